@@ -1,0 +1,35 @@
+"""Errors whose message is written for the person at the screen: the cause, then the next step."""
+
+from collections.abc import Sequence
+
+
+class EegdashError(Exception):
+    """Its message is safe to show: it holds no server path and no free text from a file's header."""
+
+
+class RecordingError(EegdashError):
+    """The file cannot be read as a scalp EEG."""
+
+
+class NeedsSamplingRateError(RecordingError):
+    """The file can be read once the user gives its sampling rate."""
+
+
+class NeedsLabelsError(RecordingError):
+    """The file can be read once the user says which channel is which electrode."""
+
+    def __init__(self, message: str, channels: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.channels = list(channels)
+
+
+class TooLargeError(RecordingError):
+    """An upload is over a stated limit."""
+
+
+class CohortError(EegdashError):
+    """A cohort folder or a reference file cannot be used."""
+
+
+class NotFoundError(EegdashError):
+    """No such case, or none that this viewer may see."""

@@ -1,0 +1,65 @@
+"""Measures of the power spectrum. Spectra run along the last axis, on the grid `FREQUENCIES`."""
+
+import numpy as np
+from scipy import fft, signal, special
+
+from eegdash.measures.arrays import FloatArray, ratio
+
+# Hamadicharef 2008's bands, each from its lower edge up to but not including its upper.
+BANDS = {"delta": (2.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
+ALL_BANDS = (2.0, 30.0)
+WINDOW_SECONDS = 2
+FREQUENCIES = np.arange(0, 45 * WINDOW_SECONDS + 1) / WINDOW_SECONDS
+
+
+def welch_spectrum(x: FloatArray, hz: int) -> FloatArray:
+    """Power density from half-overlapping 2 s Hann windows, in the square of the signal's unit per Hz."""
+    length = WINDOW_SECONDS * hz
+    window = signal.get_window("hann", length)
+    # scipy.signal.welch gives the same values, but loops in Python and is several times slower on a batch.
+    pieces = np.lib.stride_tricks.sliding_window_view(x, length, axis=-1)[..., :: length // 2, :]
+    lines = fft.rfft((pieces - pieces.mean(axis=-1, keepdims=True)) * window)[..., : len(FREQUENCIES)]
+    density = (lines.real**2 + lines.imag**2).mean(axis=-2) / (hz * (window @ window))
+    density[..., 1:] *= 2
+    return density
+
+
+def in_band(band: tuple[float, float]) -> slice:
+    return slice(round(band[0] * WINDOW_SECONDS), round(band[1] * WINDOW_SECONDS))
+
+
+def band_power(spectrum: FloatArray, band: tuple[float, float]) -> FloatArray:
+    return spectrum[..., in_band(band)].sum(axis=-1) / WINDOW_SECONDS
+
+
+def relative_power(spectrum: FloatArray, band: str) -> FloatArray:
+    """A band's share of the power from 2 to 30 Hz; NaN where there is none."""
+    return ratio(band_power(spectrum, BANDS[band]), band_power(spectrum, ALL_BANDS))
+
+
+def alpha_theta_power(spectrum: FloatArray) -> FloatArray:
+    """alpha / (alpha + theta) (Hamadicharef 2008). It falls as the rhythm slows; NaN without either."""
+    alpha = band_power(spectrum, BANDS["alpha"])
+    return ratio(alpha, alpha + band_power(spectrum, BANDS["theta"]))
+
+
+def peak_frequency(spectrum: FloatArray) -> FloatArray:
+    """The frequency from 4 to 13 Hz at which power times frequency is greatest; NaN without power.
+
+    Multiplying by frequency levels a 1/f background, which would otherwise peak at the lower edge.
+    """
+    band = in_band((4.0, 13.5))
+    levelled = spectrum[..., band] * FREQUENCIES[band]
+    return np.where(levelled.sum(axis=-1) > 0, FREQUENCIES[band][levelled.argmax(axis=-1)], np.nan)
+
+
+def spectral_entropy(x: FloatArray, hz: float) -> FloatArray:
+    """Shannon entropy of the normalised periodogram from 0.5 to 40 Hz, over its maximum (Abásolo 2006).
+
+    0 is a single line and 1 a flat spectrum. It is NaN for a flat series.
+    """
+    frequencies = fft.rfftfreq(x.shape[-1], 1 / hz)
+    centred = x - x.mean(axis=-1, keepdims=True)
+    power = np.abs(fft.rfft(centred)[..., (frequencies >= 0.5) & (frequencies <= 40)]) ** 2
+    shares = ratio(power, power.sum(axis=-1, keepdims=True))
+    return special.entr(shares).sum(axis=-1) / np.log(power.shape[-1])

@@ -1,0 +1,86 @@
+"""Measures of how well a trace compresses, once its samples are turned into two or three symbols."""
+
+import numpy as np
+
+from eegdash.measures.arrays import FloatArray, IntArray, compiled, over_rows
+
+
+def lempel_ziv(x: FloatArray, *, symbols: int = 2) -> FloatArray:
+    """Phrases in the Lempel-Ziv (1976) parsing, over N / log(N) in base `symbols`, a random series' count.
+
+    Two symbols split at the median: Hamadicharef 2008's "Kolmogorov complexity". Three add a middle band
+    (compared in Escudero 2006). Higher means less compressible.
+    """
+
+    def normalised(rows: FloatArray) -> FloatArray:
+        n = rows.shape[1]
+        return count_phrases(to_symbols(rows, symbols)) * np.log(n) / (n * np.log(symbols))
+
+    return over_rows(normalised, x)
+
+
+def lzw_compression(x: FloatArray) -> FloatArray:
+    """Bits that LZW needs for the trace split at its median, over the one bit a sample that it had."""
+    return over_rows(lambda rows: count_lzw_bits(to_symbols(rows, 2)) / rows.shape[1], x)
+
+
+def to_symbols(rows: FloatArray, symbols: int) -> IntArray:
+    """Two symbols: below the median or not. Three: a middle band reaches a sixteenth of each extreme from it."""
+    ordered = np.sort(rows, axis=-1)
+    n = rows.shape[-1]
+    median = (ordered[..., (n - 1) // 2, None] + ordered[..., n // 2, None]) / 2
+    if symbols == 2:
+        return (rows >= median).astype(np.uint8)
+    if symbols != 3:
+        raise ValueError(f"symbols must be 2 or 3, not {symbols!r}.")
+    lower, upper = median - (median - ordered[..., :1]) / 16, median + (ordered[..., -1:] - median) / 16
+    return (rows > lower).astype(np.uint8) + (rows >= upper)
+
+
+@compiled
+def count_phrases(rows: IntArray) -> IntArray:
+    """A phrase grows for as long as it has been seen before.
+
+    `ends` has a bit for each earlier place where the phrase so far ends. The next symbol shifts those bits
+    on by one and keeps the places that hold it, 64 places to a word.
+    """
+    n = rows.shape[1]
+    counts = np.zeros(len(rows), np.int64)
+    one, top = np.uint64(1), np.uint64(63)
+    for row in range(len(rows)):
+        places = np.zeros((3, n // 64 + 2), np.uint64)
+        ends, moved = np.zeros(n // 64 + 2, np.uint64), np.zeros(n // 64 + 2, np.uint64)
+        fresh = True
+        for t in range(n):
+            symbol, words = rows[row, t], t // 64 + 1  # word 0 stays empty, so that every word has one below
+            anywhere, seen = ~np.uint64(0) if fresh else np.uint64(0), np.uint64(0)
+            for w in range(words):
+                above = np.uint64(w + 1)
+                moved[above] = (ends[above] << one | ends[w] >> top | anywhere) & places[symbol, above]
+                seen |= moved[above]
+            for w in range(words + 1):
+                ends[w] = moved[w]
+            places[symbol, words] |= one << np.uint64(t % 64)
+            counts[row] += fresh
+            fresh = seen == 0
+    return counts
+
+
+@compiled
+def count_lzw_bits(rows: IntArray) -> IntArray:
+    """Each code costs the bits needed to number the dictionary as it then stands."""
+    bits = np.zeros(len(rows), np.int64)
+    for row in range(len(rows)):
+        longer = np.zeros((rows.shape[1] + 2, 2), np.int32)
+        entries, width, phrase = 2, 1, np.int64(rows[row, 0])
+        for symbol in rows[row, 1:]:
+            if longer[phrase, symbol]:
+                phrase = longer[phrase, symbol]
+            else:
+                bits[row] += width
+                longer[phrase, symbol] = entries
+                entries += 1
+                width += entries > 1 << width
+                phrase = symbol
+        bits[row] += width
+    return bits
