@@ -1,5 +1,6 @@
 """Errors whose message is written for the person at the screen: the cause, then the next step."""
 
+import errno
 from collections.abc import Sequence
 
 
@@ -33,3 +34,30 @@ class CohortError(EegdashError):
 
 class NotFoundError(EegdashError):
     """No such case, or none that this viewer may see."""
+
+
+class ConflictError(EegdashError):
+    """The case is not in the state that a change assumed."""
+
+
+class ForbiddenError(EegdashError):
+    """The viewer may not do this."""
+
+
+class BusyError(EegdashError):
+    """The queue is full, or there have been too many tries."""
+
+
+DISK_FULL = (
+    "The disk that eegdash stores its cases on is full, so this was not saved: free some space and try again."
+)
+
+
+def is_disk_full(error: BaseException) -> bool:
+    """Whether the file system, SQLite or PostgreSQL ran out of room."""
+    cause = getattr(error, "orig", error)
+    return (
+        getattr(cause, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        or getattr(cause, "sqlite_errorname", None) == "SQLITE_FULL"
+        or getattr(cause, "sqlstate", None) == "53100"
+    )

@@ -1,0 +1,93 @@
+"""Artefacts to add to a recording, to test the cleaning and to teach. Sizes follow the recording's own amplitude."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import signal
+
+from eegdash.measures.arrays import FloatArray
+from eegdash.recording import units
+from eegdash.recording.electrodes import side
+from eegdash.recording.model import Recording
+from eegdash.recording.synthetic import coloured_noise, field
+
+Generator = np.random.Generator
+
+
+def _blinks(recording: Recording, rng: Generator, per_minute: float = 12) -> FloatArray:
+    """Eighteen times the EEG at the frontal pole, as in real recordings, and fading fast behind it."""
+    course = _bursts(recording, rng, per_minute, seconds=(0.3, 0.5), shape=lambda n: np.hanning(n) ** 1.5)
+    reach = field(["Fp1", "Fp2"], 1.0, recording.electrodes)
+    return 18 * np.outer((reach / field(["Fp1", "Fp2"], 1.0, ["Fp1"])) ** 4, course)
+
+
+def _muscle(recording: Recording, rng: Generator) -> FloatArray:
+    """Jaw clenches of a second or two, four times the EEG over the temples."""
+    course = _bursts(recording, rng, 3, seconds=(1.0, 2.0), shape=lambda n: signal.windows.tukey(n, 0.3))
+    fast = signal.butter(2, 20, "highpass", fs=recording.hz, output="sos")
+    noise = signal.sosfilt(fast, rng.standard_normal(recording.signal.shape))
+    reach = field(["T3", "F7"], 0.5, recording.electrodes) + field(["T4", "F8"], 0.5, recording.electrodes)
+    return 4 * reach[:, None] * course * noise / noise.std()
+
+
+def _hum(recording: Recording, rng: Generator) -> FloatArray:
+    time = np.arange(recording.signal.shape[1]) / recording.hz
+    strength, phase = rng.uniform(0.5, 4, (2, len(recording.electrodes), 1))
+    return strength * np.sin(2 * np.pi * 50 * time + phase)
+
+
+def _drift(recording: Recording, rng: Generator) -> FloatArray:
+    """Sweat: a slow wander, ten times the EEG and different at each electrode."""
+    slow = signal.butter(4, 0.15, fs=recording.hz, output="sos")
+    wander = signal.sosfilt(slow, rng.standard_normal(recording.signal.shape))
+    return 10 * wander / wander.std()
+
+
+def _bursts(
+    recording: Recording,
+    rng: Generator,
+    per_minute: float,
+    seconds: tuple[float, float],
+    shape: Callable[[int], FloatArray],
+) -> FloatArray:
+    course = np.zeros(recording.signal.shape[1])
+    count = max(round(per_minute * len(course) / recording.hz / 60), 1)
+    for start in (np.arange(count) + rng.uniform(0.1, 0.8, count)) * len(course) / count:
+        burst = shape(round(rng.uniform(*seconds) * recording.hz)) * rng.uniform(0.8, 1.2)
+        target = course[int(start) :][: len(burst)]
+        target += burst[: len(target)]
+    return course
+
+
+_ADDED: dict[str, Callable[[Recording, Generator], FloatArray]] = {
+    "blinks": _blinks,
+    "frequent_blinks": lambda recording, rng: _blinks(recording, rng, per_minute=26),
+    "muscle": _muscle,
+    "hum": _hum,
+    "drift": _drift,
+}
+ARTEFACTS = {
+    "blinks": "Blinks",
+    "muscle": "Muscle bursts",
+    "hum": "Mains hum",
+    "drift": "Drift",
+    "dead": "One dead electrode",
+    "noisy": "One noisy electrode",
+}
+
+
+def inject(recording: Recording, kind: str, *, seed: int = 0, site: str | None = None) -> Recording:
+    """A copy with one artefact. A dead or noisy electrode is `site`, or else one picked at random."""
+    rng = np.random.default_rng(seed)
+    own = recording.signal - np.median(recording.signal, axis=0)  # without what the reference adds to all
+    size = float(np.median(units.amplitudes(own, recording.hz)))
+    spoiled = recording.signal.copy()
+    if kind in _ADDED:
+        spoiled += size * _ADDED[kind](recording, rng)
+    else:
+        site = site or str(rng.choice([name for name in recording.electrodes if side(name) != "midline"]))
+        row = recording.electrodes.index(site)
+        noise = {"dead": -spoiled[row], "noisy": 6 * size * coloured_noise(rng, spoiled[row].shape, 1.0)}
+        spoiled[row] += noise[kind]
+    return replace(recording, signal=spoiled)

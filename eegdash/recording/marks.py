@@ -1,0 +1,122 @@
+"""Technicians' marks: what their words mean, and which stretches of time they rule out."""
+
+import math
+import re
+import tomllib
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+
+from eegdash.errors import EegdashError
+from eegdash.recording.model import Mark
+from eegdash.recording.source import Event
+from eegdash.recording.text import decode, plain
+from eegdash.settings import load_settings
+
+LABELS = {
+    "boundary": "Break",
+    "artefact": "Artefact",
+    "eyes_open": "Eyes open",
+    "eyes_closed": "Eyes closed",
+    "drowsy": "Drowsy",
+    "asleep": "Asleep",
+    "awake": "Awake",
+    "photic": "Photic stimulation",
+    "photic_ended": "Photic stimulation ends",
+    "hyperventilation": "Hyperventilation",
+    "hyperventilation_ended": "Hyperventilation ends",
+    "other": "Other mark",
+}
+_ONCE_ENDED = {
+    "photic": "photic_ended",
+    "hyperventilation": "hyperventilation_ended",
+    "eyes_open": "eyes_closed",
+    "eyes_closed": "eyes_open",
+    "drowsy": "awake",
+    "asleep": "awake",
+}
+# For a mark with no duration: the kinds that end its state, and how long the state lasts at most.
+_STATES = {
+    "eyes_open": ({"eyes_closed"}, math.inf),
+    "drowsy": ({"awake"}, math.inf),
+    "asleep": ({"awake"}, math.inf),
+    "photic": ({"photic", "photic_ended"}, 20.0),
+    "hyperventilation": ({"hyperventilation_ended"}, 300.0),  # the longest in routine use
+}
+USUAL_HYPERVENTILATION_SECONDS = 180.0
+# Hyperventilation slows the EEG of healthy people, and the slowing outlasts it.
+RECOVERY_SECONDS = 180.0
+# A key is pressed a moment after what it marks; and some machines give every point mark a nominal second.
+POINT_SECONDS = 1.0
+
+
+def wordings() -> dict[str, str]:
+    """Wording to kind: the shipped table, and the site's if it has one."""
+    site = load_settings().marks
+    return _read_table(Path(__file__).with_name("marks.toml")) | (_read_table(site) if site else {})
+
+
+@cache
+def _read_table(path: Path) -> dict[str, str]:
+    try:
+        table = tomllib.loads(re.sub(r"\r\n?", "\n", decode(path.read_bytes())))
+    except (OSError, tomllib.TOMLDecodeError) as error:
+        cause = "cannot be opened" if isinstance(error, OSError) else f"is not valid TOML ({error})"
+        raise EegdashError(f"The table of mark wordings {cause}: check EEGDASH_MARKS.") from None
+    kinds = [kind for kind in LABELS if not kind.endswith("_ended")] + ["ended"]
+    if table.pop("version", 1) != 1 or not all(
+        kind in kinds and isinstance(words, list) for kind, words in table.items()
+    ):
+        raise EegdashError(
+            f"The table of mark wordings takes version = 1 and lists named {', '.join(kinds)}."
+        )
+    return {plain(str(wording)): kind for kind, words in table.items() for wording in words}
+
+
+def recognise(events: Iterable[Event]) -> list[Mark]:
+    table, kinds, marks = wordings(), {}, []
+    for onset, seconds, text in events:
+        if text not in kinds:
+            kinds[text] = _kinds_of(text, table)
+        if math.isfinite(onset):
+            length = seconds if math.isfinite(seconds) and seconds > 0 else 0.0
+            marks += [Mark(onset=onset, seconds=length, kind=kind) for kind in kinds[text]]
+    return sorted(marks, key=lambda mark: mark.onset)
+
+
+def _kinds_of(text: str, table: dict[str, str]) -> list[str]:
+    """A mark can say two things: 'awake, eyes closed'."""
+    words, found = f" {plain(text[:200])} ", []
+    for wording in sorted((wording for wording in table if f" {wording} " in words), key=len, reverse=True):
+        if f" {wording} " in words:
+            if not re.search(rf" (no|not|without) {re.escape(wording)} ", words):
+                found.append(table[wording])
+            words = words.replace(f" {wording} ", " | ")
+    states = [kind for kind in dict.fromkeys(found) if kind not in ("ended", "other")]
+    if "ended" in found and states:
+        procedures = [kind for kind in states if kind in ("photic", "hyperventilation")] or states[:1]
+        states = [_ONCE_ENDED.get(kind, kind) if kind in procedures else kind for kind in states]
+    return states or ["other"]
+
+
+def ruled_out(marks: Sequence[Mark]) -> list[tuple[float, float, str]]:
+    """The spans (start, stop, kind) that are not plain rest. `marks` is in order of time."""
+    spans = []
+    upcoming: dict[str, float] = {}
+    for mark in reversed(marks):
+        start, stop = mark.onset, mark.onset + mark.seconds
+        if mark.kind == "artefact":
+            margin = 0 if mark.seconds > POINT_SECONDS else POINT_SECONDS
+            spans.append((start - margin, stop + margin / 2, "artefact"))
+        elif mark.kind == "hyperventilation_ended":
+            spans.append((start, stop + RECOVERY_SECONDS, "hyperventilation"))
+        elif mark.kind in _STATES:
+            enders, longest = _STATES[mark.kind]
+            ending = min(upcoming.get(kind, math.inf) for kind in enders)
+            if mark.seconds <= POINT_SECONDS:
+                stop = min(ending, start + longest)
+                if mark.kind == "hyperventilation" and stop < ending:
+                    stop = start + USUAL_HYPERVENTILATION_SECONDS
+            spans.append((start, stop + RECOVERY_SECONDS * (mark.kind == "hyperventilation"), mark.kind))
+        upcoming[mark.kind] = mark.onset
+    return spans[::-1]

@@ -1,0 +1,134 @@
+"""The one way from files to a `Recording`."""
+
+import tempfile
+import warnings
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from eegdash.errors import EegdashError, RecordingError, is_disk_full
+from eegdash.recording import archive, labels, marks, montage, samples, units
+from eegdash.recording.electrodes import SITES
+from eegdash.recording.files import FileSet, group, kind_of, unreadable
+from eegdash.recording.model import WINDOW_SECONDS, ReadOptions, Recording
+from eegdash.recording.source import Channel, Source, check_channel_count, check_rate, damaged
+
+# Kind -> name on screen, module, function. A reader's library is imported only when its format turns up.
+_READERS = {
+    "edf": ("EDF", "edf", "open_edf"),
+    "brainvision": ("BrainVision", "brainvision", "open_brainvision"),
+    "eeglab": ("EEGLAB", "eeglab", "open_eeglab"),
+    "nihon": ("Nihon Kohden", "nihon", "open_nihon"),
+    "persyst": ("Persyst", "persyst", "open_persyst"),
+    "nicolet": ("Nicolet", "nicolet", "open_nicolet"),
+    "neuroscan": ("Neuroscan", "through_mne", "open_neuroscan"),
+    "gdf": ("GDF", "through_mne", "open_gdf"),
+    "fif": ("FIF", "through_mne", "open_fif"),
+    "micromed": ("Micromed", "micromed", "open_micromed"),
+    "table": ("text", "table", "open_table"),
+}
+ANALYSED_BAND = (0.5, 40.0)
+
+
+def read_recording(files: FileSet, options: ReadOptions | None = None) -> Recording:
+    options = options or ReadOptions()
+    with tempfile.TemporaryDirectory(prefix="eegdash-", ignore_cleanup_errors=True) as folder:
+        if kind_of(files.main) == "zip":
+            found = group(archive.unpack_all([files.main], Path(folder)))
+            if len(found) != 1:
+                raise RecordingError(f"This zip holds {len(found)} recordings: unpack it and name each one.")
+            files = found[0]
+        kind = kind_of(files.main)
+        if kind not in _READERS:
+            raise unreadable(files.main)
+        name, module, function = _READERS[kind]
+        reader: Callable[..., Source] = getattr(
+            import_module(f"eegdash.recording.formats.{module}"), function
+        )
+        try:
+            # A library's warnings and errors quote the header, which may name the patient.
+            with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+                return from_source(reader(files, options, Path(folder)), options)
+        except EegdashError:
+            raise
+        except Exception as error:
+            if is_disk_full(error):
+                raise
+            raise damaged(name, "its contents do not follow the format") from None
+
+
+def from_source(source: Source, options: ReadOptions) -> Recording:
+    check_channel_count(len(source.channels), source.format)
+    edges = _head_channels(source, options)
+    if source.seconds <= 0:
+        raise RecordingError("This file has a header but no samples: export the recording again.")
+    if options.window_start >= source.seconds:
+        raise RecordingError(
+            f"The recording ends at {source.seconds / 60:.1f} minutes: choose an earlier start."
+        )
+    start = options.window_start
+    stop = min(start + WINDOW_SECONDS, source.seconds)
+
+    sizes = {index: samples.probe(source, index, start, stop) for index in edges}
+    layout = montage.solve(dict(sorted(edges.items(), key=lambda edge: sizes[edge[0]] == 0)))
+    used = [source.channels[index] for index in layout.channels]
+    factors, unit_notes = units.to_microvolts(
+        [channel.unit for channel in used], np.array([sizes[index] for index in layout.channels])
+    )
+    sampling_hz = float(np.median([channel.hz for channel in used][: (len(used) - 1) // 2 * 2 + 1]))
+    window = samples.read_window(source, layout.channels, layout.weights * factors, sampling_hz, start, stop)
+
+    notes = [*source.notes, *layout.notes, *unit_notes, *window.notes]
+    if stop - start < source.seconds:
+        notes.append(
+            f"The analysis covers minutes {start / 60:.0f} to {stop / 60:.0f} of {source.seconds / 60:.0f}."
+        )
+    if missing := [site for site in SITES if site not in layout.electrodes]:
+        notes.append(f"Not in the recording: {', '.join(missing)}.")
+    found = marks.recognise(source.events)
+    return Recording(
+        electrodes=layout.electrodes,
+        signal=window.signal,
+        hz=window.hz,
+        sampling_hz=sampling_hz,
+        seconds=source.seconds,
+        format=source.format,
+        start=start,
+        cuts=tuple(sorted({*source.cuts, *(mark.onset for mark in found if mark.kind == "boundary")})),
+        marks=tuple(mark for mark in found if mark.kind != "boundary"),
+        notes=tuple(notes),
+        warnings=(*layout.warnings, *_filter_warnings(used)),
+        reference_site=layout.reference_site,
+        declared_bad=tuple(edges[index].active for index in layout.channels if source.channels[index].bad),
+        synthetic=source.synthetic,
+    )
+
+
+def _head_channels(source: Source, options: ReadOptions) -> montage.Edges:
+    names = [channel.label for channel in source.channels]
+    edges = montage.derivations(names, options.labels)
+    if not any(labels.site_named(place) for edge in edges.values() for place in edge):
+        raise montage.needs_labels(
+            "No channel is labelled as a 10-20 scalp electrode (Fp1, O2 and so on): "
+            "if this is a scalp EEG, say which channel is which electrode.",
+            names,
+        )
+    for index in edges:
+        check_rate(source.channels[index].hz, source.format)
+    return edges
+
+
+def _filter_warnings(channels: list[Channel]) -> list[str]:
+    # 0.53 Hz is the usual 0.3 s time constant, and counts as 0.5.
+    high = [c.high_pass for c in channels if c.high_pass and c.high_pass > ANALYSED_BAND[0] * 1.1]
+    low = [c.low_pass for c in channels if c.low_pass and 0 < c.low_pass < ANALYSED_BAND[1]]
+    cutting = [f"high-pass {np.median(high):.3g} Hz"] if high else []
+    cutting += [f"low-pass {np.median(low):.3g} Hz"] if low else []
+    if not cutting:
+        return []
+    return [
+        f"The header shows filters that cut into 0.5–40 Hz ({', '.join(cutting)}), which can shift the score; "
+        "export without them if you can."
+    ]

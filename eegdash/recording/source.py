@@ -1,0 +1,114 @@
+"""What every format's reader hands over: the channels as the file names them, and a way to read them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from eegdash.errors import RecordingError, TooLargeError
+from eegdash.measures.arrays import FloatArray
+
+MOST_CHANNELS = 512
+# Outside these rates a header is damaged, not merely unusual.
+BELIEVABLE_HZ = (10, 50_000)
+BLOCK_BYTES = 8 * 2**20
+
+# Channel indices of one rate, first sample, last sample + 1 -> a row per channel, in the channel's own unit.
+Read = Callable[[Sequence[int], int, int], FloatArray]
+
+
+@dataclass(frozen=True)
+class Channel:
+    label: str
+    hz: float
+    unit: str = "uV"
+    high_pass: float | None = None
+    low_pass: float | None = None
+    bad: bool = False
+
+
+class Event(NamedTuple):
+    onset: float
+    seconds: float
+    text: str
+
+
+@dataclass
+class Source:
+    format: str
+    channels: list[Channel]
+    seconds: float
+    read: Read
+    cuts: list[float] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    synthetic: bool = False
+
+
+def damaged(format_name: str, cause: str) -> RecordingError:
+    return RecordingError(
+        f"This {format_name} file is damaged ({cause}): export it again from the EEG machine."
+    )
+
+
+def check_channel_count(count: int, format_name: str) -> None:
+    if count > MOST_CHANNELS:
+        raise TooLargeError(
+            f"This {format_name} file has {count} channels and the limit is {MOST_CHANNELS}: "
+            "export the scalp electrodes only."
+        )
+    if count < 1:
+        raise damaged(format_name, "it lists no channels")
+
+
+def check_rate(hz: float, format_name: str) -> float:
+    if not (math.isfinite(hz) and BELIEVABLE_HZ[0] <= hz <= BELIEVABLE_HZ[1]):
+        raise damaged(format_name, "its sampling rate is not one at which EEG is recorded")
+    return hz
+
+
+@dataclass(frozen=True)
+class SampleFile:
+    """A bare matrix of samples on disk. It is read in blocks, not mapped, so that memory stays flat."""
+
+    path: Path
+    dtype: str
+    channels: int
+    samples: int
+    offset: int = 0
+    by_channel: bool = False
+
+    @classmethod
+    def whole(
+        cls, path: Path, dtype: str, channels: int, format_name: str, *, stated: int | None = None
+    ) -> "SampleFile":
+        """All of a data file. With no structure to check inside it, its size must fit its header."""
+        samples, spare = divmod(path.stat().st_size, channels * np.dtype(dtype).itemsize)
+        if spare or stated not in (None, samples):
+            raise damaged(format_name, "the size of its data file does not fit its header")
+        return cls(path, dtype, channels, samples)
+
+    def read(self, indices: Sequence[int], start: int, stop: int) -> FloatArray:
+        width = np.dtype(self.dtype).itemsize
+        rows = np.empty((len(indices), stop - start))
+        with self.path.open("rb") as file:
+            if self.by_channel:
+                for row, index in enumerate(indices):
+                    file.seek(self.offset + (index * self.samples + start) * width)
+                    rows[row] = np.fromfile(file, self.dtype, stop - start)
+                return rows
+            file.seek(self.offset + start * self.channels * width)
+            step = max(BLOCK_BYTES // (self.channels * width), 1)
+            for first in range(0, stop - start, step):
+                count = min(step, stop - start - first)
+                frames = np.fromfile(file, self.dtype, count * self.channels).reshape(count, self.channels)
+                rows[:, first : first + count] = frames[:, indices].T
+        return rows
+
+    def scaled(self, gains: Sequence[float]) -> Read:
+        return lambda indices, start, stop: (
+            self.read(indices, start, stop) * np.asarray(gains)[list(indices), None]
+        )
