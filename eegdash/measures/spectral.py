@@ -63,3 +63,44 @@ def spectral_entropy(x: FloatArray, hz: float) -> FloatArray:
     power = np.abs(fft.rfft(centred)[..., (frequencies >= 0.5) & (frequencies <= 40)]) ** 2
     shares = ratio(power, power.sum(axis=-1, keepdims=True))
     return special.entr(shares).sum(axis=-1) / np.log(power.shape[-1])
+
+
+def centre_frequency(spectrum: FloatArray) -> FloatArray:
+    """The mean frequency of the power from 4 to 13 Hz; NaN without power."""
+    band = in_band((4.0, 13.5))
+    return ratio(spectrum[..., band] @ FREQUENCIES[band], spectrum[..., band].sum(axis=-1))
+
+
+def theta_beta_ratio(spectrum: FloatArray) -> FloatArray:
+    """Theta power over beta power, in decibels; NaN without either."""
+    return decibels(ratio(band_power(spectrum, BANDS["theta"]), band_power(spectrum, BANDS["beta"])))
+
+
+def above_background(spectrum: FloatArray) -> FloatArray:
+    """Decibels above the 1/f background: the straight line, on log-log axes, through 2-4 Hz and 25-35 Hz.
+
+    The resting rhythms lie between those two ranges, so they do not lift the line.
+    """
+    level = decibels(spectrum)
+    octaves = np.log2(np.maximum(FREQUENCIES, FREQUENCIES[1]))
+    low, high = in_band((2.0, 4.0)), in_band((25.0, 35.0))
+    along = (octaves - octaves[low].mean()) / (octaves[high].mean() - octaves[low].mean())
+    at_low, at_high = (level[..., end].mean(axis=-1, keepdims=True) for end in (low, high))
+    return level - at_low - along * (at_high - at_low)
+
+
+def theta_excess(spectrum: FloatArray) -> FloatArray:
+    """Mean decibels above the 1/f background from 4 to 8 Hz. It is 0 for any power law, however steep."""
+    return above_background(spectrum)[..., in_band(BANDS["theta"])].mean(axis=-1)
+
+
+def decibels(power: FloatArray) -> FloatArray:
+    return 10 * np.log10(np.where(power > 0, power, np.nan))
+
+
+def rhythm_frequency(spectrum: FloatArray) -> FloatArray:
+    """The centre of whatever stands above the 1/f background from 4 to 13 Hz; NaN if nothing does.
+
+    Unlike the plain centre frequency, it does not fall when a normal rhythm is merely weak.
+    """
+    return centre_frequency(np.fmax(above_background(spectrum), 0) ** 2)

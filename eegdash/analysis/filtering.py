@@ -1,0 +1,96 @@
+"""Resampling and filtering, each stretch by itself, and the epochs that fit inside the stretches."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import signal
+
+from eegdash.analysis.protocol import Protocol
+from eegdash.analysis.threads import in_parallel
+from eegdash.measures.arrays import FloatArray, IntArray
+from eegdash.recording.model import Recording
+from eegdash.recording.samples import rate_ratio, resample
+
+# The reference cohort holds nothing above 45 Hz, and the Butterworth alone lets mains hum through.
+STOP_BAND_HZ = 46.0
+# About two time constants of the slowest pole at 0.5 Hz.
+PAD_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The window at the protocol's rate."""
+
+    hz: int
+    recorded: FloatArray
+    filtered: FloatArray
+    stretches: list[slice]
+
+
+def prepare(recording: Recording, protocol: Protocol) -> Timeline:
+    up, down = rate_ratio(protocol.hz, recording.hz)
+    shape = (len(recording.electrodes), recording.signal.shape[1] * up // down)
+    recorded, filtered = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
+    pairs = []
+    for source in recording.stretches():
+        first = source.start * up // down
+        target = slice(first, first + (source.stop - source.start) * up // down)
+        if target.stop - target.start >= protocol.hz // 4:
+            pairs.append((source, target))
+
+    def one_electrode(row: int) -> None:
+        for source, target in pairs:
+            samples = recording.signal[row, source].astype(np.float64)
+            if up != down:
+                samples = resample(samples, up, down)[: target.stop - target.start]
+            samples -= samples.mean()
+            recorded[row, target] = samples
+            filtered[row, target] = zero_phase(_design(protocol), samples, protocol.hz)
+
+    list(in_parallel(one_electrode, range(shape[0])))
+    return Timeline(protocol.hz, recorded, filtered, [target for _, target in pairs])
+
+
+def zero_phase(sections: FloatArray, x: FloatArray, hz: int) -> FloatArray:
+    # A mirror keeps the level at the ends. SciPy's default pivots on the end sample, and so adds a step.
+    return signal.sosfiltfilt(sections, x, padtype="even", padlen=min(PAD_SECONDS * hz, x.shape[-1] - 1))
+
+
+def band_pass(x: FloatArray, band: tuple[float, float], hz: int, order: int = 4) -> FloatArray:
+    return zero_phase(_butterworth(band, hz, order), x, hz)
+
+
+def epoch_starts(timeline: Timeline, protocol: Protocol) -> IntArray:
+    length = protocol.epoch_seconds * protocol.hz
+    first, last = (None if edge is None else round(edge * protocol.hz) for edge in protocol.window)
+    starts = [
+        np.arange(
+            max(stretch.start, first or 0), min(stretch.stop, last or stretch.stop) - length + 1, length
+        )
+        for stretch in timeline.stretches
+    ]
+    return np.concatenate([np.empty(0, int), *starts])
+
+
+def cut(x: FloatArray, starts: IntArray, length: int) -> FloatArray:
+    """Electrodes × samples to epochs × electrodes × samples."""
+    epochs = np.empty((len(starts), len(x), length), x.dtype)
+    for epoch, start in zip(epochs, starts, strict=True):
+        epoch[:] = x[:, start : start + length]
+    return epochs
+
+
+@cache
+def _butterworth(band: tuple[float, float], hz: int, order: int) -> FloatArray:
+    return signal.butter(order, band, "bandpass", fs=hz, output="sos")
+
+
+@cache
+def _design(protocol: Protocol) -> FloatArray:
+    low, high = protocol.pass_band
+    if protocol.filter == "chebyshev":
+        order, edges = signal.cheb2ord((low, high), (low / 2, high * 1.2), 1.5, 20, fs=protocol.hz)
+        return signal.cheby2(order, 20, edges, "bandpass", fs=protocol.hz, output="sos")
+    steep = signal.cheby2(10, 35, STOP_BAND_HZ, fs=protocol.hz, output="sos")
+    return np.vstack([_butterworth(protocol.pass_band, protocol.hz, 4), steep])

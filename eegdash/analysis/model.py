@@ -1,0 +1,94 @@
+"""The costly result: a value for every epoch and electrode, with rejection as a mask beside them."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import BaseModel
+
+from eegdash.analysis.markers import MARKERS, PER_EPOCH, Curves
+from eegdash.analysis.protocol import Protocol
+from eegdash.measures.arrays import FloatArray, mean_defined
+from eegdash.recording.electrodes import LAYOUTS, REGIONS
+from eegdash.recording.model import Mark
+
+
+class Facts(BaseModel):
+    """All of an analysis that is not an array of measurements."""
+
+    protocol: Protocol
+    format: str
+    sampling_hz: float
+    seconds: float
+    window: tuple[float, float]
+    electrodes: list[str]
+    bad: dict[str, str]  # electrode to fault
+    layout: str | None  # None: too few good sites for any
+    synthetic: bool
+    notes: list[str]
+    warnings: list[str]
+    not_eeg: str | None  # why the signal does not look like scalp EEG
+    marks: list[Mark]
+    cuts: list[float]
+    epoch_starts: list[float]
+    rejected: list[str]  # per epoch, a key of rejection.REASONS or ''
+    blinks: list[int]  # per epoch
+
+
+@dataclass(frozen=True)
+class Averages:
+    """Over epochs. Electrodes run along the first axis."""
+
+    markers: dict[str, FloatArray]
+    curves: Curves
+
+
+@dataclass(frozen=True)
+class Analysis:
+    facts: Facts
+    values: FloatArray  # epochs × electrodes × PER_EPOCH; NaN at a bad electrode
+    mse: FloatArray  # epochs × electrodes × scales
+    spectra: FloatArray  # epochs × electrodes × frequencies
+
+    def first_usable(self, rejected: Sequence[str]) -> list[int]:
+        """Later minutes bring drowsiness, which looks like AD, and the reference holds only early ones."""
+        return [epoch for epoch, reason in enumerate(rejected) if not reason][
+            : self.facts.protocol.most_epochs
+        ]
+
+    def average(self, epochs: Sequence[int]) -> Averages:
+        values, *curves = (mean_defined(x[list(epochs)], 0) for x in (self.values, self.mse, self.spectra))
+        measured = dict(zip(PER_EPOCH, values.T, strict=True))
+        averaged = Curves(*curves)
+        markers = {key: m.of_curves(averaged) if m.of_curves else measured[key] for key, m in MARKERS.items()}
+        return Averages(markers, averaged)
+
+    def over_time(self, marker: str, region: str) -> FloatArray:
+        """A per-epoch marker's mean over a region, for every epoch."""
+        rows = region_rows(region, self.facts.electrodes, self.facts.layout)
+        return mean_defined(self.values[:, rows, list(PER_EPOCH).index(marker)])
+
+    def to_bytes(self) -> bytes:
+        file = io.BytesIO()
+        facts = np.frombuffer(self.facts.model_dump_json().encode(), np.uint8)
+        np.savez(file, facts=facts, values=self.values, mse=self.mse, spectra=self.spectra)
+        return file.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Analysis":
+        with np.load(io.BytesIO(data), allow_pickle=False) as stored:
+            facts = Facts.model_validate_json(stored["facts"].tobytes())
+            return cls(facts, stored["values"], stored["mse"], stored["spectra"])
+
+
+def region_rows(region: str, electrodes: Sequence[str], layout: str | None) -> list[int]:
+    """Only the layout's own sites count, so that a region means the same for a person as for the reference."""
+    sites = set(REGIONS[region]) & set(LAYOUTS[layout] if layout else electrodes)
+    return [row for row, site in enumerate(electrodes) if site in sites]
+
+
+def by_place(values: FloatArray, facts: Facts) -> dict[str, FloatArray]:
+    """Each electrode's row of `values`, then each region's mean of them."""
+    means = {r: mean_defined(values[region_rows(r, facts.electrodes, facts.layout)], 0) for r in REGIONS}
+    return dict(zip(facts.electrodes, values, strict=True)) | means

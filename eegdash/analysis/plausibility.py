@@ -1,0 +1,86 @@
+"""Whether a signal is scalp EEG at all. Noise, sines and an empty cap all have entropies, and would get scores."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import signal
+
+from eegdash.analysis.bad_electrodes import covariances
+from eegdash.analysis.filtering import Timeline, cut
+from eegdash.measures import spectral
+from eegdash.measures.arrays import FloatArray
+from eegdash.recording.electrodes import on_sphere
+
+# Each limit lies between what noise gives and the least (or most) seen in AHEPA and the healthy recordings.
+# What is left after the average reference, against what was recorded. Real: 0.1 or more.
+IDENTICAL_RATIO = 0.02
+# The share of the variance in two spatial patterns. Copies of one signal give 1, and so does one sine in any phase.
+TWO_SOURCE_SHARE = 0.985
+# The skull smears every source, so on a head near electrodes are more alike than far ones.
+# The SD of the correlations between electrodes (real: 0.24 or more; noise: under 0.1) ...
+LEAST_CONTRAST = 0.15
+# ... and how closely they fall with distance (real: 0.38 or more). More is asked where hum hints at an empty cap.
+LEAST_FALL, LEAST_FALL_UNDER_HUM = 0.3, 0.5
+# Decibels by which one line stands above the spectrum 1.5 Hz to either side of it. Real: 15 or less.
+TONE_DECIBELS = 22.0
+# Slower lines are not judged: rhythmic delta can be that pure, and needs a specialist.
+TONE_SPAN = (5.0, 39.0)
+# Decibels (RMS) by which the spectrum strays from a power law. Real: 0.6 or more; noise: about 0.2.
+FEATURELESS_DECIBELS = 0.4
+FEWEST_ELECTRODES, FEWEST_EPOCHS = 6, 2
+MAINS_SHARE = 0.5
+SPAN = (2.0, 28.0)
+
+
+def not_eeg(
+    size_as_recorded: float, epochs: FloatArray, spectra: FloatArray, electrodes: Sequence[str], *, hum: bool
+) -> str | None:
+    """What gives the signal away, or None. `epochs` and `spectra` are cleaned, and epochs × electrodes × anything."""
+    if len(electrodes) < FEWEST_ELECTRODES or len(epochs) < FEWEST_EPOCHS:
+        return None
+    if np.median(epochs.std(axis=-1)) <= IDENTICAL_RATIO * size_as_recorded:
+        return "every channel carries the same signal"
+    level = spectral.decibels(spectra.mean(axis=(0, 1)) + 1e-20)
+    lines = np.arange(len(level))[spectral.in_band(TONE_SPAN)]
+    if np.max(level[lines] - np.maximum(level[lines - 3], level[lines + 3])) > TONE_DECIBELS:
+        return "it holds a pure tone, like a test signal"
+
+    covariance = np.median(covariances(np.diff(epochs[..., ::4])), axis=0)  # differences, or drift would rule
+    spread = np.sqrt(np.diag(covariance)) + 1e-12
+    correlation = covariance / np.outer(spread, spread)
+    if np.linalg.eigvalsh(correlation)[-2:].sum() > TWO_SOURCE_SHARE * len(electrodes):
+        return "every channel carries the same signal"
+    pairs = np.triu_indices(len(electrodes), 1)
+    distance = np.arccos(np.clip(on_sphere(electrodes) @ on_sphere(electrodes).T, -1, 1))[pairs]
+    if correlation[pairs].std() < LEAST_CONTRAST:
+        return "the channels are unrelated to each other, like noise"
+    if -np.corrcoef(correlation[pairs], distance)[0, 1] < (LEAST_FALL_UNDER_HUM if hum else LEAST_FALL):
+        return "neighbouring electrodes are no more alike than distant ones, as with no cap on or with wrong labels"
+
+    octaves, level = np.log2(spectral.FREQUENCIES[spectral.in_band(SPAN)]), level[spectral.in_band(SPAN)]
+    if (level - np.polyval(np.polyfit(octaves, level, 1), octaves)).std() < FEATURELESS_DECIBELS:
+        return "its spectrum is as featureless as noise"
+    return None
+
+
+def mains_notes(timeline: Timeline) -> list[str]:
+    """A note if, at the median electrode, most of the power from 1 to 70 Hz is hum."""
+    starts = np.array(
+        [start for s in timeline.stretches for start in range(s.start, s.stop - timeline.hz + 1, timeline.hz)]
+    )
+    if not len(starts):
+        return []
+    seconds = cut(timeline.recorded, starts[:: max(len(starts) // 30, 1)], timeline.hz)
+    power = signal.periodogram(seconds.astype(float), timeline.hz, window="hann")[1].mean(
+        axis=0
+    )  # a line per Hz
+    shares = {
+        hz: np.median(power[:, hz - 1 : hz + 2].sum(axis=1) / (power[:, 1:71].sum(axis=1) + 1e-30))
+        for hz in (50, 60)
+    }
+    return [
+        f"Mains hum dominates the recording ({share:.0%} of its power is at {hz} Hz). It is filtered out, "
+        "but can mean poor contact: check the electrodes and the ground."
+        for hz, share in shares.items()
+        if share > MAINS_SHARE
+    ]

@@ -1,0 +1,44 @@
+"""Sharing work between cores. The kernels and SciPy's filters release the GIL, so threads are enough."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+T = TypeVar("T")
+U = TypeVar("U")
+_worker = threading.local()
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_parallel(function: Callable[[T], U], items: Iterable[T], threads: int | None = None) -> Iterator[U]:
+    """Like `map`. Inside another call it runs serially, so the cores are never oversubscribed."""
+    if getattr(_worker, "busy", False):
+        yield from map(function, items)
+        return
+    pool = ThreadPoolExecutor(threads or cores(), initializer=lambda: setattr(_worker, "busy", True))
+    try:
+        with single_threaded_blas():
+            yield from pool.map(function, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def single_threaded_blas() -> "nullcontext[None]":
+    """The matrices here are small, and BLAS's own threads would only spin against ours."""
+    return (
+        nullcontext() if getattr(_worker, "busy", False) else _controller().limit(limits=1, user_api="blas")
+    )
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()
