@@ -1,0 +1,65 @@
+"""Finding, reading and writing reference files."""
+
+import json
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from eegdash.analysis.protocol import METHOD_VERSION, STANDARD, Protocol
+from eegdash.errors import CohortError
+from eegdash.recording.electrodes import LAYOUTS
+from eegdash.recording.text import decode
+from eegdash.reference.numbers import readable_json
+from eegdash.reference.schema import FORMAT_VERSION, Reference
+
+SHIPPED = Path(__file__).with_name("shipped")
+FULL_LAYOUT = next(iter(LAYOUTS))
+
+
+def load(path: Path) -> Reference:
+    try:
+        document = json.loads(decode(path.read_bytes()))
+        if document["format_version"] > FORMAT_VERSION:
+            raise CohortError(f"{path.name} was made by a newer eegdash: upgrade, or build it again.")
+        return Reference.model_validate(document)
+    except OSError:
+        raise CohortError(
+            f"The reference file {path.name} cannot be opened: check its name and folder."
+        ) from None
+    except (ValueError, ValidationError, KeyError, TypeError):
+        raise CohortError(
+            f"{path.name} is damaged or is not a reference file: make one with 'eegdash reference build'."
+        ) from None
+
+
+def save(reference: Reference, path: Path) -> None:
+    path.write_text(readable_json(reference.model_dump(mode="json")), encoding="utf-8", newline="\n")
+
+
+@cache
+def shipped(protocol: str = STANDARD.name, layout: str = FULL_LAYOUT) -> Reference | None:
+    path = SHIPPED / f"{protocol}-{layout.split()[0]}.json"
+    return load(path) if path.exists() else None
+
+
+def main_reference() -> Reference:
+    reference = shipped()
+    if reference is None:
+        raise CohortError("The shipped reference is missing: install eegdash-clinic again.")
+    return reference
+
+
+def applies(reference: Reference, protocol: Protocol, layout: str | None) -> bool:
+    return (reference.method_version, reference.protocol, reference.layout) == (
+        METHOD_VERSION,
+        protocol,
+        layout,
+    )
+
+
+def matching(protocol: Protocol, layout: str | None, preferred: Iterable[Reference] = ()) -> Reference | None:
+    """The first of `preferred` that applies, or else the shipped one that does."""
+    candidates = [*preferred, shipped(protocol.name, layout) if layout else None]
+    return next((found for found in candidates if found and applies(found, protocol, layout)), None)

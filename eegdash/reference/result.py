@@ -1,0 +1,92 @@
+"""What eegdash says of one recording. Pages, reports and stored cases are all drawn from this."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from eegdash.analysis.protocol import Protocol
+from eegdash.recording.model import Mark
+from eegdash.reference.numbers import Number
+from eegdash.reference.schema import Verdict
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class RecordingFacts(_Part):
+    sampling_hz: float
+    seconds: float
+    electrodes: list[str]
+    format: str
+    window: tuple[float, float]
+    synthetic: bool
+
+
+class Quality(_Part):
+    epochs_total: int
+    epochs_used: int
+    bad_electrodes: list[str]
+    notes: list[str]
+    seconds_used: float
+    grade: Literal["good", "fair", "poor"]
+    summary: str
+
+
+class Score(_Part):
+    value: Number
+    low: Number
+    high: Number
+    verdict: Verdict
+    reasons: list[str]
+    warnings: list[str]
+    urgent: bool
+
+
+class Method(_Part):
+    protocol: str
+    layout: str | None
+    reference: str | None
+    reference_digest: str | None
+    method_version: int
+    eegdash_version: str
+
+
+class Push(_Part):
+    marker: str
+    region: str
+    log_odds: float
+
+
+class Detail(_Part):
+    """For the pages and the report. It is stored with a case, but is no part of the public interface."""
+
+    format_version: int = 1
+    protocol: Protocol
+    region_mse: dict[str, list[Number]]
+    spectrum: dict[str, list[Number]]
+    pushes: list[Push]
+    faults: dict[str, str]
+    epoch_starts: list[float]
+    epoch_states: list[str]  # 'used', 'spare', or why it was left out
+    epoch_theta: list[Number]
+    marks: list[Mark]
+    cuts: list[float]
+
+
+class Result(_Part):
+    """Its attributes mirror the keys of `to_dict()`."""
+
+    file: str
+    recording: RecordingFacts
+    quality: Quality
+    markers: dict[str, dict[str, Number]]
+    regions: dict[str, dict[str, Number]]
+    mse: dict[str, list[Number]]
+    score: Score
+    method: Method
+    detail: Detail
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `eegdash analyse --json` prints and the HTTP API returns."""
+        return self.model_dump(mode="json", exclude={"detail"})

@@ -1,0 +1,127 @@
+"""A reference file: the bands of each group, the model, and the people behind them."""
+
+import hashlib
+from functools import cached_property
+from typing import Literal, NamedTuple, Self
+
+from pydantic import BaseModel, ConfigDict, field_validator, model_validator
+
+from eegdash.analysis.markers import PER_EPOCH
+from eegdash.analysis.protocol import Protocol
+from eegdash.recording.electrodes import LAYOUTS, REGIONS
+from eegdash.reference.numbers import Number
+
+FORMAT_VERSION = 1
+CONTROL, AD = "control", "AD"
+Verdict = Literal["control-like", "inconclusive", "ad-like", "withheld"]
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Spread(NamedTuple):
+    """Of people, not of their mean. `low` and `high` are the 10th and 90th centiles."""
+
+    mean: Number
+    sd: Number
+    low: Number
+    median: Number
+    high: Number
+
+
+class Band(NamedTuple):
+    low: list[Number]
+    median: list[Number]
+    high: list[Number]
+
+
+class Group(Record):
+    """A place is an electrode or a region."""
+
+    n: int
+    markers: dict[str, dict[str, Spread]]
+    mse: dict[str, Band]
+    spectrum: dict[str, Band]  # decibels, of each frequency's share of the power from 2 to 30 Hz
+
+
+class Feature(Record):
+    marker: str
+    region: str
+    weight: float  # log-odds per unit of the marker
+    centre: float  # midway between the groups' means
+
+
+class Model(Record):
+    """log-odds = intercept + Σ weight × (value − centre)."""
+
+    intercept: float
+    features: list[Feature]
+    penalty: float
+    candidates_compared: int
+    covariance: list[list[float]]  # of the intercept and weights, over bootstrap cohorts
+    epoch_sd: float  # of one epoch's log-odds, in the median person
+    epoch_dependence: float  # how many epochs are worth one independent one
+    usual: dict[str, tuple[float, float]]  # the span of each check in doubts.py, margin included
+
+    @model_validator(mode="after")
+    def _known_features(self) -> Self:
+        if not all(feature.marker in PER_EPOCH and feature.region in REGIONS for feature in self.features):
+            raise ValueError("unknown feature")
+        if {len(self.covariance), *map(len, self.covariance)} != {len(self.features) + 1}:
+            raise ValueError("covariance of the wrong size")
+        return self
+
+
+class Person(Record):
+    """The score is from a model fitted without this person."""
+
+    participant_id: str
+    group: str
+    age: Number = None
+    sex: str | None = None
+    mmse: Number = None
+    score: Number = None
+    low: Number = None
+    high: Number = None
+    verdict: Verdict = "withheld"
+    overall: dict[str, Number] = {}
+    maps: dict[str, dict[str, Number]] = {}
+    mse: list[Number] = []  # at the back of the head
+    spectrum: list[Number] = []
+
+
+class Reference(Record):
+    format_version: int = FORMAT_VERSION
+    method_version: int
+    name: str
+    credit: str = ""
+    protocol: Protocol
+    layout: str
+    control: Group
+    ad: Group
+    model: Model | None
+    # The change in the score, and in each marker at the back of the head, that 95% of half-to-half changes are under.
+    repeat_noise: dict[str, Number]
+    people: list[Person]
+    left_out: dict[str, str]
+
+    @field_validator("layout")
+    @classmethod
+    def _known_layout(cls, layout: str) -> str:
+        if layout not in LAYOUTS:
+            raise ValueError("unknown layout")
+        return layout
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:12]
+
+    @property
+    def trained_on(self) -> list[Person]:
+        return [person for person in self.people if person.group in (CONTROL, AD)]
+
+    @property
+    def ages(self) -> tuple[float, float] | None:
+        ages = [person.age for person in self.trained_on if person.age is not None]
+        return (min(ages), max(ages)) if ages else None

@@ -1,0 +1,102 @@
+"""From markers to a score, its interval and its verdict."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import special
+
+from eegdash.measures import spectral
+from eegdash.reference import doubts
+from eegdash.reference.doubts import Doubt
+from eegdash.reference.reading import Reading
+from eegdash.reference.schema import Model, Verdict
+
+CONTROL_LIKE_BELOW, AD_LIKE_ABOVE = 35, 65
+Z_90 = float(special.ndtri(0.95))
+# A healthy adult's posterior rhythm lies at 9 Hz or faster. It must stand clear of the background to count.
+SLOWED_RHYTHM_HZ, VISIBLE_THETA_DECIBELS = 9.0, 2.0
+# Two and a half times the background's power, across the theta band.
+MARKED_THETA_DECIBELS = 4.0
+NO_SLOWING = (
+    "The score is high, but the rhythm at the back of the head is weak, not slowed, "
+    "which is common in healthy people; so this is not called AD-like."
+)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    low: float
+    high: float
+    pushes: list[float]  # each feature's share of the log-odds
+
+
+@dataclass(frozen=True)
+class Judgement:
+    verdict: Verdict
+    estimate: Estimate | None  # kept when withheld, for whoever asks for it anyway
+    doubts: list[Doubt] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def urgent(self) -> bool:
+        return any(doubt.urgent for doubt in self.doubts)
+
+    @property
+    def reasons(self) -> list[str]:
+        """Beside something urgent, no reason may suggest that recording again is the answer."""
+        ordered = sorted(self.doubts, key=lambda doubt: not doubt.urgent)
+        return [f"{d.why}." if self.urgent and not d.urgent else str(d) for d in ordered] + self.remarks
+
+
+def judge(
+    reading: Reading, model: Model | Doubt, *, age: float | None = None, eyes_closed: bool | None = None
+) -> Judgement:
+    """In place of a model, pass the reason why there is none."""
+    faults = doubts.about_recording(reading)
+    found = [*faults, *doubts.about_person(reading, age, eyes_closed)]
+    if isinstance(model, Doubt):
+        return Judgement("withheld", None, found if reading.facts.layout is None else [*found, model])
+    if not faults:
+        found += doubts.about_markers(reading, model.usual)
+    salvage = [epoch for epoch, reason in enumerate(reading.rejected) if reason != "flat"]
+    result = estimate(reading if reading.used else reading.over(salvage), model)
+    if result is None and not found:
+        found.append(Doubt("The markers at the back of the head are undefined", doubts.RECORD_AGAIN))
+    if found or result is None:
+        return Judgement("withheld", result, found)
+    if result.value < CONTROL_LIKE_BELOW and result.high < 50:
+        return Judgement("control-like", result)
+    if result.value > AD_LIKE_ABOVE and result.low > 50:
+        if shows_slowing(reading):
+            return Judgement("ad-like", result)
+        return Judgement("inconclusive", result, remarks=[NO_SLOWING])
+    return Judgement("inconclusive", result)
+
+
+def estimate(reading: Reading, model: Model) -> Estimate | None:
+    """The 90% interval adds two variances on the log-odds scale: the small cohort's and this person's epochs'."""
+    values = np.array([reading.markers[f.marker][f.region] - f.centre for f in model.features])
+    if not np.isfinite(values).all():
+        return None
+    weights = np.array([feature.weight for feature in model.features])
+    log_odds = model.intercept + weights @ values
+    design = np.r_[1, values]
+    per_epoch = weights @ np.array([reading.over_time(f.marker, f.region) for f in model.features])
+    per_epoch = per_epoch[np.isfinite(per_epoch)]
+    # A few epochs can agree by chance, so their spread is never taken as less than is usual.
+    spread = max(per_epoch.std(ddof=1) if len(per_epoch) > 1 else 0, model.epoch_sd)
+    own_variance = spread**2 / max(len(per_epoch) / model.epoch_dependence, 1)
+    reach = Z_90 * np.sqrt(design @ np.array(model.covariance) @ design + own_variance)
+    value, low, high = np.round(100 * special.expit(log_odds + np.array([0, -reach, reach])), 1).tolist()
+    return Estimate(value, low, high, (weights * values).tolist())
+
+
+def shows_slowing(reading: Reading) -> bool:
+    """Missing alpha alone raises the score, and healthy people can lack it. AD-like needs something slow to be there."""
+    power = reading.power["posterior"]
+    theta = spectral.above_background(power)[spectral.in_band(spectral.BANDS["theta"])]
+    slowed_rhythm = (
+        spectral.rhythm_frequency(power) < SLOWED_RHYTHM_HZ and theta.max() > VISIBLE_THETA_DECIBELS
+    )
+    return bool(slowed_rhythm or theta.mean() > MARKED_THETA_DECIBELS)
