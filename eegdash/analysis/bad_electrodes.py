@@ -40,18 +40,20 @@ def find(
     often_flat = flat.mean(axis=0) > MOST_SPOILED_SHARE
     typical = np.median(size[measured & ~often_flat]) if (measured & ~often_flat).any() else 0
     faults = dict.fromkeys(names[measured & (often_flat | (size < DEAD_RATIO * typical))].tolist(), "dead")
+    own = None
     for fault, test in (("noisy", _noisy), ("popping", _popping), ("bridged", _bridged)):
         live = ~np.isin(names, list(faults))
         if live.sum() >= FEWEST_TO_COMPARE:
-            faults |= dict.fromkeys(names[live][test(_own_signal(epochs[:, live]))].tolist(), fault)
+            if own is None or own.shape[1] != live.sum():
+                own = _own_signal(epochs[:, live])
+            faults |= dict.fromkeys(names[live][test(own)].tolist(), fault)
     return faults
 
 
 def _own_signal(epochs: FloatArray) -> FloatArray:
-    """Against the median of the electrodes, which one bad electrode cannot move far."""
-    ordered = np.sort(epochs, axis=1)
-    count = epochs.shape[1]
-    return epochs - ordered[:, (count - 1) // 2 - 1 : count // 2 + 2].mean(axis=1, keepdims=True)
+    """Against the mean of all but the highest and lowest electrode, which one bad electrode cannot move far."""
+    trimmed = (epochs.sum(axis=1) - epochs.max(axis=1) - epochs.min(axis=1)) / (epochs.shape[1] - 2)
+    return epochs - trimmed[:, None]
 
 
 def covariances(epochs: FloatArray) -> FloatArray:

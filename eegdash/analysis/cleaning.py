@@ -60,10 +60,13 @@ def clean(
             blinks = eyes.remove_eye_artefacts(corrected, good, protocol.hz)
             x[rows] = corrected
         layout = interpolation.pick_layout(good)
-        x -= interpolation.average_weights(names, good, layout).astype(x.dtype) @ x
+        timeline.average[:] = interpolation.average_weights(names, good, layout).astype(x.dtype) @ x
+        x -= timeline.average
     if protocol.band:
         for stretch in timeline.stretches:
-            x[:, stretch] = filtering.band_pass(x[:, stretch], spectral.BANDS[protocol.band], protocol.hz)
+            for rows_of in (x, timeline.average):
+                part = rows_of[..., stretch]
+                part[:] = filtering.band_pass(part, spectral.BANDS[protocol.band], protocol.hz)
     if recording.reference_site:
         flat[:, names.index(recording.reference_site)] = clipped[:, names.index(recording.reference_site)] = (
             False

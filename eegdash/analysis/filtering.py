@@ -16,6 +16,18 @@ from eegdash.recording.samples import rate_ratio, resample
 STOP_BAND_HZ = 46.0
 # About two time constants of the slowest pole at 0.5 Hz.
 PAD_SECONDS = 2
+# Short stretches are filtered for all electrodes at once, and long ones an electrode at a time.
+PIECE_SAMPLES = 400_000
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """A page of trace, on the recorded reference."""
+
+    start: float
+    hz: int
+    recorded: FloatArray
+    cleaned: FloatArray
 
 
 @dataclass(frozen=True)
@@ -25,7 +37,13 @@ class Timeline:
     hz: int
     recorded: FloatArray
     filtered: FloatArray
+    average: FloatArray  # what re-referencing took from `filtered`
     stretches: list[slice]
+
+    def excerpt(self, origin: float, start: float, seconds: float) -> Excerpt:
+        """`origin` is the time of the first sample."""
+        span = slice(round((start - origin) * self.hz), round((start - origin + seconds) * self.hz))
+        return Excerpt(start, self.hz, self.recorded[:, span], self.filtered[:, span] + self.average[span])
 
 
 def prepare(recording: Recording, protocol: Protocol) -> Timeline:
@@ -39,17 +57,23 @@ def prepare(recording: Recording, protocol: Protocol) -> Timeline:
         if target.stop - target.start >= protocol.hz // 4:
             pairs.append((source, target))
 
-    def one_electrode(row: int) -> None:
-        for source, target in pairs:
-            samples = recording.signal[row, source].astype(np.float64)
-            if up != down:
-                samples = resample(samples, up, down)[: target.stop - target.start]
-            samples -= samples.mean()
-            recorded[row, target] = samples
-            filtered[row, target] = zero_phase(_design(protocol), samples, protocol.hz)
+    def one_piece(piece: tuple[slice, slice, slice]) -> None:
+        rows, source, target = piece
+        samples = recording.signal[rows, source].astype(np.float64)
+        if up != down:
+            samples = resample(samples, up, down)[:, : target.stop - target.start]
+        samples -= samples.mean(axis=1, keepdims=True)
+        recorded[rows, target] = samples
+        filtered[rows, target] = zero_phase(_design(protocol), samples, protocol.hz)
 
-    list(in_parallel(one_electrode, range(shape[0])))
-    return Timeline(protocol.hz, recorded, filtered, [target for _, target in pairs])
+    pieces = []
+    for source, target in pairs:
+        step = max(PIECE_SAMPLES // (target.stop - target.start), 1)
+        pieces += [(slice(row, row + step), source, target) for row in range(0, shape[0], step)]
+    list(in_parallel(one_piece, pieces))
+    return Timeline(
+        protocol.hz, recorded, filtered, np.zeros(shape[1], np.float32), [target for _, target in pairs]
+    )
 
 
 def zero_phase(sections: FloatArray, x: FloatArray, hz: int) -> FloatArray:

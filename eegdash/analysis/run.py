@@ -53,7 +53,7 @@ def measure(
         )
     notes = [] if protocol.clean else ["This protocol cleans nothing and leaves nothing out."]
     if len(cleaned.blinks):
-        notes.append(f"{len(cleaned.blinks)} blink(s) were found and subtracted.")
+        notes.append(f"Corrected for {counted(len(cleaned.blinks), 'blink')}.")
     facts = Facts(
         protocol=protocol,
         format=recording.format,

@@ -12,12 +12,21 @@ IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
 
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile on first use and release the GIL, so that threads can share out a batch."""
+def compiled(function: Callable[..., Any], *, any_order: bool = False) -> Callable[..., Any]:
+    """Compile on first use and release the GIL, so that threads can share out a batch.
+
+    Numba caches beside the source or, if that is read-only, in the user's cache folder.
+    `any_order` lets a sum be added up in any order, so that it vectorises.
+    """
+    options: dict[str, Any] = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": {"reassoc"} if any_order else False,
+    }
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # neither the package nor the user's cache folder is writable
-        return numba.njit(nogil=True, error_model="numpy")(function)
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither folder is writable
+        return numba.njit(**options)(function)
 
 
 def over_rows(kernel: Callable[[FloatArray], FloatArray], x: ArrayLike) -> FloatArray:

@@ -29,7 +29,7 @@ def rank_type(samples: int) -> IntArray:
 
 
 @compiled
-def _sort(x: FloatArray) -> tuple[IntArray, FloatArray]:
+def sort_series(x: FloatArray) -> tuple[IntArray, FloatArray]:
     """Times in order of value, and those values with infinity after them: a bucket sort, then insertion."""
     n = len(x)
     lowest = highest = x[0]
@@ -119,7 +119,7 @@ def _count_matches(
     A template counts itself, unless `each_pair_once`, when it counts only those ranked above it.
     """
     n = len(x)
-    order, values = _sort(x)
+    order, values = sort_series(x)
     low, high = _windows(values, tolerance, like)
     later = _later_ranks(order, m, like).ravel()
     row, last = n + LANES, (m - 1) * (n + LANES)

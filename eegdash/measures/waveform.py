@@ -1,9 +1,9 @@
 """Measures of the shape of a trace, all used in Hamadicharef 2008."""
 
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from numba import uint64
 
 from eegdash.measures.arrays import FloatArray, compiled, over_rows, ratio
 from eegdash.measures.spectral import BANDS
@@ -43,7 +43,7 @@ def fractal_dimension(x: FloatArray, *, longest_step: int = 30) -> FloatArray:
     def slopes(rows: FloatArray) -> FloatArray:
         if rows.shape[1] < 2 * longest_step:
             return np.full(len(rows), np.nan)
-        lengths = _curve_lengths(rows, longest_step)
+        lengths = _curve_lengths(rows, _step_weights(rows.shape[1], longest_step))
         against = -np.log(np.arange(1, longest_step + 1))
         against -= against.mean()
         return np.log(np.where(lengths > 0, lengths, np.nan)) @ against / (against @ against)
@@ -51,40 +51,25 @@ def fractal_dimension(x: FloatArray, *, longest_step: int = 30) -> FloatArray:
     return over_rows(slopes, x)
 
 
-@compiled
-def _curve_lengths(rows: FloatArray, longest_step: int) -> FloatArray:
-    n = rows.shape[1]
-    lengths = np.empty((len(rows), longest_step))
+@lru_cache(maxsize=4)
+def _step_weights(n: int, longest_step: int) -> FloatArray:
+    """Each step belongs to one of Higuchi's k interleaved curves, and is weighted as that curve is normalised."""
+    k, start = np.arange(1, longest_step + 1)[:, None], np.arange(n)
+    steps_in_its_curve = (n - 1 - start % k) // k
+    return (n - 1) / (steps_in_its_curve * k**3)
+
+
+@partial(compiled, any_order=True)
+def _curve_lengths(rows: FloatArray, weights: FloatArray) -> FloatArray:
+    lengths = np.empty((len(rows), len(weights)))
     for row in range(len(rows)):
-        x = rows[row]
-        for k in range(1, longest_step + 1):
-            # Higuchi's k interleaved curves have one of two step counts, so one flat sum serves for all of
-            # them, and the few longer curves are then put right.
-            steps, longer_curves = divmod(n - k, k)
-            total = _travel(x, k) / steps
-            for first in range(longer_curves):
-                travel = 0.0
-                for step in range(steps + 1):
-                    t = first + step * k
-                    travel += abs(x[uint64(t + k)] - x[uint64(t)])
-                total += travel * (1 / (steps + 1) - 1 / steps)
-            lengths[row, k - 1] = total * (n - 1) / k**3
+        for k in range(1, len(weights) + 1):
+            earlier, later, weight = rows[row], rows[row, k:], weights[k - 1]
+            total = 0.0
+            for t in range(len(later)):
+                total += weight[t] * abs(later[t] - earlier[t])
+            lengths[row, k - 1] = total
     return lengths
-
-
-@compiled
-def _travel(x: FloatArray, k: int) -> float:
-    """The sum of |x[t + k] - x[t]|, in four running totals so that the additions overlap."""
-    a = b = c = d = 0.0
-    later, whole = x[k:], (len(x) - k) // 4 * 4
-    for t in range(0, whole, 4):
-        a += abs(later[uint64(t)] - x[uint64(t)])
-        b += abs(later[uint64(t + 1)] - x[uint64(t + 1)])
-        c += abs(later[uint64(t + 2)] - x[uint64(t + 2)])
-        d += abs(later[uint64(t + 3)] - x[uint64(t + 3)])
-    for t in range(whole, len(later)):
-        a += abs(later[t] - x[t])
-    return a + b + c + d
 
 
 def central_tendency(x: FloatArray, *, radius: float = 0.3) -> FloatArray:

@@ -62,6 +62,7 @@ def _bursts(
 
 _ADDED: dict[str, Callable[[Recording, Generator], FloatArray]] = {
     "blinks": _blinks,
+    "few_blinks": lambda recording, rng: _blinks(recording, rng, per_minute=3),
     "frequent_blinks": lambda recording, rng: _blinks(recording, rng, per_minute=26),
     "muscle": _muscle,
     "hum": _hum,

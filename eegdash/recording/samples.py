@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -81,13 +82,22 @@ def read_window(
 def resample(rows: FloatArray, up: int, down: int) -> FloatArray:
     """Polyphase resampling. The level is taken out first, or the filter's ripple would turn it into a tone."""
     level = rows.mean(axis=-1, keepdims=True, dtype=np.float64)
-    thinned = signal.resample_poly(rows - level, up, down, axis=-1, window=("kaiser", 7.0), padtype="edge")
+    thinned = signal.resample_poly(
+        rows - level, up, down, axis=-1, window=_low_pass(max(up, down)), padtype="edge"
+    )
     return thinned + level
+
+
+@lru_cache(maxsize=8)
+def _low_pass(factor: int) -> FloatArray:
+    return signal.firwin(20 * factor + 1, 1 / factor, window=("kaiser", 7.0))
 
 
 def _fill_missing(rows: FloatArray) -> int:
     """Hold the last good value over samples that are no number. Gives the most missing in any row."""
     missing = ~(np.abs(rows) < LARGEST_SAMPLE)
+    if not missing.any():
+        return 0
     for row, holes in zip(rows, missing, strict=True):
         if holes.all():
             row[:] = 0

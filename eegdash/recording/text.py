@@ -52,6 +52,10 @@ def plain(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", letters.casefold()))
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
 def split_rows(lines: Iterable[str], separator: str) -> Iterable[list[str]]:
     if separator == " ":
         return (line.split() for line in lines)

@@ -8,6 +8,7 @@ from eegdash.analysis import rejection
 from eegdash.analysis.model import Analysis
 from eegdash.analysis.protocol import METHOD_VERSION
 from eegdash.recording.electrodes import LAYOUTS, REGIONS, listed
+from eegdash.recording.text import counted
 from eegdash.reference import doubts, library, scoring
 from eegdash.reference.doubts import Doubt
 from eegdash.reference.numbers import for_json
@@ -126,7 +127,8 @@ def _quality(reading: Reading, warnings: list[str]) -> Quality:
 
     notes = [*facts.notes, *warnings]
     notes += [
-        f"{count} epoch(s) left out for {rejection.REASONS[why]}." for why, count in left_out.most_common()
+        f"{counted(count, 'epoch')} left out for {rejection.REASONS[why]}."
+        for why, count in left_out.most_common()
     ]
     notes += [f"{site} is {fault}, and is neither shown nor scored." for site, fault in facts.bad.items()]
     sites = LAYOUTS.get(facts.layout or "", ())
@@ -141,7 +143,7 @@ def _quality(reading: Reading, warnings: list[str]) -> Quality:
         )
     if spare := total - left_out.total() - len(reading.used):
         notes.append(
-            f"{spare} later epoch(s) were not needed: the first {len(reading.used)} usable ones are averaged."
+            f"The first {len(reading.used)} usable epochs are averaged, which leaves {spare} unused."
         )
 
     sound = reading.seconds >= GOOD_SECONDS and left_out.total() <= (1 - GOOD_SHARE) * total

@@ -38,9 +38,13 @@ def save(reference: Reference, path: Path) -> None:
     path.write_text(readable_json(reference.model_dump(mode="json")), encoding="utf-8", newline="\n")
 
 
+def shipped_path(protocol: str, layout: str) -> Path:
+    return SHIPPED / f"{protocol}-{layout.split()[0]}.json"
+
+
 @cache
 def shipped(protocol: str = STANDARD.name, layout: str = FULL_LAYOUT) -> Reference | None:
-    path = SHIPPED / f"{protocol}-{layout.split()[0]}.json"
+    path = shipped_path(protocol, layout)
     return load(path) if path.exists() else None
 
 

@@ -18,7 +18,7 @@ from eegdash.recording.files import FileSet
 from eegdash.recording.formats.edf_header import Header, read_header
 from eegdash.recording.model import ReadOptions
 from eegdash.recording.source import Channel, Event, Source, check_channel_count, damaged
-from eegdash.recording.text import decode_field, header_number
+from eegdash.recording.text import counted, decode_field, header_number
 
 _TIME = rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d+(?:\.\d*)?))?\x14"
 _STAMP = re.compile(_TIME + rb"\x14")
@@ -56,7 +56,7 @@ def open_edf(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
 
     gaps = np.flatnonzero(np.diff(stamps) > header.record_seconds + STAMP_TOLERANCE_SECONDS) + 1
     if len(gaps):
-        notes.append(f"The recording was paused {len(gaps)} time(s); each stretch is analysed by itself.")
+        notes.append(f"The recording has {counted(len(gaps), 'pause')}; each stretch is analysed by itself.")
     return Source(
         format=header.format,
         channels=[_channel(header, index) for index in signals],

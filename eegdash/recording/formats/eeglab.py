@@ -11,6 +11,7 @@ from pymatreader import read_mat
 from eegdash.errors import RecordingError
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.files import FileSet
+from eegdash.recording.formats import matlab5
 from eegdash.recording.model import ReadOptions
 from eegdash.recording.source import (
     Channel,
@@ -24,14 +25,21 @@ from eegdash.recording.source import (
 )
 
 NAME = "EEGLAB"
-_FIELDS = ["EEG", "srate", "nbchan", "pnts", "trials", "chanlocs", "event", "data"]
+_VARIABLES = ["EEG", "srate", "nbchan", "pnts", "trials", "chanlocs", "event", "data"]
+_FIELDS = {*_VARIABLES, "labels", "type", "latency", "duration"}
 
 
-def open_eeglab(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
-    path = files.main.path
-    stored = _samples_in_hdf5(path) if h5py.is_hdf5(path) else None
-    contents = read_mat(path, variable_names=_FIELDS, ignore_fields=["data", "#refs#"] if stored else None)
+def open_eeglab(files: FileSet, _options: ReadOptions, scratch: Path) -> Source:
+    path, stored = files.main.path, None
+    if files.main.start(10) == b"MATLAB 7.3" or h5py.is_hdf5(path):
+        stored = _samples_in_hdf5(path)
+        contents = read_mat(
+            path, variable_names=_VARIABLES, ignore_fields=["data", "#refs#"] if stored else None
+        )
+    else:
+        contents = matlab5.load(path, _FIELDS, scratch)
     eeg = contents.get("EEG", contents)
+    eeg = eeg[0] if isinstance(eeg, list) and len(eeg) == 1 else eeg
     if not isinstance(eeg, dict) or "srate" not in eeg:
         raise RecordingError(
             "This MATLAB file is not an EEGLAB dataset: save it from EEGLAB, or export it as EDF."
@@ -43,14 +51,13 @@ def open_eeglab(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source
 
     if stored:
         shape, read = stored
-    elif isinstance(eeg["data"], str):
-        data = files.require("data file", ".fdt", named=eeg["data"])
-        samples = SampleFile.whole(data.path, "<f4", count, NAME)
-        shape, read = (count, samples.samples), samples.read
     else:
-        matrix = np.asarray(eeg["data"])
-        matrix = matrix.reshape(1 if count == 1 else len(matrix), -1, order="F")
-        shape, read = matrix.shape, lambda rows, start, stop: matrix[list(rows), start:stop].astype(float)
+        samples = eeg["data"]
+        if isinstance(samples, str):
+            samples = SampleFile.whole(
+                files.require("data file", ".fdt", named=samples).path, "<f4", count, NAME
+            )
+        shape, read = (samples.channels, samples.samples), samples.read
     if shape != (count, each * trials) or len(names) != count:
         raise damaged(NAME, "its samples do not fit its header")
     return Source(
@@ -64,7 +71,7 @@ def open_eeglab(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source
 
 
 def _column(structures: Any, field: str) -> list[Any]:
-    """One field of a MATLAB structure array, however pymatreader has shaped it."""
+    """One field of a MATLAB structure array, whether it came as a list of dicts or a dict of lists."""
     if isinstance(structures, list):
         return [structure.get(field) for structure in structures]
     values = structures.get(field, []) if isinstance(structures, dict) else []
@@ -76,14 +83,14 @@ def _events(structures: Any, hz: float) -> list[Event]:
     lengths = _column(structures, "duration") or [0] * len(kinds)
     # Latencies count from 1, and a boundary lies half way between two samples.
     return [
-        Event(
-            float(np.ceil(np.sum(latency) - 1)) / hz,
-            float(np.sum(length or 0 if np.size(length) else 0)) / hz,
-            text,
-        )
-        for text, latency, length in zip(map(_event_text, kinds), latencies, lengths, strict=False)
-        if np.size(latency)
+        Event(float(np.ceil(_number(latency) - 1)) / hz, _number(length) / hz, _event_text(kind))
+        for kind, latency, length in zip(kinds, latencies, lengths, strict=False)
     ]
+
+
+def _number(value: Any) -> float:
+    """NaN for MATLAB's empty matrix."""
+    return float(np.sum(value)) if value is not None and np.size(value) else np.nan
 
 
 def _event_text(kind: Any) -> str:

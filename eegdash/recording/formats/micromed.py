@@ -37,11 +37,15 @@ def open_micromed(files: FileSet, _options: ReadOptions, _scratch: Path) -> Sour
     notes = list(reader.header["event_channels"]["name"]).index("Note")
     for segment in segments:
         samples, _, texts = reader.get_event_timestamps(0, segment, notes)
-        shift = edges[segment] / hz - reader.segment_t_start(0, segment)
-        events += [
-            Event(float(at / hz + shift), 0, str(text)) for at, text in zip(samples, texts, strict=True)
-        ]
-    channels = [Channel(str(signal["name"]), hz, str(signal["units"])) for signal in signals]
+        events += [Event(float(at / hz), 0, str(text)) for at, text in zip(samples, texts, strict=True)]
+    # Neo names a channel by its first input alone, which would make a bipolar one look like an electrode.
+    grounds = reader.raw_annotations["blocks"][0]["segments"][0]["signals"][0]["__array_annotations__"][
+        "ground"
+    ]
+    channels = [
+        Channel(f"{signal['name']}-{ground}".rstrip("- "), hz, str(signal["units"]))
+        for signal, ground in zip(signals, grounds, strict=True)
+    ]
     return Source(
         NAME, channels, float(edges[-1] / hz), read, cuts=(edges[1:-1] / hz).tolist(), events=events
     )

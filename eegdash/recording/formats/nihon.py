@@ -31,7 +31,7 @@ class Block(NamedTuple):
 
 def open_nihon(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
     with files.main.path.open("rb") as file:
-        if _read(file, 0x17FE, "B") != 1 or _read(file, 0x3EE, "I") and files.main.start(8) == b"EEG-1200":
+        if _read(file, 0x17FE, "B") != 1 or (_read(file, 0x3EE, "I") and files.main.start(8) == b"EEG-1200"):
             raise RecordingError("This Nihon Kohden layout cannot be read: export the recording as EDF.")
         blocks = [
             _block(file, files.main.path, address)

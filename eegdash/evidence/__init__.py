@@ -1,0 +1,1 @@
+"""How far the score and the five papers hold up, recomputed on real people."""

@@ -1,0 +1,183 @@
+"""Each paper's own analysis, run on a cohort."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import stats
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.model_selection import LeaveOneOut, cross_val_predict
+
+from eegdash.analysis.markers import MARKERS
+from eegdash.evidence import statistics
+from eegdash.evidence.performance import roc_curve
+from eegdash.evidence.schema import Hamadicharef, Park, Threshold, Zhao
+from eegdash.evidence.statistics import Comparison, Share
+from eegdash.measures.arrays import BoolArray, FloatArray
+from eegdash.recording.electrodes import REGIONS, SITES
+from eegdash.reference import logistic
+from eegdash.reference.build import FEWEST_PER_GROUP
+from eegdash.reference.cohort import Measured
+from eegdash.reference.numbers import Number
+from eegdash.reference.reading import Reading
+from eegdash.reference.schema import AD, CONTROL
+from eegdash.reference.training import HAMADICHAREF_EIGHT
+
+PARK_SITES = ("T5", "Fp1")
+# The paper's fusion is unpenalised. This much only keeps the weights finite when the groups separate.
+PLAIN_FUSION_PENALTY = 1e-3
+# Of a protocol's fixed window, a recording must fill this share to serve it.
+LEAST_WINDOW_SHARE = 0.75
+
+
+class Sample:
+    """The people of a cohort whose recordings can serve its protocol."""
+
+    def __init__(self, measured: Measured) -> None:
+        self.people = [p for p in measured.people if _serves(measured.readings.get(p.participant_id))]
+        self.readings = [measured.readings[person.participant_id] for person in self.people]
+        self.groups = np.array([person.group for person in self.people], str)
+
+    @property
+    def is_enough(self) -> bool:
+        return min((self.groups == CONTROL).sum(), (self.groups == AD).sum()) >= FEWEST_PER_GROUP
+
+    @property
+    def places(self) -> list[str]:
+        return [
+            place for place in (*SITES, *REGIONS) if any(place in reading.mse for reading in self.readings)
+        ]
+
+    def column(self, value: Callable[[Reading], FloatArray]) -> FloatArray:
+        return np.array([value(reading) for reading in self.readings], float)
+
+    def marker(self, key: str, place: str = "overall") -> FloatArray:
+        return self.column(lambda reading: reading.markers[key].get(place, np.array(np.nan)))
+
+    def curves(self, place: str) -> FloatArray:
+        return self.column(lambda reading: reading.mse.get(place, np.nan * reading.mse["overall"]))
+
+    def compare(self, values: FloatArray) -> Comparison:
+        return statistics.compare(values[self.groups == CONTROL], values[self.groups == AD])
+
+    def compare_marker(self, key: str, places: list[str]) -> dict[str, Comparison]:
+        return {place: self.compare(self.marker(key, place)) for place in places}
+
+
+def correlations_with_mmse(sample: Sample) -> dict[str, dict[str, tuple[Number, Number]]]:
+    """Within the patients only: across groups, MMSE would merely restate the diagnosis."""
+    mmse = np.array([person.mmse if person.group == AD else None for person in sample.people], float)
+    found: dict[str, dict[str, tuple[Number, Number]]] = {}
+    for key in ("mse_slope_small", "mse_slope_large"):
+        for place in sample.places:
+            known = np.isfinite(values := sample.marker(key, place)) & np.isfinite(mmse)
+            if known.sum() >= FEWEST_PER_GROUP and np.ptp(mmse[known]) > 0:
+                r, p = stats.pearsonr(values[known], mmse[known])
+                found.setdefault(key, {})[place] = (float(r), float(p))
+    return found
+
+
+def park(sample: Sample) -> Park | None:
+    if not sample.is_enough:
+        return None
+    x = np.hstack([sample.curves(site) for site in PARK_SITES])
+    whole = np.isfinite(x).all(axis=1)
+    names = [
+        name for name in dict.fromkeys(sample.groups.tolist()) if (whole & (sample.groups == name)).sum() >= 3
+    ]
+    if not {CONTROL, AD} <= set(names):
+        return None
+    kept = whole & np.isin(sample.groups, names)
+    x, groups = x[kept], sample.groups[kept]
+    model = LinearDiscriminantAnalysis().fit(x, groups)
+    held_out = cross_val_predict(LinearDiscriminantAnalysis(), x, groups, cv=LeaveOneOut())
+    plane = np.column_stack([model.transform(x), np.zeros(len(x))])[:, :2]  # two groups give one axis only
+    scale, height = (sample.marker(key)[kept] for key in ("mse_peak_scale", "mse_peak_entropy"))
+    return Park(
+        curves={
+            name: sample.curves(PARK_SITES[0])[kept][groups == name].mean(axis=0).tolist() for name in names
+        },
+        peaks={
+            name: (scale[own].mean(), scale[own].std(ddof=1), height[own].mean(), height[own].std(ddof=1))
+            for name in names
+            for own in [groups == name]
+        },
+        scales={
+            place: [sample.compare(v) for v in sample.curves(place).T] for place in (*PARK_SITES, "overall")
+        },
+        projection={name: plane[groups == name].tolist() for name in names},
+        in_sample=Share(int((model.predict(x) == groups).sum()), len(x)),
+        cross_validated=Share(int((held_out == groups).sum()), len(x)),
+    )
+
+
+def zhao(sample: Sample) -> Zhao | None:
+    if not sample.is_enough:
+        return None
+    lowest_control = float(np.nanmin(sample.marker("tsallis_entropy")[sample.groups == CONTROL]))
+    return Zhao(
+        places=sample.compare_marker("tsallis_entropy", sample.places),
+        threshold=try_threshold(sample, lowest_control),
+    )
+
+
+def try_threshold(sample: Sample, value: float) -> Threshold:
+    """Zhao's rule: AD where the Tsallis entropy is under a value that no control was under."""
+    entropy = sample.marker("tsallis_entropy")
+    control, ad = (entropy[(sample.groups == group) & np.isfinite(entropy)] for group in (CONTROL, AD))
+    below = value - 1e-4  # the reference rounds its people's values
+    return Threshold(
+        value, Share(int((ad < below).sum()), len(ad)), Share(int((control >= below).sum()), len(control))
+    )
+
+
+def fusion(x: FloatArray, is_ad: BoolArray) -> tuple[FloatArray, FloatArray]:
+    """Log-odds from a plain logistic regression: fitted to everyone, and to everyone else."""
+    fitted = logistic.fit(x, is_ad, np.ones((1, len(x))), PLAIN_FUSION_PENALTY)
+    return logistic.log_odds(fitted, x), logistic.left_out_log_odds(x, is_ad, PLAIN_FUSION_PENALTY)
+
+
+def hamadicharef(sample: Sample, by_band: dict[str, Sample], *, name_people: bool) -> Hamadicharef | None:
+    if not sample.is_enough:
+        return None
+    x = np.column_stack([sample.marker(key) for key in HAMADICHAREF_EIGHT])
+    kept = np.isin(sample.groups, (CONTROL, AD)) & np.isfinite(x).all(axis=1)
+    is_ad, names = (
+        sample.groups[kept] == AD,
+        np.array([person.participant_id for person in sample.people])[kept],
+    )
+    series = dict(
+        zip(
+            (*HAMADICHAREF_EIGHT, "in_sample", "cross_validated"),
+            (*x[kept].T, *fusion(x[kept], is_ad)),
+            strict=True,
+        )
+    )
+    compared = {key: statistics.compare(values[~is_ad], values[is_ad]) for key, values in series.items()}
+    sides = {key: 1 if found.higher_in_ad or key not in MARKERS else -1 for key, found in compared.items()}
+    return Hamadicharef(
+        markers={key: sample.compare_marker(key, list(REGIONS)) for key in MARKERS},
+        rocs={
+            key: roc_curve(sides[key] * values[~is_ad], sides[key] * values[is_ad])
+            for key, values in series.items()
+        },
+        n_control=int((~is_ad).sum()),
+        n_ad=int(is_ad.sum()),
+        in_sample=compared["in_sample"],
+        cross_validated=compared["cross_validated"],
+        missed={
+            key: names[(sides[key] * (values - (compared[key].threshold or 0)) > 0) != is_ad].tolist()
+            for key, values in series.items()
+            if name_people
+        },
+        bands={
+            band: {key: banded.compare(banded.marker(key)) for key in HAMADICHAREF_EIGHT}
+            for band, banded in by_band.items()
+        },
+    )
+
+
+def _serves(reading: Reading | None) -> bool:
+    if reading is None or not reading.used or reading.facts.not_eeg:
+        return False
+    first, last = reading.facts.protocol.window
+    return last is None or reading.seconds >= LEAST_WINDOW_SHARE * (last - first)

@@ -1,0 +1,161 @@
+"""Scoring a cohort, and how well the scores tell its groups apart."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from eegdash.evidence import statistics
+from eegdash.evidence.schema import Curve, GroupFacts, Performance, Subgroup
+from eegdash.evidence.statistics import Share
+from eegdash.measures.arrays import FloatArray
+from eegdash.reference import library, scoring
+from eegdash.reference.assess import model_for
+from eegdash.reference.build import Training, scored
+from eegdash.reference.cohort import Measured, Progress, quietly
+from eegdash.reference.numbers import Number
+from eegdash.reference.schema import AD, CONTROL, Person, Reference
+from eegdash.reference.scoring import Judgement
+
+CROSS_VALIDATED, HELD_OUT, IN_SAMPLE = "cross-validated", "held out", "in-sample"
+CALIBRATION_EDGES = (0, 20, 35, 50, 65, 80, 100.1)
+# The usual line between mild and moderate dementia.
+MILD_MMSE = 21
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    measured: Measured
+    judged: dict[str, Judgement]
+    basis: str
+
+    def people(self, *, force: bool) -> list[Person]:
+        return [
+            scored(person, self.judged.get(person.participant_id), force=force)
+            for person in self.measured.people
+        ]
+
+    def reasons(self, person: Person) -> list[str]:
+        name = person.participant_id
+        return self.judged[name].reasons if name in self.judged else [self.measured.unread[name]]
+
+
+def cross_validated(measured: Measured, progress: Progress = quietly) -> Evaluation:
+    return Evaluation(measured, Training(measured).cross_validate(progress), CROSS_VALIDATED)
+
+
+def against(measured: Measured, reference: Reference | None) -> Evaluation:
+    """With no reference given, each person gets the shipped one that matches."""
+    judged, seen = {}, 0
+    for person in measured.people:
+        if reading := measured.readings.get(person.participant_id):
+            used = reference or library.matching(reading.facts.protocol, reading.facts.layout)
+            judged[person.participant_id] = scoring.judge(reading, model_for(reading, used), age=person.age)
+            # Names repeat between cohorts, so the reference's own people are known by their curves.
+            curves = (
+                [p.mse for p in used.trained_on if len(p.mse) == len(reading.mse["posterior"])]
+                if used
+                else []
+            )
+            seen += any(
+                np.allclose(np.array(c, float), reading.mse["posterior"], atol=2e-3, rtol=0) for c in curves
+            )
+    return Evaluation(measured, judged, IN_SAMPLE if seen else HELD_OUT)
+
+
+def scores_of(people: Sequence[Person], group: str) -> FloatArray:
+    return np.array([person.score for person in people if person.group == group and person.score is not None])
+
+
+def auc_of(people: Sequence[Person]) -> Number:
+    control, ad = scores_of(people, CONTROL), scores_of(people, AD)
+    return statistics.auc(control, ad) if len(control) and len(ad) else None
+
+
+def roc_curve(control: FloatArray, ad: FloatArray) -> Curve:
+    false_alarms, sensitivity, _ = (
+        statistics.roc(control, ad) if len(control) and len(ad) else np.empty((3, 0))
+    )
+    return false_alarms.tolist(), sensitivity.tolist()
+
+
+def performance(people: Sequence[Person]) -> Performance:
+    control, ad = scores_of(people, CONTROL), scores_of(people, AD)
+    everyone = _subgroup("Everyone", people)
+    groups = dict.fromkeys([CONTROL, AD, *(person.group for person in people)])
+    return Performance(
+        auc=everyone.auc,
+        auc_se=None
+        if everyone.auc is None
+        else statistics.hanley_mcneil_error(everyone.auc, len(ad), len(control)),
+        roc=roc_curve(control, ad),
+        sensitivity=everyone.sensitivity,
+        specificity=everyone.specificity,
+        verdicts={group: dict(Counter(p.verdict for p in people if p.group == group)) for group in groups},
+        calibration=_calibration(control, ad) if everyone.auc is not None else [],
+        subgroups=_subgroups(people),
+    )
+
+
+def group_facts(people: Sequence[Person]) -> dict[str, GroupFacts]:
+    facts = {}
+    for group in sorted(
+        {person.group for person in people}, key=lambda name: (name != CONTROL, name != AD, name)
+    ):
+        members = [person for person in people if person.group == group]
+        ages = [person.age for person in members if person.age is not None]
+        mmse = [person.mmse for person in members if person.mmse is not None]
+        scores = scores_of(people, group)
+        facts[group] = GroupFacts(
+            len(members),
+            sum(person.sex == "F" for person in members) if any(person.sex for person in members) else None,
+            float(np.mean(ages)) if ages else None,
+            min(ages, default=None),
+            max(ages, default=None),
+            float(np.mean(mmse)) if mmse else None,
+            float(np.median(scores)) if len(scores) else None,
+        )
+    return facts
+
+
+def _subgroup(label: str, people: Sequence[Person]) -> Subgroup:
+    control, ad = scores_of(people, CONTROL), scores_of(people, AD)
+    return Subgroup(
+        label,
+        auc_of(people),
+        Share(int((ad > 50).sum()), len(ad)),
+        Share(int((control <= 50).sum()), len(control)),
+    )
+
+
+def _subgroups(people: Sequence[Person]) -> list[Subgroup]:
+    ages = [person.age for person in people if person.age is not None and person.group in (CONTROL, AD)]
+    middle = round(float(np.median(ages))) if ages else 0
+    tests: dict[str, Callable[[Person], bool]] = {
+        "Women": lambda p: p.sex == "F",
+        "Men": lambda p: p.sex == "M",
+        f"Under {middle}": lambda p: p.age is not None and p.age < middle,
+        f"{middle} and over": lambda p: p.age is not None and p.age >= middle,
+        f"Patients with MMSE {MILD_MMSE} or more": lambda p: (
+            p.group == CONTROL or (p.mmse is not None and p.mmse >= MILD_MMSE)
+        ),
+        f"Patients with MMSE under {MILD_MMSE}": lambda p: (
+            p.group == CONTROL or (p.mmse is not None and p.mmse < MILD_MMSE)
+        ),
+    }
+    found = (_subgroup(label, [person for person in people if test(person)]) for label, test in tests.items())
+    return [subgroup for subgroup in found if subgroup.auc is not None]
+
+
+def _calibration(control: FloatArray, ad: FloatArray) -> list[tuple[float, float, int]]:
+    bins = []
+    for low, high in pairwise(CALIBRATION_EDGES):
+        healthy, ill = (scores[(scores >= low) & (scores < high)] for scores in (control, ad))
+        if len(healthy) + len(ill):
+            weights = len(healthy) / len(control), len(ill) / len(ad)
+            bins.append(
+                (float(np.r_[healthy, ill].mean()), weights[1] / sum(weights), len(healthy) + len(ill))
+            )
+    return bins

@@ -1,0 +1,114 @@
+"""Does the score survive what a surgery will send: artefacts, healthy strangers, and things that are not EEG?"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from eegdash.analysis import filtering
+from eegdash.analysis.markers import MARKERS
+from eegdash.analysis.protocol import STANDARD, Protocol
+from eegdash.analysis.run import analyse_recording
+from eegdash.evidence.schema import Injection, Outsider
+from eegdash.measures import spectral
+from eegdash.recording import artefacts, synthetic
+from eegdash.recording.model import Recording
+from eegdash.reference import scoring
+from eegdash.reference.assess import Circumstances, model_for
+from eegdash.reference.numbers import for_json
+from eegdash.reference.pipeline import result_of
+from eegdash.reference.reading import Reading
+from eegdash.reference.schema import Reference
+
+UNCLEANED = STANDARD.model_copy(update={"clean": False})
+
+
+class Outcome(NamedTuple):
+    score: float
+    verdict: str
+    markers: dict[str, float]
+
+
+# By artefact ('' for none): the outcome with cleaning, and without.
+Trial = dict[str, tuple[Outcome, Outcome]]
+
+
+def outsider(name: str, kind: str, recording: Recording) -> Outsider:
+    score = result_of(name, recording, STANDARD, None, Circumstances()).score
+    return Outsider(name, kind, score.value, score.verdict)
+
+
+def not_eeg_signals() -> Iterator[tuple[str, Recording]]:
+    blank, rng = synthetic.synthesise(), np.random.default_rng(0)
+    shape = blank.signal.shape
+    for name, exponent in (("White", 0), ("Pink", 1), ("Brown", 2)):
+        yield f"{name} noise", replace(blank, signal=20 * synthetic.coloured_noise(rng, shape, exponent))
+    cycles = 2 * np.pi * np.arange(shape[1]) / blank.hz
+    yield (
+        "One sine, in different phases",
+        replace(blank, signal=30 * np.sin(10 * cycles + rng.uniform(0, 6, (shape[0], 1)))),
+    )
+    yield "Different sines", replace(blank, signal=30 * np.sin(rng.uniform(3, 20, (shape[0], 1)) * cycles))
+    yield "Identical channels", replace(blank, signal=np.tile(blank.signal[-1], (shape[0], 1)))
+
+
+def trial(recording: Recording, reference: Reference, seed: int) -> Trial:
+    # At the analysis rate first: a 95 Hz file cannot hold mains hum.
+    fast = replace(recording, signal=filtering.prepare(recording, STANDARD).recorded, hz=STANDARD.hz)
+    versions = {"": fast} | {kind: artefacts.inject(fast, kind, seed=seed) for kind in artefacts.ARTEFACTS}
+    return {
+        kind: (_outcome(r, STANDARD, reference), _outcome(r, UNCLEANED, reference))
+        for kind, r in versions.items()
+    }
+
+
+def summarise(trials: Sequence[Trial], reference: Reference) -> dict[str, Injection]:
+    return {
+        kind: _injection([(each[""], each[kind]) for each in trials], reference)
+        for kind in artefacts.ARTEFACTS
+    }
+
+
+def slow_power_kept(recording: Recording) -> dict[str, float]:
+    """Power after cleaning over power before it, correction and rejection together, for the two slow bands."""
+    cleaned, raw = (Reading.of(analyse_recording(recording, protocol)) for protocol in (STANDARD, UNCLEANED))
+
+    # The median epoch, because a mean before cleaning is ruled by the very artefacts that should go.
+    def power(reading: Reading, band: str) -> float:
+        per_epoch = spectral.band_power(reading.analysis.spectra[reading.used], spectral.BANDS[band])
+        return float(np.median(np.nanmean(per_epoch, axis=1)))
+
+    return {band: power(cleaned, band) / power(raw, band) for band in ("delta", "theta")}
+
+
+def _outcome(recording: Recording, protocol: Protocol, reference: Reference) -> Outcome:
+    reading = Reading.of(analyse_recording(recording, protocol))
+    judgement = scoring.judge(
+        reading, model_for(reading, reference.model_copy(update={"protocol": protocol}))
+    )
+    markers = {key: float(values["overall"]) for key, values in reading.markers.items()}
+    return Outcome(judgement.estimate.value if judgement.estimate else np.nan, judgement.verdict, markers)
+
+
+def _injection(
+    pairs: Sequence[tuple[tuple[Outcome, Outcome], tuple[Outcome, Outcome]]], reference: Reference
+) -> Injection:
+    cleaned, uncleaned = ([(before[arm], after[arm]) for before, after in pairs] for arm in (0, 1))
+
+    def shift(arm: list[tuple[Outcome, Outcome]], key: str) -> float:
+        change = np.median([abs(after.markers[key] - before.markers[key]) for before, after in arm])
+        return float(change / (reference.control.markers[key]["overall"].sd or np.nan))
+
+    changes, raw_changes = (
+        [abs(after.score - before.score) for before, after in arm] for arm in (cleaned, uncleaned)
+    )
+    return Injection(
+        recordings=len(pairs),
+        median_change=float(np.nanmedian(changes)),
+        largest_change=float(np.nanmax(changes)),
+        median_change_uncleaned=float(np.nanmedian(raw_changes)),
+        reversed_verdicts=sum({a.verdict, b.verdict} == {"control-like", "ad-like"} for a, b in cleaned),
+        withheld=sum(after.verdict == "withheld" for _, after in cleaned),
+        markers=for_json({key: (shift(uncleaned, key), shift(cleaned, key)) for key in MARKERS}),
+    )

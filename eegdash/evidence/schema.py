@@ -1,0 +1,152 @@
+"""The results behind the Evidence page. Only a cohort that allows it gives per-person figures."""
+
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from eegdash.evidence.statistics import Comparison, Share
+from eegdash.reference.numbers import Number, for_json, readable_json
+from eegdash.reference.schema import Record
+
+SHIPPED = Path(__file__).with_name("shipped.json")
+Curve = tuple[list[float], list[float]]  # false alarm rates, sensitivities
+
+
+class GroupFacts(NamedTuple):
+    n: int
+    women: int | None
+    age_mean: Number
+    age_min: Number
+    age_max: Number
+    mmse_mean: Number
+    score_median: Number
+
+
+class Subgroup(NamedTuple):
+    label: str
+    auc: Number
+    sensitivity: Share
+    specificity: Share
+
+
+class Performance(Record):
+    """The AUC, ROC and calibration count withheld scores too, where they can be computed."""
+
+    auc: Number
+    auc_se: Number
+    roc: Curve
+    sensitivity: Share  # at a score of 50
+    specificity: Share
+    verdicts: dict[str, dict[str, int]]  # by group
+    calibration: list[
+        tuple[float, float, int]
+    ]  # mean score, share with AD as if the groups were equal, people
+    subgroups: list[Subgroup]
+
+    def share(self, group: str, *verdicts: str) -> Share:
+        counts = self.verdicts.get(group, {})
+        return Share(sum(counts.get(verdict, 0) for verdict in verdicts), sum(counts.values()))
+
+    @property
+    def decided(self) -> Share:
+        shares = [self.share(group, "control-like", "ad-like") for group in ("control", "AD")]
+        return Share(sum(share.hits for share in shares), sum(share.of for share in shares))
+
+    @property
+    def right(self) -> Share:
+        return Share(
+            self.share("control", "control-like").hits + self.share("AD", "ad-like").hits, self.decided.hits
+        )
+
+
+class Park(Record):
+    curves: dict[str, list[Number]]  # by group, the mean at T5
+    peaks: dict[str, tuple[float, float, float, float]]  # by group: scale and its SD, height and its SD
+    scales: dict[str, list[Comparison]]  # by place, AD against controls at each scale
+    projection: dict[str, list[tuple[float, float]]]  # by group
+    in_sample: Share
+    cross_validated: Share
+
+
+class Threshold(NamedTuple):
+    value: float
+    sensitivity: Share
+    specificity: Share
+
+
+class Zhao(Record):
+    places: dict[str, Comparison]
+    threshold: Threshold
+
+
+class Hamadicharef(Record):
+    markers: dict[str, dict[str, Comparison]]  # by marker and region
+    rocs: dict[str, Curve]  # the eight, and both fusions
+    n_control: int
+    n_ad: int
+    in_sample: Comparison
+    cross_validated: Comparison
+    missed: dict[str, list[str]]  # by marker, the people on the wrong side of its threshold
+    bands: dict[str, dict[str, Comparison]]  # by band and marker
+
+
+class CohortEvidence(Record):
+    """A paper's part is None where too few of the cohort's recordings can serve its protocol."""
+
+    name: str
+    basis: str
+    groups: dict[str, GroupFacts]
+    unread: int
+    score: Performance
+    markers: dict[str, dict[str, Comparison]]  # by marker and place
+    mmse: dict[str, dict[str, tuple[Number, Number]]]  # by slope and place: r and p within AD
+    tsallis_threshold: Threshold | None  # the reference cohort's threshold, under the standard protocol
+    park: Park | None
+    zhao: Zhao | None
+    hamadicharef: Hamadicharef | None
+
+
+class Outsider(NamedTuple):
+    name: str
+    kind: str
+    score: Number
+    verdict: str
+
+
+class Injection(Record):
+    """Medians are of absolute changes; a marker's is in SDs of the reference's controls."""
+
+    recordings: int
+    median_change: float
+    largest_change: float
+    median_change_uncleaned: float
+    reversed_verdicts: int
+    withheld: int
+    markers: dict[str, tuple[Number, Number]]  # without cleaning, with it
+
+
+class Robustness(Record):
+    outsiders: list[Outsider]
+    injections: dict[str, Injection]
+    slow_power_kept: dict[str, tuple[float, float]]  # by band, in patients: median and 10th centile
+    halves_r: float
+    headsets: dict[str, dict[str, Performance]]  # by layout and cohort
+
+
+class Evidence(Record):
+    format_version: int = 1
+    method_version: int
+    reference_name: str
+    reference_digest: str
+    cohorts: list[CohortEvidence]
+    robustness: Robustness | None = None
+
+    def save(self, path: Path) -> None:
+        path.write_text(
+            readable_json(for_json(self.model_dump(mode="json"), 4)), encoding="utf-8", newline="\n"
+        )
+
+
+@cache
+def shipped_evidence() -> Evidence:
+    return Evidence.model_validate_json(SHIPPED.read_bytes())

@@ -1,0 +1,61 @@
+"""Fill the docs' generated parts from the shipped references and evidence: `make docs`."""
+
+import re
+from pathlib import Path
+
+from eegdash.analysis.markers import MARKERS
+from eegdash.evidence.schema import shipped_evidence
+from eegdash.recording.electrodes import region_label
+from eegdash.reference import library
+from eegdash.report import evidence_papers, evidence_robustness, evidence_score
+from eegdash.report.blocks import Table
+
+ROOT = Path(__file__).parent.parent
+DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def markdown(table: Table) -> str:
+    rule = ["---" if column < table.text_columns else "---:" for column in range(len(table.header))]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (table.header, rule, *table.rows))
+
+
+def fill(text: str, parts: dict[str, str]) -> str:
+    """Replaces what lies between <!-- name --> and <!-- end -->, for the names in `parts`."""
+    pattern = rf"(<!-- ({'|'.join(parts)}) -->\n).*?(<!-- end -->)"
+    return re.sub(pattern, lambda found: f"{found[1]}{parts[found[2]]}\n{found[3]}", text, flags=re.DOTALL)
+
+
+def generated() -> dict[str, str]:
+    evidence, reference = shipped_evidence(), library.main_reference()
+    robustness, model = evidence.robustness, reference.model
+    assert robustness
+    assert model
+    rows = [
+        [MARKERS[f.marker].title, region_label(f.region), f"{f.weight:.2f}", f"{f.centre:.4f}"]
+        for f in model.features
+    ]
+    tables = {
+        "model": Table(
+            "",
+            ["Feature", "Region", "Weight", "Centre"],
+            [*rows, ["Intercept", "", f"{model.intercept:.2f}", ""]],
+            2,
+        ),
+        "people": evidence_score.people_table(evidence),
+        "accuracy": evidence_score.accuracy_table(evidence),
+        "verdicts": evidence_score.verdicts_table(evidence),
+        "subgroups": evidence_score.subgroups_table(evidence),
+        "papers": evidence_papers.verdicts_table(evidence),
+        "outsiders": evidence_robustness.outsiders_table(robustness),
+        "injections": evidence_robustness.injections_table(robustness),
+        "headsets": evidence_robustness.headsets_table(robustness),
+    }
+    return {name: markdown(table) for name, table in tables.items()} | {
+        "slow waves": evidence_robustness.slow_waves_text(robustness),
+        "repeat": evidence_robustness.repeat_text(robustness, reference),
+    }
+
+
+if __name__ == "__main__":
+    for path in DOCS:
+        path.write_text(fill(path.read_text("utf-8"), generated()), "utf-8")

@@ -1,0 +1,118 @@
+"""Rebuild the shipped references and evidence from the real recordings: `make references evidence`."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from eegdash.analysis.protocol import METHOD_VERSION, STANDARD, protocol_named
+from eegdash.analysis.threads import in_parallel
+from eegdash.cli.output import progress_bars
+from eegdash.evidence import performance, robustness
+from eegdash.evidence.gather import cohort_evidence
+from eegdash.evidence.performance import Evaluation
+from eegdash.evidence.schema import SHIPPED, Evidence, Robustness
+from eegdash.recording.electrodes import LAYOUTS
+from eegdash.recording.model import ReadOptions
+from eegdash.reference import library
+from eegdash.reference.build import build_reference, half_scores
+from eegdash.reference.cohort import Cohort
+from eegdash.reference.pipeline import open_recording
+from eegdash.reference.schema import AD, CONTROL, Reference
+
+CREDIT = (
+    "OpenNeuro ds004504 (CC0), recorded and diagnosed at AHEPA General Hospital, Thessaloniki; "
+    "Miltiadous et al., Data 8(6):95, 2023, and IEEE Access, 2023."
+)
+OUTSIDERS = {
+    "mmidb-*-closed": "Healthy, eyes closed",
+    "eegmat-*": "Healthy, eyes closed",
+    "mmidb-*-open": "Healthy, eyes open",
+    "ahepa-photic": "AD, under photic stimulation",
+    "nk-edf-plus-d": "No cap on",
+}
+
+
+def references(ahepa: Cohort) -> None:
+    wanted = [(STANDARD, layout) for layout in LAYOUTS] + [(protocol_named("park-2007"), library.FULL_LAYOUT)]
+    for protocol, layout in wanted:
+        measured = ahepa.measure(protocol, layout)
+        # No second hospital can test a model under Park's protocol, so only its bands ship.
+        reference = build_reference(
+            measured, name="AHEPA", credit=CREDIT, with_model=protocol == STANDARD, progress=ahepa.progress
+        )
+        library.save(reference, library.shipped_path(protocol.name, layout))
+
+
+def evidence(ahepa: Cohort, apava: Cohort, formats: Path) -> None:
+    reference = library.main_reference()
+    home = performance.cross_validated(ahepa.measure(STANDARD), ahepa.progress)
+    away = performance.against(apava.measure(STANDARD), reference)
+    Evidence(
+        method_version=METHOD_VERSION,
+        reference_name=reference.name,
+        reference_digest=reference.digest,
+        cohorts=[
+            cohort_evidence("AHEPA", ahepa, home, reference),
+            cohort_evidence("APAVA", apava, away, reference, name_people=False),
+        ],
+        robustness=_robustness(ahepa, apava, formats, home, reference),
+    ).save(SHIPPED)
+
+
+def _robustness(
+    ahepa: Cohort, apava: Cohort, formats: Path, home: Evaluation, reference: Reference
+) -> Robustness:
+    strangers = [
+        (path.parent.name, kind, open_recording(path, ReadOptions()))
+        for pattern, kind in OUTSIDERS.items()
+        for path in sorted(formats.glob(f"{pattern}/*"))
+    ]
+    fakes = [(name, "Synthetic, not EEG", signal) for name, signal in robustness.not_eeg_signals()]
+    trained = [person for person in ahepa.people() if person.group in (CONTROL, AD)]
+    hosts = [ahepa.recording(person) for person in trained[::2]] + [
+        r for _, kind, r in strangers if "closed" in kind
+    ]
+    trials = []
+    for trial in in_parallel(lambda seed: robustness.trial(hosts[seed], reference, seed), range(len(hosts))):
+        trials.append(trial)
+        ahepa.progress("Injecting artefacts", len(trials), len(hosts))
+    patients = [person for person in trained if person.group == AD]
+    kept = list(ahepa.each("Slow waves", lambda p: robustness.slow_power_kept(ahepa.recording(p)), patients))
+    assert reference.model
+    halves = half_scores(
+        [home.measured.readings[person.participant_id] for person in trained], reference.model
+    )
+    return Robustness(
+        outsiders=[robustness.outsider(*stranger) for stranger in strangers + fakes],
+        injections=robustness.summarise(trials, reference),
+        slow_power_kept={band: np.percentile([k[band] for k in kept], [50, 10]).tolist() for band in kept[0]},
+        halves_r=float(np.corrcoef(halves.T)[0, 1]),
+        headsets={
+            layout: {
+                name: performance.performance(evaluation.people(force=True))
+                for name, evaluation in (
+                    ("AHEPA", performance.cross_validated(ahepa.measure(STANDARD, layout))),
+                    ("APAVA", performance.against(apava.measure(STANDARD, layout), None)),
+                )
+            }
+            for layout in list(LAYOUTS)[1:]
+        },
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["references", "evidence"])
+    parser.add_argument("data", type=Path, help="the folder that holds ahepa/, apava/ and formats/")
+    arguments = parser.parse_args()
+    with progress_bars() as progress:
+        ahepa, apava = (Cohort(arguments.data / name, progress=progress) for name in ("ahepa", "apava"))
+        if arguments.what == "references":
+            references(ahepa)
+        else:
+            evidence(ahepa, apava, arguments.data / "formats")
+
+
+if __name__ == "__main__":
+    main()
