@@ -1,9 +1,16 @@
 import os
+from contextlib import ExitStack, closing
+from types import SimpleNamespace
 
 import mne
 import pytest
 from hypothesis import settings
 
+from eegdash.cases.store import Store
+from eegdash.settings import Settings
+from eegdash.web.app import create_server
+from eegdash.web.site import Site
+from tests import services
 from tests.shared import person
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -21,3 +28,41 @@ def pytest_sessionfinish(session):
 def real_epochs():
     raw = mne.io.read_raw_edf(person("apava", "02"), verbose="error")
     return raw.get_data(stop=1280, units="uV")
+
+
+@pytest.fixture(autouse=True)
+def _no_settings_from_outside(monkeypatch, tmp_path):
+    for name in [name for name in os.environ if name.startswith("EEGDASH_") and name != "EEGDASH_TEST_DATA"]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("EEGDASH_DATA_DIR", str(tmp_path / "default-data"))
+
+
+@pytest.fixture(scope="session")
+def new_database():
+    with services.postgres() as make:
+        yield make
+
+
+@pytest.fixture(params=["one PC", "Redis and PostgreSQL"])
+def store(request, tmp_path):
+    with ExitStack() as stack:
+        chosen = {}
+        if request.param != "one PC":
+            redis = stack.enter_context(services.Redis())
+            chosen = {"redis_url": redis.url, "database_url": request.getfixturevalue("new_database")()}
+        yield stack.enter_context(closing(Store(Settings(data_dir=tmp_path / "data", **chosen))))
+
+
+@pytest.fixture
+def make_app(tmp_path, monkeypatch):
+    """Apps whose jobs wait until the test runs them."""
+    idle = SimpleNamespace(workers=SimpleNamespace(is_ready=lambda: True))
+    monkeypatch.setattr(Site, "supervisor", lambda _site: idle)
+    with ExitStack() as stack:
+
+        def make(host="127.0.0.1", **chosen):
+            app = create_server(Settings(data_dir=tmp_path / "data", **chosen), host=host)
+            stack.callback(app.extensions["eegdash"].close)
+            return app
+
+        yield make

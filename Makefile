@@ -1,0 +1,50 @@
+PYTHON ?= python3
+DATA ?= ../shared/data
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test lint references evidence docs screenshots benchmark requirements
+
+run: .venv/runs
+	$(BIN)/python -m eegdash serve $(OPTIONS)
+
+test: lint
+	$(BIN)/python -c "from eegdash.cases.worker import warm_up; warm_up()"
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+lint: .venv/tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/hadolint Dockerfile
+
+references evidence: .venv/tests
+	$(BIN)/python -m scripts.regenerate $@ $(DATA)
+
+docs: .venv/tests
+	$(BIN)/python -m scripts.doc_tables
+
+screenshots: .venv/tests
+	$(BIN)/python -m scripts.screenshots $(DATA)
+
+benchmark: .venv/tests
+	$(INSTALL) --constraint requirements.txt --editable '.[peers]'
+	$(BIN)/python -m benchmarks $(DATA) $(OPTIONS)
+
+requirements: .venv/tests
+	$(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 pyproject.toml -o requirements.txt
+	$(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 pyproject.toml \
+		--extra service --group dev --constraint requirements.txt -o requirements-dev.txt
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/runs: requirements.txt | $(BIN)/python
+	$(INSTALL) --requirement requirements.txt
+	$(INSTALL) --no-deps --editable .
+	touch $@
+
+.venv/tests: .venv/runs requirements-dev.txt
+	$(INSTALL) --requirement requirements-dev.txt
+	touch $@

@@ -1,0 +1,54 @@
+// Callbacks that run in the browser. Python names them with parts.in_browser.
+(() => {
+  "use strict";
+  const dash = (window.dash_clientside = window.dash_clientside || {});
+  let asking = false;
+
+  const trigger = () => {
+    const [fired] = dash.callback_context.triggered.filter((each) => each.value);
+    if (!fired) return {};
+    const id = fired.prop_id.slice(0, fired.prop_id.lastIndexOf("."));
+    return { id: id.startsWith("{") ? JSON.parse(id) : id, value: fired.value };
+  };
+
+  dash.eegdash = {
+    clickedElectrode: (click) => click?.points[0]?.customdata ?? dash.no_update,
+
+    watchCase(_ticks, hold) {
+      if (asking || !hold) return;
+      asking = true;
+      window.eegdash
+        .askAbout(hold.id)
+        .then(({ status, progress }) => {
+          if (!document.getElementById("case-body")) return;
+          if (status === "running") document.querySelectorAll(".case progress").forEach((bar) => (bar.value = progress));
+          if (status === "queued" || status === "running") return;
+          dash.set_props("case-poll", { disabled: true });
+          dash.set_props("case-redraw", { data: Date.now() });
+        })
+        .catch(() => {}) // the server may be restarting; the next tick asks again
+        .finally(() => (asking = false));
+    },
+
+    moveTraces(_moves, _click, seconds, start, [first, last]) {
+      const { id, value } = trigger();
+      const step = { "page-back": -seconds, back: -1, on: 1, "page-on": seconds }[id?.move] ?? 0;
+      const wanted = value?.points ? value.points[0].customdata : start + step;
+      return Math.max(first, Math.min(wanted, last - seconds));
+    },
+
+    setControl(_presets, _clicks, lesson) {
+      const { id, value } = trigger();
+      const point = value?.points?.[0]?.customdata;
+      if (id?.preset) dash.set_props({ control: id.preset }, { value: id.to });
+      else if (lesson?.clicked && typeof point === "number") dash.set_props({ control: lesson.clicked }, { value: point });
+    },
+
+    shareLesson(_values, lesson) {
+      const controls = dash.callback_context.inputs_list[0];
+      if (!lesson || !controls.length) return;
+      const query = new URLSearchParams(controls.map(({ id, value }) => [id.control, String(value ?? "")]));
+      history.replaceState(history.state, "", `${location.pathname}?${query}`);
+    },
+  };
+})();

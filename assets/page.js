@@ -1,0 +1,87 @@
+// What every page needs: word of a lost server or session, names for controls, keys, and a guard on unsaved notes.
+(() => {
+  "use strict";
+  const shared = (window.eegdash = window.eegdash || {});
+  const UNATTENDED_AFTER_MS = 60_000;
+  let lastTouched = Date.now();
+  let toastTimer;
+
+  shared.csrfToken = () => document.cookie.match(/(?:^|; )_csrf_token=([^;]*)/)?.[1] ?? "";
+  shared.askAbout = async (id) => (await fetch(`/api/v1/cases/${id}?markers=sample_entropy`)).json();
+  const toast = (children) => window.dash_clientside?.set_props?.("toast", { children });
+  const warn = (text) => toast({ namespace: "dash_html_components", type: "P", props: { children: text, className: "toast problem" } });
+  const unsavedNotes = () => document.querySelector("#notes-form[data-changed]");
+
+  const plainFetch = window.fetch.bind(window);
+  window.fetch = async (address, options = {}) => {
+    const headers = new Headers(options.headers);
+    if (Date.now() - lastTouched > UNATTENDED_AFTER_MS) headers.set("X-Eegdash-Unattended", "1");
+    let response;
+    try {
+      response = await plainFetch(address, { ...options, headers });
+    } catch (error) {
+      warn("The eegdash server is not answering, so nothing can be saved. Check that it is running, then try again.");
+      throw error;
+    }
+    if (response.status === 401 && !unsavedNotes()) {
+      location.assign(`/login?next=${encodeURIComponent(location.pathname + location.search)}`);
+    } else if (response.status === 401 || response.status === 403) {
+      warn("Your sign-in has expired or changed. Sign in again in another tab, then try again here.");
+    }
+    return response;
+  };
+
+  for (const type of ["pointerdown", "keydown"]) {
+    document.addEventListener(type, () => (lastTouched = Date.now()), true);
+  }
+
+  document.addEventListener("keydown", (event) => {
+    const move = { ArrowLeft: "back", ArrowRight: "on", PageUp: "page-back", PageDown: "page-on" }[event.key];
+    const button = move && document.querySelector(`.move-${move}`);
+    const typing = event.target.closest?.("input[type=text], textarea, .dash-dropdown-content");
+    if (!button || typing || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    button.click();
+  });
+
+  document.addEventListener("input", (event) => event.target.closest?.("#notes-form")?.setAttribute("data-changed", ""), true);
+  window.addEventListener("beforeunload", (event) => unsavedNotes() && event.preventDefault());
+  document.addEventListener(
+    "click",
+    (event) => {
+      if (!event.target.closest?.("#toast, a, button")) return;
+      const leaves = event.target.closest("nav a, .case-head button, .case-head a");
+      if (leaves && unsavedNotes() && !confirm("Your notes are not saved. Go on without saving them?")) {
+        event.preventDefault();
+        event.stopPropagation();
+      } else if (document.querySelector(".toast")) {
+        toast(null);
+      }
+    },
+    true,
+  );
+
+  // Dash's controls and links take no ARIA attributes from Python, so they get them here.
+  const describe = () => {
+    for (const field of document.querySelectorAll("div.field")) {
+      const name = field.querySelector("label").textContent;
+      for (const control of field.querySelectorAll("[role=slider], [role=listbox], [role=radiogroup], .dash-slider-container input, .dash-dropdown")) {
+        const label = control.matches(".dash-dropdown") ? `${name}: ${control.textContent}` : name;
+        control.removeAttribute("aria-labelledby");
+        if (control.getAttribute("aria-label") !== label) control.setAttribute("aria-label", label);
+      }
+    }
+    for (const link of document.querySelectorAll("nav a")) link.setAttribute("aria-current", link.matches(".current") ? "page" : "false");
+    const heading = document.querySelector(".case-title h1") ? "Case" : document.querySelector("h1")?.textContent;
+    document.title = heading ? `${heading} · eegdash` : "eegdash"; // never a label: titles go into the browser's history
+    if (document.querySelector(".toast:not(.problem)")) {
+      if (!toastTimer) document.querySelector("#notes-form")?.removeAttribute("data-changed");
+      toastTimer ??= setTimeout(() => ((toastTimer = undefined), document.querySelector(".toast:not(.problem)") && toast(null)), 2500);
+    }
+  };
+  let pending = false;
+  new MutationObserver(() => {
+    if (!pending) requestAnimationFrame(() => ((pending = false), describe()));
+    pending = true;
+  }).observe(document.body, { childList: true, subtree: true, characterData: true });
+})();

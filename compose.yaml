@@ -1,0 +1,48 @@
+# A service on several containers. Set POSTGRES_PASSWORD first; see docs/deployment.md.
+x-eegdash: &eegdash
+  build: .
+  restart: unless-stopped
+  environment:
+    EEGDASH_DATABASE_URL: postgresql://eegdash:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@postgres/eegdash
+    EEGDASH_REDIS_URL: redis://redis/0
+  volumes:
+    - recordings:/data
+  depends_on:
+    postgres:
+      condition: service_healthy
+    redis:
+      condition: service_started
+
+services:
+  web:
+    <<: *eegdash
+    ports:
+      - "127.0.0.1:8050:8050"
+
+  worker:
+    <<: *eegdash
+    command: worker
+    healthcheck:
+      disable: true
+
+  redis:
+    image: redis:7
+    restart: unless-stopped
+    # Nothing in it needs keeping, and cached traces should not reach a disk.
+    command: [redis-server, --save, "", --maxmemory, 2gb, --maxmemory-policy, volatile-lru]
+
+  postgres:
+    image: postgres:15
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: eegdash
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --username, eegdash]
+      interval: 5s
+
+volumes:
+  recordings:
+  database:

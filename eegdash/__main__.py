@@ -1,0 +1,3 @@
+from eegdash.cli import main
+
+main()

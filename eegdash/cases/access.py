@@ -1,0 +1,95 @@
+"""Who may see which case. Every page, callback, download and API route reaches cases through here."""
+
+import re
+import time
+from dataclasses import dataclass
+from typing import Literal
+
+import sqlalchemy as sa
+
+from eegdash.cases import tables
+from eegdash.cases.records import Case
+from eegdash.cases.store import Store
+from eegdash.errors import ForbiddenError, NotFoundError, is_disk_full
+
+Role = Literal["clinician", "reviewer"]
+# Looking at one case takes many requests; the trail gets one line for them.
+SAME_VIEW_SECONDS = 300
+NO_SUCH_CASE = "There is no such case: it may have been deleted."
+
+
+@dataclass(frozen=True)
+class Viewer:
+    name: str
+    role: Role
+    surgery: str = ""
+
+    def require_reviewer(self, to: str) -> None:
+        if self.role != "reviewer":
+            raise ForbiddenError(f"Only a reviewer can {to}.")
+
+
+# Whoever sits at the PC, where there are no accounts. The brackets keep it apart from any account's name.
+LOCAL = Viewer("(this computer)", "reviewer")
+
+
+def visible_to(viewer: Viewer) -> sa.ColumnElement[bool]:
+    """A reviewer sees every case. A clinician sees their own surgery's, and none that has no surgery."""
+    if viewer.role == "reviewer":
+        return sa.true()
+    return (tables.cases.c.surgery == viewer.surgery) & (tables.cases.c.surgery != "")
+
+
+def with_results() -> sa.Select:
+    return sa.select(tables.cases, tables.results.c.result, tables.results.c.automatic).outerjoin(
+        tables.results
+    )
+
+
+def find(store: Store, viewer: Viewer, case_id: str) -> Case:
+    """Another surgery's case is answered exactly as one that does not exist."""
+    if not (isinstance(case_id, str) and re.fullmatch(r"[0-9a-f]{1,32}", case_id)):
+        raise NotFoundError(NO_SUCH_CASE)
+    with store.engine.connect() as connection:
+        row = connection.execute(
+            with_results().where(tables.cases.c.id == case_id, visible_to(viewer))
+        ).first()
+    if row is None:
+        raise NotFoundError(NO_SUCH_CASE)
+    return Case.of(row)
+
+
+def view(store: Store, viewer: Viewer, case_id: str) -> Case:
+    case = find(store, viewer, case_id)
+    record_view(store, viewer, "viewed", case.id)
+    return case
+
+
+def record_view(store: Store, viewer: Viewer, action: str, case_id: str = "") -> None:
+    key, now = (viewer.name, case_id or action), time.time()
+    if now - store.recently_viewed.get(key, 0) < SAME_VIEW_SECONDS:
+        return
+    if len(store.recently_viewed) > 10_000:
+        store.recently_viewed.clear()
+    try:
+        with store.engine.begin() as connection:
+            record(connection, viewer, action, case_id)
+        store.recently_viewed[key] = now
+    except sa.exc.OperationalError as error:
+        if not is_disk_full(error):  # a full disk must not hide the cases that could be deleted to free it
+            raise
+
+
+def record(connection: sa.Connection, viewer: Viewer, action: str, *case_ids: str) -> None:
+    """A line in the audit trail, in the same transaction as the deed."""
+    lines = [
+        {"at": time.time(), "who": viewer.name, "action": action, "case_id": case_id} for case_id in case_ids
+    ]
+    if lines:
+        connection.execute(tables.audit.insert(), lines)
+
+
+def audit_trail(store: Store, case_id: str | None = None) -> list[sa.Row]:
+    query = sa.select(tables.audit).order_by(tables.audit.c.number)
+    with store.engine.connect() as connection:
+        return list(connection.execute(query.where(tables.audit.c.case_id == case_id) if case_id else query))

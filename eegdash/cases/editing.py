@@ -1,0 +1,139 @@
+"""Changing a case. Each change names the revision that its author saw, so that nobody overwrites another."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import sqlalchemy as sa
+
+from eegdash.analysis.protocol import protocol_named
+from eegdash.cases import access, outcome
+from eegdash.cases.access import Viewer
+from eegdash.cases.records import Case, Change, SignOff, printable
+from eegdash.cases.store import Store
+from eegdash.cases.tables import cases, sign_offs
+from eegdash.errors import ConflictError, EegdashError, NotFoundError
+
+CHANGED_ELSEWHERE = (
+    "This case was changed in another tab or by someone else, so your change was not saved: "
+    "reload the page to see theirs, then make yours again."
+)
+
+
+@contextmanager
+def edit(store: Store, viewer: Viewer, case_id: str, revision: int) -> Iterator["Editor"]:
+    """All that is done with the editor is saved together at the end, or none of it is."""
+    case = access.find(store, viewer, case_id)
+    if case.revision != revision:
+        raise ConflictError(CHANGED_ELSEWHERE)
+    editor = Editor(store, viewer, case)
+    yield editor
+    editor.save()
+
+
+class Editor:
+    def __init__(self, store: Store, viewer: Viewer, case: Case) -> None:
+        self.store, self.viewer, self.case = store, viewer, case
+        self._before, self._action, self._retried = case, "changed", False
+        self._signed: dict[str, Any] | None = None
+
+    def overrule(self, description: str, **fields: Any) -> None:
+        review = self.case.review.changed(**fields)
+        protocol_named(review.protocol)
+        if review != self.case.review:
+            change = Change(description=description, who=self.viewer.name, before=self.case.review)
+            self.case = replace(self.case, review=review, history=[*self.case.history, change])
+
+    def undo(self) -> None:
+        if not self.case.history:
+            raise ConflictError("There is no change to undo.")
+        self.case = replace(self.case, review=self.case.history[-1].before, history=self.case.history[:-1])
+
+    def retry(self) -> None:
+        self._retried = True
+
+    def note(self, *, reviewed: bool | None = None, **fields: Any) -> None:
+        stage = self.case.stage if reviewed is None else "reviewed" if reviewed else "new"
+        self.case = replace(self.case, notes=self.case.notes.changed(**fields), stage=stage)
+
+    def sign_off(self, signer: str, render: Callable[[Case, SignOff], bytes]) -> None:
+        """The report is stored as it is rendered now, so that no upgrade can change it."""
+        self.viewer.require_reviewer("sign off")
+        if self._bears_on_result():
+            raise ConflictError(
+                "These changes can alter the result: save them and look at it before you sign off."
+            )
+        if self.case.result is None:
+            raise ConflictError("Only a finished analysis can be signed off.")
+        name = printable(signer)[:80] if self.viewer == access.LOCAL else self.viewer.name
+        if not name:
+            raise EegdashError("Type your name to sign off.")
+        signature = SignOff(len(signatures(self.store, self.case)) + 1, time.time(), name)
+        documents = {
+            "notes": self.case.notes.model_dump(mode="json"),
+            "result": self.case.result.model_dump_json(),
+        }
+        self.case, self._action = replace(self.case, stage="signed off"), "signed off"
+        self._signed = {
+            **vars(signature),
+            **documents,
+            "case_id": self.case.id,
+            "report": render(self.case, signature),
+        }
+
+    def reopen(self) -> None:
+        self.viewer.require_reviewer("reopen a case")
+        if self.case.stage != "signed off":
+            raise ConflictError("This case is not signed off.")
+        self.case, self._action = replace(self.case, stage="reviewed"), "reopened"
+
+    def save(self) -> None:
+        case, rework = self.case, self._bears_on_result()
+        if self._before.stage == "signed off" and self._action != "reopened":
+            raise ConflictError(
+                "This case is signed off: a reviewer must reopen it before it can be changed."
+            )
+        known = outcome.from_cache(self.store, case) if rework else None
+        values = outcome.document_columns(replace(case, revision=case.revision + 1))
+        with self.store.engine.begin() as connection:
+            unchanged = cases.update().where(cases.c.id == case.id, cases.c.revision == case.revision)
+            if not connection.execute(
+                unchanged.values(values | (outcome.job_columns(known) if rework else {}))
+            ).rowcount:
+                raise ConflictError(CHANGED_ELSEWHERE)
+            if rework:
+                outcome.save_result(connection, case, known)
+            if self._signed:
+                connection.execute(sign_offs.insert(), self._signed)
+            access.record(connection, self.viewer, self._action, case.id)
+        self.store.announce_job()
+
+    def _bears_on_result(self) -> bool:
+        before, after = (
+            (case.review, case.notes.age, case.notes.eyes_closed) for case in (self._before, self.case)
+        )
+        return self._retried or before != after
+
+
+def signatures(store: Store, case: Case) -> list[SignOff]:
+    query = sa.select(sign_offs.c.number, sign_offs.c.at, sign_offs.c.signer).where(
+        sign_offs.c.case_id == case.id
+    )
+    with store.engine.connect() as connection:
+        return [SignOff(*row) for row in connection.execute(query.order_by(sign_offs.c.number))]
+
+
+def signed_report(store: Store, case: Case, number: int | None = None) -> bytes:
+    """The latest, unless `number` names an earlier one."""
+    query = (
+        sa.select(sign_offs.c.report)
+        .where(sign_offs.c.case_id == case.id)
+        .order_by(sign_offs.c.number.desc())
+    )
+    with store.engine.connect() as connection:
+        report = connection.scalar(query if number is None else query.where(sign_offs.c.number == number))
+    if report is None:
+        raise NotFoundError("This case has no such signed report.")
+    return report

@@ -1,0 +1,97 @@
+"""From uploaded files to stored cases. Files reach the disk before a case is acknowledged."""
+
+import hashlib
+import secrets
+import shutil
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+from eegdash.analysis.protocol import protocol_named
+from eegdash.cases import access, jobs, outcome, tables
+from eegdash.cases.access import Viewer
+from eegdash.cases.records import Case, Failure, Notes, Review, Upload, printable
+from eegdash.cases.store import Store, flush_to_disk
+from eegdash.errors import BusyError, EegdashError, RecordingError
+from eegdash.recording import archive, synthetic
+from eegdash.recording.files import FileSet, Part, group
+
+MOST_UPLOAD_BYTES = 2 * 2**30
+MOST_FILES = 200
+# Name to label and how far the rhythm is slowed.
+EXAMPLES = {
+    "healthy": ("Synthetic example: healthy rhythm", 0.0),
+    "slowed": ("Synthetic example: slowed rhythm", 0.65),
+}
+
+
+def create(store: Store, viewer: Viewer, parts: Sequence[Part], notes: Notes, review: Review) -> list[str]:
+    """A case for each recording among `parts`, whose files are moved into the store. Gives their ids."""
+    review = review.changed(protocol=protocol_named(review.protocol).name)
+    with tempfile.TemporaryDirectory(dir=store.scratch) as folder:
+        failure = None
+        try:
+            recordings = group(archive.unpack_all(parts, Path(folder)))
+        except RecordingError as error:
+            recordings, failure = [FileSet(parts[0])], Failure(message=str(error))
+        if not recordings:
+            raise EegdashError(
+                "There is no recording among these files: choose the file from the EEG machine."
+            )
+        cases: list[Case] = []
+        try:
+            for files in recordings:
+                cases.append(_shelve(store, viewer, files, notes, review))
+            _insert(store, viewer, cases, failure)
+        except BaseException:
+            for case in cases:
+                shutil.rmtree(store.recordings / case.id, ignore_errors=True)
+            raise
+    store.announce_job()
+    return [case.id for case in cases]
+
+
+def create_example(store: Store, viewer: Viewer, name: str) -> str:
+    label, slowing = EXAMPLES[name]
+    with tempfile.TemporaryDirectory(dir=store.scratch) as folder:
+        part = Part(f"synthetic-{name}.edf", Path(folder) / "example")
+        part.path.write_bytes(synthetic.to_edf(synthetic.synthesise(slowing=slowing, seconds=180)))
+        return create(store, viewer, [part], Notes(label=label, eyes_closed=True), Review())[0]
+
+
+def require_room(store: Store, more: int = 1) -> None:
+    if jobs.waiting(store) + more > store.settings.queue_limit:
+        raise BusyError("Too many recordings are waiting to be analysed: send this one again in a minute.")
+
+
+def _shelve(store: Store, viewer: Viewer, files: FileSet, notes: Notes, review: Review) -> Case:
+    case_id, parts = secrets.token_hex(8), [files.main, *files.others]
+    names = [printable(PurePosixPath(part.name).name)[-200:] or "recording" for part in parts]
+    digest = hashlib.sha256()
+    # Siblings are matched by name, so with several files the names bear on what is read.
+    digest.update(repr(names if files.others else "").encode())
+    draft = Path(tempfile.mkdtemp(dir=store.scratch))
+    for number, part in enumerate(parts):
+        with part.path.open("rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+        flush_to_disk(part.path.replace(draft / str(number)))
+    flush_to_disk(draft.replace(store.recordings / case_id))
+    flush_to_disk(store.recordings)
+    upload = Upload(names=names, digest=digest.hexdigest())
+    return Case(
+        case_id, 0, viewer.surgery, time.time(), 0, "new", "queued", 0, None, upload, notes, review, [], []
+    )
+
+
+def _insert(store: Store, viewer: Viewer, cases: Sequence[Case], failure: Failure | None) -> None:
+    outcomes = [None if failure else outcome.from_cache(store, case) for case in cases]
+    with store.admission:
+        require_room(store, outcomes.count(None))
+        with store.engine.begin() as connection:
+            for case, known in zip(cases, outcomes, strict=True):
+                row = {"id": case.id, "surgery": case.surgery, "created": case.created}
+                row |= outcome.document_columns(case) | outcome.job_columns(known)
+                connection.execute(tables.cases.insert(), row | (jobs.failed(failure) if failure else {}))
+                outcome.save_result(connection, case, known)
+                access.record(connection, viewer, "created", case.id)

@@ -1,0 +1,188 @@
+"""What is stored with a case. Each document carries its format's version."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from eegdash.analysis.protocol import STANDARD
+from eegdash.errors import EegdashError
+from eegdash.recording.model import ReadOptions
+from eegdash.reference.reading import Ruling
+from eegdash.reference.result import Result, Score
+
+Status = Literal["queued", "running", "done", "failed"]
+Stage = Literal["new", "reviewed", "signed off"]
+
+
+def printable(text: str) -> str:
+    """Without control characters, which PostgreSQL and PDF cannot hold, or halves of surrogate pairs."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]", "", text).strip()
+
+
+Text = Annotated[str, AfterValidator(printable)]
+_ADVICE = {
+    "label": "Keep the label to 120 characters",
+    "patient_code": "Keep the patient code to 40 characters",
+    "recorded_on": "Write the recording date as year-month-day, such as 2024-03-31, and not in the future",
+    "age": "Give the age in years, from 0 to 120",
+    "sex": "Give the sex as female, male or other",
+    "mmse": "Give the MMSE as a whole number from 0 to 30",
+    "eyes_closed": "Say whether the eyes were closed with true or false",
+    "medication": "Keep the medication to 300 characters",
+    "state": "Keep the state during the recording to 300 characters",
+    "comment": "Keep the comment to 4,000 characters",
+    "sampling_hz": "Give the sampling rate as a positive number of samples a second",
+    "window_start": "Give the start of the window as a time from 0 on",
+    "labels": "Assign channels by number, such as 1=Fp1",
+    "start": "Give the stretch's start and end in seconds",
+    "stop": "Give the stretch's start and end in seconds",
+}
+
+
+def explain(error: ValidationError) -> EegdashError:
+    fields = [str(part) for part in error.errors()[0]["loc"]]
+    return EegdashError(
+        next((_ADVICE[field] for field in fields if field in _ADVICE), "Check what was entered") + "."
+    )
+
+
+class Document(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    format_version: Literal[1] = 1
+
+    def changed(self, **fields: Any) -> Self:
+        """A checked copy. A blank value puts its field back to the default."""
+        merged = {
+            name: value for name, value in (self.model_dump() | fields).items() if value not in (None, "")
+        }
+        try:
+            return self.model_validate(merged)
+        except ValidationError as error:
+            raise explain(error) from None
+
+
+class Upload(Document):
+    names: list[str]  # the main file first; on disk they are numbered in this order
+    digest: str
+
+
+class Notes(Document):
+    label: Text = Field("", max_length=120)
+    patient_code: Text = Field("", max_length=40)
+    recorded_on: dt.date | None = None
+    age: float | None = Field(None, ge=0, le=120)
+    eyes_closed: bool | None = None
+    sex: Literal["female", "male", "other"] | None = None
+    mmse: int | None = Field(None, ge=0, le=30)
+    medication: Text = Field("", max_length=300)
+    state: Text = Field("", max_length=300)
+    comment: Text = Field("", max_length=4000)
+
+    @field_validator("recorded_on", mode="before")
+    @classmethod
+    def _a_past_date(cls, value: Any) -> Any:
+        day = dt.date.fromisoformat(value.strip()) if isinstance(value, str) else value
+        if isinstance(day, dt.date) and not dt.date(1900, 1, 1) <= day <= dt.date.today() + dt.timedelta(
+            days=1
+        ):
+            raise ValueError("out of range")
+        return day
+
+    @field_validator("eyes_closed", mode="before")
+    @classmethod
+    def _unknown_is_blank(cls, value: Any) -> Any:
+        return None if value == "unknown" else value
+
+
+class Review(Document):
+    """How the file is to be read and analysed, and where the reviewer overrules the rules."""
+
+    reading: ReadOptions = ReadOptions()
+    protocol: str = STANDARD.name
+    excluded: tuple[str, ...] = ()
+    restored: tuple[str, ...] = ()
+    rulings: tuple[Ruling, ...] = ()
+    force: bool = False
+
+    def automatic(self) -> "Review":
+        return Review(reading=self.reading, protocol=self.protocol)
+
+
+class Change(Document):
+    description: str
+    who: str
+    before: Review
+
+
+class Failure(Document):
+    message: str
+    needs: Literal["sampling_hz", "labels"] | None = None
+    channels: list[str] = []
+
+
+@dataclass(frozen=True)
+class SignOff:
+    number: int
+    at: float
+    signer: str
+
+
+@dataclass(frozen=True)
+class Case:
+    id: str
+    number: int
+    surgery: str
+    created: float
+    revision: int
+    stage: Stage
+    status: Status
+    progress: float
+    failure: Failure | None
+    upload: Upload
+    notes: Notes
+    review: Review
+    history: list[Change]
+    cache_keys: list[str]
+    result: Result | None = None
+    automatic: Score | None = None  # the score before the reviewer overruled anything
+
+    @classmethod
+    def of(cls, row: Any) -> "Case":
+        """From a row of `cases`, joined to `results` or not."""
+        has_result = row.status == "done" and getattr(row, "result", None)
+        return cls(
+            *(
+                row.id,
+                row.number,
+                row.surgery,
+                row.created,
+                row.revision,
+                row.stage,
+                row.status,
+                row.progress,
+            ),
+            failure=Failure.model_validate(row.failure) if row.failure else None,
+            upload=Upload.model_validate(row.upload),
+            notes=Notes.model_validate(row.notes),
+            review=Review.model_validate(row.review),
+            history=[Change.model_validate(change) for change in row.history],
+            cache_keys=row.cache_keys,
+            result=Result.model_validate_json(row.result) if has_result else None,
+            automatic=Score.model_validate_json(row.automatic) if has_result else None,
+        )
+
+    @property
+    def title(self) -> str:
+        return f"Case {self.number:04d}"
+
+    @property
+    def date(self) -> dt.date:
+        """Of the recording if it was given, and otherwise of the upload."""
+        return self.notes.recorded_on or dt.date.fromtimestamp(self.created)
+
+    @property
+    def is_overruled(self) -> bool:
+        return self.review != self.review.automatic()

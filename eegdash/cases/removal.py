@@ -1,0 +1,57 @@
+"""Deleting a case with everything made from it, and clearing away what a crash left behind."""
+
+import contextlib
+import shutil
+import time
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from eegdash.cases import access, traces
+from eegdash.cases.access import Viewer
+from eegdash.cases.store import Store
+from eegdash.cases.tables import audit, cases, sign_offs
+
+RETENTION = Viewer("(retention period)", "reviewer")
+# Longer than any upload or analysis, so nothing this old is still in use.
+ABANDONED_SECONDS = 6 * 3600
+
+
+def delete(store: Store, viewer: Viewer, case_id: str) -> None:
+    case = access.find(store, viewer, case_id)
+    with store.engine.connect() as connection:
+        if connection.scalar(sa.select(sign_offs.c.number).where(sign_offs.c.case_id == case.id).limit(1)):
+            viewer.require_reviewer("delete a case that has a signed report")
+    traces.forget(store, case.cache_keys)  # first, since on a full disk that makes room for the rest
+    with store.engine.begin() as connection:
+        connection.execute(cases.delete().where(cases.c.id == case.id))
+        access.record(connection, viewer, "deleted", case.id)
+    shutil.rmtree(store.recordings / case.id, ignore_errors=True)
+    if store.engine.dialect.name == "sqlite":  # the write-ahead log still holds the old pages
+        with store.engine.connect() as connection:
+            for pragma in ("busy_timeout=200", "wal_checkpoint(TRUNCATE)", "busy_timeout=30000"):
+                connection.exec_driver_sql(f"PRAGMA {pragma}").close()
+
+
+def tidy(store: Store) -> None:
+    now, days = time.time(), store.settings.retention_days
+    with store.engine.connect() as connection:
+        created = dict(connection.execute(sa.select(cases.c.id, cases.c.created)).all())  # type: ignore[arg-type]
+        deleted = set(connection.scalars(sa.select(audit.c.case_id).where(audit.c.action == "deleted")))
+    for case_id in [case_id for case_id, when in created.items() if days and when < now - days * 86400]:
+        delete(store, RETENTION, case_id)
+    # Only recordings known to be deleted: with the wrong database set, all of them would look abandoned.
+    for folder in store.recordings.iterdir():
+        if folder.name in deleted and folder.name not in created:
+            _remove(folder)
+    for path in store.scratch.iterdir():
+        with contextlib.suppress(OSError):
+            if path.stat().st_mtime < now - ABANDONED_SECONDS:
+                _remove(path)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)

@@ -1,0 +1,95 @@
+"""A data folder, with its database and its cache."""
+
+import os
+import secrets
+import threading
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from eegdash.cases import database, tables
+from eegdash.cases.cache import open_cache
+from eegdash.cases.records import Case
+from eegdash.errors import EegdashError
+from eegdash.recording.files import FileSet, Part
+from eegdash.reference import library
+from eegdash.reference.result import Result
+from eegdash.reference.schema import Reference
+from eegdash.settings import Settings
+
+DATABASE_FILE = "cases.sqlite3"
+
+
+class Store:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.recordings, self.scratch = settings.data_dir / "recordings", settings.data_dir / "tmp"
+        try:
+            for folder in (settings.data_dir, self.recordings, self.scratch):
+                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            settings.data_dir.chmod(0o700)
+        except OSError as error:
+            raise EegdashError(
+                f"The data folder {settings.data_dir} cannot be used ({error.strerror}): choose another with --data-dir."
+            ) from None
+        self.site_reference = library.load(settings.reference) if settings.reference else None
+        self.cache = open_cache(settings)
+        self.engine = database.connect(
+            settings.database_url or database.sqlite_url(settings.data_dir / DATABASE_FILE)
+        )
+        self.announce_job: Callable[[], None] = lambda: None
+        self.admission = threading.Lock()
+        self.recently_viewed: dict[tuple[str, str], float] = {}
+        self._stored_reference = lru_cache(maxsize=16)(self._load_reference)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def files(self, case: Case) -> FileSet:
+        main, *others = (
+            Part(name, self.recordings / case.id / str(n)) for n, name in enumerate(case.upload.names)
+        )
+        return FileSet(main, others)
+
+    def reference_of(self, result: Result) -> Reference | None:
+        """The very reference that the result was made with."""
+        return (
+            self._stored_reference(result.method.reference_digest) if result.method.reference_digest else None
+        )
+
+    def keep_reference(self, reference: Reference) -> None:
+        known = sa.select(tables.references.c.digest).where(tables.references.c.digest == reference.digest)
+        try:
+            with self.engine.begin() as connection:
+                if connection.scalar(known) is None:
+                    row = {"digest": reference.digest, "document": reference.model_dump_json()}
+                    connection.execute(tables.references.insert(), row)
+        except sa.exc.IntegrityError:
+            pass  # another worker stored it first
+
+    def secret_key(self) -> str:
+        path = self.settings.data_dir / "secret-key"
+        if not path.exists():
+            draft = self.scratch / secrets.token_hex(8)
+            with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
+                file.write(secrets.token_hex(32))
+            draft.replace(path)
+        return path.read_text()
+
+    def _load_reference(self, digest: str) -> Reference:
+        with self.engine.connect() as connection:
+            query = sa.select(tables.references.c.document).where(tables.references.c.digest == digest)
+            return Reference.model_validate_json(connection.execute(query).scalar_one())
+
+
+def flush_to_disk(path: Path) -> None:
+    """A file's contents, or a folder's list of names. Windows has no way to flush a folder, and needs none."""
+    if path.is_dir() and os.name == "nt":
+        return
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

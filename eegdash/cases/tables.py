@@ -1,0 +1,109 @@
+"""The database's tables. A change here needs a migration beside it; a test holds the two together."""
+
+import sqlalchemy as sa
+
+metadata = sa.MetaData()
+
+# Times are seconds since 1970, so that SQLite and PostgreSQL hold the same values.
+cases = sa.Table(
+    "cases",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("id", sa.String(32), nullable=False, unique=True),
+    sa.Column("surgery", sa.Text, nullable=False, index=True),
+    sa.Column("created", sa.Double, nullable=False),
+    sa.Column("revision", sa.Integer, nullable=False),
+    sa.Column("stage", sa.String(16), nullable=False),
+    # Copies of parts of the documents below, for searching and sorting.
+    sa.Column("label", sa.Text, nullable=False),
+    sa.Column("patient_code", sa.Text, nullable=False),
+    sa.Column("patient_key", sa.Text, nullable=False, index=True),
+    sa.Column("date", sa.String(10), nullable=False),
+    sa.Column("file", sa.Text, nullable=False),
+    sa.Column("search", sa.Text, nullable=False),
+    sa.Column("verdict", sa.String(16)),
+    sa.Column("score", sa.Double),
+    sa.Column("quality", sa.String(8)),
+    sa.Column("urgent", sa.Boolean, nullable=False),
+    # The job.
+    sa.Column("status", sa.String(8), nullable=False, index=True),
+    sa.Column("progress", sa.Double, nullable=False),
+    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("worker", sa.String(32)),
+    sa.Column("started", sa.Double),
+    sa.Column("heartbeat", sa.Double),
+    sa.Column("failure", sa.JSON(none_as_null=True)),
+    # The documents of records.py.
+    sa.Column("upload", sa.JSON, nullable=False),
+    sa.Column("notes", sa.JSON, nullable=False),
+    sa.Column("review", sa.JSON, nullable=False),
+    sa.Column("history", sa.JSON, nullable=False),
+    sa.Column("cache_keys", sa.JSON, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# Apart from `cases`, so that listing cases does not read through them.
+results = sa.Table(
+    "results",
+    metadata,
+    sa.Column("case_id", sa.ForeignKey("cases.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("result", sa.Text, nullable=False),
+    sa.Column("automatic", sa.Text, nullable=False),
+)
+
+sign_offs = sa.Table(
+    "sign_offs",
+    metadata,
+    sa.Column("case_id", sa.ForeignKey("cases.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("at", sa.Double, nullable=False),
+    sa.Column("signer", sa.Text, nullable=False),
+    sa.Column("notes", sa.JSON, nullable=False),
+    sa.Column("result", sa.Text, nullable=False),
+    sa.Column("report", sa.LargeBinary, nullable=False),
+)
+
+# Every reference that a result was made with, so that an upgrade leaves old cases drawn as they were.
+references = sa.Table(
+    "reference_files",
+    metadata,
+    sa.Column("digest", sa.String(32), primary_key=True),
+    sa.Column("document", sa.Text, nullable=False),
+)
+
+users = sa.Table(
+    "users",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("role", sa.String(16), nullable=False),
+    sa.Column("surgery", sa.Text, nullable=False),
+    sa.Column("password_hash", sa.Text, nullable=False),
+    sa.Column("token_hash", sa.String(64), unique=True),
+    sa.Column("disabled", sa.Boolean, nullable=False),
+)
+
+sessions = sa.Table(
+    "sessions",
+    metadata,
+    sa.Column("key_hash", sa.String(64), primary_key=True),
+    sa.Column("name", sa.ForeignKey("users.name", ondelete="CASCADE"), nullable=False),
+    sa.Column("last_seen", sa.Double, nullable=False),
+)
+
+sign_in_tries = sa.Table(
+    "sign_in_tries",
+    metadata,
+    sa.Column("name_hash", sa.String(64), nullable=False, index=True),
+    sa.Column("address", sa.Text, nullable=False),
+    sa.Column("at", sa.Double, nullable=False),
+)
+
+audit = sa.Table(
+    "audit",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("at", sa.Double, nullable=False),
+    sa.Column("who", sa.Text, nullable=False),
+    sa.Column("action", sa.String(32), nullable=False),
+    sa.Column("case_id", sa.String(32), nullable=False, index=True),
+)

@@ -1,0 +1,171 @@
+"""Commands on cohorts."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from eegdash.cli.options import Force, Json, ProtocolName, ReferenceFile
+from eegdash.cli.output import progress_bars, require_folder_for
+from eegdash.errors import CohortError, EegdashError
+
+if TYPE_CHECKING:
+    from eegdash.evidence.performance import Evaluation
+
+reference_commands = typer.Typer(no_args_is_help=True, help="Make a reference from a cohort.")
+
+Folder = Annotated[Path, Argument(metavar="COHORT", help="A folder with participants.tsv and sub-*/eeg/.")]
+GroupColumn = Annotated[str | None, Option(metavar="NAME", help="The column that gives each person's group.")]
+AdLabel = Annotated[str | None, Option(metavar="TEXT", help="What that column says for AD.")]
+ControlLabel = Annotated[str | None, Option(metavar="TEXT", help="What that column says for a control.")]
+Derivatives = Annotated[
+    str | None, Option(metavar="FOLDER", help="The folder within COHORT that holds sub-*/.")
+]
+Sites = Annotated[int | None, Option(metavar="8|10|16", help="Keep only a small headset's electrodes.")]
+
+
+@reference_commands.command()
+def build(
+    folder: Folder,
+    output: Annotated[Path, Option("--output", "-o", metavar="OUT.json")] = Path("reference.json"),
+    protocol: ProtocolName = None,
+    name: Annotated[
+        str | None, Option(help="What pages and reports call it. Default: the folder's name.")
+    ] = None,
+    sites: Sites = None,
+    group_column: GroupColumn = None,
+    ad_label: AdLabel = None,
+    control_label: ControlLabel = None,
+    derivatives: Derivatives = None,
+) -> None:
+    """Build the bands and the model from a cohort's AD patients and controls."""
+    from eegdash.evidence.performance import auc_of
+    from eegdash.reference import library, pipeline
+    from eegdash.reference.build import build_reference
+    from eegdash.reference.cohort import Cohort
+    from eegdash.reference.participants import TableOptions
+
+    require_folder_for(output)
+    with progress_bars() as progress:
+        cohort = Cohort(folder, TableOptions(group_column, ad_label, control_label), derivatives, progress)
+        measured = cohort.measure(pipeline.protocol_for(protocol, None), _layout(sites))
+        reference = build_reference(measured, name=name or cohort.name, progress=progress)
+    library.save(reference, output)
+    _name_left_out(reference.left_out)
+    print(
+        f"Wrote {output}: {reference.control.n} controls and {reference.ad.n} AD patients on {reference.layout}; "
+        f"{len(reference.people) - len(reference.trained_on)} in other groups, not trained on; "
+        f"{len(reference.left_out)} left out. Cross-validated AUC {auc_of(reference.people) or float('nan'):.3f}."
+    )
+
+
+def evaluate(
+    folder: Folder,
+    cross_validate: Annotated[
+        bool, Option("--cross-validate", help="Score each by a model fitted without them.")
+    ] = False,
+    as_json: Json = False,
+    force: Force = False,
+    protocol: ProtocolName = None,
+    reference: ReferenceFile = None,
+    html: Annotated[
+        Path | None, Option(metavar="OUT.html", help="Also write the full evidence as one file.")
+    ] = None,
+    sites: Sites = None,
+    group_column: GroupColumn = None,
+    ad_label: AdLabel = None,
+    control_label: ControlLabel = None,
+    derivatives: Derivatives = None,
+) -> None:
+    """Score everyone in a cohort, and say how well the score separates AD from controls."""
+    from eegdash.evidence import performance
+    from eegdash.reference import library, pipeline
+    from eegdash.reference.cohort import Cohort
+    from eegdash.reference.participants import TableOptions
+
+    if cross_validate and reference:
+        raise EegdashError(
+            "--cross-validate fits its own models: leave out --reference, or leave out --cross-validate."
+        )
+    if html:
+        require_folder_for(html)
+    chosen = library.load(reference) if reference else None
+    with progress_bars() as progress:
+        cohort = Cohort(folder, TableOptions(group_column, ad_label, control_label), derivatives, progress)
+        measured = cohort.measure(
+            pipeline.protocol_for(protocol, chosen), chosen.layout if chosen else _layout(sites)
+        )
+        if not measured.readings:
+            raise CohortError(
+                f"None of the {len(measured.people)} recordings could be read. {next(iter(measured.unread.values()))}"
+            )
+        evaluation = (
+            performance.cross_validated(measured, progress)
+            if cross_validate
+            else performance.against(measured, chosen)
+        )
+        if html:
+            from eegdash.report.evidence_file import evidence_html
+
+            html.write_text(
+                evidence_html(cohort, evaluation, chosen or library.main_reference()), encoding="utf-8"
+            )
+    _name_left_out(measured.unread)
+    (_print_json if as_json else _print_table)(evaluation, force)
+
+
+def _layout(sites: int | None) -> str | None:
+    from eegdash.recording.electrodes import LAYOUTS
+
+    if sites is not None and f"{sites} sites" not in LAYOUTS:
+        raise EegdashError("--sites takes 8, 10 or 16.")
+    return f"{sites} sites" if sites else None
+
+
+def _name_left_out(reasons: dict[str, str]) -> None:
+    for name, reason in reasons.items():
+        print(f"{name} was left out. {reason}", file=sys.stderr)
+
+
+def _print_json(evaluation: "Evaluation", force: bool) -> None:
+    from eegdash.evidence.performance import auc_of
+
+    people, keys = evaluation.people(force=force), {"participant_id", "group", "score", "verdict"}
+    rows = [person.model_dump(include=keys) | {"reasons": evaluation.reasons(person)} for person in people]
+    print(
+        json.dumps(
+            {
+                "people": rows,
+                "auc": auc_of(people),
+                "basis": evaluation.basis,
+                "unread": evaluation.measured.unread,
+            }
+        )
+    )
+
+
+def _print_table(evaluation: "Evaluation", force: bool) -> None:
+    from eegdash.evidence.performance import performance
+
+    people = evaluation.people(force=force)
+    for person in people:
+        score = "-" if person.score is None else f"{person.score:.0f}"
+        reasons = " ".join(evaluation.reasons(person)) if person.verdict == "withheld" else ""
+        print(
+            f"{person.participant_id:<12}{person.group:<10}{score:>4}  {person.verdict:<14}{reasons}".rstrip()
+        )
+    found = performance(people)
+    area = (
+        "undefined without scored people in both groups"
+        if found.auc is None
+        else f"{found.auc:.3f} (SE {found.auc_se:.3f})"
+    )
+    print(
+        f"\nAUC {area}, {evaluation.basis}: {found.sensitivity.of} AD patients and {found.specificity.of} controls scored."
+    )
+    print(
+        f"Decided {found.decided}; of those, right {found.right}. Missing or unreadable: {len(evaluation.measured.unread)}."
+    )

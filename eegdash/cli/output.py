@@ -1,0 +1,37 @@
+"""What commands print besides their result."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from eegdash.errors import EegdashError
+
+
+@contextlib.contextmanager
+def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
+    """On standard error. Meanwhile whatever a library prints is dropped, for it may quote a file's header."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+    console = Console(file=sys.stderr)
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeRemainingColumn(),
+    )
+    bars = Progress(
+        *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
+    )
+    task = bars.add_task("Starting (the first run compiles for about a minute)", total=None)
+    with bars, contextlib.redirect_stdout(None):
+        yield lambda description, done, total: bars.update(
+            task, description=description, completed=done, total=total
+        )
+
+
+def require_folder_for(path: Path) -> None:
+    """Said before the long work, not after it."""
+    if not path.parent.is_dir() or path.is_dir():
+        raise EegdashError(f"{path} cannot be written: name a file in a folder that exists.")

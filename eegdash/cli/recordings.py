@@ -1,0 +1,123 @@
+"""Commands on single recordings."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from eegdash.cli.options import Force, Json, ProtocolName, ReferenceFile
+from eegdash.cli.output import progress_bars, require_folder_for
+from eegdash.errors import EegdashError, NeedsLabelsError, RecordingError
+
+if TYPE_CHECKING:
+    from eegdash.recording.model import ReadOptions
+
+Age = Annotated[float | None, Option(min=0, max=120, metavar="YEARS", help="The person's age.")]
+Eyes = Annotated[
+    bool | None, Option("--eyes-closed/--eyes-open", help="Whether they were awake with eyes closed.")
+]
+Rate = Annotated[
+    float | None,
+    Option(min=1, max=1e6, metavar="HZ", help="The rate of a text table that does not state it."),
+]
+Assign = Annotated[
+    str, Option(metavar="1=Fp1,2=Fp2", help="Which channel is which electrode, if labels do not say.")
+]
+Start = Annotated[float, Option(min=0, max=1e7, metavar="MINUTE", help="Where the 60-minute window starts.")]
+
+
+def analyse(
+    files: Annotated[list[Path], Argument(metavar="FILE...")],
+    as_json: Json = False,
+    force: Force = False,
+    protocol: ProtocolName = None,
+    reference: ReferenceFile = None,
+    age: Age = None,
+    eyes_closed: Eyes = None,
+    sampling_hz: Rate = None,
+    assign: Assign = "",
+    start_minute: Start = 0,
+) -> None:
+    """Analyse recordings, and print a summary or a line of JSON for each."""
+    from eegdash.reference import library, pipeline
+    from eegdash.reference.assess import Circumstances
+    from eegdash.report.plain_text import summary
+
+    chosen = library.load(reference) if reference else None
+    method, options = (
+        pipeline.protocol_for(protocol, chosen),
+        _read_options(sampling_hz, assign, start_minute),
+    )
+    given = Circumstances(age=age, eyes_closed=eyes_closed, force=force)
+    failures = 0
+    for done, path in enumerate(files):
+        try:
+            with progress_bars() as progress:
+                progress(
+                    f"Analysing {path.name} (the first run compiles for about a minute)", done, len(files)
+                )
+                result = pipeline.result_of(
+                    path.name, pipeline.open_recording(path, options), method, chosen, given
+                )
+            print(json.dumps(result.to_dict()) if as_json else summary(result), flush=True)
+        except RecordingError as error:
+            failures += 1
+            hint = " Use --assign." if isinstance(error, NeedsLabelsError) else ""
+            print(f"{path.name}: {error}{hint}", file=sys.stderr)
+            if as_json:
+                print(json.dumps({"file": path.name, "error": str(error)}), flush=True)
+    raise typer.Exit(2 if failures else 0)
+
+
+def report(
+    file: Path,
+    output: Annotated[Path, Option("--output", "-o", metavar="OUT.pdf")],
+    force: Force = False,
+    protocol: ProtocolName = None,
+    reference: ReferenceFile = None,
+    label: str = "",
+    patient_code: str = "",
+    recorded_on: Annotated[str, Option(metavar="YYYY-MM-DD")] = "",
+    age: Age = None,
+    eyes_closed: Eyes = None,
+    sampling_hz: Rate = None,
+    assign: Assign = "",
+    start_minute: Start = 0,
+) -> None:
+    """Write the PDF report of a recording."""
+    from eegdash.cases.records import Notes
+    from eegdash.reference import library, pipeline
+    from eegdash.report.sources import report_of_recording
+
+    require_folder_for(output)
+    if output.exists() and file.exists() and output.samefile(file):
+        raise EegdashError("The report would overwrite the recording: give -o another name.")
+    notes = Notes().changed(
+        label=label, patient_code=patient_code, recorded_on=recorded_on, age=age, eyes_closed=eyes_closed
+    )
+    chosen = library.load(reference) if reference else None
+    with progress_bars():
+        recording = pipeline.open_recording(file, _read_options(sampling_hz, assign, start_minute))
+        pdf = report_of_recording(
+            file.name, recording, pipeline.protocol_for(protocol, chosen), chosen, notes, force=force
+        )
+    output.write_bytes(pdf)
+    print(f"Wrote {output}")
+
+
+def _read_options(sampling_hz: float | None, assign: str, start_minute: float) -> "ReadOptions":
+    from eegdash.recording.model import ReadOptions
+
+    try:
+        labels = {
+            int(number): site
+            for number, site in (pair.split("=") for pair in assign.split(",") if pair.strip())
+        }
+        return ReadOptions(sampling_hz=sampling_hz, labels=labels, window_start=60 * start_minute)
+    except ValueError:
+        raise EegdashError(
+            "Write --assign as 1=Fp1,2=Fp2, and --sampling-hz and --start-minute as numbers."
+        ) from None

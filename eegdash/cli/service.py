@@ -1,0 +1,108 @@
+"""Commands that run and look after a server."""
+
+import csv
+import datetime as dt
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from eegdash.cli.options import DataDir
+from eegdash.cli.output import require_folder_for
+from eegdash.errors import EegdashError
+
+if TYPE_CHECKING:
+    from eegdash.cases.store import Store
+
+
+@contextmanager
+def opened_store(data_dir: Path | None, *, must_exist: bool = False) -> Iterator["Store"]:
+    from eegdash.cases.store import Store
+    from eegdash.settings import load_settings
+
+    settings = load_settings(data_dir=data_dir)
+    if must_exist and not (settings.data_dir / "recordings").is_dir():
+        raise EegdashError(
+            f"{settings.data_dir} is not an eegdash data folder: name the right one with --data-dir."
+        )
+    store = Store(settings)
+    try:
+        yield store
+    finally:
+        store.close()
+
+
+def serve(
+    host: Annotated[
+        str, Option(metavar="H", help="Any address but loopback requires sign-in.")
+    ] = "127.0.0.1",
+    port: Annotated[int, Option(metavar="P", min=0, max=65535)] = 8050,
+    data_dir: DataDir = None,
+    require_login: Annotated[
+        bool, Option("--require-login", help="Require sign-in on loopback too.")
+    ] = False,
+    demo: Annotated[
+        bool, Option("--demo", help="For a class: examples only, no uploads, no stored cases.")
+    ] = False,
+) -> None:
+    """Serve the app."""
+    from eegdash.settings import load_settings
+    from eegdash.web.server import run
+
+    run(load_settings(data_dir=data_dir, require_login=require_login or None, demo=demo or None), host, port)
+
+
+def worker(data_dir: DataDir = None) -> None:
+    """Run analyses for a server on another machine, through Redis."""
+    from eegdash.cases.cache import open_cache
+    from eegdash.settings import load_settings
+
+    settings = load_settings(data_dir=data_dir)
+    if not settings.redis_url:
+        raise EegdashError(
+            "Set EEGDASH_REDIS_URL first. Without Redis, 'eegdash serve' runs its own workers."
+        )
+    open_cache(settings)  # says so if the extra is not installed
+    from eegdash.cases.celery_workers import run_worker
+
+    run_worker(settings)
+
+
+def backup(target: Annotated[Path, Argument(metavar="OUT.zip")], data_dir: DataDir = None) -> None:
+    """Copy every case, account and recording into one file. The server may keep running."""
+    from eegdash.cases.backup import back_up
+
+    require_folder_for(target)
+    with opened_store(data_dir, must_exist=True) as store:
+        count, missing = back_up(store, target)
+    for case_id in missing:
+        print(
+            f"The recording of case {case_id} is not in the data folder; its result was backed up.",
+            file=sys.stderr,
+        )
+    print(f"Wrote {target}: {count} case(s).")
+
+
+def restore(source: Annotated[Path, Argument(metavar="BACKUP.zip")], data_dir: DataDir = None) -> None:
+    """Restore a backup into an empty data folder."""
+    from eegdash.cases import backup as backups
+
+    with opened_store(data_dir) as store:
+        print(f"Restored {backups.restore(store, source)} case(s) into {store.settings.data_dir}.")
+
+
+def audit(
+    case: Annotated[str | None, Option(metavar="ID", help="One case only.")] = None, data_dir: DataDir = None
+) -> None:
+    """Print, as CSV, who viewed, changed, exported or deleted which case."""
+    from eegdash.cases.access import audit_trail
+
+    with opened_store(data_dir, must_exist=True) as store:
+        lines = audit_trail(store, case)
+    table = csv.writer(sys.stdout, lineterminator="\n")
+    table.writerow(["time", "who", "action", "case"])
+    for line in lines:
+        table.writerow([dt.datetime.fromtimestamp(line.at, dt.UTC).isoformat(timespec="seconds"), *line[2:]])

@@ -1,0 +1,179 @@
+"""A person's MSE curve or spectrum over the two groups' bands."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eegdash.figures import style
+from eegdash.figures.style import INK, Figure, Look, Trace
+from eegdash.measures.spectral import BANDS
+from eegdash.recording.electrodes import SITES
+from eegdash.reference.numbers import Number
+from eegdash.reference.reading import SHOWN_HZ
+from eegdash.reference.result import Result
+from eegdash.reference.schema import Band, Reference
+
+Curves = dict[str, Sequence[Number]]  # by the name in the legend; the last is drawn boldest
+THIS_PERSON = "This person"
+_SYMBOLS = dict(zip(BANDS, "δθαβ", strict=True))
+_ROWS = (
+    ("", "Fp1", "", "Fp2", ""),
+    ("F7", "F3", "Fz", "F4", "F8"),
+    ("T3", "C3", "Cz", "C4", "T4"),
+    ("T5", "P3", "Pz", "P4", "T6"),
+    ("", "O1", "", "O2", ""),
+)
+
+
+def mse_of(result: Result, place: str) -> list[Number]:
+    return (result.mse if place in SITES else result.detail.region_mse).get(place, [])
+
+
+def mse(curves: Curves, reference: Reference | None, place: str, *, brief: bool = False) -> Figure:
+    scales = np.arange(1, max(len(curve) for curve in curves.values()) + 1)
+    data = _bands(scales, reference, "mse", place, brief) + _own(
+        scales, curves, "Scale {:.0f}: {:.3f}", markers=True
+    )
+    x = style.axis("Scale (samples averaged)", dtick=1, range=[0.8, len(scales) + 0.2], showgrid=False)
+    figure = style.figure(data, x, style.axis("Sample entropy (nats)"))
+    # These curves rise from the left, so the lower right is free.
+    figure["layout"]["legend"] |= {
+        "orientation": "v",
+        "x": 1,
+        "xanchor": "right",
+        "y": 0.02,
+        "bgcolor": style.faded(style.PAPER, 0.7),
+    }
+    return figure
+
+
+def spectrum(curves: Curves, reference: Reference | None, place: str, *, brief: bool = False) -> Figure:
+    data = _bands(SHOWN_HZ, reference, "spectrum", place, brief) + _own(
+        SHOWN_HZ, curves, "{:.1f} Hz: {:.1f} dB", markers=False
+    )
+    edges = sorted({edge for band in BANDS.values() for edge in band})
+    names = [
+        style.label(np.mean(band).item(), 0, _SYMBOLS[name], size=14, yref="paper", yanchor="bottom")
+        for name, band in BANDS.items()
+    ]
+    x = style.axis("Frequency (Hz)", range=[0, 40], tickvals=[*edges, 20, 40])
+    return style.figure(data, x, style.axis("Relative power (dB per Hz)"), annotations=names)
+
+
+def mse_on_head(result: Result, reference: Reference | None, chosen: str) -> Figure:
+    """Every electrode's curve in its own small panel. The panels share one pair of axes, so they draw quickly."""
+    bands = (
+        []
+        if reference is None
+        else [(style.CONTROLS, reference.control.mse), (style.PATIENTS, reference.ad.mse)]
+    )
+    every = [v for curve in result.mse.values() for v in curve] + [
+        v for _, b in bands for s in b.values() for v in s.low + s.high
+    ]
+    known = [value for value in every if value is not None] or [0, 1]
+    low, span = min(known), max(known) - min(known) or 1
+    corners = {
+        site: (x, -y) for y, row in enumerate(_ROWS) for x, site in enumerate(row) if site in result.mse
+    }
+    across = np.linspace(0.04, 0.9, result.detail.protocol.scales)
+
+    def joined(curves: dict[str, ArrayLike], x: ArrayLike = across) -> tuple[ArrayLike, ArrayLike]:
+        xs = [np.r_[corners[site][0] + np.asarray(x), np.nan] for site in curves]
+        ys = [
+            np.r_[corners[site][1] + 0.05 + 0.8 * (np.array(y, float) - low) / span, np.nan]
+            for site, y in curves.items()
+        ]
+        return np.concatenate([[], *xs]).round(3), np.concatenate([[], *ys]).round(3)
+
+    data = []
+    for look, by_site in bands:
+        own = {site: by_site[site] for site in corners if site in by_site}
+        outlines = joined(
+            {site: np.array(b.low + b.high[::-1], float) for site, b in own.items()},
+            np.r_[across, across[::-1]],
+        )
+        data.append(style.area(*outlines, look.colour))
+        data.append(
+            style.line(
+                *joined({s: np.array(b.median, float) for s, b in own.items()}),
+                look.colour,
+                width=1,
+                dash=look.dash,
+            )
+        )
+    data.append(
+        style.line(*joined({site: np.array(result.mse[site], float) for site in corners}), INK, width=1.8)
+    )
+    middles = np.array(list(corners.values())) + 0.47
+    targets = style.hover([f"Enlarge {site}" for site in corners]) | {"customdata": list(corners)}
+    data.append(style.dots(*middles.T, style.faded(INK, 0), size=70, symbol="square", **targets))
+    faults = result.detail.faults
+    return style.figure(
+        data,
+        style.hidden_axis(-0.02, 4.97),
+        style.hidden_axis(-4.03, 0.96),
+        shapes=[
+            style.box(
+                x,
+                x + 0.94,
+                y,
+                y + 0.93,
+                style.PAPER,
+                line={"color": INK if site == chosen else style.GRID, "width": 1.5},
+            )
+            for site, (x, y) in corners.items()
+        ],
+        annotations=[
+            *(
+                style.label(
+                    x + 0.91,
+                    y + 0.02,
+                    f"{site} {faults.get(site, '')}".strip(),
+                    colour=INK,
+                    xanchor="right",
+                    yanchor="bottom",
+                )
+                for site, (x, y) in corners.items()
+            ),
+            *(style.label(x, 0.47, text) for x, text in ((0.47, "Left"), (2.47, "Front"), (4.47, "Right"))),
+        ],
+    )
+
+
+def _bands(x: ArrayLike, reference: Reference | None, kind: str, place: str, brief: bool) -> list[Trace]:
+    groups = ((style.CONTROLS, reference.control), (style.PATIENTS, reference.ad)) if reference else ()
+    return [
+        trace
+        for look, group in groups
+        if place in getattr(group, kind)
+        for trace in _band(
+            np.asarray(x),
+            getattr(group, kind)[place],
+            look,
+            "" if brief else f" (n = {group.n}): median, 10th–90th centile",
+        )
+    ]
+
+
+def _band(x: np.ndarray, band: Band, look: Look, legend: str) -> list[Trace]:
+    return [
+        style.area(np.r_[x, x[::-1]], band.low + band.high[::-1], look.colour),
+        style.line(x, band.median, look.colour, name=look.name + legend, dash=look.dash),
+    ]
+
+
+def _own(x: np.ndarray, curves: Curves, template: str, *, markers: bool) -> list[Trace]:
+    traces = []
+    for order, (name, curve) in enumerate(curves.items(), 1):
+        colour = INK if order == len(curves) else style.ACCENT
+        texts = [
+            "" if value is None else template.format(at, value) for at, value in zip(x, curve, strict=False)
+        ]
+        traces.append(style.line(x[: len(curve)], curve, colour, name=name, width=2.5, **style.hover(texts)))
+        if markers:
+            traces[-1] |= {
+                "mode": "lines+markers",
+                "marker": {"color": colour, "size": 6, "symbol": "circle" if colour == INK else "square"},
+            }
+    return traces

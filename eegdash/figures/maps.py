@@ -1,0 +1,212 @@
+"""Scalp maps: nose up, left on the left, on a colour scale that the reference fixes."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.interpolate import RBFInterpolator
+
+from eegdash.analysis.markers import MARKERS
+from eegdash.figures import style
+from eegdash.figures.style import INK, MUTED, PAPER, Figure, Trace
+from eegdash.measures.arrays import FloatArray
+from eegdash.recording.electrodes import SITES, on_map
+from eegdash.reference.numbers import Number, for_json
+from eegdash.reference.result import Result
+from eegdash.reference.schema import Group, Reference
+
+SEQUENTIAL = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")  # viridis
+DIVERGING = ("#762a83", "#af8dc3", "#f7f7f7", "#7fbf7b", "#1b7837")  # neither group's colour
+GRID = np.linspace(-1.04, 1.04, 41)
+HEAD_SPACING = 2.55
+# With fewer electrodes, colour between them would be invention.
+FEWEST_TO_FILL = 6
+DEVIATION_SDS = 3
+
+
+class Head(NamedTuple):
+    title: str
+    values: Mapping[str, Number]  # None: an electrode that was set aside
+    colour: str = INK
+    ringed: Sequence[str] = ()
+    notes: Mapping[str, str] = {}
+
+
+class Seat(NamedTuple):
+    x: float
+    y: float
+    radius: float
+
+    def at(self, x: Any, y: Any) -> tuple[Any, Any]:
+        return self.x + self.radius * x, self.y + self.radius * y
+
+
+class Scale(NamedTuple):
+    title: str
+    low: float
+    high: float
+    digits: int
+    colours: tuple[str, ...] = SEQUENTIAL
+
+
+def marker_scale(key: str, reference: Reference | None, *fallback: Mapping[str, Number]) -> Scale:
+    """Spans the reference people at most electrodes; with no reference, the values' own range."""
+    tables = [reference.control.markers[key], reference.ad.markers[key]] if reference else []
+    spreads = [(t[s].low, t[s].high) for t in tables for s in SITES if s in t and t[s].low is not None]
+    own = [value for values in fallback for value in values.values() if value is not None] or [0.0]
+    lows, highs = np.array(spreads or [(min(own), max(own))], float).T
+    low, high = float(np.percentile(lows, 25)), float(np.percentile(highs, 75))
+    return Scale(MARKERS[key].unit, low, max(high, low + 1e-6), MARKERS[key].digits)
+
+
+def group_means(group: Group, key: str) -> dict[str, Number]:
+    return {site: spread.mean for site, spread in group.markers[key].items() if site in SITES}
+
+
+def beside_groups(
+    title: str,
+    values: Mapping[str, Number],
+    key: str,
+    reference: Reference | None,
+    *,
+    ringed: Sequence[str] = (),
+    brief: bool = False,
+) -> Figure:
+    """With an electrode ringed, the person's map is the one being worked on, and is drawn large."""
+    heads = [Head(title, values, ringed=ringed)]
+    if reference:
+        for look, group in ((style.CONTROLS, reference.control), (style.PATIENTS, reference.ad)):
+            heads.append(
+                Head(
+                    look.name if brief else f"{look.name}, mean of {group.n}",
+                    group_means(group, key),
+                    look.colour,
+                )
+            )
+    return head_maps(heads, marker_scale(key, reference, values), first_large=bool(ringed))
+
+
+def deviation(result: Result, key: str, reference: Reference, *, ringed: Sequence[str] = ()) -> Figure:
+    def in_sds(values: Mapping[str, Number]) -> dict[str, Number]:
+        usual = reference.control.markers[key]
+        return {
+            site: None
+            if value is None or not usual[site].sd
+            else (value - (usual[site].mean or 0)) / (usual[site].sd or 1)
+            for site, value in values.items()
+            if site in usual
+        }
+
+    heads = [
+        Head("This person", in_sds(result.markers[key]), ringed=ringed),
+        Head(f"AD, mean of {reference.ad.n}", in_sds(group_means(reference.ad, key)), style.PATIENTS.colour),
+    ]
+    return head_maps(
+        heads, Scale("SDs from controls", -DEVIATION_SDS, DEVIATION_SDS, 1, DIVERGING), first_large=True
+    )
+
+
+def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False) -> Figure:
+    """In a row; or with the first large, and up to two small ones stacked beside it."""
+    seats = [Seat(HEAD_SPACING * n, 0, 1) for n in range(len(heads))]
+    if first_large and len(heads) > 1:
+        seats[1:] = [Seat(1.85, y, 0.46) for y in ((0.62, -0.62) if len(heads) > 2 else (0,))]
+    fills = [_fill(head, seat, scale) for head, seat in zip(heads, seats, strict=True)]
+    data = [fill for fill in fills if fill]
+    labels = []
+    for head, seat, fill in zip(heads, seats, fills, strict=True):
+        data += [*_outline(seat), *_electrodes(head, seat, scale, filled=bool(fill))]
+        labels += [style.label(*seat.at(x, 0.85), side) for x, side in ((-0.95, "L"), (0.95, "R"))]
+        labels.append(style.label(*seat.at(0, -1.06), head.title, colour=head.colour, size=13, yanchor="top"))
+    colour_bar = {
+        "title": {"text": scale.title, "side": "right", "font": {"size": 12}},
+        "thickness": 10,
+        "len": 0.8,
+        "outlinewidth": 0,
+        "nticks": 5,
+    }
+    return style.figure(
+        data,
+        style.hidden_axis(-1.2, seats[-1].at(1.2, 0)[0] + 0.15 * first_large, constrain="domain"),
+        style.hidden_axis(-1.42, 1.18, scaleanchor="x", constrain="domain"),
+        annotations=labels,
+        coloraxis={
+            "cmin": scale.low,
+            "cmax": scale.high,
+            "colorscale": [[n / (len(scale.colours) - 1), colour] for n, colour in enumerate(scale.colours)],
+            "colorbar": colour_bar,
+        },
+        margin={"l": 0, "r": 0, "t": 0, "b": 0},
+    )
+
+
+@lru_cache(maxsize=64)
+def _grid_weights(sites: tuple[str, ...]) -> FloatArray:
+    """Linear radial functions, which unlike splines do not swing beyond the electrodes' values at the rim."""
+    points = np.stack(np.meshgrid(GRID, GRID), axis=-1).reshape(-1, 2)
+    return RBFInterpolator([on_map(site) for site in sites], np.eye(len(sites)), kernel="linear")(points)
+
+
+def _fill(head: Head, seat: Seat, scale: Scale) -> Trace | None:
+    known = {site: value for site, value in head.values.items() if value is not None}
+    if len(known) < FEWEST_TO_FILL:
+        return None
+    values = np.array(list(known.values()))
+    surface = np.clip(_grid_weights(tuple(known)) @ values, values.min(), values.max()).reshape(len(GRID), -1)
+    places = 2 - int(np.floor(np.log10(scale.high - scale.low)))
+    return {
+        "type": "heatmap",
+        "x": style.numbers(seat.at(GRID, 0)[0]),
+        "y": style.numbers(seat.at(0, GRID)[1]),
+        "z": surface.round(places).tolist(),
+        "zsmooth": "fast",
+        "coloraxis": "coloraxis",
+        "hoverinfo": "skip",
+    }
+
+
+def _outline(seat: Seat) -> list[Trace]:
+    turn = np.linspace(0, 2 * np.pi, 73)
+    x, y = np.sin(turn), np.cos(turn)
+    # A frame of paper colour, with the head as its hole, trims the square of colour.
+    frame_x, frame_y = 1.1 * np.array([[0, -1, -1, 1, 1, 0], [1, 1, -1, -1, 1, 1]])
+    ear_x, ear_y, gap = 0.99 + 0.09 * x[:37:4], 0.16 * y[:37:4], [np.nan]
+    return [
+        style.area(*seat.at(np.r_[x, frame_x], np.r_[y, frame_y]), PAPER, 1),
+        style.line(
+            *seat.at(
+                np.r_[x, gap, -0.13, 0, 0.13, gap, ear_x, gap, -ear_x],
+                np.r_[y, gap, 0.99, 1.14, 0.99, gap, ear_y, gap, ear_y],
+            ),
+            MUTED,
+            width=1.3,
+        ),
+    ]
+
+
+def _electrodes(head: Head, seat: Seat, scale: Scale, *, filled: bool) -> list[Trace]:
+    def marks(sites: Sequence[str], colour: object, **look: object) -> Trace:
+        x, y = np.array([on_map(site) for site in sites]).T
+        texts = [
+            f"{site}: set aside"
+            if (value := head.values[site]) is None
+            else f"{site}: {value:.{scale.digits}f}{head.notes.get(site, '')}"
+            for site in sites
+        ]
+        trace = style.dots(*seat.at(x, y), colour, customdata=list(sites), **style.hover(texts))
+        trace["marker"] |= {"size": 5, "line": {"color": PAPER, "width": 1}, **look}
+        return trace
+
+    good = [site for site, value in head.values.items() if value is not None]
+    traces = []
+    if good:
+        own_colours = for_json([head.values[site] for site in good])
+        traces.append(
+            marks(good, INK) if filled else marks(good, own_colours, size=18, coloraxis="coloraxis")
+        )
+    if bad := [site for site in head.values if site not in good]:
+        traces.append(marks(bad, INK, symbol="x", size=11))
+    if ringed := [site for site in head.ringed if site in head.values]:
+        traces.append(marks(ringed, PAPER, size=11, line={"color": INK, "width": 2}))
+    return traces

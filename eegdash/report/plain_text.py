@@ -1,0 +1,29 @@
+"""A result for the terminal."""
+
+import textwrap
+
+from eegdash.analysis.markers import MARKERS
+from eegdash.reference.result import Result
+from eegdash.report import wording
+
+_SHOWN = ("sample_entropy", "mse_slope_large", "relative_theta", "alpha_theta_power", "peak_frequency")
+
+
+def summary(result: Result) -> str:
+    score = result.score
+    markers = ", ".join(
+        f"{MARKERS[key].label} {MARKERS[key].show(result.regions[key]['overall'])}" for key in _SHOWN
+    )
+    lines = [
+        wording.SYNTHETIC * result.recording.synthetic,
+        f"Score: {wording.in_brief(score)}. {wording.MEANINGS[score.verdict]}",
+        *score.reasons,
+        f"{result.recording.format}, {result.recording.sampling_hz:g} Hz · {wording.how_much(result)}",
+        wording.quality_line(result),
+        *(f"- {note}" for note in result.quality.notes),
+        f"Overall: {markers}." * bool(result.quality.epochs_used),
+        f"Reference: {result.method.reference}, {result.method.layout}." * bool(result.method.reference),
+        wording.RESEARCH_USE,
+    ]
+    body = (textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    ") for line in lines if line)
+    return "\n".join([result.file, *body, ""])

@@ -1,0 +1,90 @@
+"""The app factory."""
+
+import gzip
+from functools import lru_cache
+from pathlib import Path
+
+from dash import Dash
+from flask import Flask, request
+from werkzeug import Response
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from eegdash.cases.store import Store
+from eegdash.settings import Settings
+from eegdash.web import api, downloads, failures, guard, shell, sign_in
+from eegdash.web.learn import slowing
+from eegdash.web.site import Site
+from eegdash.web.uploads import StreamingRequest
+
+_INDEX = """<!doctype html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}</head>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
+_COMPRESSED = ("application/json", "application/javascript", "text/javascript")
+
+
+def create_server(settings: Settings, *, host: str | None = None) -> Flask:
+    """`host` is the address that will be bound. Where it is unknown, as under another WSGI server, sign-in is required."""
+    on_loopback = (
+        host is not None and guard.is_loopback(host) and not (settings.require_login or settings.behind_proxy)
+    )
+    site = Site(Store(settings), requires_login=not (on_loopback or settings.demo), loopback_only=on_loopback)
+    server = Flask(__name__, static_folder=None)
+    server.request_class = StreamingRequest
+    server.json.sort_keys = False  # type: ignore[attr-defined]
+    server.extensions["eegdash"] = site
+    server.config.update(
+        SECRET_KEY=site.store.secret_key(),
+        SESSION_COOKIE_NAME="eegdash",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=settings.behind_proxy,
+    )
+    if settings.behind_proxy:
+        server.wsgi_app = ProxyFix(server.wsgi_app, x_for=1, x_proto=1, x_host=1)  # type: ignore[method-assign]
+    sign_in.install(server)
+    for routes in (api.routes, downloads.routes, slowing.routes):
+        server.register_blueprint(routes)
+    server.register_error_handler(Exception, failures.respond)
+    server.after_request(_compress)
+
+    dash = Dash(
+        __name__,
+        server=server,
+        assets_folder=str(_assets()),
+        title="eegdash",
+        update_title=None,
+        index_string=_INDEX,
+        suppress_callback_exceptions=True,
+        on_error=shell.show_failure,
+        add_log_handler=False,
+        shared_storage=None,
+        enable_mcp=False,
+    )
+    shell.register(dash)
+    guard.install(server, dash.csp_hashes())
+    return server
+
+
+def _assets() -> Path:
+    """Inside the package once installed, and at the top of a checkout."""
+    installed = Path(__file__).with_name("assets")
+    return installed if (installed / "base.css").exists() else Path(__file__).parents[2] / "assets"
+
+
+def _compress(response: Response) -> Response:
+    wanted = (
+        "gzip" in request.accept_encodings
+        and response.mimetype in _COMPRESSED
+        and response.status_code == 200
+    )
+    if wanted and not response.direct_passthrough and len(body := response.get_data()) > 2000:
+        is_library = request.path.startswith("/_dash-component-suites/")
+        response.set_data(_compressed_library(body) if is_library else gzip.compress(body, 1))
+        response.headers.update({"Content-Encoding": "gzip", "Vary": "Accept-Encoding"})
+    return response
+
+
+@lru_cache(maxsize=32)
+def _compressed_library(body: bytes) -> bytes:
+    return gzip.compress(body, 4)

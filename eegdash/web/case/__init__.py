@@ -1,0 +1,1 @@
+"""The case page: a frame, and one module for each tab."""

@@ -1,0 +1,197 @@
+"""The Follow-up tab: one patient's visits over time, and two of them side by side."""
+
+from dash import Dash, Input, Output, dcc, html
+
+from eegdash.analysis.markers import MARKERS
+from eegdash.cases import access, listing
+from eegdash.cases.records import Case
+from eegdash.figures import curves, maps, score
+from eegdash.recording.text import counted
+from eegdash.reference.numbers import Number
+from eegdash.reference.result import Result
+from eegdash.report import wording
+from eegdash.report.blocks import fixed
+from eegdash.web import parts
+from eegdash.web.case.held import Shown
+from eegdash.web.case.held import shown as with_result
+from eegdash.web.parts import Component
+from eegdash.web.site import store, viewer
+
+FIRST, SECOND, MARKER, PAIR = "visits-first", "visits-second", "visits-marker", "visits-pair"
+KEY_MARKERS = ("relative_theta", "mse_slope_large", "sample_entropy")
+NOISE = (
+    "Repeat noise is the change between the two halves of one recording that 95% of the reference people stay under. "
+    "It comes from within one sitting, so it understates the noise between visits."
+)
+
+
+def layout(shown: Shown) -> Component:
+    visits = [with_result(case) for case in listing.visits(store(), viewer(), shown.case)]
+    if len(visits) < 2:
+        why = (
+            "No other finished case has this patient code."
+            if shown.case.notes.patient_code
+            else "This case has no patient code."
+        )
+        link = dcc.Link("Notes", href=f"/cases/{shown.case.id}?tab=notes")
+        return parts.card(
+            "Follow-up",
+            html.P([f"{why} Give each visit the same code under ", link, " to follow them over time."]),
+            kind="narrow",
+        )
+    names = {
+        visit.case.id: f"{_name(visit.case)}: {wording.in_brief(visit.result.score)}" for visit in visits
+    }
+    ids = list(names)
+    place = max(ids.index(shown.case.id) if shown.case.id in ids else -1, 1)
+    pickers = [
+        parts.choice(FIRST, "From", names, ids[place - 1], "widest"),
+        parts.choice(SECOND, "To", names, ids[place], "widest"),
+        parts.choice(MARKER, "Marker", parts.MARKER_CHOICES, "sample_entropy", "wide"),
+    ]
+    return [
+        _over_time(shown, visits),
+        parts.card(
+            "Two visits side by side",
+            html.Div(pickers, className="row"),
+            html.Div(id=PAIR, className="stack"),
+            kind="snug",
+        ),
+    ]
+
+
+def _name(case: Case) -> str:
+    return f"{case.date}, case {case.number:04d}"
+
+
+def _comparable(first: Result, second: Result) -> bool:
+    keys = {"protocol", "layout", "reference_digest", "method_version"}
+    return first.method.model_dump(include=keys) == second.method.model_dump(include=keys)
+
+
+def _given_score(result: Result) -> tuple[Number, Number, Number]:
+    """A withheld score stays out of a trend, even where someone asked to see it."""
+    found = result.score
+    return (None, None, None) if found.verdict == "withheld" else (found.value, found.low, found.high)
+
+
+def _over_time(shown: Shown, visits: list[Shown]) -> Component:
+    alike = [visit for visit in visits if _comparable(visit.result, shown.result)] or [shown]
+    dates, groups = (
+        [str(visit.case.date) for visit in alike],
+        (shown.reference.control, shown.reference.ad) if shown.reference else (),
+    )
+    charts = {"Score": score.score_over_time(dates, [_given_score(visit.result) for visit in alike])}
+    for key in KEY_MARKERS:
+        values = [
+            None if visit.result.quality.grade == "poor" else visit.result.regions[key]["posterior"]
+            for visit in alike
+        ]
+        spreads = [group.markers[key]["posterior"] for group in groups]
+        charts[MARKERS[key].label] = score.marker_over_time(
+            dates, values, MARKERS[key].unit or "share", spreads
+        )
+    figures = [
+        html.Figure([html.Figcaption(title), parts.graph(chart, f"{title} over time", height=170)])
+        for title, chart in charts.items()
+    ]
+    notes = [
+        "Markers are at the back of the head, over the ranges of controls (blue) and AD (orange). Withheld scores and poor recordings are not drawn."
+    ]
+    if len(alike) < len(visits):
+        notes.append(
+            f"Also left off: {counted(len(visits) - len(alike), 'visit')} with another protocol, headset or reference."
+        )
+    if any(visit.case.notes.recorded_on is None for visit in alike):
+        notes.append("A visit with no recording date is placed at its upload.")
+    return parts.card(
+        f"{len(visits)} visits of {shown.case.notes.patient_code}",
+        html.Div(figures, className="fields four"),
+        parts.quiet(" ".join(notes)),
+        kind="snug",
+    )
+
+
+def _pair(first: Shown, second: Shown, key: str) -> list[Component]:
+    if not _comparable(first.result, second.result):
+        return [
+            parts.notice(
+                "These two visits were analysed with different protocols, headsets or references, so they cannot be compared."
+            )
+        ]
+    reference, names = second.reference, (_name(first.case), _name(second.case))
+    before, after = (visit.result.markers[key] for visit in (first, second))
+    scale = maps.marker_scale(key, reference, before, after)
+    change = {site: _minus(after[site], before[site]) for site in after if site in before}
+    reach = (scale.high - scale.low) / 2
+    two_curves = {
+        name: curves.mse_of(visit.result, "posterior")
+        for name, visit in zip(names, (first, second), strict=True)
+    }
+    pictures = [
+        parts.graph(
+            maps.head_maps([maps.Head(names[0], before), maps.Head(names[1], after)], scale),
+            "Maps of the two visits",
+            height=240,
+        ),
+        parts.graph(
+            maps.head_maps(
+                [maps.Head("Change", change)], scale._replace(low=-reach, high=reach, colours=maps.DIVERGING)
+            ),
+            "Map of the change",
+            height=240,
+        ),
+        parts.graph(
+            curves.mse(two_curves, reference, "posterior"),
+            "Both visits' multiscale entropy curves",
+            height=300,
+        ),
+    ]
+    noise = reference.repeat_noise if reference else {}
+    is_sound = "poor" not in (first.result.quality.grade, second.result.quality.grade)
+    rows = [
+        _change("Score", _given_score(first.result)[0], _given_score(second.result)[0], noise.get("score"), 0)
+    ]
+    for marker in (MARKERS[each] for each in dict.fromkeys((*KEY_MARKERS, key))):
+        values = (visit.result.regions[marker.key]["posterior"] for visit in (first, second))
+        rows.append(
+            _change(
+                marker.title,
+                next(values),
+                next(values),
+                noise.get(marker.key) if is_sound else None,
+                marker.digits,
+            )
+        )
+    table = parts.table(
+        "Changes",
+        ["Back of the head", "From", "To", "Change", "Repeat noise", "Is it more than noise?"],
+        rows,
+        (1, 2, 3, 4),
+    )
+    return [table, parts.quiet(NOISE), html.Div(pictures, className="visit-pictures")]
+
+
+def _minus(after: Number, before: Number) -> Number:
+    return None if after is None or before is None else after - before
+
+
+def _change(title: str, before: Number, after: Number, noise: Number, digits: int) -> list[str]:
+    change = _minus(after, before)
+    verdict = (
+        "Cannot be judged"
+        if change is None or noise is None
+        else "Yes"
+        if abs(change) > noise
+        else "No, within noise"
+    )
+    return [title, *(fixed(value, digits) for value in (before, after, change, noise)), verdict]
+
+
+def register(dash: Dash) -> None:
+    @dash.callback(
+        Output(PAIR, "children"), Input(FIRST, "value"), Input(SECOND, "value"), Input(MARKER, "value")
+    )
+    def compare(first: str, second: str, key: str) -> list[Component]:
+        earlier, later = (with_result(access.view(store(), viewer(), case_id)) for case_id in (first, second))
+        return _pair(earlier, later, key)

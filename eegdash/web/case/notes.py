@@ -1,0 +1,183 @@
+"""The Notes tab: what is known of the person, the status, and how the recording is analysed."""
+
+import datetime as dt
+from typing import Any
+
+from dash import Dash, Input, State, ctx, dcc, html
+
+from eegdash.analysis.protocol import PROTOCOLS
+from eegdash.cases import editing as edits
+from eegdash.cases.access import LOCAL
+from eegdash.cases.editing import Editor
+from eegdash.errors import EegdashError
+from eegdash.recording.model import WINDOW_SECONDS
+from eegdash.report import sources
+from eegdash.web import parts
+from eegdash.web.case import overrule
+from eegdash.web.case.held import HELD, Hold, Shown, editing
+from eegdash.web.home import EYES
+from eegdash.web.parts import Component
+from eegdash.web.site import store, viewer
+
+SAVE, SIGN, SIGNER, STAGE = "notes-save", "notes-sign", "notes-signer", "notes-stage"
+PROTOCOL, WINDOW = "notes-protocol", "notes-window"
+_FIELDS = (
+    "label",
+    "patient_code",
+    "recorded_on",
+    "age",
+    "sex",
+    "mmse",
+    "eyes_closed",
+    "medication",
+    "state",
+    "comment",
+)
+
+
+def layout(shown: Shown) -> Component:
+    case = shown.case
+    notes, frozen = case.notes, case.stage == "signed off"
+    person = [
+        parts.entry("notes-label", "Label", notes.label),
+        parts.entry("notes-patient_code", "Patient code", notes.patient_code),
+        parts.entry("notes-recorded_on", "Recording date", notes.recorded_on, "date"),
+        parts.entry(
+            "notes-age", "Age in years", None if notes.age is None else f"{notes.age:g}", inputMode="numeric"
+        ),
+        parts.choice(
+            "notes-sex",
+            "Sex",
+            {"": "Not given", "female": "Female", "male": "Male", "other": "Other"},
+            notes.sex or "",
+        ),
+        parts.entry("notes-mmse", "MMSE (0 to 30)", notes.mmse, inputMode="numeric"),
+    ]
+    longer = [
+        parts.entry("notes-medication", "Medication", notes.medication),
+        parts.entry("notes-state", "State during the recording", notes.state),
+    ]
+    eyes = {True: "true", False: "false", None: "unknown"}[notes.eyes_closed]
+    last = [
+        parts.radios("notes-eyes_closed", "Awake, with eyes closed?", EYES, eyes),
+        parts.radios(
+            STAGE,
+            "Status",
+            {"new": "New", "reviewed": "Reviewed"},
+            "new" if case.stage == "new" else "reviewed",
+        ),
+        html.Button("Save", id=SAVE, className="primary push"),
+    ]
+    form = [
+        html.Div(person, className="fields three"),
+        html.Div(longer, className="fields"),
+        parts.field(
+            "Reviewer's comment (printed in the report)",
+            dcc.Textarea(id="notes-comment", value=notes.comment, rows=4),
+        ),
+        html.Div(_analysis_fields(shown), className="fields three"),
+        html.Div(last, className="row"),
+    ]
+    return html.Div(
+        [
+            parts.card("Notes", html.Fieldset(form, disabled=frozen, id="notes-form", className="stack")),
+            html.Div([_sign_off(shown), _changes(shown)], className="column"),
+        ],
+        className="split wide-left",
+    )
+
+
+def _analysis_fields(shown: Shown) -> list[Component]:
+    review = shown.case.review
+    window = parts.entry(
+        WINDOW, "Analyse 60 minutes from minute", f"{review.reading.window_start / 60:g}", inputMode="numeric"
+    )
+    protocol = parts.choice(
+        PROTOCOL, "Protocol", {name: protocol.label for name, protocol in PROTOCOLS.items()}, review.protocol
+    )
+    return [protocol, html.Div(window, hidden=shown.result.recording.seconds <= WINDOW_SECONDS)]
+
+
+def _sign_off(shown: Shown) -> Component:
+    case, is_reviewer = shown.case, viewer().role == "reviewer"
+    reports = [
+        html.Li(
+            html.A(
+                f"Report {s.number}, signed by {s.signer} on {dt.datetime.fromtimestamp(s.at):%Y-%m-%d %H:%M}",
+                href=f"/api/v1/cases/{case.id}/report.pdf?signed={s.number}",
+            )
+        )
+        for s in edits.signatures(store(), case)
+    ]
+    if case.stage == "signed off":
+        text = "This case is frozen, with the method and reference that made its result. Reopening keeps the signed report."
+        controls = [html.Div(overrule.button("reopen", "Reopen"))] * is_reviewer
+    else:
+        text = (
+            "Signing off saves the notes, and freezes the result and the report."
+            if is_reviewer
+            else "A reviewer signs off."
+        )
+        controls = []
+    # Always in the page, because Dash will not run a callback that lacks one of its inputs.
+    signer = html.Div(parts.entry(SIGNER, "Your name"), hidden=viewer() != LOCAL)
+    signing = html.Div(
+        [signer, html.Button("Sign off", id=SIGN)],
+        className="row",
+        hidden=case.stage == "signed off" or not is_reviewer,
+    )
+    return parts.card(
+        "Sign-off", html.P(text), signing, *controls, *[html.Ul(reports)] * bool(reports), kind="snug"
+    )
+
+
+def _changes(shown: Shown) -> Component:
+    items = [
+        html.Li(change.description + f" ({change.who})" * (change.who != LOCAL.name))
+        for change in shown.case.history
+    ]
+    return parts.card(
+        "Changes to the analysis",
+        html.Ol(items)
+        if items
+        else parts.quiet("None. Epochs and electrodes are overruled on the Traces tab."),
+    )
+
+
+def register(dash: Dash) -> None:
+    @dash.callback(
+        inputs={"_clicks": (Input(SAVE, "n_clicks"), Input(SIGN, "n_clicks"))},
+        state={
+            "typed": {name: State(f"notes-{name}", "value") for name in _FIELDS},
+            "choices": tuple(State(name, "value") for name in (STAGE, SIGNER, PROTOCOL, WINDOW)),
+            "hold": HELD,
+        },
+        prevent_initial_call=True,
+    )
+    def save(_clicks: Any, typed: dict[str, Any], choices: tuple[Any, ...], hold: Hold) -> None:
+        if not parts.was_clicked():
+            return
+        stage, signer, protocol, minute = choices
+        with editing(hold) as editor:
+            editor.note(reviewed=stage == "reviewed", **typed)
+            _choose_analysis(editor, protocol, minute)
+            if ctx.triggered_id == SIGN:
+                editor.sign_off(
+                    signer or "", lambda case, signature: sources.report_of_case(store(), case, signature)
+                )
+        parts.tell("Signed off." if ctx.triggered_id == SIGN else "Saved.")
+
+
+def _choose_analysis(editor: Editor, protocol: str, minute: str) -> None:
+    reading, result = editor.case.review.reading, editor.case.result
+    try:
+        start = 60 * float(str(minute or 0).replace(",", "."))
+    except ValueError:
+        start = -1
+    if not 0 <= start < (result.recording.seconds if result else float("inf")):
+        raise EegdashError("Give the start of the window as a minute within the recording.")
+    if protocol in PROTOCOLS:
+        editor.overrule(f"Chose the {PROTOCOLS[protocol].label} protocol", protocol=protocol)
+    editor.overrule(
+        f"Moved the window to minute {start / 60:g}", reading=reading.model_dump() | {"window_start": start}
+    )

@@ -1,0 +1,174 @@
+"""The frame of a case: its heading, its tabs, and the wait while it is analysed."""
+
+from typing import Any
+from urllib.parse import parse_qsl
+
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+
+from eegdash.cases import access, removal
+from eegdash.cases.records import Case
+from eegdash.report import wording
+from eegdash.web import parts
+from eegdash.web.case import curves, failed, follow_up, maps, markers, notes, overrule, summary, traces
+from eegdash.web.case.held import HELD, HOLD, REDRAW, Hold, held_case, hold_of, shown
+from eegdash.web.parts import ADDRESS, Component
+from eegdash.web.site import site, store, viewer
+
+HEAD, BODY, DRAWN, POLL, DELETE, CONFIRM = (
+    "case-head",
+    "case-body",
+    "case-drawn",
+    "case-poll",
+    "case-delete",
+    "case-confirm",
+)
+TABS = {
+    "summary": ("Summary", summary.layout),
+    "maps": ("Maps", maps.layout),
+    "mse": ("Multiscale entropy", curves.mse_layout),
+    "spectrum": ("Spectrum", curves.spectrum_layout),
+    "traces": ("Traces", traces.layout),
+    "markers": ("Markers", markers.layout),
+    "follow-up": ("Follow-up", follow_up.layout),
+    "notes": ("Notes", notes.layout),
+}
+
+
+def layout(case_id: str, query: dict[str, str]) -> Component:
+    case, tab = access.view(store(), viewer(), case_id), _tab(query)
+    links = [
+        dcc.Link(
+            title, id={"tab": key}, href=f"/cases/{case.id}?tab={key}", className="current" * (key == tab)
+        )
+        for key, (title, _) in TABS.items()
+    ]
+    warning = f"Delete {case.title}, with its recording, notes and signed reports? This cannot be undone."
+    actions = [
+        html.Div(id=HEAD, children=_head(case), className="case-head"),
+        html.Button("Delete", id=DELETE),
+    ]
+    return html.Div(
+        [
+            html.Div(actions, className="row middle top-line"),
+            html.Nav(links, className="tabs", **parts.aria(label="Views of this case")),
+            html.Div(_body(case, tab), id=BODY, className="case-body"),
+            dcc.Store(HOLD, data=hold_of(case)),
+            dcc.Store(DRAWN, data=tab if case.result else None),
+            dcc.Store(REDRAW),
+            dcc.Interval(POLL, 250, disabled=not _is_waiting(case)),
+            dcc.ConfirmDialog(id=CONFIRM, message=warning),
+        ],
+        className="case",
+    )
+
+
+def register(dash: Dash) -> None:
+    for module in (maps, curves, traces, overrule, markers, follow_up, notes, failed):
+        module.register(dash)
+
+    @dash.callback(
+        Output(HEAD, "children"),
+        Output(BODY, "children"),
+        Output(HOLD, "data"),
+        Output(DRAWN, "data"),
+        Output({"tab": ALL}, "className"),
+        Output(POLL, "disabled"),
+        Input(ADDRESS, "search"),
+        Input(REDRAW, "data"),
+        HELD,
+        State(DRAWN, "data"),
+        prevent_initial_call=True,
+    )
+    def draw(search: str | None, _redraw: Any, hold: Hold, drawn: str | None) -> tuple[Any, ...]:
+        case, tab = held_case(hold), _tab(dict(parse_qsl((search or "").lstrip("?"))))
+        # The Traces tab redraws itself, so that a ruling does not lose the reviewer's place.
+        stays = drawn == tab == "traces" and ctx.triggered_id == REDRAW and case.status != "failed"
+        classes = ["current" * (output["id"]["tab"] == tab) for output in ctx.outputs_list[4]]
+        body = no_update if stays else _body(case, tab)
+        return (
+            _head(case),
+            body,
+            hold_of(case),
+            tab if stays or case.result else None,
+            classes,
+            not _is_waiting(case),
+        )
+
+    # The browser does the asking: a callback that is slower than its timer would never be heard.
+    dash.clientside_callback(
+        parts.in_browser("watchCase"), Input(POLL, "n_intervals"), HELD, prevent_initial_call=True
+    )
+
+    @dash.callback(Output(CONFIRM, "displayed"), Input(DELETE, "n_clicks"), prevent_initial_call=True)
+    def ask(clicks: int | None) -> bool:
+        return bool(clicks)
+
+    @dash.callback(Input(CONFIRM, "submit_n_clicks"), HELD, prevent_initial_call=True)
+    def delete(clicks: int | None, hold: Hold) -> None:
+        if clicks:
+            removal.delete(store(), viewer(), hold["id"])
+            parts.tell("The case was deleted.")
+            parts.go_to("/cases")
+
+
+def _tab(query: dict[str, str]) -> str:
+    return query["tab"] if query.get("tab") in TABS else "summary"
+
+
+def _is_waiting(case: Case) -> bool:
+    return case.status in ("queued", "running")
+
+
+def _head(case: Case) -> list[Component]:
+    result, age = case.result, case.notes.age
+    facts = [
+        case.notes.patient_code,
+        "" if age is None else f"{age:g} y",
+        wording.how_much(result) if result else "",
+    ]
+    title = [
+        html.H1(f"{case.title} · {case.notes.label or case.upload.names[0]}"),
+        parts.quiet(" · ".join(filter(None, facts))),
+    ]
+    items = [html.Div(title, className="case-title")]
+    if _is_waiting(case):
+        items.append(parts.progress_bar(case.progress, "Analysis"))
+    if result is None:
+        return items
+    badges = {
+        "Synthetic": result.recording.synthetic,
+        "Withheld score shown on request": result.score.verdict == "withheld"
+        and result.score.value is not None,
+    }
+    items += [html.Span(text, className="badge warning") for text, applies in badges.items() if applies]
+    if case.is_overruled and case.automatic:
+        scores = [
+            html.Div(f"Reviewed: {wording.in_brief(result.score)}"),
+            parts.quiet(f"Automatic: {wording.in_brief(case.automatic)}"),
+        ]
+        items.append(html.Div(scores, id="both-scores"))
+    if case.history and case.stage != "signed off":
+        items.append(overrule.button("undo", "Undo", title=f"Undo: {case.history[-1].description}"))
+    report = html.A("Download report", href=f"/api/v1/cases/{case.id}/report.pdf", className="button primary")
+    return [*items, html.Span(case.stage.capitalize(), className="badge"), report]
+
+
+def _body(case: Case, tab: str) -> Component:
+    if case.result:
+        return TABS[tab][1](shown(case))
+    if case.failure:
+        return failed.layout(case, case.failure)
+    waiting = (
+        "This takes a few seconds. The case is saved, so you can leave this page and find it under Cases."
+    )
+    if not site().supervisor().workers.is_ready():
+        waiting = (
+            "The case is saved, and is waiting for the analysis to start up. The first time after installing, "
+            "it compiles its measures for this computer, which takes about a minute."
+        )
+    return parts.card(
+        "Analysing the recording",
+        parts.progress_bar(case.progress, "Analysis"),
+        html.P(waiting),
+        kind="narrow",
+    )

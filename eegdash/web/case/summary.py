@@ -1,0 +1,95 @@
+"""The one screen for a GP."""
+
+from dash import dcc, html
+
+from eegdash.figures import curves, maps, score
+from eegdash.reference.library import FULL_LAYOUT
+from eegdash.report import wording
+from eegdash.web import parts
+from eegdash.web.case import overrule
+from eegdash.web.case.held import Shown
+from eegdash.web.parts import Component
+
+
+def layout(shown: Shown) -> Component:
+    _, result, reference = shown
+    pictures = [
+        parts.card(
+            "Maps and curves",
+            html.P("There is no usable epoch to draw them from. The Traces tab shows the recording."),
+        )
+    ]
+    if result.quality.epochs_used:
+        entropy = maps.beside_groups(
+            curves.THIS_PERSON, result.markers["sample_entropy"], "sample_entropy", reference
+        )
+        has_posterior = any(value is not None for value in curves.mse_of(result, "posterior"))
+        place = "posterior" if has_posterior else "overall"
+        curve = curves.mse({curves.THIS_PERSON: curves.mse_of(result, place)}, reference, place)
+        pictures = [
+            parts.card(
+                "Sample entropy", parts.graph(entropy, "Scalp maps of sample entropy"), kind="shorter"
+            ),
+            parts.card(
+                f"Multiscale entropy, {'back of the head' if has_posterior else 'overall'}",
+                parts.graph(curve, "This person's multiscale entropy curve over the two groups' bands"),
+            ),
+        ]
+    detail = html.Ul(
+        [html.Li(note) for note in result.quality.notes]
+        or [html.Li("Nothing had to be corrected or assumed.")]
+    )
+    foot = [
+        html.Details([html.Summary(wording.quality_line(result)), detail], id="quality"),
+        html.Strong(wording.RESEARCH_USE, className="push"),
+    ]
+    return [
+        html.Div([_score(shown), html.Div(pictures, className="column")], className="split"),
+        html.Div(foot, className="row foot"),
+    ]
+
+
+def _score(shown: Shown) -> Component:
+    case, result, reference = shown
+    found = result.score
+    verdict = html.Span(
+        wording.headline(found),
+        id="verdict",
+        className=f"verdict {'urgent' if found.urgent else found.verdict}",
+    )
+    number = (
+        []
+        if found.value is None
+        else [
+            html.Span(f"{found.value:.0f}", id="score"),
+            html.Span(f"90% interval {wording.interval(found)}", className="quiet"),
+        ]
+    )
+    children = [html.Div([verdict, *number], className="headline")]
+    if meaning := wording.MEANINGS[found.verdict]:
+        children.append(html.P(html.Strong(meaning)))
+    children += [parts.notice(reason, "problem" * found.urgent) for reason in found.reasons]
+    children += [parts.notice(warning) for warning in found.warnings]
+    if reference and found.value is not None:
+        scale = score.score_scale(found.value, found.low, found.high, reference)
+        children += [
+            parts.graph(scale, "The score on its scale, over the reference people"),
+            html.P(" ".join(wording.drivers(result, reference))),
+        ]
+    elif (
+        reference
+        and reference.model
+        and result.quality.epochs_total
+        and not case.review.force
+        and case.stage != "signed off"
+    ):
+        children.append(html.Div(overrule.button("force", "Show the score anyway")))
+    source = []
+    if reference:
+        small = " (a small headset's, validated only by dropping electrodes)" * (
+            reference.layout != FULL_LAYOUT
+        )
+        source = [" Reference: ", dcc.Link(wording.reference_name(reference), href="/evidence"), f"{small}."]
+    return parts.card(
+        "Fused risk score", *children, html.P([wording.LIMITS, *source], className="quiet last")
+    )

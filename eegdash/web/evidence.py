@@ -1,0 +1,106 @@
+"""The Evidence page."""
+
+from dash import Dash, Input, Output, dcc, html
+
+from eegdash.evidence.performance import auc_of
+from eegdash.evidence.schema import shipped_evidence
+from eegdash.reference import library
+from eegdash.report import evidence_papers, evidence_robustness, evidence_score, wording
+from eegdash.report.blocks import Section, fixed
+from eegdash.web import parts
+from eegdash.web.parts import Component
+from eegdash.web.site import store
+
+PREVALENCE, MEANING, MARKER, DIFFERENCES = (
+    "evidence-prevalence",
+    "evidence-meaning",
+    "evidence-marker",
+    "evidence-differences",
+)
+_PARTS = {
+    "": "The score",
+    "markers": "Each marker",
+    "papers": "The five papers",
+    "robustness": "Artefacts and headsets",
+}
+
+
+def layout(part: str) -> Component:
+    part = part if part in _PARTS else ""
+    links = {f"/evidence/{key}".rstrip("/"): title for key, title in _PARTS.items()}
+    body = {"": _score, "markers": _markers, "papers": _papers, "robustness": _robustness}[part]()
+    head = [html.H1("Evidence"), parts.tab_links(links, f"/evidence/{part}".rstrip("/"), "Evidence")]
+    if own := store().site_reference:
+        head.append(
+            parts.notice(
+                f"This server scores against its own reference where it applies ({wording.reference_name(own)}; cross-validated "
+                f"AUC {fixed(auc_of(own.people))}). This page is about the shipped one; 'eegdash evaluate --html' writes the same for another."
+            )
+        )
+    return html.Div([*head, *body], className="document stack")
+
+
+def _score() -> list[Component]:
+    evidence = shipped_evidence()
+    people = [
+        f"The reference is {wording.who_they_are(library.main_reference())} They come from one hospital, have established "
+        "dementia or none, and were cleaned more thoroughly than an upload will be. None has mild cognitive impairment.",
+        "The second hospital is APAVA, from Valladolid. No model was trained or chosen on it, but the protocol was "
+        "designed with it in view, so it is not fully independent.",
+        evidence_score.people_table(evidence),
+    ]
+    slider = dcc.Slider(
+        1,
+        60,
+        1,
+        value=10,
+        id=PREVALENCE,
+        marks={n: f"{n}%" for n in (1, 10, 20, 30, 40, 50, 60)},
+        updatemode="drag",
+    )
+    meaning = parts.card(
+        "What a verdict means where you work",
+        parts.field("Of the people whom you test, how many have AD? (%)", slider),
+        html.Div(id=MEANING),
+        parts.notice(evidence_score.EARLY_DISEASE),
+    )
+    accuracy, verdicts = map(parts.section, evidence_score.score_sections(evidence))
+    return [parts.section(Section("Who the people are", people)), accuracy, meaning, verdicts]
+
+
+def _markers() -> list[Component]:
+    picker = parts.choice(MARKER, "Marker", parts.MARKER_CHOICES, "sample_entropy", "wide")
+    return [
+        parts.card(
+            "Where patients differ from controls", picker, html.Div(id=DIFFERENCES, className="blocks")
+        ),
+        parts.section(Section("Every marker's AUC", [evidence_score.markers_table(shipped_evidence())])),
+    ]
+
+
+def _papers() -> list[Component]:
+    return [parts.section(section) for section in evidence_papers.paper_sections(shipped_evidence())]
+
+
+def _robustness() -> list[Component]:
+    found = shipped_evidence().robustness
+    return (
+        [
+            parts.section(each)
+            for each in evidence_robustness.robustness_sections(found, library.main_reference())
+        ]
+        if found
+        else []
+    )
+
+
+def register(dash: Dash) -> None:
+    @dash.callback(Output(MEANING, "children"), Input(PREVALENCE, "value"))
+    def meaning(percent: float | None) -> Component:
+        return parts.block(
+            evidence_score.prevalence_table(shipped_evidence(), [min(max(percent or 1, 1), 99) / 100])
+        )
+
+    @dash.callback(Output(DIFFERENCES, "children"), Input(MARKER, "value"))
+    def differences(key: str) -> list[Component]:
+        return [parts.block(block) for block in evidence_score.difference_blocks(shipped_evidence(), key)]

@@ -1,0 +1,51 @@
+"""Every failure, in one shape: a status, and a sentence that is safe to show."""
+
+import sqlalchemy as sa
+from flask import jsonify
+from werkzeug import Response
+from werkzeug.exceptions import HTTPException
+
+from eegdash import errors
+from eegdash.cases.worker import log_fault
+
+RETRY_SECONDS = 30
+TOO_LARGE = (
+    "An upload can be at most 2 GiB and 200 files: export a shorter recording, or send fewer at a time."
+)
+_STATUSES = {
+    errors.NotFoundError: 404,
+    errors.ForbiddenError: 403,
+    errors.ConflictError: 409,
+    errors.BusyError: 429,
+    errors.TooLargeError: 413,
+}
+
+
+def describe(error: Exception) -> tuple[int, str]:
+    if isinstance(error, errors.EegdashError):
+        return _STATUSES.get(type(error), 400), str(error)
+    if isinstance(error, HTTPException):
+        return error.code or 500, TOO_LARGE if error.code == 413 else error.description or error.name
+    if errors.is_disk_full(error):
+        return 507, errors.DISK_FULL
+    log_fault(error)
+    if isinstance(error, sa.exc.OperationalError):
+        return (
+            503,
+            "The database is not answering or has no room, so nothing was saved: try again in a minute.",
+        )
+    return (
+        500,
+        "eegdash met a fault of its own: reload the page, and tell whoever looks after it if this happens again.",
+    )
+
+
+def respond(error: Exception) -> Response:
+    status, message = describe(error)
+    response = jsonify(error=message)
+    response.status_code = status
+    if status in (429, 503):
+        response.headers["Retry-After"] = str(RETRY_SECONDS)
+    if status == 401:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response

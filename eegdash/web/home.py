@@ -1,0 +1,90 @@
+"""The first page. The upload itself is done by assets/upload.js, which streams to the API."""
+
+from dash import ALL, Dash, Input, ctx, dcc, html
+
+from eegdash.cases import intake, listing
+from eegdash.errors import BusyError
+from eegdash.web import parts
+from eegdash.web.parts import Component
+from eegdash.web.site import site, store, viewer
+
+EXAMPLES_PER_STUDENT = 20
+EYES = {"true": "Yes", "false": "No", "unknown": "Not known"}
+
+
+def layout() -> Component:
+    opening = (
+        "eegdash compares a resting EEG with those of healthy people and of people with Alzheimer's disease (AD), "
+        "and says how sure it can be. "
+    )
+    opening += (
+        "Open an example to see how."
+        if site().is_demo
+        else ("Upload at least 3 minutes recorded awake with eyes closed, as the EEG machine exported it.")
+    )
+    examples = [html.Button(label, id={"example": name}) for name, (label, _) in intake.EXAMPLES.items()]
+    return html.Div(
+        [
+            html.H1("Examples" if site().is_demo else "New recording"),
+            html.P(opening, className="lead"),
+            *([] if site().is_demo else [_upload()]),
+            parts.card(
+                "No recording to hand?",
+                parts.quiet(
+                    "These are synthetic: made by a program, from nobody. They go through the real analysis."
+                ),
+                html.Div(examples, className="row"),
+            ),
+            parts.quiet(
+                ["Research use, not a diagnosis. ", dcc.Link("How far can it be trusted?", href="/evidence")]
+            ),
+            # Plotly is large; this loads it while the user is choosing a file.
+            html.Div(dcc.Graph(figure={"data": [], "layout": {"width": 20, "height": 20}}), hidden=True),
+        ],
+        className="narrow stack",
+    )
+
+
+def _upload() -> Component:
+    fields = [
+        parts.entry("upload-label", "Label", maxLength=120),
+        parts.entry("upload-patient_code", "Patient code (not a name)", maxLength=40),
+        parts.entry("upload-recorded_on", "Recording date", kind="date"),
+        parts.entry("upload-age", "Age in years", inputMode="numeric"),
+    ]
+    zone = [
+        html.Strong("Drop the recording here, or choose files"),
+        html.Span("EDF, BDF, BrainVision, EEGLAB, Nihon Kohden and others, up to 2 GiB", className="quiet"),
+        html.Span(
+            "Send a recording's files together or as a zip. Several recordings make several cases.",
+            className="quiet",
+        ),
+        html.Span(id="file-picker"),
+    ]
+    return html.Div(
+        [
+            parts.card(
+                "About the recording (optional)",
+                html.Div(fields, className="fields four"),
+                parts.radios(
+                    "upload-eyes_closed", "Was the person awake, with eyes closed?", EYES, "unknown"
+                ),
+            ),
+            html.Label(zone, id="drop-zone"),
+            html.Div(id="uploads", className="stack", **parts.aria(live="polite")),
+        ],
+        className="stack",
+    )
+
+
+def register(dash: Dash) -> None:
+    @dash.callback(Input({"example": ALL}, "n_clicks"), prevent_initial_call=True)
+    def open_example(_clicks: list[int]) -> None:
+        if parts.was_clicked():
+            if (
+                site().is_demo
+                and listing.page(store(), viewer(), listing.Query(), offset=0, limit=1)[1]
+                >= EXAMPLES_PER_STUDENT
+            ):
+                raise BusyError("You have many examples open already: find them under Cases, or delete some.")
+            parts.go_to(f"/cases/{intake.create_example(store(), viewer(), ctx.triggered_id['example'])}")

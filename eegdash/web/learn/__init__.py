@@ -1,0 +1,1 @@
+"""The teaching demos: one page, and a module for each lesson."""

@@ -1,0 +1,107 @@
+"""Lesson 1: sample entropy by eye."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from eegdash.figures import style
+from eegdash.figures.style import INK, MUTED
+from eegdash.measures import sample_entropy
+from eegdash.measures.arrays import BoolArray, FloatArray
+from eegdash.web.learn.lesson import Lesson, Settings, Slider, View
+
+SAMPLES = 90
+SURVIVES, FAILS = style.RIGHT, "#b3403a"
+
+
+def series(regularity: float) -> FloatArray:
+    wave = np.sqrt(2) * np.sin(2 * np.pi * np.arange(SAMPLES) / 10 + 0.5)
+    x = regularity * wave + (1 - regularity) * np.random.default_rng(3).standard_normal(SAMPLES)
+    return (x - x.mean()) / x.std()
+
+
+def matching_pairs(x: FloatArray, m: int, r: float) -> tuple[BoolArray, BoolArray]:
+    """Templates × templates: which match for m samples, and which for one more. The kernel only counts these."""
+    templates = sliding_window_view(x, m + 1)
+    near = (np.abs(templates[:, None] - templates) <= r) & ~np.eye(len(templates), dtype=bool)[..., None]
+    return near[..., :m].all(axis=-1), near.all(axis=-1)
+
+
+def draw(settings: Settings) -> View:
+    x, m, r, own = (
+        series(settings["regularity"] / 100),
+        settings["m"],
+        settings["r"],
+        settings["template"] - 1,
+    )
+    shorter, longer = matching_pairs(x, m, r)
+    time = np.arange(1.0, SAMPLES + 1)
+
+    def runs(starts: list[int], name: str, colour: str, symbol: str) -> list[style.Trace]:
+        index = np.array(starts, int)[:, None] + np.arange(m + 1)
+        along, height = (np.column_stack([v[index], np.full(len(index), np.nan)]).ravel() for v in (time, x))
+        return [
+            style.line(along, height, colour, width=4),
+            style.dots(
+                time[index[:, :m]].ravel(), x[index[:, :m]].ravel(), colour, size=12, symbol=symbol, name=name
+            ),
+            style.dots(time[index[:, m]], x[index[:, m]], colour, size=12, symbol=f"{symbol}-open"),
+        ]
+
+    pick = {
+        "mode": "lines+markers",
+        "marker": {"size": 5},
+        "customdata": list(range(1, SAMPLES + 1)),
+        **style.hover(["Make this the template"] * SAMPLES),
+    }
+    data = [
+        style.line(time, x, MUTED, width=1, **pick),
+        *runs(np.flatnonzero(shorter[own] & ~longer[own]).tolist(), "Matches, then parts", FAILS, "x"),
+        *runs(np.flatnonzero(longer[own]).tolist(), "Matches one sample more", SURVIVES, "diamond"),
+        *runs([own], "Template (open mark: the next sample)", INK, "circle"),
+    ]
+    bands = [
+        style.box(
+            0, SAMPLES + 1, x[own + k] - r, x[own + k] + r, style.faded(INK if k < m else SURVIVES, 0.09)
+        )
+        for k in range(m + 1)
+    ]
+    figure = style.figure(
+        data,
+        style.axis("Sample", range=[0, SAMPLES + 1], showgrid=False),
+        style.axis("Amplitude (SDs)", range=[-3.2, 3.2], showgrid=False),
+        shapes=bands,
+    )
+    value = sample_entropy(x, m=m, r=r)
+    readouts = {
+        "This template": f"{longer[own].sum()} of {shorter[own].sum()} survive",
+        "All matching pairs, B": str(shorter.sum() // 2),
+        "Surviving pairs, A": str(longer.sum() // 2),
+        "Sample entropy, ln(B / A)": "undefined" if np.isnan(value) else f"{value:.2f}",
+    }
+    return View([figure], readouts)
+
+
+LESSON = Lesson(
+    slug="sample-entropy",
+    tab="Sample entropy",
+    title="Sample entropy by eye",
+    text=(
+        "Take a template of m samples, and find every other place where the trace does the same, to within r. "
+        "Then look one sample further: some matches stay close, and some part. "
+        "Sample entropy counts this for all templates. The more that survive, the lower it is."
+    ),
+    question="What is the sample entropy of a perfect wave?",
+    answer="Zero, once r is too small to confuse its rising and falling sides: every match survives, so A equals B.",
+    controls=[
+        Slider("template", "Template (or click the trace)", 1, SAMPLES - 3, 1, 12),
+        Slider("m", "Template length, m", 1, 3, 1, 2),
+        Slider("r", "Tolerance, r (SDs)", 0.1, 0.8, 0.05, 0.4),
+        Slider("regularity", "Regularity (%)", 0, 100, 5, 65),
+    ],
+    captions=[
+        "A synthetic trace. Grey bands lie within r of the template; the green one, of its next sample"
+    ],
+    grid='"a"',
+    draw=draw,
+    clicked="template",
+)

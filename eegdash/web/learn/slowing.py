@@ -1,0 +1,110 @@
+"""Lesson 4: a synthetic recording, from healthy to slowed, through the whole analysis."""
+
+from functools import lru_cache
+from urllib.parse import urlencode
+
+from dash import html
+from flask import Blueprint, Response, request
+
+from eegdash.analysis.cleaning import clean
+from eegdash.analysis.filtering import Excerpt
+from eegdash.analysis.protocol import STANDARD
+from eegdash.analysis.run import measure
+from eegdash.figures import curves, maps, traces
+from eegdash.recording import artefacts, synthetic
+from eegdash.recording.model import Recording
+from eegdash.reference import library
+from eegdash.reference.assess import Circumstances, assess
+from eegdash.reference.result import Result
+from eegdash.report import wording
+from eegdash.web.downloads import attachment
+from eegdash.web.learn.lesson import Lesson, Settings, Slider, Switches, View
+
+routes = Blueprint("lesson", __name__, url_prefix="/download")
+# Long enough for a score after an epoch or two is lost, and short enough to analyse between two frames of a drag.
+SECONDS, PAGE_SECONDS = 45, 10
+FULL_SLOWING = 0.8
+_INJECTED = {"blinks": "few_blinks", "muscle": "muscle", "dead": "dead", "open": "frequent_blinks"}
+
+
+def recording(percent: int, switches: tuple[str, ...], seconds: int = SECONDS) -> Recording:
+    made = synthetic.synthesise(
+        slowing=FULL_SLOWING * percent / 100, seconds=seconds, alpha=0.25 if "open" in switches else 1
+    )
+    for seed, (switch, kind) in enumerate(_INJECTED.items(), 2):
+        if switch in switches:
+            made = artefacts.inject(made, kind, seed=seed, site="P3")
+    return made
+
+
+@lru_cache(maxsize=64)
+def _analysed(percent: int, switches: tuple[str, ...]) -> tuple[Result, Excerpt]:
+    made = recording(percent, switches)
+    cleaned = clean(made, STANDARD, (), ())
+    result = assess("synthetic", measure(made, STANDARD, cleaned), library.main_reference(), Circumstances())
+    page = cleaned.timeline.excerpt(0, 0, PAGE_SECONDS)
+    return result, Excerpt(0, page.hz // 2, page.recorded[:, ::2].copy(), page.cleaned[:, ::2].copy())
+
+
+def draw(settings: Settings) -> View:
+    result, excerpt = _analysed(settings["slowing"], tuple(settings["add"]))
+    reference = library.main_reference()
+    curve = curves.mse({"Synthetic": curves.mse_of(result, "posterior")}, reference, "posterior", brief=True)
+    figures = [
+        traces.page(
+            excerpt, result, seconds=PAGE_SECONDS, montage="recorded", cleaned=False, sensitivity=100
+        ),
+        maps.beside_groups(
+            "Synthetic", result.markers["sample_entropy"], "sample_entropy", reference, brief=True
+        ),
+        curve,
+    ]
+    readouts = {
+        "Score": wording.in_brief(result.score),
+        "Peak frequency": f"{result.regions['peak_frequency']['posterior']:.1f} Hz",
+    }
+    caught = result.score.reasons or [
+        wording.quality_line(result),
+        *(note for note in result.quality.notes if "blink" in note),
+    ]
+    query = urlencode({"slowing": settings["slowing"], "add": ",".join(settings["add"])})
+    return View(
+        figures,
+        readouts,
+        [" ".join(caught), " ", html.A("Download as EDF", href=f"/download/synthetic.edf?{query}")],
+    )
+
+
+@routes.get("/synthetic.edf")
+def download() -> Response:
+    settings = LESSON.settings(request.args)
+    made = recording(settings["slowing"], tuple(settings["add"]), seconds=180)
+    return attachment(
+        synthetic.to_edf(made), "application/octet-stream", f"synthetic-slowing-{settings['slowing']}.edf"
+    )
+
+
+LESSON = Lesson(
+    slug="slowing",
+    tab="Healthy to AD",
+    title="From healthy to AD",
+    text=(
+        "This recording is synthetic, and goes through the same analysis as an upload. "
+        "As it slows, the rhythm at the back of the head fades and theta grows. "
+        "Entropy falls, the curve stops dipping at its end, and the score rises. "
+        "Spoil the recording, and see the checks catch it."
+    ),
+    question="Why is the score withheld with open eyes?",
+    answer="Opening the eyes blocks alpha, which makes a healthy EEG look like a patient's. The reference people had theirs shut.",
+    controls=[
+        Slider("slowing", "Slowing (%)", 0, 100, 10, 0),
+        Switches(
+            "add",
+            "Add",
+            {"blinks": "Blinks", "muscle": "Muscle", "dead": "Dead electrode", "open": "Open eyes"},
+        ),
+    ],
+    captions=["Synthetic traces, as recorded", "Sample entropy", "Multiscale entropy, back of the head"],
+    grid='"a b" "a c"',
+    draw=draw,
+)

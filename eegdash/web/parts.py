@@ -1,0 +1,145 @@
+"""The pieces that pages are made of."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import ClientsideFunction, ctx, dcc, html, set_props
+
+from eegdash.analysis.markers import MARKERS
+from eegdash.figures.style import Figure
+from eegdash.recording.electrodes import REGIONS, region_label
+from eegdash.report.blocks import Chart, Section, Table
+
+Component = Any
+ADDRESS, TOAST = "address", "toast"
+MARKER_CHOICES = {key: marker.label for key, marker in MARKERS.items()}
+
+
+def in_browser(function: str) -> ClientsideFunction:
+    """A function of assets/callbacks.js."""
+    return ClientsideFunction("eegdash", function)
+
+
+def go_to(path: str) -> None:
+    set_props(ADDRESS, {"href": path})
+
+
+def tell(message: str, *, problem: bool = False) -> None:
+    set_props(TOAST, {"children": html.P(message, className="toast problem" if problem else "toast")})
+
+
+def was_clicked() -> bool:
+    """Dash also fires a callback when a button first appears."""
+    return any(trigger["value"] for trigger in ctx.triggered)
+
+
+def card(title: Component, *children: Component, kind: str = "") -> Component:
+    return html.Section([*([html.H2(title)] if title else []), *children], className=f"card {kind}")
+
+
+def notice(text: Component, kind: str = "") -> Component:
+    return html.P(text, className=f"notice {kind}")
+
+
+def quiet(text: Component, **options: Any) -> Component:
+    return html.P(text, className="quiet", **options)
+
+
+def aria(**attributes: str) -> dict[str, Any]:
+    return {f"aria-{name}": value for name, value in attributes.items()}
+
+
+def graph(
+    figure: Figure | None, description: str, *, id: Any = None, height: int | None = None, still: bool = False
+) -> Component:
+    """It fills its card unless it is given a height."""
+    config: Any = {"displayModeBar": False, "staticPlot": still, "doubleClick": False, "showTips": False}
+    chart = dcc.Graph(
+        figure=figure, config=config, responsive=True, style={"height": "100%"}, **({"id": id} if id else {})
+    )
+    size = {"height": height, "flex": "none"} if height else None
+    return html.Div(chart, className="chart", style=size, role="img", **aria(label=description))
+
+
+def field(label: str, control: Component, kind: str = "") -> Component:
+    return html.Div(
+        [html.Label(label, htmlFor=control.id if isinstance(control.id, str) else None), control],
+        className=f"field {kind}",
+    )
+
+
+def entry(id: str, label: str, value: Any = None, kind: Any = "text", **options: Any) -> Component:
+    return field(
+        label,
+        dcc.Input(id=id, value="" if value is None else value, type=kind, autoComplete="off", **options),
+    )
+
+
+def choice(id: Any, label: str, choices: Mapping[Any, str], value: Any, kind: str = "") -> Component:
+    options: Any = [{"value": key, "label": text} for key, text in choices.items()]
+    return field(
+        label, dcc.Dropdown(options, value, id=id, clearable=False, searchable=False, maxHeight=420), kind
+    )
+
+
+def radios(id: Any, label: str, choices: Mapping[Any, str], value: Any) -> Component:
+    options: Any = [{"value": key, "label": text} for key, text in choices.items()]
+    return field(label, dcc.RadioItems(options, value, id=id, inline=True))
+
+
+def place_choices(electrodes: Sequence[str]) -> dict[str, str]:
+    regions = [region for region, sites in REGIONS.items() if set(sites) & set(electrodes)]
+    return {region: region_label(region).capitalize() for region in reversed(regions)} | {
+        site: site for site in electrodes
+    }
+
+
+def progress_bar(share: float, label: str) -> Component:
+    return html.Progress(value=f"{share:.2f}" if share else None, max=1, **aria(label=label))
+
+
+def tab_links(links: Mapping[str, str], current: str, label: str, kind: str = "tabs") -> Component:
+    """`links` maps each address to its text."""
+    items = [
+        dcc.Link(text, href=address, className="current" * (address == current))
+        for address, text in links.items()
+    ]
+    return html.Nav(items, className=kind, **aria(label=label))
+
+
+def table(
+    caption: str,
+    header: Sequence[Component],
+    rows: Sequence[Sequence[Component]],
+    numbers: Sequence[int] = (),
+) -> Component:
+    """`numbers` are the columns to align right."""
+
+    def cells(row: Sequence[Component], make: Any) -> Component:
+        return html.Tr([make(cell, className="number" * (n in numbers)) for n, cell in enumerate(row)])
+
+    body = [html.Thead(cells(header, html.Th)), html.Tbody([cells(row, html.Td) for row in rows])]
+    return html.Div(html.Table(body), className="table", tabIndex=0, role="group", **aria(label=caption))
+
+
+def block(content: str | Table | Chart) -> Component:
+    if isinstance(content, Chart):
+        description = content.caption or content.figure["data"][-1]["name"]
+        return html.Figure(
+            [html.Figcaption(content.caption), graph(content.figure, description, height=content.height)],
+            className=content.width,
+        )
+    if isinstance(content, Table):
+        grid = table(
+            content.caption, content.header, content.rows, range(content.text_columns, len(content.header))
+        )
+        return (
+            html.Details([html.Summary(content.caption), grid])
+            if content.folded
+            else html.Div([html.H3(content.caption), grid])
+        )
+    return html.P(content)
+
+
+def section(content: Section) -> Component:
+    return card(content.title, html.Div([block(each) for each in content.blocks], className="blocks"))

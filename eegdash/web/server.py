@@ -1,0 +1,83 @@
+"""Serving with Waitress, which runs on Windows too."""
+
+import contextlib
+import logging
+import signal
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+from waitress import create_server
+
+from eegdash.cases import worker
+from eegdash.errors import EegdashError
+from eegdash.settings import Settings
+from eegdash.web import app, refusals
+from eegdash.web.site import Site
+from eegdash.web.uploads import MOST_UPLOAD_BODY
+
+THREADS = 16
+
+
+def run(settings: Settings, host: str, port: int) -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with contextlib.ExitStack() as stack:
+        if settings.demo:  # a store of its own, so that no real case is within reach
+            folder = Path(
+                stack.enter_context(
+                    tempfile.TemporaryDirectory(prefix="eegdash-demo-", ignore_cleanup_errors=True)
+                )
+            )
+            settings = settings.model_copy(
+                update={"data_dir": folder, "database_url": None, "redis_url": None, "retention_days": 1}
+            )
+        flask_app = app.create_server(settings, host=host)
+        site: Site = flask_app.extensions["eegdash"]
+        stack.callback(site.close)
+        tempfile.tempdir = str(site.store.scratch)  # Waitress spools uploads there
+        server = _listen(flask_app, host, port, settings)
+        site.supervisor()
+        threading.Thread(target=_warm_up, args=[site], daemon=True).start()
+        bound = getattr(server, "effective_port", port)
+        mode = "Demonstration: no uploads." if settings.demo else f"Cases are kept in {settings.data_dir}."
+        print(
+            f"eegdash is at http://{f'[{host}]' if ':' in host else host}:{bound} (Ctrl+C stops it). {mode}",
+            flush=True,
+        )
+        server.run()
+
+
+def _listen(flask_app: Any, host: str, port: int, settings: Settings) -> Any:
+    sockets: dict[int, Any] = {}
+    try:
+        server = create_server(
+            flask_app,
+            map=sockets,
+            host=host,
+            port=port,
+            threads=THREADS,
+            ident="eegdash",
+            max_request_body_size=MOST_UPLOAD_BODY,
+            recv_bytes=2**20,
+            connection_limit=400,
+            clear_untrusted_proxy_headers=not settings.behind_proxy,
+        )
+    except (OSError, ValueError):
+        raise EegdashError(
+            f"{host}:{port} is in use or is not this machine's: choose another with --host or --port."
+        ) from None
+    for listener in sockets.values():
+        listener.channel_class = refusals.Channel
+    return server
+
+
+def _warm_up(site: Site) -> None:
+    """The lessons run the kernels in this process. They load from the cache once a worker has compiled them."""
+    while not (site.store.settings.redis_url or site.supervisor().workers.is_ready()):
+        time.sleep(0.5)
+    worker.warm_up()

@@ -1,0 +1,46 @@
+"""What a request can reach: the running site, and the viewer that the guard let in."""
+
+import threading
+from dataclasses import dataclass, field
+
+from flask import current_app, g
+
+from eegdash.cases.access import Viewer
+from eegdash.cases.store import Store
+from eegdash.cases.supervisor import Supervisor
+
+
+@dataclass
+class Site:
+    store: Store
+    requires_login: bool
+    loopback_only: bool
+    _supervisor: Supervisor | None = None
+    _starting: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def is_demo(self) -> bool:
+        return self.store.settings.demo
+
+    def supervisor(self) -> Supervisor:
+        """Started on first use, since another WSGI server may fork after it has imported the app."""
+        with self._starting:
+            self._supervisor = self._supervisor or Supervisor(self.store)
+            return self._supervisor
+
+    def close(self) -> None:
+        if self._supervisor:
+            self._supervisor.stop()
+        self.store.close()
+
+
+def site() -> Site:
+    return current_app.extensions["eegdash"]
+
+
+def store() -> Store:
+    return site().store
+
+
+def viewer() -> Viewer:
+    return g.viewer

@@ -1,0 +1,125 @@
+from dataclasses import replace
+
+import mne
+import numpy as np
+import pytest
+from mne.channels.interpolation import _make_interpolation_matrix
+
+from eegdash.analysis import interpolation
+from eegdash.analysis.cleaning import clean
+from eegdash.analysis.protocol import STANDARD
+from eegdash.analysis.run import analyse_recording
+from eegdash.recording import artefacts
+from eegdash.recording.electrodes import COMMON, SITES, on_sphere
+from eegdash.recording.model import Mark
+from eegdash.recording.synthetic import field, synthesise
+
+HZ = 256
+BASE = synthesise(slowing=0.3, seconds=60)
+TIME = np.arange(60 * HZ) / HZ
+
+
+def cleaned(recording):
+    return clean(recording, STANDARD, (), ()).timeline.filtered
+
+
+def changed(site=None, span=slice(None), *, to=None, add=0):
+    signal = BASE.signal.copy()
+    rows = slice(None) if site is None else SITES.index(site)
+    signal[rows, span] = (signal[rows, span] if to is None else to) + add
+    return replace(BASE, signal=signal)
+
+
+def test_a_clean_recording_is_only_filtered_and_re_referenced_as_mne_would():
+    butterworth = {"order": 4, "ftype": "butter"}
+    expected = mne.filter.filter_data(
+        BASE.signal.astype(float), HZ, 0.5, 40, method="iir", iir_params=butterworth, verbose="error"
+    )
+    expected -= expected[[SITES.index(site) for site in COMMON]].mean(axis=0)
+    difference = (cleaned(BASE) - expected)[:, 4 * HZ : -4 * HZ]
+    assert difference.std() < 0.02 * expected.std()  # the rest is what lay above 45 Hz
+
+
+@pytest.mark.parametrize("mains", [50, 60])
+def test_hum_ten_times_the_eeg_is_removed(mains):
+    hum = np.linspace(0, 150, 19)[:, None] * np.sin(2 * np.pi * mains * TIME)
+    assert np.abs(cleaned(changed(add=hum)) - cleaned(BASE))[:, 2 * HZ : -2 * HZ].max() < 0.2
+
+
+def test_nothing_crosses_a_cut():
+    stepped = replace(changed("O1", slice(30 * HZ, None), add=5000), cuts=(30.0,))
+    np.testing.assert_allclose(cleaned(stepped), cleaned(replace(BASE, cuts=(30.0,))), atol=0.01)
+
+
+def test_the_midline_enters_neither_the_average_nor_the_blink_correction():
+    blinking = artefacts.inject(BASE, "blinks")
+    rows = [SITES.index(site) for site in COMMON]
+    np.testing.assert_allclose(cleaned(blinking)[rows], cleaned(blinking.only(COMMON)), atol=0.01)
+
+
+def test_splines_agree_with_mne():
+    known, wanted = COMMON[2:], COMMON[:2]
+    expected = _make_interpolation_matrix(on_sphere(known), on_sphere(wanted))
+    np.testing.assert_allclose(interpolation.spline_weights(known, wanted), expected, atol=1e-4)
+
+
+def pops():
+    course = np.zeros(len(TIME))
+    for start in range(HZ, len(TIME) - HZ, 7 * HZ):
+        course[start : start + HZ] = 400 * np.exp(-10 * TIME[:HZ])
+    return course
+
+
+@pytest.mark.parametrize(
+    ("recording", "faults"),
+    [
+        (BASE, {}),
+        (changed("T3", to=7.0), {"T3": "dead"}),
+        (changed("T3", to=0.2 * np.random.default_rng(0).standard_normal(len(TIME))), {"T3": "dead"}),
+        (artefacts.inject(BASE, "noisy", site="P4"), {"P4": "noisy"}),
+        (changed("F3", add=pops()), {"F3": "popping"}),
+        (changed("C3", to=BASE.signal[SITES.index("P3")]), {"C3": "bridged", "P3": "bridged"}),
+        (replace(changed(add=-BASE.signal[SITES.index("Cz")]), reference_site="Cz"), {}),
+    ],
+)
+def test_bad_electrodes_are_found_and_never_shown_as_measured(recording, faults):
+    analysis = analyse_recording(recording)
+    assert analysis.facts.bad == faults
+    assert [
+        site for site, values in zip(SITES, analysis.mse[0], strict=True) if np.isnan(values).all()
+    ] == list(faults)
+    good = [row for row, site in enumerate(SITES) if site not in faults]
+    assert (cleaned(recording) - cleaned(BASE))[good].std() < 0.15 * cleaned(BASE).std()
+
+
+def test_blinks_are_counted_and_nearly_all_of_them_subtracted():
+    blinking = artefacts.inject(BASE, "blinks")
+    assert sum(analyse_recording(blinking).facts.blinks) == 12
+    left, added = cleaned(blinking) - cleaned(BASE), blinking.signal - BASE.signal
+    assert left[:2].var() < 0.04 * added[:2].var()
+
+
+def test_bursts_of_frontal_delta_are_neither_subtracted_nor_rejected():
+    bursts = 45 * np.sin(2 * np.pi * 2 * TIME) * np.clip(4 * np.sin(2 * np.pi * TIME / 10) - 2, 0, 1)
+    slow = changed(add=np.outer(field(["Fz", "Fp1", "Fp2"], 0.8), bursts))
+    analysis = analyse_recording(slow)
+    assert (sum(analysis.facts.blinks), set(analysis.facts.rejected)) == (0, {""})
+
+
+ONE_SECOND = slice(11 * HZ, 12 * HZ)
+
+
+@pytest.mark.parametrize(
+    ("recording", "reason"),
+    [
+        (changed(span=ONE_SECOND, to=0), "flat"),
+        (changed("O1", ONE_SECOND, to=np.minimum(150 * np.sin(25 * TIME[:HZ]), 90)), "clipped"),
+        (changed("T4", ONE_SECOND, add=500 * np.hanning(HZ)), "movement"),
+        (changed("T4", ONE_SECOND, add=30 * np.random.default_rng(0).standard_normal(HZ)), "muscle"),
+        (replace(BASE, marks=(Mark(onset=11, seconds=3, kind="drowsy"),)), "drowsy"),
+    ],
+)
+@pytest.mark.parametrize("gain", [0.3, 1.8])
+def test_a_spoiled_epoch_is_left_out_for_its_reason_at_any_amplitude(recording, reason, gain):
+    rejected = analyse_recording(replace(recording, signal=gain * recording.signal)).facts.rejected
+    assert rejected == ["", "", reason, *[""] * 9]

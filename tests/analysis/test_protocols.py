@@ -1,0 +1,85 @@
+from dataclasses import replace
+
+import antropy
+import numpy as np
+import pytest
+
+from eegdash.analysis.cleaning import clean
+from eegdash.analysis.markers import MARKERS
+from eegdash.analysis.model import Analysis
+from eegdash.analysis.protocol import STANDARD, protocol_named
+from eegdash.analysis.run import analyse_recording
+from eegdash.recording.electrodes import COMMON, SITES
+from eegdash.recording.model import Mark
+from eegdash.recording.synthetic import synthesise
+from eegdash.reference.reading import Reading
+
+SHORT = synthesise(seconds=40)
+LONG = replace(
+    synthesise(seconds=330, hz=128).only(COMMON[-8:]), marks=(Mark(onset=100, seconds=20, kind="eyes_open"),)
+)
+
+
+def test_markers_are_the_mean_of_each_epoch_s_own_value_and_regions_the_mean_of_their_sites():
+    signal = clean(SHORT, STANDARD, (), ()).timeline.filtered[SITES.index("O1")].astype(float)
+    expected = np.mean(
+        [antropy.sample_entropy(x, order=1, tolerance=0.25 * x.std()) for x in signal.reshape(8, 1280)]
+    )
+    entropy = Reading.of(analyse_recording(SHORT)).markers["sample_entropy"]
+    assert entropy["O1"] == pytest.approx(expected, abs=1e-6)
+    assert entropy["frontal"] == pytest.approx(np.mean([entropy[site] for site in ("F7", "F3", "F4", "F8")]))
+    assert entropy["overall"] == pytest.approx(np.mean([entropy[site] for site in COMMON]))
+
+
+def test_only_the_first_sixty_usable_epochs_are_averaged():
+    assert Reading.of(analyse_recording(LONG)).used == [*range(20), *range(24, 64)]
+
+
+@pytest.mark.parametrize(
+    ("name", "starts", "scales", "rejected"),
+    [
+        ("park-2007", range(0, 320, 20), 16, 1),
+        ("zhao-2007", range(60, 300, 5), 12, 0),
+        ("hamadicharef-2008", range(0, 240, 5), 12, 0),
+    ],
+)
+def test_each_paper_s_protocol_cuts_its_own_epochs(name, starts, scales, rejected):
+    analysis = analyse_recording(LONG, protocol_named(name))
+    assert (analysis.facts.epoch_starts, analysis.mse.shape[-1]) == (list(starts), scales)
+    assert sum(map(bool, analysis.facts.rejected)) == rejected
+
+
+def test_zhao_s_entropy_is_of_one_histogram_over_the_whole_window():
+    protocol = protocol_named("zhao-2007")
+    window = clean(LONG, protocol, (), ()).timeline.filtered[-1, 60 * 256 : 300 * 256].astype(float)
+    shares = np.histogram(window, 5120)[0] / len(window)
+    expected = (np.sqrt(shares).sum() - 1) / (np.sqrt(5120) - 1)
+    assert Reading.of(analyse_recording(LONG, protocol)).markers["tsallis_entropy"]["O2"] == pytest.approx(
+        expected, abs=1e-4
+    )
+
+
+def test_a_band_option_leaves_only_that_band():
+    assert (
+        Reading.of(analyse_recording(SHORT, protocol_named("standard+theta"))).markers["relative_theta"][
+            "overall"
+        ]
+        > 0.9
+    )
+
+
+def test_the_size_of_the_signal_changes_no_marker_but_its_variance():
+    first, second = (
+        Reading.of(analyse_recording(replace(SHORT, signal=gain * SHORT.signal))).markers for gain in (1, 4)
+    )
+    for key in MARKERS:
+        assert second[key]["overall"] == pytest.approx(
+            first[key]["overall"] * (16 if key == "hjorth_activity" else 1), rel=1e-4
+        )
+
+
+def test_an_analysis_survives_the_cache_s_format():
+    analysis = analyse_recording(SHORT)
+    again = Analysis.from_bytes(analysis.to_bytes())
+    assert again.facts == analysis.facts
+    np.testing.assert_array_equal(again.values, analysis.values)

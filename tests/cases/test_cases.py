@@ -1,0 +1,244 @@
+"""Every test here runs on SQLite with a file cache, and on PostgreSQL with Redis."""
+
+import time
+from contextlib import closing
+
+import pytest
+import sqlalchemy as sa
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from eegdash.cases import access, backup, editing, jobs, listing, outcome, removal, tables, traces
+from eegdash.cases.access import LOCAL, Viewer
+from eegdash.cases.store import Store
+from eegdash.errors import BusyError, ConflictError, EegdashError, ForbiddenError, NotFoundError
+from eegdash.reference import library
+from eegdash.reference.reading import Ruling
+from tests.sites import add_case, edf_bytes, run_jobs
+
+NORTH, SOUTH = Viewer("ann", "clinician", "north"), Viewer("bo", "clinician", "south")
+FIRST_EPOCH = [Ruling(action="leave_out", start=0, stop=5)]
+
+
+def change(store, case, method, *arguments, viewer=LOCAL, **options):
+    with editing.edit(store, viewer, case.id, case.revision) as editor:
+        getattr(editor, method)(*arguments, **options)
+    return access.find(store, viewer, case.id)
+
+
+def sign(store, case, report=b"%PDF first", viewer=LOCAL):
+    return change(store, case, "sign_off", "Reviewer", lambda *_: report, viewer=viewer)
+
+
+def test_the_migrations_make_the_declared_tables(store):
+    with store.engine.connect() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+
+
+def test_data_from_a_newer_version_is_refused(store):
+    with store.engine.begin() as connection:
+        connection.execute(sa.text("UPDATE alembic_version SET version_num = '9999'"))
+    with pytest.raises(EegdashError, match="newer eegdash"):
+        Store(store.settings)
+
+
+def test_the_same_bytes_are_not_analysed_again_unless_another_surgery_sends_them(store):
+    first = add_case(store, viewer=NORTH)
+    assert add_case(store, viewer=NORTH, run=False).result == first.result
+    assert add_case(store, viewer=SOUTH, run=False).status == "queued"
+
+
+@pytest.mark.parametrize("spoil", ["empty", "damage"])
+def test_a_lost_cache_costs_only_time(store, spoil):
+    case = add_case(store)
+    page = traces.read(store, case, 12, 10)
+    expected = change(store, add_case(store), "overrule", "x", rulings=FIRST_EPOCH).result
+    traces.forget(store, case.cache_keys)
+    if spoil == "damage":
+        store.cache.set_many({case.cache_keys[0]: b"PK\x03\x04junk", f"{case.cache_keys[0]}-0": b"junk"})
+    assert access.find(store, LOCAL, case.id).result == case.result
+    assert (traces.read(store, case, 12, 10).cleaned == page.cleaned).all()
+    assert change(store, case, "overrule", "x", rulings=FIRST_EPOCH).status == "queued"
+    run_jobs(store)
+    assert access.find(store, LOCAL, case.id).result == expected
+
+
+def test_an_epoch_ruling_shows_at_once_beside_the_automatic_score_and_can_be_undone(store):
+    case = add_case(store)
+    ruled = change(store, case, "overrule", "Left out", rulings=FIRST_EPOCH)
+    assert (ruled.result.quality.epochs_used, ruled.automatic) == (7, case.result.score)
+    assert ruled.result.score.value != case.result.score.value
+    assert change(store, ruled, "undo").result == case.result
+
+
+def test_an_electrode_ruling_runs_again(store):
+    case = add_case(store)
+    assert change(store, case, "overrule", "Left out", excluded=["O1"]).status == "queued"
+    run_jobs(store)
+    ruled = access.find(store, LOCAL, case.id)
+    assert (ruled.result.markers["sample_entropy"]["O1"], ruled.automatic) == (None, case.result.score)
+    assert ruled.result.markers["sample_entropy"]["O2"] != case.result.markers["sample_entropy"]["O2"]
+
+
+def test_a_change_made_while_a_job_runs_is_not_lost_to_its_result(store):
+    case = add_case(store, run=False)
+    claimed = jobs.claim(store, "slow")
+    change(store, case, "note", age=30)
+    assert not jobs.finish(store, claimed, "slow", None)
+    run_jobs(store)
+    assert access.find(store, LOCAL, case.id).result.score.verdict == "withheld"
+
+
+def test_two_people_do_not_overwrite_each_other(store):
+    case = add_case(store)
+    with pytest.raises(ConflictError), editing.edit(store, LOCAL, case.id, case.revision) as slower:  # noqa: PT012
+        slower.note(comment="second")
+        change(store, case, "note", comment="first")
+    assert access.find(store, LOCAL, case.id).notes.comment == "first"
+
+
+def test_signing_off_freezes_and_reopening_keeps_the_earlier_report(store):
+    case = add_case(store, viewer=NORTH)
+    with pytest.raises(ForbiddenError):
+        sign(store, case, viewer=NORTH)
+    signed = sign(store, case)
+    with pytest.raises(ConflictError, match="signed off"):
+        change(store, signed, "note", reviewed=True, comment="later")
+    with pytest.raises(ForbiddenError):
+        removal.delete(store, NORTH, case.id)
+    again = sign(store, change(store, signed, "reopen"), b"%PDF second")
+    assert [editing.signed_report(store, again, number) for number in (1, None)] == [
+        b"%PDF first",
+        b"%PDF second",
+    ]
+
+
+def test_an_upgrade_leaves_a_case_with_the_reference_that_it_was_scored_by(store, monkeypatch):
+    case, original = add_case(store), library.main_reference()
+    monkeypatch.setattr(library, "shipped", lambda *_: None)
+    with closing(Store(store.settings)) as upgraded:
+        assert upgraded.reference_of(access.find(upgraded, LOCAL, case.id).result).model == original.model
+
+
+def test_deleting_removes_files_and_cached_results_and_is_audited(store):
+    case = change(store, add_case(store, label="Only here"), "overrule", "x", excluded=["O1"])
+    run_jobs(store)
+    keys = [key + ending for key in case.cache_keys for ending in ("", "-0")]
+    assert [store.cache.has(key) for key in keys] == [True] * 4
+    removal.delete(store, LOCAL, case.id)
+    assert not any(map(store.cache.has, keys))
+    assert not list(store.recordings.iterdir())
+    assert not any(
+        b"Only here" in path.read_bytes() for path in store.settings.data_dir.rglob("*") if path.is_file()
+    )
+    assert [line.action for line in access.audit_trail(store, case.id)] == ["created", "changed", "deleted"]
+
+
+def test_retention_deletes_only_what_is_older(store):
+    old, new = add_case(store), add_case(store)
+    with store.engine.begin() as connection:
+        connection.execute(
+            tables.cases.update().where(tables.cases.c.id == old.id).values(created=time.time() - 31 * 86400)
+        )
+    removal.tidy(store)
+    assert listing.page(store, LOCAL, listing.Query(), offset=0, limit=9)[1] == 2
+    store.settings = store.settings.model_copy(update={"retention_days": 30})
+    removal.tidy(store)
+    assert [folder.name for folder in store.recordings.iterdir()] == [new.id]
+
+
+def test_a_clinician_reaches_only_their_own_surgery_s_cases(store):
+    early, north, south = (
+        add_case(store, viewer=viewer, patient_code="P1") for viewer in (LOCAL, NORTH, SOUTH)
+    )
+    for hidden in (early, south):
+        with pytest.raises(NotFoundError):
+            access.find(store, NORTH, hidden.id)
+    assert [row.id for row in listing.export(store, NORTH, listing.Query())] == [north.id]
+    assert len(listing.export(store, LOCAL, listing.Query())) == 3
+    assert [visit.id for visit in listing.visits(store, LOCAL, north)] == [north.id]
+
+
+def test_search_and_sort(store):
+    for label, day in (
+        ("Μαρία 100%", "2020-01-02"),
+        ("Zoë", "2019-05-06"),
+        ("x'; DROP TABLE cases", "2021-01-01"),
+    ):
+        add_case(store, label=label, recorded_on=day)
+
+    def labels(*query):
+        return [
+            row.label[:3] for row in listing.page(store, LOCAL, listing.Query(*query), offset=0, limit=9)[0]
+        ]
+
+    assert labels("", "date", False) == ["Zoë", "Μαρ", "x';"]
+    assert (labels("μαρια"), labels("ZOE ad-like"), labels("%"), labels("2021"), labels("\0nobody")) == (
+        ["Μαρ"],
+        ["Zoë"],
+        ["Μαρ"],
+        ["x';"],
+        [],
+    )
+
+
+def test_the_queue_is_bounded(store):
+    store.settings = store.settings.model_copy(update={"queue_limit": 1})
+    add_case(store, run=False)
+    with pytest.raises(BusyError):
+        add_case(store, run=False)
+    assert len(list(store.recordings.iterdir())) == 1
+
+
+def test_a_job_that_keeps_killing_its_worker_fails_after_three_tries(store):
+    case = add_case(store, run=False)
+    for attempt in range(3):
+        assert jobs.claim(store, f"worker {attempt}").id == case.id
+        assert jobs.claim(store, "another") is None
+        jobs.recover(store, dead=[f"worker {attempt}"])
+    assert access.find(store, LOCAL, case.id).failure.message == jobs.CRASHED
+
+
+def test_a_job_that_runs_too_long_is_stopped(store):
+    case = add_case(store, run=False)
+    jobs.claim(store, "stuck")
+    assert jobs.stop_overdue(store) == []
+    with store.engine.begin() as connection:
+        connection.execute(tables.cases.update().values(started=time.time() - 601))
+    assert jobs.stop_overdue(store) == ["stuck"]
+    assert "too long" in access.find(store, LOCAL, case.id).failure.message
+
+
+@pytest.mark.parametrize("into", ["SQLite", "PostgreSQL"])
+def test_a_restored_backup_equals_the_original(store, into, tmp_path, new_database):
+    cases = [
+        sign(store, add_case(store, label="Ένα")),
+        add_case(store, edf_bytes(0.1), NORTH),
+        add_case(store, b""),
+    ]
+    assert backup.back_up(store, tmp_path / "backup.zip") == (3, [])
+    chosen = {
+        "data_dir": tmp_path / "restored",
+        "redis_url": None,
+        "database_url": new_database() if into == "PostgreSQL" else None,
+    }
+    with closing(Store(store.settings.model_copy(update=chosen))) as restored:
+        backup.restore(restored, tmp_path / "backup.zip")
+        assert [access.find(restored, LOCAL, case.id) for case in cases] == cases
+        assert access.audit_trail(restored) == access.audit_trail(store)
+        assert editing.signed_report(restored, cases[0]) == b"%PDF first"
+        assert restored.files(cases[1]).main.path.read_bytes() == edf_bytes(0.1)
+        assert add_case(restored).number == 4
+        with pytest.raises(EegdashError, match="already in use"):
+            backup.restore(restored, tmp_path / "backup.zip")
+
+
+def test_everything_that_can_change_an_analysis_changes_its_key(store):
+    case = add_case(store, run=False)
+    variants = [{}, {"protocol": "park-2007"}, {"excluded": ["O1"]}, {"restored": ["O1"]}]
+    variants += [
+        {"reading": reading} for reading in ({"sampling_hz": 9}, {"labels": {1: "O1"}}, {"window_start": 9})
+    ]
+    assert len({outcome.cache_key(case, case.review.changed(**fields)) for fields in variants}) == len(
+        variants
+    )

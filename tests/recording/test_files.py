@@ -1,0 +1,115 @@
+import zipfile
+
+import h5py
+import numpy as np
+import pytest
+
+from eegdash.errors import RecordingError, TooLargeError
+from eegdash.recording import archive
+from eegdash.recording.files import Part, group
+from eegdash.recording.read import read_recording
+from tests import writers
+from tests.writers import FORMATS, NAME, read, signal
+
+SIBLINGS = [
+    ("brainvision", "a.eeg"), ("brainvision", "a.vmrk"), ("eeglab-fdt", "a.fdt"),
+    ("persyst", "a.dat"), ("nicolet", "a.data"), ("nihon", "a.21E"),
+]  # fmt: skip
+
+
+def zipped(path, members):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as file:
+        for name, content in members.items():
+            file.writestr(name, content)
+    return path
+
+
+@pytest.mark.parametrize(("kind", "sibling"), SIBLINGS)
+def test_a_missing_sibling_is_asked_for_by_name_and_another_recording_s_is_not_taken(kind, sibling, tmp_path):
+    path = FORMATS[kind](tmp_path, signal(4), [])
+    (tmp_path / sibling).rename(tmp_path / sibling.replace("a.", "other.", 1))
+    with pytest.raises(RecordingError, match=f"{sibling}: add it") as refusal:
+        read(path)
+    assert NAME not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("kind", "sibling"), SIBLINGS)
+def test_a_renamed_set_opens_from_any_of_its_files_in_any_case(kind, sibling, tmp_path):
+    FORMATS[kind](tmp_path, signal(4), [])
+    for path in list(tmp_path.iterdir()):
+        path.rename(tmp_path / f"Visit 2{path.suffix.swapcase()}")
+    recording = read(tmp_path / f"Visit 2{sibling[1:].swapcase()}")
+    np.testing.assert_allclose(recording.signal, signal(4), atol=0.1)
+
+
+def test_a_header_cannot_name_a_file_outside_its_upload(tmp_path):
+    header = writers.brainvision(tmp_path, signal(4))
+    (inner := tmp_path / "upload").mkdir()
+    for target in ("../a.eeg", str(tmp_path / "a.eeg")):
+        (inner / "b.vhdr").write_text(
+            header.read_text("utf-8").replace("DataFile=a.eeg", f"DataFile={target}"), "utf-8"
+        )
+        with pytest.raises(RecordingError, match="needs its data file"):
+            read(inner / "b.vhdr")
+
+
+def test_a_matlab_file_cannot_link_to_another(tmp_path):
+    path = writers.eeglab(tmp_path, signal(4), fmt="v7.3")
+    with h5py.File(path, "a") as file:
+        file["elsewhere"] = h5py.ExternalLink("other.set", "/data")
+    with pytest.raises(RecordingError, match="points to other files"):
+        read(path)
+
+
+def test_files_sent_together_are_grouped_into_their_own_recordings(tmp_path):
+    parts = []
+    for seed, stem in enumerate(("first", "second")):
+        (folder := tmp_path / stem).mkdir()
+        writers.brainvision(folder, signal(4, seed=seed))
+        parts += [Part(stem + path.suffix, path) for path in folder.iterdir()]
+    for seed, files in enumerate(group(parts)):
+        np.testing.assert_allclose(read_recording(files).signal, signal(4, seed=seed), atol=0.01)
+    assert len(group(parts)) == 2
+
+
+def test_a_zip_opens_as_its_recording(tmp_path):
+    writers.brainvision(tmp_path, signal(4))
+    members = {f"export/{path.name}": path.read_bytes() for path in tmp_path.iterdir()}
+    path = zipped(tmp_path / "a.zip", members | {"__MACOSX/._a.vhdr": b"\0", "readme.txt": "hello"})
+    assert read(path).format == "BrainVision"
+
+
+@pytest.mark.parametrize(
+    ("members", "message"),
+    [
+        ({"../a.edf": b"0"}, "outside its own folder"),
+        ({"/etc/a.edf": b"0"}, "outside its own folder"),
+        ({"..\\a.edf": b"0"}, "outside its own folder"),
+        ({"inner.edf": b"PK\x03\x04"}, "another zip"),
+        ({f"{n}.edf": b"0" for n in range(201)}, "more than 200"),
+        ({}, "empty"),
+    ],
+)
+def test_zips_beyond_the_limits_are_refused(members, message, tmp_path):
+    with pytest.raises(RecordingError, match=message):
+        read(zipped(tmp_path / "a.zip", members))
+
+
+def test_a_zip_that_would_unpack_too_large_is_refused_before_it_is_unpacked(tmp_path):
+    path = zipped(tmp_path / "a.zip", {"a.edf": b"0", "b.edf": b"0"})
+    content = path.read_bytes()
+    for entry in (content.index(b"PK\x01\x02"), content.rindex(b"PK\x01\x02")):
+        writers.patch(path, entry + 24, (3 * 2**30).to_bytes(4, "little"))
+    with pytest.raises(TooLargeError, match="4 GiB"):
+        archive.unpack_all([Part("a.zip", path)], tmp_path)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"Dear colleague,\nsee attached.\n", b"%PDF-1.7\n1 0 obj", bytes(range(256)) * 9]
+)
+def test_what_is_no_eeg_gets_one_sentence_and_no_path(content, tmp_path):
+    (tmp_path / "a.edf").write_bytes(content)
+    with pytest.raises(RecordingError, match=r"^a\.edf is .*export") as refusal:
+        read(tmp_path / "a.edf")
+    assert str(tmp_path) not in str(refusal.value)

@@ -1,0 +1,55 @@
+import math
+
+import pytest
+
+from eegdash.errors import EegdashError
+from eegdash.recording import marks
+from eegdash.recording.source import Event
+
+
+def spans(*events):
+    return marks.ruled_out(marks.recognise(Event(*event) for event in events))
+
+
+@pytest.mark.parametrize(
+    ("text", "kinds"),
+    [
+        ("Eyes Open", ["eyes_open"]), ("EYES_CLOSED", ["eyes_closed"]), ("PHOTO 10Hz", ["photic"]),
+        ("IPS off", ["photic_ended"]), ("Post-HV 1min", ["hyperventilation_ended"]), ("BAD_muscle", ["artefact"]),
+        ("BAD boundary", ["boundary"]), ("Sleep stage W", ["awake"]), ("Sleep stage 2", ["asleep"]),
+        ("not drowsy", ["other"]), ("sleep deprived", ["other"]), ("ECG check", ["other"]),
+        ("drowsy, eyes closed", ["eyes_closed", "drowsy"]), ("ΑΝΟΙΧΤΑ ΜΑΤΙΑ", ["eyes_open"]),
+    ],
+)  # fmt: skip
+def test_wordings(text, kinds):
+    assert [mark.kind for mark in marks.recognise([Event(0, 0, text)])] == kinds
+
+
+def test_a_state_lasts_until_its_opposite():
+    assert spans((10, 0, "eyes open"), (30, 0, "eyes closed"), (50, 0, "drowsy")) == [
+        (10, 30, "eyes_open"),
+        (50, math.inf, "drowsy"),
+    ]
+
+
+def test_a_mark_with_a_duration_lasts_that_long():
+    assert spans((10, 8, "eyes open")) == [(10, 18, "eyes_open")]
+
+
+def test_a_photic_step_lasts_until_the_next_or_twenty_seconds():
+    assert spans((0, 0, "photic 5 Hz"), (12, 0, "photic 10 Hz")) == [(0, 12, "photic"), (12, 32, "photic")]
+
+
+def test_hyperventilation_takes_the_three_minutes_after_it_too():
+    assert spans((0, 0, "HV start"), (200, 0, "HV end"))[0] == (0, 380, "hyperventilation")
+    assert spans((0, 0, "HV")) == [(0, 360, "hyperventilation")]
+
+
+def test_a_site_can_add_wordings(tmp_path, monkeypatch):
+    (tmp_path / "marks.toml").write_text('eyes_open = ["oči otevřené"]', encoding="utf-16")
+    monkeypatch.setenv("EEGDASH_MARKS", str(tmp_path / "marks.toml"))
+    assert spans((5, 3, "OCI OTEVRENE")) == [(5, 8, "eyes_open")]
+    (tmp_path / "wrong.toml").write_text('eyes_opne = ["x"]')
+    monkeypatch.setenv("EEGDASH_MARKS", str(tmp_path / "wrong.toml"))
+    with pytest.raises(EegdashError, match="lists named"):
+        spans()

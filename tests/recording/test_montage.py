@@ -1,0 +1,88 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from eegdash.errors import NeedsLabelsError, RecordingError
+from eegdash.recording import labels
+from eegdash.recording.electrodes import COMMON, SITES, side
+from tests.writers import NAME, edf, read, signal
+
+AT = dict(zip(SITES, signal(), strict=True)) | dict(
+    zip(("A1", "A2", "FT9", "FT10"), signal(seed=1), strict=False)
+)
+BANANA = ["Fp1 F7 T3 T5 O1", "Fp2 F8 T4 T6 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz"]
+
+
+def recorded(tmp_path, pairs):
+    return read(edf(tmp_path / "a.edf", [AT[a] - AT[b] for a, b in pairs], [f"{a}-{b}" for a, b in pairs]))
+
+
+def assert_true_up_to_the_reference(recording):
+    truth = np.array([AT[site] for site in recording.electrodes])
+    np.testing.assert_allclose(
+        recording.signal - recording.signal.mean(axis=0), truth - truth.mean(axis=0), atol=0.03
+    )
+
+
+@pytest.mark.parametrize(
+    ("label", "site"),
+    [
+        ("EEG Fp1-REF", "Fp1"), ("FP1-LE", "Fp1"), ("Fp1.", "Fp1"), ("cz..", "Cz"), ("O1-A1", "O1"), ("t7", "T3"),
+        ("EEG.P8", "T6"), ("T3/T7", "T3"), ("C3:M2", "C3"), ("Fp1 (µV)", "Fp1"), ("F4_uV", "F4"), ("O2-Ref-1", "O2"),
+        ("ECG", None), ("EOG Fp1", None), ("A2-A1", None), ("CQ_O1", None), ("O1_CQ", None), ("F1", None),
+        ("Fp1 impedance", None), ("POW.O1.Alpha", None), ("C32", None), ("Fpz", None),
+    ],
+)  # fmt: skip
+def test_labels(label, site):
+    found = labels.parse(label)
+    assert (found and labels.site_named(found.active)) == site
+
+
+def test_cap_positions_are_not_electrodes(tmp_path):
+    names = [f"{bank}{n}" for bank in "ABCDEFGH" for n in range(1, 33)]
+    with pytest.raises(NeedsLabelsError):
+        read(edf(tmp_path / "a.edf", signal(2)[np.arange(256) % 19], names))
+
+
+def test_the_user_can_assign_channels_whose_labels_are_shown_only_if_they_cannot_be_names(tmp_path):
+    path = edf(tmp_path / "a.edf", signal()[:3], ["Ch 1", NAME, "EXG3"])
+    with pytest.raises(NeedsLabelsError) as refusal:
+        read(path)
+    assert refusal.value.channels == ["Ch 1", "Channel 2", "EXG3"]
+    recording = read(path, labels={3: "fp1", 1: "P8"})
+    assert recording.electrodes == ("Fp1", "T6")
+    np.testing.assert_allclose(recording.signal, signal()[[2, 0]], atol=0.01)
+
+
+def test_of_two_channels_for_one_electrode_the_live_one_is_used(tmp_path):
+    recording = read(edf(tmp_path / "a.edf", [np.zeros_like(AT["T3"]), *signal()], ["T7", *SITES]))
+    assert_true_up_to_the_reference(recording)
+    assert "More than one channel is labelled T3" in recording.notes[0]
+
+
+def test_a_scalp_reference_is_restored_as_an_electrode(tmp_path):
+    recording = recorded(tmp_path, [(site, "Pz") for site in SITES if site != "Pz"])
+    assert (recording.electrodes, recording.reference_site) == (SITES, "Pz")
+    assert_true_up_to_the_reference(recording)
+
+
+@pytest.mark.parametrize("link", [[("A1", "A2")], [("A2", "A1")], []])
+def test_two_ears_are_joined_through_their_link_or_else_warned_of(link, tmp_path):
+    recording = recorded(tmp_path, [(site, "A2" if side(site) == "right" else "A1") for site in SITES] + link)
+    assert (recording.electrodes, bool(recording.warnings)) == (SITES, not link)
+    if link:
+        assert_true_up_to_the_reference(recording)
+
+
+def test_linked_bipolar_chains_are_rebuilt_exactly(tmp_path):
+    recording = recorded(
+        tmp_path, [pair for chain in [*BANANA, "T3 FT9 FT10 T4"] for pair in pairwise(chain.split())]
+    )
+    assert recording.electrodes == COMMON
+    assert_true_up_to_the_reference(recording)
+
+
+def test_unlinked_bipolar_chains_are_refused(tmp_path):
+    with pytest.raises(RecordingError, match="export a referential montage"):
+        recorded(tmp_path, [pair for chain in BANANA for pair in pairwise(chain.split())])

@@ -1,0 +1,153 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from eegdash.analysis.protocol import STANDARD, protocol_named
+from eegdash.evidence.robustness import not_eeg_signals
+from eegdash.recording import artefacts
+from eegdash.recording.electrodes import LAYOUTS, SITES
+from eegdash.recording.synthetic import field, synthesise
+from eegdash.reference import library
+from eegdash.reference.assess import Circumstances
+from eegdash.reference.pipeline import result_of
+from tests.shared import person, shared
+from tests.writers import read
+
+HEALTHY, SLOWED = (synthesise(slowing=slowing, seconds=90) for slowing in (0, 0.65))
+
+
+def result(recording, protocol=STANDARD, reference=None, **given):
+    return result_of("a", recording, protocol, reference, Circumstances(**given))
+
+
+def assert_withheld(score, why):
+    assert (score.verdict, score.value, score.low, score.high) == ("withheld", None, None, None)
+    assert why in " ".join(score.reasons)
+
+
+def with_delta(recording, where, size):
+    rng = np.random.default_rng(0)
+    time = np.arange(recording.signal.shape[1]) / recording.hz
+    waves = [size * np.sin(2 * np.pi * 2.8 * time + np.cumsum(rng.normal(0, 0.12, len(time)))) for _ in where]
+    return replace(
+        recording,
+        signal=recording.signal
+        + sum(np.outer(field([s], 0.5), w) for s, w in zip(where, waves, strict=True)),
+    )
+
+
+def test_the_score_rises_with_slowing_through_all_three_verdicts():
+    scores = [result(synthesise(slowing=slowing, seconds=90)).score for slowing in (0, 0.3, 0.65)]
+    assert [score.verdict for score in scores] == ["control-like", "inconclusive", "ad-like"]
+    assert all(score.low < score.value < score.high for score in scores)
+
+
+def test_the_score_is_the_shipped_json_s_own_formula():
+    model, found = library.main_reference().model, result(SLOWED)
+    log_odds = model.intercept + sum(
+        f.weight * (found.regions[f.marker][f.region] - f.centre) for f in model.features
+    )
+    assert found.score.value == pytest.approx(100 / (1 + np.exp(-log_odds)), abs=0.06)
+    assert "mse_slope_large" in [feature.marker for feature in model.features]
+
+
+def test_missing_alpha_alone_is_not_ad_like():
+    score = result(synthesise(slowing=0.1, alpha=0.15, seconds=120)).score
+    assert score.value > 65
+    assert (score.verdict, "not slowed" in score.reasons[0]) == ("inconclusive", True)
+
+
+def test_the_interval_widens_as_the_signal_shrinks():
+    whole = synthesise(slowing=0.3, seconds=240)
+    widths = [
+        (s := result(replace(whole, signal=whole.signal[:, : seconds * 256])).score).high - s.low
+        for seconds in (240, 90, 30)
+    ]
+    assert widths == sorted(set(widths))
+
+
+@pytest.mark.parametrize("recording", [pytest.param(signal, id=name) for name, signal in not_eeg_signals()])
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_what_is_not_eeg_is_withheld(recording, layout):
+    assert_withheld(
+        result(replace(recording, signal=recording.signal[:, : 40 * 256]).only(LAYOUTS[layout])).score,
+        "not look like scalp EEG",
+    )
+
+
+def test_an_empty_cap_is_withheld_however_long_it_ran():
+    bench = read(shared("data/formats/nk-edf-plus-d/MB0400FU.EDF"))
+    assert_withheld(
+        result(replace(bench, signal=np.tile(bench.signal, 4), seconds=116)).score, "not look like scalp EEG"
+    )
+
+
+@pytest.mark.parametrize(
+    ("recording", "given", "why"),
+    [
+        (replace(SLOWED, signal=SLOWED.signal[:, : 29 * 256], seconds=29), {}, "too short"),
+        (SLOWED.only(SITES[:9]), {}, "Too few electrodes"),
+        (replace(SLOWED, signal=0 * SLOWED.signal), {}, "Too few electrodes"),
+        (synthesise(hz=64), {}, "only 64 Hz"),
+        (SLOWED, {"age": 39}, "under 40"),
+        (SLOWED, {"eyes_closed": False}, "not awake with eyes closed"),
+        (artefacts.inject(SLOWED, "frequent_blinks"), {"eyes_closed": True}, "eyes seem to be open"),
+        (SLOWED, {"protocol": protocol_named("park-2007")}, "bands but no model"),
+        (SLOWED, {"protocol": protocol_named("standard+alpha")}, "no reference"),
+        (
+            SLOWED,
+            {"reference": library.main_reference().model_copy(update={"method_version": 0})},
+            "another version",
+        ),
+    ],
+)
+def test_withheld_with_its_reason(recording, given, why):
+    assert_withheld(result(recording, **given).score, why)
+
+
+def test_force_fills_in_the_numbers_and_keeps_the_verdict():
+    score = result(SLOWED, age=25, force=True).score
+    assert (score.verdict, score.value) == ("withheld", result(SLOWED).score.value)
+    assert "do not rely on it" in score.warnings[0]
+
+
+def test_an_age_beyond_the_reference_s_is_a_warning():
+    assert [len(result(SLOWED, age=age).score.warnings) for age in (42, 70, 93)] == [1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    "recording",
+    [with_delta(SLOWED, SITES, 35), with_delta(HEALTHY, ["T3", "F7", "T5"], 22)],
+    ids=["diffuse", "one-sided"],
+)
+@pytest.mark.parametrize("given", [{}, {"eyes_closed": False, "age": 30}])
+def test_what_may_be_urgent_goes_to_a_specialist_and_is_never_recorded_again(recording, given):
+    score = result(recording, **given).score
+    assert_withheld(score, "needs prompt specialist review")
+    assert score.urgent
+    assert "record " not in " ".join(score.reasons)
+
+
+@pytest.mark.parametrize("layout", ["10 sites", "8 sites"])
+def test_a_small_headset_gets_its_own_reference(layout):
+    found = result(SLOWED.only(LAYOUTS[layout]))
+    assert (found.method.layout, found.score.verdict) == (layout, "ad-like")
+    assert found.method.reference_digest == library.shipped("standard", layout).digest
+
+
+@pytest.mark.parametrize("kind", artefacts.ARTEFACTS)
+def test_injected_artefacts_hardly_move_the_score_of_real_recordings(kind):
+    paths = [
+        person("apava", "02"),
+        shared("data/formats/eegmat-31/Subject31_1.edf"),
+        shared("data/formats/mmidb-s001-closed/S001R02.edf"),
+    ]
+    changes = []
+    for recording in map(read, paths):
+        before, after = (
+            result(r, force=True).score for r in (recording, artefacts.inject(recording, kind, seed=5))
+        )
+        changes.append(abs(after.value - before.value))
+        assert {before.verdict, after.verdict} != {"control-like", "ad-like"}
+    assert np.median(changes) <= 3

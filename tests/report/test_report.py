@@ -1,0 +1,159 @@
+import base64
+import csv
+import io
+import shutil
+import subprocess
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+from eegdash.analysis.filtering import Excerpt
+from eegdash.analysis.protocol import STANDARD, protocol_named
+from eegdash.cases import listing
+from eegdash.cases.access import LOCAL
+from eegdash.cases.records import Notes
+from eegdash.cases.store import Store
+from eegdash.evidence.schema import shipped_evidence
+from eegdash.figures import curves, maps, score, traces
+from eegdash.recording.electrodes import SITES
+from eegdash.recording.synthetic import synthesise
+from eegdash.reference import library
+from eegdash.reference.assess import Circumstances
+from eegdash.reference.pipeline import result_of
+from eegdash.report import evidence_papers, evidence_score, spreadsheets
+from eegdash.report.blocks import Chart
+from eegdash.report.sources import report_of_recording
+from eegdash.settings import Settings
+from eegdash.web.learn.page import LESSONS
+from tests.sites import add_case
+
+RECORDING = synthesise(slowing=0.6, seconds=40)
+
+
+def result(recording=RECORDING):
+    return result_of("a", recording, STANDARD, None, Circumstances())
+
+
+def pages(recording=RECORDING, protocol=STANDARD, force=False, **notes):
+    if not shutil.which("pdftotext"):
+        pytest.skip("needs pdftotext: apt-get install poppler-utils")
+    pdf = report_of_recording("a", recording, protocol, None, Notes(**notes), force=force)
+    text = subprocess.run(
+        ["pdftotext", "-raw", "-", "-"], input=pdf, capture_output=True, check=True
+    ).stdout.decode()
+    return [" ".join(page.split()) for page in text.split("\f")[:-1]]
+
+
+def test_two_pages_with_the_screen_s_numbers_and_the_user_s_text_as_typed():
+    typed = '#panic("x") *bold* <b>$a$ \\ @ref'
+    first, second = pages(label="Μαρία Müller", patient_code="Ω-17", recorded_on="2024-03-31", comment=typed)
+    found = result()
+    assert all("Ω-17" in page and "2024-03-31" in page and "Synthetic" in page for page in (first, second))
+    assert all(
+        text in first
+        for text in ("Μαρία Müller", typed, f"Score {found.score.value:.0f} of 100", "AD-like", "no forecast")
+    )
+    assert f"{found.regions['relative_theta']['posterior']:.3f}" in second
+    assert "m = 1 and r = 0.25" in second
+
+
+def test_a_withheld_score_prints_as_withheld_and_a_forced_one_with_its_warning():
+    assert "Withheld Score withheld" in pages(age=30)[0]
+    assert "do not rely on it" in pages(age=30, force=True)[0]
+
+
+def test_the_methods_are_those_of_the_protocol_used():
+    assert "m = 2 and r = 0.15" in pages(protocol=protocol_named("park-2007"))[1]
+
+
+def test_a_long_comment_is_printed_whole_and_leaves_the_first_two_pages_as_they_are():
+    _, second, third = pages(comment="word " * 790 + "last", medication="m " * 150, age=95)
+    assert "Technical details" in second
+    assert third.count("word") == 790
+
+
+@pytest.mark.parametrize(
+    "recording",
+    [RECORDING.only(["O1"]), synthesise(seconds=1), replace(RECORDING, signal=0 * RECORDING.signal)],
+)
+def test_any_readable_recording_has_a_report(recording):
+    assert "Withheld" in pages(recording)[0]
+
+
+def test_a_change_at_o1_appears_at_the_back_left_of_the_map():
+    signal = RECORDING.signal.copy()
+    signal[SITES.index("O1")] += 6 * np.random.default_rng(0).standard_normal(signal.shape[1])
+    figures = [
+        maps.beside_groups("", result(r).markers["sample_entropy"], "sample_entropy", None)
+        for r in (RECORDING, replace(RECORDING, signal=signal))
+    ]
+    before, after = (figure["data"][0] for figure in figures)
+    row, column = np.unravel_index(np.argmax(np.subtract(after["z"], before["z"])), np.shape(after["z"]))
+    assert -0.5 < after["x"][column] < -0.1
+    assert after["y"][row] < -0.6
+    layout = figures[1]["layout"]
+    assert [np.diff(layout[axis]["range"])[0] > 0 for axis in ("xaxis", "yaxis")] == [True, True]
+    assert {note["text"]: note["x"] < 0 for note in layout["annotations"] if note["text"]} == {
+        "L": True,
+        "R": False,
+    }
+
+
+def test_traces_are_drawn_negative_up_and_to_scale():
+    x = np.zeros((19, 2560))
+    x[0, 100] = -50
+    figure = traces.page(
+        Excerpt(0, 256, x, x), result(), seconds=10, montage="bipolar", cleaned=False, sensitivity=100
+    )
+    ticks, drawn = (
+        figure["layout"]["yaxis"],
+        np.frombuffer(base64.b64decode(figure["data"][0]["y"]["bdata"]), "<i2"),
+    )
+    assert ticks["ticktext"][0] == "Fp1–F7"
+    assert (drawn[100] - drawn[0]) / (ticks["tickvals"][0] - ticks["tickvals"][1]) == pytest.approx(
+        0.5, abs=0.01
+    )
+
+
+def test_every_figure_passes_plotly_s_own_checks():
+    found, reference, evidence = result(), library.main_reference(), shipped_evidence()
+    blocks = [
+        b
+        for s in (*evidence_score.score_sections(evidence), *evidence_papers.paper_sections(evidence))
+        for b in s.blocks
+    ]
+    figures = [
+        maps.deviation(found, "relative_theta", reference, ringed=["O1"]),
+        curves.mse_on_head(found, reference, "O1"),
+        traces.strip(found),
+        score.score_over_time(["2020-01-01", "2021-01-01"], [(50, 40, 60), (None, None, None)]),
+        *(
+            block.figure
+            for block in blocks + evidence_score.difference_blocks(evidence, "relative_theta")
+            if isinstance(block, Chart)
+        ),
+        *(figure for lesson in LESSONS.values() for figure in lesson.draw(lesson.settings({})).figures),
+    ]
+    assert all(go.Figure(figure).data for figure in figures)
+
+
+def test_text_stays_text_in_a_spreadsheet(tmp_path):
+    labels = {
+        "=1+1": "'=1+1",
+        "@x": "'@x",
+        "-2": "'-2",
+        "007": "'007",
+        "1/2": "'1/2",
+        "MAR1": "'MAR1",
+        'Ζωή; "a"': 'Ζωή; "a"',
+    }
+    with closing(Store(Settings(data_dir=tmp_path))) as store:
+        for label in labels:
+            add_case(store, b"x", run=False, label=label)
+        table = spreadsheets.cases_csv(listing.export(store, LOCAL, listing.Query(descending=False)))
+    assert [row["label"] for row in csv.DictReader(io.StringIO(table.decode("utf-8-sig")))] == list(
+        labels.values()
+    )

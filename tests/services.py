@@ -1,0 +1,72 @@
+"""A real Redis and a real PostgreSQL, each started by the tests on a socket of their own."""
+
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import uuid
+from contextlib import contextmanager
+from pathlib import Path
+
+import psycopg
+import pytest
+import redis
+
+from scripts.live import eventually
+
+
+class Redis:
+    def __init__(self):
+        if not shutil.which("redis-server"):
+            pytest.skip("needs Redis: apt-get install redis-server")
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+
+    def __enter__(self):
+        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        eventually(self._answers, 30)
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+
+    def _answers(self):
+        try:
+            with redis.Redis.from_url(self.url, retry=None) as client:
+                return client.ping()
+        except redis.ConnectionError:
+            return False
+
+
+@contextmanager
+def postgres():
+    """Gives a function that makes an empty database and returns its URL."""
+    initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+    if not initdb:
+        pytest.skip("needs PostgreSQL: apt-get install postgresql")
+    user = "postgres" if os.geteuid() == 0 else None  # it will not run as root
+    with tempfile.TemporaryDirectory() as folder:
+        if user:
+            shutil.chown(folder, user)
+
+        def run(program, *arguments):
+            command = [Path(initdb).with_name(program), "-D", f"{folder}/data", *arguments]
+            subprocess.run(command, user=user, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+
+        def new_database():
+            name = f"test_{uuid.uuid4().hex}"
+            with psycopg.connect(host=folder, user="test", dbname="postgres", autocommit=True) as connection:
+                connection.execute(f"CREATE DATABASE {name}")
+            return f"postgresql://test@/{name}?host={folder}"
+
+        run("initdb", "--username=test", "--auth=trust", "--encoding=UTF8", "--no-sync")
+        run("pg_ctl", "--wait", "-o", f"-k {folder} -h '' -F", "start")
+        try:
+            yield new_database
+        finally:
+            run("pg_ctl", "--mode=immediate", "stop")

@@ -1,0 +1,57 @@
+"""Stores and apps inside the test's own process, with jobs run by hand."""
+
+import io
+import re
+
+from eegdash.cases import access, accounts, intake, worker
+from eegdash.cases.access import LOCAL
+from eegdash.cases.records import Notes, Review
+from eegdash.recording import synthetic
+from eegdash.recording.files import Part
+
+PASSWORD = "correct horse battery"
+
+
+def edf_bytes(slowing=0.6, seconds=40, seed=0):
+    return synthetic.to_edf(synthetic.synthesise(slowing=slowing, seconds=seconds, seed=seed))
+
+
+def run_jobs(store):
+    while worker.run_next(store, "test"):
+        pass
+
+
+def add_case(store, content=None, viewer=LOCAL, *, run=True, **notes):
+    (store.scratch / "upload").write_bytes(edf_bytes() if content is None else content)
+    [case_id] = intake.create(
+        store, viewer, [Part("a.edf", store.scratch / "upload")], Notes().changed(**notes), Review()
+    )
+    if run:
+        run_jobs(store)
+    return access.find(store, viewer, case_id)
+
+
+def store_of(app):
+    return app.extensions["eegdash"].store
+
+
+def post_case(client, content=None, name="a.edf", **fields):
+    return client.post(
+        "/api/v1/cases",
+        data={"files": (io.BytesIO(edf_bytes() if content is None else content), name), **fields},
+    )
+
+
+def sign_in(client, name, password=PASSWORD, path="/login"):
+    token = re.search(r'name="csrf" value="([^"]+)"', client.get("/login").text)[1]
+    response = client.post(path, data={"name": name, "password": password, "csrf": token})
+    client.get("/")
+    client.environ_base["HTTP_X_CSRFTOKEN"] = client.get_cookie("_csrf_token").value
+    return response
+
+
+def signed_in(app, name, role="clinician", surgery=None):
+    accounts.add(store_of(app), name, PASSWORD, role, surgery)
+    client = app.test_client()
+    sign_in(client, name)
+    return client

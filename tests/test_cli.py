@@ -1,0 +1,114 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import eegdash
+from eegdash.recording import synthetic
+from tests import writers
+from tests.sites import PASSWORD, edf_bytes
+
+
+def run(*arguments, **options):
+    return subprocess.run(
+        [sys.executable, "-m", "eegdash", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        check=False,
+        **options,
+    )
+
+
+@pytest.fixture(scope="module")
+def cohort(tmp_path_factory):
+    """Laid out as the original ds004504 is, with one person missing and one unreadable."""
+    folder = tmp_path_factory.mktemp("site")
+    groups = ["A"] * 9 + ["C"] * 9 + ["F", "A", "C"]
+    (folder / "participants.tsv").write_text(
+        "participant_id\tGroup\n" + "".join(f"sub-{n:03d}\t{g}\n" for n, g in enumerate(groups))
+    )
+    for n, group in enumerate(groups[:-1]):
+        (eeg := folder / "derivatives" / f"sub-{n:03d}" / "eeg").mkdir(parents=True)
+        writers.eeglab(eeg, writers.signal(slowing=0.015 * n + 0.5 * (group == "A"), seed=n)).rename(
+            eeg / f"sub-{n:03d}_eeg.set"
+        )
+    (eeg / "sub-019_eeg.set").write_bytes(b"")
+    return folder
+
+
+def test_help_loads_no_numerical_library():
+    listing = "import sys, eegdash.cli; print(sorted({'numpy', 'scipy', 'numba', 'dash', 'sqlalchemy', 'pydantic'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", listing], text=True) == "[]\n"
+    assert "analyse" in run("--help").stdout
+
+
+def test_analyse_prints_a_line_for_each_file_in_order_and_exits_2_after_the_rest(tmp_path):
+    good, empty, brief = (tmp_path / name for name in ("good.edf", "empty.edf", "brief.edf"))
+    good.write_bytes(edf_bytes())
+    empty.write_bytes(b"")
+    brief.write_bytes(synthetic.to_edf(synthetic.synthesise(seconds=1).only(["O1"])))
+    done = run("analyse", empty, good, tmp_path / "absent.edf", brief, "--json")
+    first, second, third, fourth = map(json.loads, done.stdout.splitlines())
+    assert (done.returncode, len(done.stderr.splitlines())) == (2, 2)
+    assert set(first) == set(third) == {"file", "error"}
+    assert second == eegdash.analyse(good).to_dict()
+    assert (fourth["score"]["verdict"], fourth["markers"]["sample_entropy"], set(fourth)) == (
+        "withheld",
+        {"O1": None},
+        set(second),
+    )
+    assert f"Score: {second['score']['value']:.0f} (" in run("analyse", good).stdout
+
+
+def test_report_takes_a_table_s_rate(tmp_path):
+    path = writers.table(tmp_path / "a.csv", writers.signal(), time=None)
+    assert "--sampling-hz" in run("report", path, "-o", tmp_path / "a.pdf").stderr
+    assert run("report", path, "-o", tmp_path / "a.pdf", "--sampling-hz", writers.HZ).returncode == 0
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_site_builds_uses_and_evaluates_its_own_reference(cohort, tmp_path):
+    first, second, page = (tmp_path / name for name in ("first.json", "second.json", "evidence.html"))
+    built = [
+        run("reference", "build", cohort, "--derivatives", "derivatives", "-o", path)
+        for path in (first, second)
+    ]
+    assert "9 controls and 9 AD patients" in built[0].stdout
+    assert [line.split()[0] for line in built[0].stderr.splitlines()] == ["sub-019", "sub-020"]
+    assert first.read_bytes() == second.read_bytes()
+
+    done = run(
+        "evaluate", cohort, "--derivatives", "derivatives", "--reference", first, "--json", "--html", page
+    )
+    found = json.loads(done.stdout)
+    assert (len(found["people"]), found["auc"], found["basis"]) == (21, 1, "in-sample")
+    assert (found["people"][-1]["score"], found["people"][-1]["verdict"]) == (None, "withheld")
+    assert all(
+        text in page.read_text("utf-8")
+        for text in ("sub-020", "Hamadicharef 2008", "cannot serve this protocol")
+    )
+    own = eegdash.analyse(next(cohort.glob("*/sub-000/eeg/*.set")), reference=first)
+    assert (own.method.reference, own.score.value) == (cohort.name, found["people"][0]["score"])
+
+
+def test_a_cohort_too_small_to_fit_is_refused(cohort):
+    done = run("evaluate", cohort, "--derivatives", "derivatives", "--cross-validate", "--ad-label", "F")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "too small to fit" in done.stderr
+
+
+def test_accounts_and_backup(tmp_path):
+    assert (
+        run("user", "add", "ann", "--surgery", "North", "--password-stdin", input=PASSWORD + "\n").returncode
+        == 0
+    )
+    assert "at least 8" in run("user", "reset", "ann", "--password-stdin", input="short\n").stderr
+    assert run("backup", tmp_path / "backup.zip").returncode == 0
+    assert run("restore", tmp_path / "backup.zip", "--data-dir", tmp_path / "new").returncode == 0
+    assert run("user", "list", "--data-dir", tmp_path / "new").stdout.split("\t")[:4] == [
+        "ann",
+        "clinician",
+        "north",
+        "active",
+    ]

@@ -1,0 +1,166 @@
+"""Walks every route and every callback, so that one added later is walked too."""
+
+import json
+import re
+from contextlib import closing
+
+import pytest
+
+from eegdash.cases import access, intake
+from eegdash.cases.access import LOCAL, Viewer
+from eegdash.web.case.page import TABS
+from tests.sites import add_case, post_case, signed_in, store_of
+
+SECRET = "Zzyzx"
+# A plausible value for each input, so that a callback runs as far as the case.
+VALUES = {
+    "maps-marker": "sample_entropy", "visits-marker": "sample_entropy", "evidence-marker": "sample_entropy",
+    "maps-mode": "values", "maps-site": "O1", "mse-site": "O1", "spectrum-place": "O1", "markers-place": "O1",
+    "traces-seconds": 10, "traces-montage": "average", "traces-signal": "cleaned", "traces-sensitivity": 50,
+    "traces-start": 0, "traces-site": "O1", "cases-view": {"sort": "number", "descending": True, "page": 0},
+    "case-drawn": None, "evidence-prevalence": 5, "lesson-slug": {"slug": "scales"}, "failed-rate": "200",
+    "traces-from": "0:00", "traces-to": "0:05",
+}  # fmt: skip
+WILDCARDS = {
+    "overrule": "force",
+    "about": "",
+    "stretch": "leave_out",
+    "example": "healthy",
+    "assign": "O1",
+    "tab": "summary",
+}
+
+
+def callback_request(callback, case, tab):
+    known = VALUES | {
+        "case-hold": {"id": case.id, "revision": case.revision},
+        "visits-first": case.id,
+        "visits-second": case.id,
+    }
+    by_property = {
+        "pathname": f"/cases/{case.id}",
+        "search": f"?tab={tab}",
+        "n_clicks": 1,
+        "submit_n_clicks": 1,
+    }
+
+    def filled(name, prop):
+        if name.startswith("{"):
+            keys = json.loads(name)
+            counts = 8 if "sorted" in keys else 1
+            return [
+                {"id": {k: WILDCARDS.get(k, "number") for k in keys}, "property": prop, "value": 1}
+            ] * counts
+        return {"id": name, "property": prop, "value": known.get(name, by_property.get(prop, ""))}
+
+    inputs, state = ([filled(d["id"], d["property"]) for d in callback[part]] for part in ("inputs", "state"))
+    outputs = (
+        []
+        if callback["no_output"]
+        else [filled(*o.rsplit(".", 1)) for o in callback["output"].strip(".").split("...")]
+    )
+    first = inputs[0][0] if isinstance(inputs[0], list) else inputs[0]
+    name = (
+        first["id"]
+        if isinstance(first["id"], str)
+        else json.dumps(first["id"], sort_keys=True, separators=(",", ":"))
+    )
+    outputs = outputs if callback["output"].startswith("..") or not outputs else outputs[0]
+    return {
+        "output": callback["output"],
+        "outputs": outputs,
+        "inputs": inputs,
+        "state": state,
+        "changedPropIds": [f"{name}.{first['property']}"],
+    }
+
+
+def walk(app, client, callbacks, case, *, writing):
+    """Every answer that the client can get, by what was asked."""
+    answers = {}
+    for rule in app.url_map.iter_rules():
+        path = re.sub(r"<[^>]+>", case.id, rule.rule)
+        for method in (
+            rule.methods - {"HEAD", "OPTIONS"} if writing and "logout" not in path else rule.methods & {"GET"}
+        ):
+            with closing(client.open(path, method=method)) as response:
+                answers[f"{method} {rule.rule}"] = response.data
+    for number, callback in enumerate(callbacks):
+        if not callback["clientside_function"] and (writing or not callback["no_output"]):
+            for tab in TABS if "address" in str(callback["inputs"]) else ["summary"]:
+                body = callback_request(callback, case, tab)
+                answers[f"callback {number} {tab}"] = client.post("/_dash-update-component", json=body).data
+    return answers
+
+
+@pytest.fixture
+def scene(make_app, monkeypatch):
+    monkeypatch.setattr(intake, "create_example", lambda *_: "0")
+    app = make_app("0.0.0.0")
+    case = add_case(
+        store_of(app), viewer=Viewer("ann", "clinician", "north"), label=SECRET, patient_code=SECRET
+    )
+    owner = signed_in(app, "ann", surgery="North")
+    return app, case, owner, owner.get("/_dash-dependencies").json
+
+
+def shows_case_data(answer):
+    return (
+        SECRET.encode() in answer
+        or answer.startswith(b"%PDF")
+        or any(
+            word in answer
+            for word in (
+                b"This person",
+                b"bdata",
+                b"Left out",
+                b'"Used"',
+                b"sample_entropy,",
+                b'"sample_entropy","Sample',
+                b"Repeat noise",
+            )
+        )
+    )
+
+
+def test_the_walk_reaches_the_case_when_its_owner_makes_it(scene):
+    app, case, owner, callbacks = scene
+    answers = walk(app, owner, callbacks, case, writing=False)
+    holding = [
+        n
+        for n, c in enumerate(callbacks)
+        if re.search("case-hold|visits-first", str(c)) and not (c["no_output"] or c["clientside_function"])
+    ]
+    assert len(holding) >= 8
+    expected = [f"callback {n} summary" for n in holding] + [
+        "GET /api/v1/cases/<case_id>/report.pdf",
+        "GET /download/<case_id>/markers.csv",
+    ]
+    assert [name for name in expected if not shows_case_data(answers[name])] == []
+
+
+@pytest.mark.parametrize("who", ["stranger", "another surgery"])
+def test_nobody_else_gets_case_data_or_changes_any(scene, who):
+    app, case, _, callbacks = scene
+    client = app.test_client() if who == "stranger" else signed_in(app, "bo", surgery="south")
+    answers = walk(app, client, callbacks, case, writing=True)
+    assert [name for name, answer in answers.items() if shows_case_data(answer)] == []
+    assert access.find(store_of(app), LOCAL, case.id) == case
+    assert [line.who for line in access.audit_trail(store_of(app), case.id)] == ["ann"]
+
+
+def test_views_and_exports_are_audited(scene):
+    app, case, _, _ = scene
+    reviewer = signed_in(app, "cy", "reviewer")
+    for path in (f"/api/v1/cases/{case.id}", f"/api/v1/cases/{case.id}/report.pdf", "/download/cases.csv"):
+        assert reviewer.get(path).status_code == 200
+    trail = [(line.who, line.action) for line in access.audit_trail(store_of(app), case.id)]
+    assert trail[1:] == [("cy", "viewed"), ("cy", "exported report"), ("cy", "exported in a list")]
+
+
+def test_a_demo_takes_no_upload_and_shows_no_stored_case(make_app):
+    app = make_app("0.0.0.0", demo=True)
+    case, student = add_case(store_of(app), label=SECRET), app.test_client()
+    assert post_case(student).status_code == 403
+    answers = walk(app, student, student.get("/_dash-dependencies").json, case, writing=False)
+    assert [name for name, answer in answers.items() if shows_case_data(answer)] == []

@@ -1,0 +1,286 @@
+"""Synthetic recordings, written in every format. Each header that can hold a name is given one."""
+
+import struct
+from functools import cache
+
+import edfio
+import mne
+import numpy as np
+import pybv
+import scipy.io
+from eeglabio.raw import export_set
+
+from eegdash.recording.electrodes import SITES
+from eegdash.recording.files import beside
+from eegdash.recording.model import ReadOptions
+from eegdash.recording.read import read_recording
+from eegdash.recording.synthetic import synthesise
+
+NAME = "Zebedee"
+HZ = 200
+MARK = (12.0, "eyes open")
+
+
+@cache
+def _signal(seconds, hz, slowing, seed):
+    return synthesise(seconds=seconds, hz=hz, slowing=slowing, seed=seed).signal.astype(float)
+
+
+def signal(seconds=40, hz=HZ, slowing=0.3, seed=0):
+    """Microvolts, a row for each of SITES."""
+    return _signal(seconds, hz, slowing, seed).copy()
+
+
+def read(path, **options):
+    return read_recording(beside(path), ReadOptions(**options))
+
+
+def edf(path, x, labels=SITES, hz=HZ, unit="uV", marks=(), extra=(), filters="", record_seconds=None):
+    """Plain EDF if `marks` is None, and BDF if the suffix says so."""
+    whole, one = (
+        (edfio.Bdf, edfio.BdfSignal) if path.suffix.lower() == ".bdf" else (edfio.Edf, edfio.EdfSignal)
+    )
+    signals = [
+        one(
+            np.asarray(row),
+            hz,
+            label=label,
+            physical_dimension=unit,
+            transducer_type=NAME,
+            prefiltering=filters,
+        )
+        for row, label in zip(x, labels, strict=True)
+    ]
+    notes = None if marks is None else [edfio.EdfAnnotation(onset, None, text) for onset, text in marks]
+    patient = edfio.Patient(name=NAME)
+    whole([*signals, *extra], patient=patient, annotations=notes, data_record_duration=record_seconds).write(
+        path
+    )
+    return path
+
+
+def patch(path, offset, data):
+    content = bytearray(path.read_bytes())
+    content[offset : offset + len(data)] = data
+    path.write_bytes(content)
+    return path
+
+
+def brainvision(folder, x, marks=(), fmt="binary_float32"):
+    events = [{"onset": int(at * HZ), "description": text, "type": "Comment"} for at, text in marks]
+    pybv.write_brainvision(
+        data=x * 1e-6,
+        sfreq=HZ,
+        ch_names=list(SITES),
+        fname_base="a",
+        folder_out=folder,
+        events=events,
+        fmt=fmt,
+    )
+    return folder / "a.vhdr"
+
+
+def eeglab(folder, x, marks=(), fmt="v5"):
+    notes = [[text for _, text in marks], np.array([at for at, _ in marks]), np.zeros(len(marks))]
+    export_set(
+        str(folder / "a.set"), x * 1e-6, HZ, list(SITES), annotations=notes if marks else None, fmt=fmt
+    )
+    return folder / "a.set"
+
+
+def eeglab_pair(folder, x, marks=(), trials=1, inside=False):
+    x.T.astype("<f4").tofile(folder / "a.fdt")
+    events = [(text, at * HZ + 1, 0) for at, text in marks]
+    dataset = {
+        "setname": NAME,
+        "srate": float(HZ),
+        "nbchan": len(x),
+        "pnts": x.shape[1] // trials,
+        "trials": trials,
+        "data": x.astype("f4") if inside else f"C:\\patients\\{NAME}.fdt",
+        "chanlocs": np.array([(site,) for site in SITES], dtype=[("labels", object)]),
+        "event": np.array(events, dtype=[("type", object), ("latency", object), ("duration", object)]),
+    }
+    scipy.io.savemat(folder / "a.set", {"EEG": dataset}, appendmat=False, do_compression=inside)
+    return folder / "a.set"
+
+
+def fif(folder, x, marks=()):
+    raw = mne.io.RawArray(x * 1e-6, mne.create_info(list(SITES), HZ, "eeg"), first_samp=700, verbose="error")
+    raw.info["description"] = NAME
+    raw.set_annotations(mne.Annotations([at for at, _ in marks], 0, [text for _, text in marks]))
+    raw.save(folder / "a_raw.fif", verbose="error")
+    return folder / "a_raw.fif"
+
+
+def persyst(folder, x, marks=(), times=""):
+    np.round(x.T / 0.1).astype("<i2").tofile(folder / "a.dat")
+    channels = "\n".join(f"{site}-Ref={n}" for n, site in reversed(list(enumerate(SITES, 1))))
+    comments = "\n".join(f"{at},0.000,0,100,{text}" for at, text in marks)
+    (folder / "a.lay").write_text(
+        f"[FileInfo]\nFile=D:\\{NAME}.dat\nFileType=Interleaved\nSamplingRate={HZ}\nHeaderLength=0\nCalibration=0.1\n"
+        f"WaveformCount={len(x)}\nDataType=0\n[ChannelMap]\n{channels}\n[Patient]\nFirst={NAME}\nBirthDate=//\n"
+        f"[SampleTimes]\n{times}\n[Comments]\n{comments}\n"
+    )
+    return folder / "a.lay"
+
+
+def nicolet(folder, x):
+    np.round(x.T / 0.179).astype("<i2").tofile(folder / "a.data")
+    (folder / "a.head").write_text(
+        f"start_ts=2015-01-01 12:00:00.000\nnum_samples={x.shape[1]}\nsample_freq={HZ}\nconversion_factor=0.179\n"
+        f"num_channels={len(x)}\nelec_names=[{','.join(SITES).upper()}]\npat_id={NAME}\nsample_bytes=2\n"
+    )
+    return folder / "a.head"
+
+
+def _put(content, offset, code, *values):
+    struct.pack_into("<" + code, content, offset, *values)
+
+
+def nihon(folder, x, marks=(), blocks=1):
+    version = b"EEG-1100C V01.00"
+    content = bytearray(0x17FE)
+    _put(content, 0, "16s", version)
+    _put(content, 0x4F, "32s", NAME.encode())
+    _put(content, 0x81, "16sBI", version, 1, 0x400)
+    _put(content, 0x400 + 17, "B", blocks)
+    for number, part in enumerate(np.split(x, blocks, axis=1)):
+        _put(content, 0x400 + 18 + 20 * number, "I", len(content))
+        head = bytearray(0x27 + 10 * len(x))
+        _put(head, 0, "B", 1)
+        _put(head, 0x1A, "HI", HZ, 10 * part.shape[1] // HZ)
+        _put(head, 0x26, "B", len(x))
+        head[0x27::10] = range(len(x))
+        frames = np.vstack([np.round(part * 32768 / 3200) + 32768, np.zeros(part.shape[1])])
+        content += head + frames.T.astype("<u2").tobytes()
+    (folder / "a.EEG").write_bytes(content)
+    (folder / "a.21E").write_text(
+        "[ELECTRODE]\n" + "".join(f"{n:04d}={site}\n" for n, site in enumerate(SITES))
+    )
+    log = bytearray(0x400 + 0x14)
+    _put(log, 0, "16s", version)
+    _put(log, 0x91, "BI", 1, 0x400)
+    _put(log, 0x401, "16sxB", version, len(marks))
+    for at, text in marks:
+        log += struct.pack("20s25s", text.encode(), f"0000{int(at):02d}".encode())
+    (folder / "a.LOG").write_bytes(log)
+    return folder / "a.EEG"
+
+
+def neuroscan(folder, x, dtype="<i2"):
+    samples = np.round(x.T / 0.1).astype(dtype).tobytes()
+    head = bytearray(900 + 75 * len(x))
+    _put(head, 0, "12s", b"Version 3.0")
+    _put(head, 121, "20s", NAME.encode())
+    _put(head, 370, "H", len(x))
+    _put(head, 376, "H", HZ)
+    _put(head, 864, "i", x.shape[1])
+    _put(head, 886, "I", len(head) + len(samples))
+    for n, site in enumerate(SITES):
+        _put(head, 900 + 75 * n, "10s", site.encode())
+        _put(head, 900 + 75 * n + 19, "ff", np.cos(n), np.sin(n))
+        _put(head, 900 + 75 * n + 59, "f", 20.48)
+        _put(head, 900 + 75 * n + 71, "f", 1)
+    (folder / "a.cnt").write_bytes(head + samples + struct.pack("<Bii", 2, 0, 0))
+    return folder / "a.cnt"
+
+
+def gdf(folder, x):
+    count, records = len(x), x.shape[1] // HZ
+    head = bytearray(256 * (count + 1))
+    _put(head, 0, "8s66s", b"GDF 2.20", f"X {NAME}".encode())
+    _put(head, 184, "H", count + 1)
+    _put(head, 236, "qIIH", records, 1, 1, count)
+    for n, site in enumerate(SITES):
+        _put(head, 256 + 16 * n, "16s", site.encode())
+    microvolts, int16 = 4275, 3
+    for at, code, value in (
+        (102, "H", microvolts), (104, "d", -3276.8), (112, "d", 3276.7), (120, "d", -32768), (128, "d", 32767),
+        (204, "f", np.nan), (208, "f", np.nan), (216, "I", HZ), (220, "I", int16),
+    ):  # fmt: skip
+        _put(head, 256 + at * count, code * count, *[value] * count)
+    samples = np.round(x / 0.1).astype("<i2").reshape(count, records, HZ).transpose(1, 0, 2)
+    (folder / "a.gdf").write_bytes(head + samples.tobytes())
+    return folder / "a.gdf"
+
+
+def micromed(folder, x, marks=(), ground="G2"):
+    head = bytearray(8192)
+    _put(head, 0, "32s", b"* MICROMED  Brain-Quick file *")
+    _put(head, 64, "22s", NAME.encode())
+    _put(head, 128, "6b", 1, 1, 120, 0, 0, 0)
+    _put(head, 138, "IHHHH", len(head), len(x), 2 * len(x), HZ, 2)
+    _put(head, 175, "b", 4)
+    zones = "ORDER,LABCOD,NOTE,FLAGS,TRONCA,IMPED_B,IMPED_E,MONTAGE,COMPRESS,AVERAGE,HISTORY,DVIDEO,EVENT A,EVENT B,TRIGGER"
+    for n, zone in enumerate(zones.split(",")):
+        _put(
+            head,
+            176 + 16 * n,
+            "8sII",
+            zone.ljust(8).encode(),
+            {"ORDER": 640, "LABCOD": 1024, "NOTE": 5000}.get(zone, 7000),
+            440,
+        )
+    for n, site in enumerate(SITES):
+        _put(head, 640 + 2 * n, "H", n)
+        _put(
+            head,
+            1026 + 128 * n,
+            "6s6s5ih8xH",
+            site.encode(),
+            ground.encode(),
+            0,
+            65535,
+            32768,
+            -3200,
+            3200,
+            0,
+            1,
+        )
+    for n, (at, text) in enumerate(marks):
+        _put(head, 5000 + 44 * n, "I40s", int(at * HZ), text.encode())
+    (folder / "a.TRC").write_bytes(head + (np.round(x.T * 65536 / 6400) + 32768).astype("<u2").tobytes())
+    return folder / "a.TRC"
+
+
+def table(
+    path,
+    x,
+    labels=SITES,
+    separator=",",
+    point=".",
+    above="",
+    encoding="utf-8",
+    time=("time", 1 / HZ),
+    newline="\n",
+):
+    columns = np.vstack([np.arange(x.shape[1]) * time[1], x]) if time else x
+    header = separator.join([time[0], *labels] if time else labels)
+    rows = (separator.join(f"{value:.3f}".replace(".", point) for value in row) for row in columns.T)
+    path.write_text("\n".join([above + header, *rows, ""]), encoding=encoding, newline=newline)
+    return path
+
+
+# Each takes a folder, the signal and marks. Those in WITHOUT_MARKS ignore the marks.
+FORMATS = {
+    "edf": lambda folder, x, marks: edf(folder / "a.edf", x, marks=None),
+    "edf+": lambda folder, x, marks: edf(folder / "a.EDF", x, marks=marks),
+    "bdf": lambda folder, x, marks: edf(folder / "a.bdf", x, marks=marks),
+    "brainvision": brainvision,
+    "brainvision-int16": lambda *given: brainvision(*given, fmt="binary_int16"),
+    "eeglab": eeglab,
+    "eeglab-7.3": lambda *given: eeglab(*given, fmt="v7.3"),
+    "eeglab-fdt": eeglab_pair,
+    "eeglab-compressed": lambda *given: eeglab_pair(*given, inside=True),
+    "fif": fif,
+    "persyst": persyst,
+    "nicolet": lambda folder, x, marks: nicolet(folder, x),
+    "nihon": nihon,
+    "neuroscan": lambda folder, x, marks: neuroscan(folder, x),
+    "neuroscan-32": lambda folder, x, marks: neuroscan(folder, x, "<i4"),
+    "gdf": lambda folder, x, marks: gdf(folder, x),
+    "micromed": micromed,
+    "csv": lambda folder, x, marks: table(folder / "a.csv", x, above=f"Patient: {NAME}\n"),
+}
+WITHOUT_MARKS = {"edf", "nicolet", "neuroscan", "neuroscan-32", "gdf", "csv"}
