@@ -16,11 +16,7 @@ __version__ = "1.0.0"
 __all__ = ["EegdashError", "Result", "analyse"]
 
 # Loaded on first use, so that `eegdash --help` does not wait for SciPy and Numba.
-_LAZY = {
-    "analyse": "eegdash.reference.pipeline",
-    "Result": "eegdash.reference.result",
-    "measures": "eegdash.measures",
-}
+_LAZY = {"analyse": "eegdash.reference.pipeline", "Result": "eegdash.reference.result", "measures": "eegdash.measures"}
 
 
 def __getattr__(name: str) -> Any:

@@ -48,9 +48,7 @@ class BusyError(EegdashError):
     """The queue is full, or there have been too many tries."""
 
 
-DISK_FULL = (
-    "The disk that eegdash stores its cases on is full, so this was not saved: free some space and try again."
-)
+DISK_FULL = "The disk that eegdash stores its cases on is full, so this was not saved: free some space and try again."
 
 
 def is_disk_full(error: BaseException) -> bool:

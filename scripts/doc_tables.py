@@ -31,15 +31,11 @@ def generated() -> dict[str, str]:
     assert robustness
     assert model
     rows = [
-        [MARKERS[f.marker].title, region_label(f.region), f"{f.weight:.2f}", f"{f.centre:.4f}"]
-        for f in model.features
+        [MARKERS[f.marker].title, region_label(f.region), f"{f.weight:.2f}", f"{f.centre:.4f}"] for f in model.features
     ]
     tables = {
         "model": Table(
-            "",
-            ["Feature", "Region", "Weight", "Centre"],
-            [*rows, ["Intercept", "", f"{model.intercept:.2f}", ""]],
-            2,
+            "", ["Feature", "Region", "Weight", "Centre"], [*rows, ["Intercept", "", f"{model.intercept:.2f}", ""]], 2
         ),
         "people": evidence_score.people_table(evidence),
         "accuracy": evidence_score.accuracy_table(evidence),

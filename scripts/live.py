@@ -34,16 +34,8 @@ def eventually(check: Callable[[], T], seconds: float = PATIENCE_SECONDS) -> T:
 class Server:
     """`eegdash serve` on a free loopback port, which it keeps over a restart."""
 
-    def __init__(
-        self, data_dir: Path, *options: str, command: Sequence[str] = (), **environment: str
-    ) -> None:
-        self.command = [
-            *(command or (sys.executable, "-m", "eegdash")),
-            "serve",
-            "--data-dir",
-            str(data_dir),
-            *options,
-        ]
+    def __init__(self, data_dir: Path, *options: str, command: Sequence[str] = (), **environment: str) -> None:
+        self.command = [*(command or (sys.executable, "-m", "eegdash")), "serve", "--data-dir", str(data_dir), *options]
         self.data_dir, self.port, self.environment = data_dir, "0", os.environ | environment
         self.log = data_dir.with_name(f"{data_dir.name}.log")
 

@@ -60,9 +60,7 @@ def evidence(ahepa: Cohort, apava: Cohort, formats: Path) -> None:
     ).save(SHIPPED)
 
 
-def _robustness(
-    ahepa: Cohort, apava: Cohort, formats: Path, home: Evaluation, reference: Reference
-) -> Robustness:
+def _robustness(ahepa: Cohort, apava: Cohort, formats: Path, home: Evaluation, reference: Reference) -> Robustness:
     strangers = [
         (path.parent.name, kind, open_recording(path, ReadOptions()))
         for pattern, kind in OUTSIDERS.items()
@@ -70,9 +68,7 @@ def _robustness(
     ]
     fakes = [(name, "Synthetic, not EEG", signal) for name, signal in robustness.not_eeg_signals()]
     trained = [person for person in ahepa.people() if person.group in (CONTROL, AD)]
-    hosts = [ahepa.recording(person) for person in trained[::2]] + [
-        r for _, kind, r in strangers if "closed" in kind
-    ]
+    hosts = [ahepa.recording(person) for person in trained[::2]] + [r for _, kind, r in strangers if "closed" in kind]
     trials = []
     for trial in in_parallel(lambda seed: robustness.trial(hosts[seed], reference, seed), range(len(hosts))):
         trials.append(trial)
@@ -80,9 +76,7 @@ def _robustness(
     patients = [person for person in trained if person.group == AD]
     kept = list(ahepa.each("Slow waves", lambda p: robustness.slow_power_kept(ahepa.recording(p)), patients))
     assert reference.model
-    halves = half_scores(
-        [home.measured.readings[person.participant_id] for person in trained], reference.model
-    )
+    halves = half_scores([home.measured.readings[person.participant_id] for person in trained], reference.model)
     return Robustness(
         outsiders=[robustness.outsider(*stranger) for stranger in strangers + fakes],
         injections=robustness.summarise(trials, reference),

@@ -37,8 +37,7 @@ def store_of(app):
 
 def post_case(client, content=None, name="a.edf", **fields):
     return client.post(
-        "/api/v1/cases",
-        data={"files": (io.BytesIO(edf_bytes() if content is None else content), name), **fields},
+        "/api/v1/cases", data={"files": (io.BytesIO(edf_bytes() if content is None else content), name), **fields}
     )
 
 

@@ -12,11 +12,7 @@ from tests.sites import PASSWORD, edf_bytes
 
 def run(*arguments, **options):
     return subprocess.run(
-        [sys.executable, "-m", "eegdash", *map(str, arguments)],
-        capture_output=True,
-        text=True,
-        check=False,
-        **options,
+        [sys.executable, "-m", "eegdash", *map(str, arguments)], capture_output=True, text=True, check=False, **options
     )
 
 
@@ -70,23 +66,17 @@ def test_report_takes_a_table_s_rate(tmp_path):
 
 def test_a_site_builds_uses_and_evaluates_its_own_reference(cohort, tmp_path):
     first, second, page = (tmp_path / name for name in ("first.json", "second.json", "evidence.html"))
-    built = [
-        run("reference", "build", cohort, "--derivatives", "derivatives", "-o", path)
-        for path in (first, second)
-    ]
+    built = [run("reference", "build", cohort, "--derivatives", "derivatives", "-o", path) for path in (first, second)]
     assert "9 controls and 9 AD patients" in built[0].stdout
     assert [line.split()[0] for line in built[0].stderr.splitlines()] == ["sub-019", "sub-020"]
     assert first.read_bytes() == second.read_bytes()
 
-    done = run(
-        "evaluate", cohort, "--derivatives", "derivatives", "--reference", first, "--json", "--html", page
-    )
+    done = run("evaluate", cohort, "--derivatives", "derivatives", "--reference", first, "--json", "--html", page)
     found = json.loads(done.stdout)
     assert (len(found["people"]), found["auc"], found["basis"]) == (21, 1, "in-sample")
     assert (found["people"][-1]["score"], found["people"][-1]["verdict"]) == (None, "withheld")
     assert all(
-        text in page.read_text("utf-8")
-        for text in ("sub-020", "Hamadicharef 2008", "cannot serve this protocol")
+        text in page.read_text("utf-8") for text in ("sub-020", "Hamadicharef 2008", "cannot serve this protocol")
     )
     own = eegdash.analyse(next(cohort.glob("*/sub-000/eeg/*.set")), reference=first)
     assert (own.method.reference, own.score.value) == (cohort.name, found["people"][0]["score"])
@@ -99,10 +89,7 @@ def test_a_cohort_too_small_to_fit_is_refused(cohort):
 
 
 def test_accounts_and_backup(tmp_path):
-    assert (
-        run("user", "add", "ann", "--surgery", "North", "--password-stdin", input=PASSWORD + "\n").returncode
-        == 0
-    )
+    assert run("user", "add", "ann", "--surgery", "North", "--password-stdin", input=PASSWORD + "\n").returncode == 0
     assert "at least 8" in run("user", "reset", "ann", "--password-stdin", input="short\n").stderr
     assert run("backup", tmp_path / "backup.zip").returncode == 0
     assert run("restore", tmp_path / "backup.zip", "--data-dir", tmp_path / "new").returncode == 0

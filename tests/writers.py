@@ -37,25 +37,14 @@ def read(path, **options):
 
 def edf(path, x, labels=SITES, hz=HZ, unit="uV", marks=(), extra=(), filters="", record_seconds=None):
     """Plain EDF if `marks` is None, and BDF if the suffix says so."""
-    whole, one = (
-        (edfio.Bdf, edfio.BdfSignal) if path.suffix.lower() == ".bdf" else (edfio.Edf, edfio.EdfSignal)
-    )
+    whole, one = (edfio.Bdf, edfio.BdfSignal) if path.suffix.lower() == ".bdf" else (edfio.Edf, edfio.EdfSignal)
     signals = [
-        one(
-            np.asarray(row),
-            hz,
-            label=label,
-            physical_dimension=unit,
-            transducer_type=NAME,
-            prefiltering=filters,
-        )
+        one(np.asarray(row), hz, label=label, physical_dimension=unit, transducer_type=NAME, prefiltering=filters)
         for row, label in zip(x, labels, strict=True)
     ]
     notes = None if marks is None else [edfio.EdfAnnotation(onset, None, text) for onset, text in marks]
     patient = edfio.Patient(name=NAME)
-    whole([*signals, *extra], patient=patient, annotations=notes, data_record_duration=record_seconds).write(
-        path
-    )
+    whole([*signals, *extra], patient=patient, annotations=notes, data_record_duration=record_seconds).write(path)
     return path
 
 
@@ -69,22 +58,14 @@ def patch(path, offset, data):
 def brainvision(folder, x, marks=(), fmt="binary_float32"):
     events = [{"onset": int(at * HZ), "description": text, "type": "Comment"} for at, text in marks]
     pybv.write_brainvision(
-        data=x * 1e-6,
-        sfreq=HZ,
-        ch_names=list(SITES),
-        fname_base="a",
-        folder_out=folder,
-        events=events,
-        fmt=fmt,
+        data=x * 1e-6, sfreq=HZ, ch_names=list(SITES), fname_base="a", folder_out=folder, events=events, fmt=fmt
     )
     return folder / "a.vhdr"
 
 
 def eeglab(folder, x, marks=(), fmt="v5"):
     notes = [[text for _, text in marks], np.array([at for at, _ in marks]), np.zeros(len(marks))]
-    export_set(
-        str(folder / "a.set"), x * 1e-6, HZ, list(SITES), annotations=notes if marks else None, fmt=fmt
-    )
+    export_set(str(folder / "a.set"), x * 1e-6, HZ, list(SITES), annotations=notes if marks else None, fmt=fmt)
     return folder / "a.set"
 
 
@@ -155,9 +136,7 @@ def nihon(folder, x, marks=(), blocks=1):
         frames = np.vstack([np.round(part * 32768 / 3200) + 32768, np.zeros(part.shape[1])])
         content += head + frames.T.astype("<u2").tobytes()
     (folder / "a.EEG").write_bytes(content)
-    (folder / "a.21E").write_text(
-        "[ELECTRODE]\n" + "".join(f"{n:04d}={site}\n" for n, site in enumerate(SITES))
-    )
+    (folder / "a.21E").write_text("[ELECTRODE]\n" + "".join(f"{n:04d}={site}\n" for n, site in enumerate(SITES)))
     log = bytearray(0x400 + 0x14)
     _put(log, 0, "16s", version)
     _put(log, 0x91, "BI", 1, 0x400)
@@ -212,7 +191,9 @@ def micromed(folder, x, marks=(), ground="G2"):
     _put(head, 128, "6b", 1, 1, 120, 0, 0, 0)
     _put(head, 138, "IHHHH", len(head), len(x), 2 * len(x), HZ, 2)
     _put(head, 175, "b", 4)
-    zones = "ORDER,LABCOD,NOTE,FLAGS,TRONCA,IMPED_B,IMPED_E,MONTAGE,COMPRESS,AVERAGE,HISTORY,DVIDEO,EVENT A,EVENT B,TRIGGER"
+    zones = (
+        "ORDER,LABCOD,NOTE,FLAGS,TRONCA,IMPED_B,IMPED_E,MONTAGE,COMPRESS,AVERAGE,HISTORY,DVIDEO,EVENT A,EVENT B,TRIGGER"
+    )
     for n, zone in enumerate(zones.split(",")):
         _put(
             head,
@@ -224,20 +205,7 @@ def micromed(folder, x, marks=(), ground="G2"):
         )
     for n, site in enumerate(SITES):
         _put(head, 640 + 2 * n, "H", n)
-        _put(
-            head,
-            1026 + 128 * n,
-            "6s6s5ih8xH",
-            site.encode(),
-            ground.encode(),
-            0,
-            65535,
-            32768,
-            -3200,
-            3200,
-            0,
-            1,
-        )
+        _put(head, 1026 + 128 * n, "6s6s5ih8xH", site.encode(), ground.encode(), 0, 65535, 32768, -3200, 3200, 0, 1)
     for n, (at, text) in enumerate(marks):
         _put(head, 5000 + 44 * n, "I40s", int(at * HZ), text.encode())
     (folder / "a.TRC").write_bytes(head + (np.round(x.T * 65536 / 6400) + 32768).astype("<u2").tobytes())
@@ -245,15 +213,7 @@ def micromed(folder, x, marks=(), ground="G2"):
 
 
 def table(
-    path,
-    x,
-    labels=SITES,
-    separator=",",
-    point=".",
-    above="",
-    encoding="utf-8",
-    time=("time", 1 / HZ),
-    newline="\n",
+    path, x, labels=SITES, separator=",", point=".", above="", encoding="utf-8", time=("time", 1 / HZ), newline="\n"
 ):
     columns = np.vstack([np.arange(x.shape[1]) * time[1], x]) if time else x
     header = separator.join([time[0], *labels] if time else labels)

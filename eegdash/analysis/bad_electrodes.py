@@ -24,9 +24,7 @@ POP_HEIGHT, POP_ALONE = 8.0, 2.5
 FEWEST_TO_COMPARE = 5
 
 
-def find(
-    epochs: FloatArray, flat: BoolArray, electrodes: Sequence[str], reference_site: str | None
-) -> dict[str, str]:
+def find(epochs: FloatArray, flat: BoolArray, electrodes: Sequence[str], reference_site: str | None) -> dict[str, str]:
     """Electrode to fault. `epochs` is filtered but on the recorded reference; `flat` is epochs × electrodes."""
     if not len(epochs):
         return {}

@@ -27,9 +27,7 @@ class Cleaned:
     size_as_recorded: float
 
 
-def clean(
-    recording: Recording, protocol: Protocol, excluded: Collection[str], restored: Collection[str]
-) -> Cleaned:
+def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], restored: Collection[str]) -> Cleaned:
     """`excluded` and `restored` are a reviewer's rulings on electrodes."""
     timeline = filtering.prepare(recording, protocol)
     x, names = timeline.filtered, recording.electrodes
@@ -47,11 +45,7 @@ def clean(
             bad |= dict.fromkeys(set(recording.declared_bad) & set(names), "marked bad")
         else:
             bad = {}
-        bad = {
-            site: bad.get(site, "left out")
-            for site in names
-            if site in excluded or site in bad.keys() - restored
-        }
+        bad = {site: bad.get(site, "left out") for site in names if site in excluded or site in bad.keys() - restored}
         good = [site for site in names if site not in bad]
         rows = [names.index(site) for site in good]
         blinks = np.empty(0, int)
@@ -68,8 +62,6 @@ def clean(
                 part = rows_of[..., stretch]
                 part[:] = filtering.band_pass(part, spectral.BANDS[protocol.band], protocol.hz)
     if recording.reference_site:
-        flat[:, names.index(recording.reference_site)] = clipped[:, names.index(recording.reference_site)] = (
-            False
-        )
+        flat[:, names.index(recording.reference_site)] = clipped[:, names.index(recording.reference_site)] = False
     size = float(np.median(sample[:, rows].std(axis=-1))) if len(sample) and rows else 0.0
     return Cleaned(timeline, starts, marked, flat, clipped, bad, layout, blinks, sampled, size)

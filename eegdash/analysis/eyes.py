@@ -40,9 +40,7 @@ def remove_eye_artefacts(x: FloatArray, electrodes: Sequence[str], hz: int) -> I
         return blinks
     level = x[behind].mean(axis=0)
     if front := next((found for pair in _BLINK_SITES if (found := [row[s] for s in pair if s in row])), None):
-        next_row = [
-            row[site] for site in ("F3", "F4") if site in row and electrodes[front[0]].startswith("Fp")
-        ]
+        next_row = [row[site] for site in ("F3", "F4") if site in row and electrodes[front[0]].startswith("Fp")]
         traces = band_pass(x[front + next_row] - level, BLINK_BAND, hz, order=2)
         blinks = _blinks(traces[: len(front)], traces[len(front) :], hz)
         _subtract(x, common, blinks, traces[: len(front)].mean(axis=0), hz)
@@ -50,9 +48,7 @@ def remove_eye_artefacts(x: FloatArray, electrodes: Sequence[str], hz: int) -> I
         left, right = band_pass(x[[row[site] for site in _GLANCE_SITES]] - level, GLANCE_BAND, hz, order=2)
         peaks = _peaks(np.abs(left - right), hz)
         # A glance moves the two sides opposite ways. A slow wave over one temple, which must be kept, does not.
-        opposed = -left[peaks] * right[peaks] > LEAST_SYMMETRY * np.maximum(
-            left[peaks] ** 2, right[peaks] ** 2
-        )
+        opposed = -left[peaks] * right[peaks] > LEAST_SYMMETRY * np.maximum(left[peaks] ** 2, right[peaks] ** 2)
         _subtract(x, common, peaks[opposed], left - right, hz)
     return blinks
 

@@ -71,9 +71,7 @@ def prepare(recording: Recording, protocol: Protocol) -> Timeline:
         step = max(PIECE_SAMPLES // (target.stop - target.start), 1)
         pieces += [(slice(row, row + step), source, target) for row in range(0, shape[0], step)]
     list(in_parallel(one_piece, pieces))
-    return Timeline(
-        protocol.hz, recorded, filtered, np.zeros(shape[1], np.float32), [target for _, target in pairs]
-    )
+    return Timeline(protocol.hz, recorded, filtered, np.zeros(shape[1], np.float32), [target for _, target in pairs])
 
 
 def zero_phase(sections: FloatArray, x: FloatArray, hz: int) -> FloatArray:
@@ -89,9 +87,7 @@ def epoch_starts(timeline: Timeline, protocol: Protocol) -> IntArray:
     length = protocol.epoch_seconds * protocol.hz
     first, last = (None if edge is None else round(edge * protocol.hz) for edge in protocol.window)
     starts = [
-        np.arange(
-            max(stretch.start, first or 0), min(stretch.stop, last or stretch.stop) - length + 1, length
-        )
+        np.arange(max(stretch.start, first or 0), min(stretch.stop, last or stretch.stop) - length + 1, length)
         for stretch in timeline.stretches
     ]
     return np.concatenate([np.empty(0, int), *starts])

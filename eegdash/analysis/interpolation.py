@@ -21,9 +21,7 @@ def spline_weights(known: tuple[str, ...], wanted: tuple[str, ...]) -> FloatArra
     series = np.r_[0, (2 * degrees + 1) / (degrees * (degrees + 1)) ** _STIFFNESS / (4 * np.pi)]
 
     def kernel(sites: Sequence[str]) -> FloatArray:
-        return np.column_stack(
-            [legendre.legval(on_sphere(sites) @ on_sphere(known).T, series), np.ones(len(sites))]
-        )
+        return np.column_stack([legendre.legval(on_sphere(sites) @ on_sphere(known).T, series), np.ones(len(sites))])
 
     system = np.vstack([kernel(known), np.r_[np.ones(len(known)), 0]])
     system[:-1, :-1] += _SMOOTHING * np.eye(len(known))

@@ -19,9 +19,7 @@ class Epochs:
 
     @cached_property
     def mse(self) -> FloatArray:
-        return entropy.multiscale_entropy(
-            self.x, scales=self.protocol.scales, m=self.protocol.m, r=self.protocol.r
-        )
+        return entropy.multiscale_entropy(self.x, scales=self.protocol.scales, m=self.protocol.m, r=self.protocol.r)
 
     @cached_property
     def spectrum(self) -> FloatArray:

@@ -53,9 +53,7 @@ class Analysis:
 
     def first_usable(self, rejected: Sequence[str]) -> list[int]:
         """Later minutes bring drowsiness, which looks like AD, and the reference holds only early ones."""
-        return [epoch for epoch, reason in enumerate(rejected) if not reason][
-            : self.facts.protocol.most_epochs
-        ]
+        return [epoch for epoch, reason in enumerate(rejected) if not reason][: self.facts.protocol.most_epochs]
 
     def average(self, epochs: Sequence[int]) -> Averages:
         values, *curves = (mean_defined(x[list(epochs)], 0) for x in (self.values, self.mse, self.spectra))

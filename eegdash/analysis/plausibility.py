@@ -71,12 +71,9 @@ def mains_notes(timeline: Timeline) -> list[str]:
     if not len(starts):
         return []
     seconds = cut(timeline.recorded, starts[:: max(len(starts) // 30, 1)], timeline.hz)
-    power = signal.periodogram(seconds.astype(float), timeline.hz, window="hann")[1].mean(
-        axis=0
-    )  # a line per Hz
+    power = signal.periodogram(seconds.astype(float), timeline.hz, window="hann")[1].mean(axis=0)  # a line per Hz
     shares = {
-        hz: np.median(power[:, hz - 1 : hz + 2].sum(axis=1) / (power[:, 1:71].sum(axis=1) + 1e-30))
-        for hz in (50, 60)
+        hz: np.median(power[:, hz - 1 : hz + 2].sum(axis=1) / (power[:, 1:71].sum(axis=1) + 1e-30)) for hz in (50, 60)
     }
     return [
         f"Mains hum dominates the recording ({share:.0%} of its power is at {hz} Hz). It is filtered out, "

@@ -24,7 +24,7 @@ REASONS = {
 NOT_REST = ("eyes_open", "drowsy", "asleep", "photic", "hyperventilation")
 
 FLAT_SECONDS = 0.5
-# An amplifier at its limit repeats its extreme value; a wave's crest passes through it once or twice.
+# An amplifier at its limit stays at its extreme value; a wave's crest passes through it.
 CLIPPED_SECONDS = 0.05
 # Peak in SDs of that electrode's typical epoch. Bursts of alpha or of slow waves stay below about 8.
 MOVEMENT_HEIGHT = 10.0
@@ -46,8 +46,8 @@ def flat_and_clipped(recording: Recording, starts: FloatArray, seconds: int) -> 
         hair = 1e-4 * (top - bottom) + 1e-4
         pieces = x[:, : x.shape[1] // run * run].reshape(len(x), -1, run)
         flat[epoch] = (np.ptp(pieces, axis=-1) <= hair).any(axis=1)
-        at_limit = np.maximum((x >= top - hair).sum(axis=1), (x <= bottom + hair).sum(axis=1))
-        clipped[epoch] = at_limit > max(CLIPPED_SECONDS * recording.hz, 8)
+        held = [(at[:, 1:] & at[:, :-1]).sum(axis=1) for at in (x >= top - hair, x <= bottom + hair)]
+        clipped[epoch] = np.maximum(*held) > max(CLIPPED_SECONDS * recording.hz, 6)
     return flat, clipped
 
 
@@ -60,12 +60,7 @@ def by_marks(recording: Recording, starts: FloatArray, seconds: int) -> list[str
 
 
 def by_signal(
-    reasons: list[str],
-    flat: BoolArray,
-    clipped: BoolArray,
-    peak: FloatArray,
-    spread: FloatArray,
-    spectra: FloatArray,
+    reasons: list[str], flat: BoolArray, clipped: BoolArray, peak: FloatArray, spread: FloatArray, spectra: FloatArray
 ) -> list[str]:
     """Add to `reasons` what the signal shows. The arrays are epochs × the electrodes that count."""
     found = np.array(reasons, object)
@@ -75,14 +70,10 @@ def by_signal(
     if (open_ := found == "").any() and peak.shape[1]:
         # An electrode quieter than most is held to the general limit: a small ripple there harms nothing.
         typical = np.median(spread[open_], axis=0)
-        found[open_ & (peak > MOVEMENT_HEIGHT * np.maximum(typical, np.median(typical))).any(axis=1)] = (
-            "movement"
-        )
+        found[open_ & (peak > MOVEMENT_HEIGHT * np.maximum(typical, np.median(typical))).any(axis=1)] = "movement"
         fast = spectral.band_power(spectra, MUSCLE_BAND)
         calm = np.percentile(fast[open_], 30, axis=0)
-        found[(found == "") & (fast > MUSCLE_RATIO * np.maximum(calm, np.median(calm))).any(axis=1)] = (
-            "muscle"
-        )
+        found[(found == "") & (fast > MUSCLE_RATIO * np.maximum(calm, np.median(calm))).any(axis=1)] = "muscle"
     return found.tolist()
 
 

@@ -14,6 +14,7 @@ from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.electrodes import LAYOUTS
 from eegdash.recording.model import Recording
+from eegdash.recording.text import counted
 
 Progress = Callable[[float], None]
 # A batch of epochs stays within the processor's cache, and there are enough batches to share out.
@@ -24,32 +25,30 @@ def analyse_recording(recording: Recording, protocol: Protocol = STANDARD) -> An
     return measure(recording, protocol, clean(recording, protocol, (), ()))
 
 
-def measure(
-    recording: Recording, protocol: Protocol, cleaned: Cleaned, progress: Progress | None = None
-) -> Analysis:
+def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress: Progress | None = None) -> Analysis:
     names, starts, length = recording.electrodes, cleaned.starts, protocol.epoch_seconds * protocol.hz
     good = [row for row, site in enumerate(names) if site not in cleaned.bad]
-    counted = [row for row in good if not cleaned.layout or names[row] in LAYOUTS[cleaned.layout]]
+    scored = [row for row in good if not cleaned.layout or names[row] in LAYOUTS[cleaned.layout]]
     values, mse, spectra, sizes = _measure_epochs(cleaned, good, protocol, progress)
     blinks = np.searchsorted(cleaned.blinks, starts + length) - np.searchsorted(cleaned.blinks, starts)
 
     rejected = [""] * len(starts)
     if protocol.clean:
-        peak, spread = np.moveaxis(sizes[:, counted], -1, 0)
-        flat, clipped = cleaned.flat[:, counted], cleaned.clipped[:, counted]
-        rejected = rejection.by_signal(cleaned.marked, flat, clipped, peak, spread, spectra[:, counted])
+        peak, spread = np.moveaxis(sizes[:, scored], -1, 0)
+        flat, clipped = cleaned.flat[:, scored], cleaned.clipped[:, scored]
+        rejected = rejection.by_signal(cleaned.marked, flat, clipped, peak, spread, spectra[:, scored])
         rejected = rejection.by_blinks(rejected, blinks, protocol.epoch_seconds)
     if not good:
         rejected = [reason or "flat" for reason in rejected]
 
     usable = [epoch for epoch, reason in enumerate(rejected) if not reason][: protocol.most_epochs]
-    sample = filtering.cut(cleaned.timeline.filtered, starts[usable], length)[:, counted]
+    sample = filtering.cut(cleaned.timeline.filtered, starts[usable], length)[:, scored]
     hum_notes = plausibility.mains_notes(cleaned.timeline)
     not_eeg = None
     if not protocol.band:
-        sites = [names[row] for row in counted]
+        sites = [names[row] for row in scored]
         not_eeg = plausibility.not_eeg(
-            cleaned.size_as_recorded, sample, spectra[usable][:, counted], sites, hum=bool(hum_notes)
+            cleaned.size_as_recorded, sample, spectra[usable][:, scored], sites, hum=bool(hum_notes)
         )
     notes = [] if protocol.clean else ["This protocol cleans nothing and leaves nothing out."]
     if len(cleaned.blinks):
@@ -86,9 +85,7 @@ def _measure_epochs(
     step = max(BATCH_SAMPLES // (length * len(x)), 1)
 
     def one_batch(first: int) -> None:
-        epochs = Epochs(
-            filtering.cut(x, starts[first : first + step], length)[:, good].astype(float), protocol
-        )
+        epochs = Epochs(filtering.cut(x, starts[first : first + step], length)[:, good].astype(float), protocol)
         values = np.stack([function(epochs) for function in PER_EPOCH.values()], axis=-1)
         sizes = np.stack([np.abs(epochs.x).max(axis=-1), np.sqrt(epochs.hjorth.activity)], axis=-1)
         for table, part in zip(tables, (values, epochs.mse, epochs.spectrum, sizes), strict=True):

@@ -34,9 +34,7 @@ def in_parallel(function: Callable[[T], U], items: Iterable[T], threads: int | N
 
 def single_threaded_blas() -> "nullcontext[None]":
     """The matrices here are small, and BLAS's own threads would only spin against ours."""
-    return (
-        nullcontext() if getattr(_worker, "busy", False) else _controller().limit(limits=1, user_api="blas")
-    )
+    return nullcontext() if getattr(_worker, "busy", False) else _controller().limit(limits=1, user_api="blas")
 
 
 @cache

@@ -41,9 +41,7 @@ def visible_to(viewer: Viewer) -> sa.ColumnElement[bool]:
 
 
 def with_results() -> sa.Select:
-    return sa.select(tables.cases, tables.results.c.result, tables.results.c.automatic).outerjoin(
-        tables.results
-    )
+    return sa.select(tables.cases, tables.results.c.result, tables.results.c.automatic).outerjoin(tables.results)
 
 
 def find(store: Store, viewer: Viewer, case_id: str) -> Case:
@@ -51,9 +49,7 @@ def find(store: Store, viewer: Viewer, case_id: str) -> Case:
     if not (isinstance(case_id, str) and re.fullmatch(r"[0-9a-f]{1,32}", case_id)):
         raise NotFoundError(NO_SUCH_CASE)
     with store.engine.connect() as connection:
-        row = connection.execute(
-            with_results().where(tables.cases.c.id == case_id, visible_to(viewer))
-        ).first()
+        row = connection.execute(with_results().where(tables.cases.c.id == case_id, visible_to(viewer))).first()
     if row is None:
         raise NotFoundError(NO_SUCH_CASE)
     return Case.of(row)
@@ -82,9 +78,7 @@ def record_view(store: Store, viewer: Viewer, action: str, case_id: str = "") ->
 
 def record(connection: sa.Connection, viewer: Viewer, action: str, *case_ids: str) -> None:
     """A line in the audit trail, in the same transaction as the deed."""
-    lines = [
-        {"at": time.time(), "who": viewer.name, "action": action, "case_id": case_id} for case_id in case_ids
-    ]
+    lines = [{"at": time.time(), "who": viewer.name, "action": action, "case_id": case_id} for case_id in case_ids]
     if lines:
         connection.execute(tables.audit.insert(), lines)
 

@@ -30,9 +30,7 @@ def add(store: Store, name: str, password: str, role: Role, surgery: str | None)
     """A clinician with no surgery gets one of their own, and so sees only what they upload."""
     name = _normal(name)
     if not re.fullmatch(r"\w[\w.@' -]{0,63}", name):
-        raise EegdashError(
-            "A name takes up to 64 letters, digits, spaces and . @ ' _ - signs: choose another."
-        )
+        raise EegdashError("A name takes up to 64 letters, digits, spaces and . @ ' _ - signs: choose another.")
     row = {"name": name, "role": role, "password_hash": _hash_password(password), "disabled": False}
     row["surgery"] = _normal(surgery or "") or (f"({name})" if role == "clinician" else "")
     try:
@@ -56,9 +54,7 @@ def disable(store: Store, name: str) -> None:
 
 def reset(store: Store, name: str, password: str) -> None:
     """Whoever had the old password is signed out, and the token they may have taken stops working."""
-    _change(
-        store, name, sign_out=True, password_hash=_hash_password(password), disabled=False, token_hash=None
-    )
+    _change(store, name, sign_out=True, password_hash=_hash_password(password), disabled=False, token_hash=None)
 
 
 def new_token(store: Store, name: str) -> str:
@@ -69,9 +65,7 @@ def new_token(store: Store, name: str) -> str:
 
 def by_token(store: Store, token: str) -> Viewer | None:
     with store.engine.connect() as connection:
-        return _viewer(
-            connection.execute(sa.select(users).where(users.c.token_hash == _digest(token))).first()
-        )
+        return _viewer(connection.execute(sa.select(users).where(users.c.token_hash == _digest(token))).first())
 
 
 def sign_in(store: Store, name: str, password: str, address: str) -> str | None:
@@ -81,13 +75,8 @@ def sign_in(store: Store, name: str, password: str, address: str) -> str | None:
     with store.engine.begin() as connection:
         connection.execute(sign_in_tries.delete().where(sign_in_tries.c.at < now - THROTTLE_SECONDS))
         # Counted before the hash is checked, so that tries made all at once are throttled too.
-        connection.execute(
-            sign_in_tries.insert(), {"name_hash": _digest(name), "address": address, "at": now}
-        )
-        for condition, most in (
-            (by_name, TRIES_PER_NAME),
-            (sign_in_tries.c.address == address, TRIES_PER_ADDRESS),
-        ):
+        connection.execute(sign_in_tries.insert(), {"name_hash": _digest(name), "address": address, "at": now})
+        for condition, most in ((by_name, TRIES_PER_NAME), (sign_in_tries.c.address == address, TRIES_PER_ADDRESS)):
             if connection.execute(sa.select(sa.func.count()).where(condition)).scalar_one() > most:
                 raise BusyError("There have been too many tries: wait five minutes, then sign in again.")
         row = connection.execute(sa.select(users).where(users.c.name == name)).first()
@@ -101,9 +90,7 @@ def sign_in(store: Store, name: str, password: str, address: str) -> str | None:
     key = secrets.token_urlsafe(32)
     with store.engine.begin() as connection:
         connection.execute(sign_in_tries.delete().where(by_name))
-        connection.execute(
-            sessions.delete().where(sessions.c.last_seen < now - 60 * store.settings.idle_minutes)
-        )
+        connection.execute(sessions.delete().where(sessions.c.last_seen < now - 60 * store.settings.idle_minutes))
         connection.execute(sessions.insert(), {"key_hash": _digest(key), "name": name, "last_seen": now})
         access.record(connection, viewer, "signed in", "")
     return key
@@ -113,11 +100,7 @@ def by_session(store: Store, key: str, *, is_activity: bool) -> Viewer | None:
     now, idle = time.time(), 60 * store.settings.idle_minutes
     own = sessions.c.key_hash == _digest(key)
     with store.engine.begin() as connection:
-        live = (
-            sa.select(users, sessions.c.last_seen)
-            .join(sessions)
-            .where(own, sessions.c.last_seen > now - idle)
-        )
+        live = sa.select(users, sessions.c.last_seen).join(sessions).where(own, sessions.c.last_seen > now - idle)
         row = connection.execute(live).first()
         if row and is_activity and now - row.last_seen > idle / 60:  # not a write for every request
             connection.execute(sessions.update().where(own).values(last_seen=now))
@@ -133,9 +116,7 @@ def _change(store: Store, name: str, *, sign_out: bool, **values: Any) -> None:
     name = _normal(name)
     with store.engine.begin() as connection:
         if not connection.execute(users.update().where(users.c.name == name).values(values)).rowcount:
-            raise EegdashError(
-                f"There is no account named {name}: 'eegdash user list' shows those there are."
-            )
+            raise EegdashError(f"There is no account named {name}: 'eegdash user list' shows those there are.")
         if sign_out:
             connection.execute(sessions.delete().where(sessions.c.name == name))
             connection.execute(sign_in_tries.delete().where(sign_in_tries.c.name_hash == _digest(name)))

@@ -16,9 +16,7 @@ from eegdash.errors import EegdashError
 
 FORMAT_VERSION = 1
 MANIFEST = "eegdash-backup.json"
-_KEPT = [
-    table for table in tables.metadata.sorted_tables if table not in (tables.sessions, tables.sign_in_tries)
-]
+_KEPT = [table for table in tables.metadata.sorted_tables if table not in (tables.sessions, tables.sign_in_tries)]
 
 
 def back_up(store: Store, target: Path) -> tuple[int, list[str]]:
@@ -32,12 +30,9 @@ def back_up(store: Store, target: Path) -> tuple[int, list[str]]:
             _copy_tables(store.engine, copy)
             with (
                 os.fdopen(
-                    os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0), 0o600),
-                    "wb",
+                    os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0), 0o600), "wb"
                 ) as file,
-                zipfile.ZipFile(
-                    file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
-                ) as archive,
+                zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive,
             ):
                 count, missing = _add_recordings(store, copy, archive)
                 copy.dispose()
@@ -61,25 +56,17 @@ def restore(store: Store, source: Path) -> int:
         try:
             with zipfile.ZipFile(source) as archive:
                 if json.loads(archive.read(MANIFEST))["format_version"] > FORMAT_VERSION:
-                    raise EegdashError(
-                        "This backup was made by a newer eegdash: upgrade eegdash to restore it."
-                    )
+                    raise EegdashError("This backup was made by a newer eegdash: upgrade eegdash to restore it.")
                 recordings = [
-                    member
-                    for member in archive.namelist()
-                    if re.fullmatch(r"recordings/[0-9a-f]+/\d+", member)
+                    member for member in archive.namelist() if re.fullmatch(r"recordings/[0-9a-f]+/\d+", member)
                 ]
                 archive.extractall(folder, [DATABASE_FILE, *recordings])
         except (zipfile.BadZipFile, KeyError, ValueError, FileNotFoundError, EOFError):
-            raise EegdashError(
-                f"{source.name} is missing, damaged or not an eegdash backup: check the file."
-            ) from None
+            raise EegdashError(f"{source.name} is missing, damaged or not an eegdash backup: check the file.") from None
         copy = database.connect(database.sqlite_url(folder / DATABASE_FILE))  # which migrates an older one
         try:
             for recording in folder.glob("recordings/*"):
-                shutil.rmtree(
-                    store.recordings / recording.name, ignore_errors=True
-                )  # from a restore cut short
+                shutil.rmtree(store.recordings / recording.name, ignore_errors=True)  # from a restore cut short
                 recording.replace(store.recordings / recording.name)
             _copy_tables(copy, store.engine)
             return len(_uploads(copy))
@@ -93,9 +80,7 @@ def _copy_tables(source: sa.Engine, target: sa.Engine) -> None:
         is_sqlite = source.dialect.name == "sqlite"
         reading.exec_driver_sql("BEGIN" if is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         for table in _KEPT:
-            for rows in (
-                reading.execute(sa.select(table).execution_options(yield_per=100)).mappings().partitions()
-            ):
+            for rows in reading.execute(sa.select(table).execution_options(yield_per=100)).mappings().partitions():
                 writing.execute(table.insert(), [dict(row) for row in rows])
         if target.dialect.name == "postgresql":
             for table in (tables.cases, tables.audit):
@@ -106,8 +91,7 @@ def _copy_tables(source: sa.Engine, target: sa.Engine) -> None:
 def _uploads(engine: sa.Engine) -> dict[str, int]:
     with engine.connect() as connection:
         return {
-            row.id: len(row.upload["names"])
-            for row in connection.execute(sa.select(tables.cases.c["id", "upload"]))
+            row.id: len(row.upload["names"]) for row in connection.execute(sa.select(tables.cases.c["id", "upload"]))
         }
 
 

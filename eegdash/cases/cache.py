@@ -29,9 +29,7 @@ class BoundedFiles(BaseCache):
         self.folder, self.most_bytes = folder, most_bytes
 
     @classmethod
-    def factory(
-        cls, app: Flask, config: dict[str, Any], args: list[Any], kwargs: dict[str, Any]
-    ) -> "BoundedFiles":
+    def factory(cls, app: Flask, config: dict[str, Any], args: list[Any], kwargs: dict[str, Any]) -> "BoundedFiles":
         return cls(config["CACHE_DIR"], config["CACHE_THRESHOLD"])
 
     def get(self, key: str) -> bytes | None:
@@ -87,9 +85,7 @@ class RedisBytes(BaseCache):
         self._down = redis.RedisError
 
     @classmethod
-    def factory(
-        cls, app: Flask, config: dict[str, Any], args: list[Any], kwargs: dict[str, Any]
-    ) -> "RedisBytes":
+    def factory(cls, app: Flask, config: dict[str, Any], args: list[Any], kwargs: dict[str, Any]) -> "RedisBytes":
         return cls(config["CACHE_REDIS_URL"])
 
     def get(self, key: str) -> Any:
@@ -105,9 +101,7 @@ class RedisBytes(BaseCache):
         return bool(self.delete_many(key))
 
     def delete_many(self, *keys: str) -> list[str]:
-        return (
-            [] if not keys or self._try("delete", *(f"eegdash:{key}" for key in keys)) is None else list(keys)
-        )
+        return [] if not keys or self._try("delete", *(f"eegdash:{key}" for key in keys)) is None else list(keys)
 
     def is_up(self) -> bool:
         return bool(self._try("ping"))

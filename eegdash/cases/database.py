@@ -44,13 +44,7 @@ def connect(address: str | sa.URL) -> sa.Engine:
 
 def _set_up_sqlite(connection: Any, _record: Any) -> None:
     # What was acknowledged must survive a power cut, and what was deleted must not linger in free pages.
-    for pragma in (
-        "busy_timeout=30000",
-        "journal_mode=WAL",
-        "synchronous=FULL",
-        "secure_delete=ON",
-        "foreign_keys=ON",
-    ):
+    for pragma in ("busy_timeout=30000", "journal_mode=WAL", "synchronous=FULL", "secure_delete=ON", "foreign_keys=ON"):
         connection.execute(f"PRAGMA {pragma}")
 
 
@@ -58,9 +52,7 @@ def _migrate(engine: sa.Engine) -> None:
     from alembic import command, config, migration, script  # slow to import, and not every command needs it
 
     settings = config.Config()
-    settings.set_main_option(
-        "script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%")
-    )
+    settings.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
     known = [step.revision for step in script.ScriptDirectory.from_config(settings).walk_revisions()]
     with engine.connect() as connection:
         # Servers and workers may start together; only one may migrate.

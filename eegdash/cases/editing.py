@@ -62,26 +62,16 @@ class Editor:
         """The report is stored as it is rendered now, so that no upgrade can change it."""
         self.viewer.require_reviewer("sign off")
         if self._bears_on_result():
-            raise ConflictError(
-                "These changes can alter the result: save them and look at it before you sign off."
-            )
+            raise ConflictError("These changes can alter the result: save them and look at it before you sign off.")
         if self.case.result is None:
             raise ConflictError("Only a finished analysis can be signed off.")
         name = printable(signer)[:80] if self.viewer == access.LOCAL else self.viewer.name
         if not name:
             raise EegdashError("Type your name to sign off.")
         signature = SignOff(len(signatures(self.store, self.case)) + 1, time.time(), name)
-        documents = {
-            "notes": self.case.notes.model_dump(mode="json"),
-            "result": self.case.result.model_dump_json(),
-        }
+        documents = {"notes": self.case.notes.model_dump(mode="json"), "result": self.case.result.model_dump_json()}
         self.case, self._action = replace(self.case, stage="signed off"), "signed off"
-        self._signed = {
-            **vars(signature),
-            **documents,
-            "case_id": self.case.id,
-            "report": render(self.case, signature),
-        }
+        self._signed = {**vars(signature), **documents, "case_id": self.case.id, "report": render(self.case, signature)}
 
     def reopen(self) -> None:
         self.viewer.require_reviewer("reopen a case")
@@ -92,9 +82,7 @@ class Editor:
     def save(self) -> None:
         case, rework = self.case, self._bears_on_result()
         if self._before.stage == "signed off" and self._action != "reopened":
-            raise ConflictError(
-                "This case is signed off: a reviewer must reopen it before it can be changed."
-            )
+            raise ConflictError("This case is signed off: a reviewer must reopen it before it can be changed.")
         known = outcome.from_cache(self.store, case) if rework else None
         values = outcome.document_columns(replace(case, revision=case.revision + 1))
         with self.store.engine.begin() as connection:
@@ -111,27 +99,19 @@ class Editor:
         self.store.announce_job()
 
     def _bears_on_result(self) -> bool:
-        before, after = (
-            (case.review, case.notes.age, case.notes.eyes_closed) for case in (self._before, self.case)
-        )
+        before, after = ((case.review, case.notes.age, case.notes.eyes_closed) for case in (self._before, self.case))
         return self._retried or before != after
 
 
 def signatures(store: Store, case: Case) -> list[SignOff]:
-    query = sa.select(sign_offs.c.number, sign_offs.c.at, sign_offs.c.signer).where(
-        sign_offs.c.case_id == case.id
-    )
+    query = sa.select(sign_offs.c.number, sign_offs.c.at, sign_offs.c.signer).where(sign_offs.c.case_id == case.id)
     with store.engine.connect() as connection:
         return [SignOff(*row) for row in connection.execute(query.order_by(sign_offs.c.number))]
 
 
 def signed_report(store: Store, case: Case, number: int | None = None) -> bytes:
     """The latest, unless `number` names an earlier one."""
-    query = (
-        sa.select(sign_offs.c.report)
-        .where(sign_offs.c.case_id == case.id)
-        .order_by(sign_offs.c.number.desc())
-    )
+    query = sa.select(sign_offs.c.report).where(sign_offs.c.case_id == case.id).order_by(sign_offs.c.number.desc())
     with store.engine.connect() as connection:
         report = connection.scalar(query if number is None else query.where(sign_offs.c.number == number))
     if report is None:

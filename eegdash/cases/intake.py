@@ -20,10 +20,7 @@ from eegdash.recording.files import FileSet, Part, group
 MOST_UPLOAD_BYTES = 2 * 2**30
 MOST_FILES = 200
 # Name to label and how far the rhythm is slowed.
-EXAMPLES = {
-    "healthy": ("Synthetic example: healthy rhythm", 0.0),
-    "slowed": ("Synthetic example: slowed rhythm", 0.65),
-}
+EXAMPLES = {"healthy": ("Synthetic example: healthy rhythm", 0.0), "slowed": ("Synthetic example: slowed rhythm", 0.65)}
 
 
 def create(store: Store, viewer: Viewer, parts: Sequence[Part], notes: Notes, review: Review) -> list[str]:
@@ -36,9 +33,7 @@ def create(store: Store, viewer: Viewer, parts: Sequence[Part], notes: Notes, re
         except RecordingError as error:
             recordings, failure = [FileSet(parts[0])], Failure(message=str(error))
         if not recordings:
-            raise EegdashError(
-                "There is no recording among these files: choose the file from the EEG machine."
-            )
+            raise EegdashError("There is no recording among these files: choose the file from the EEG machine.")
         cases: list[Case] = []
         try:
             for files in recordings:
@@ -79,9 +74,7 @@ def _shelve(store: Store, viewer: Viewer, files: FileSet, notes: Notes, review: 
     flush_to_disk(draft.replace(store.recordings / case_id))
     flush_to_disk(store.recordings)
     upload = Upload(names=names, digest=digest.hexdigest())
-    return Case(
-        case_id, 0, viewer.surgery, time.time(), 0, "new", "queued", 0, None, upload, notes, review, [], []
-    )
+    return Case(case_id, 0, viewer.surgery, time.time(), 0, "new", "queued", 0, None, upload, notes, review, [], [])
 
 
 def _insert(store: Store, viewer: Viewer, cases: Sequence[Case], failure: Failure | None) -> None:

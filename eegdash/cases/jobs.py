@@ -75,9 +75,7 @@ def recover(store: Store, *, alive: Collection[str] = (), dead: Collection[str] 
 def stop_overdue(store: Store) -> list[str]:
     """Fail the jobs that have run too long, and name their workers."""
     overdue = (cases.c.status == "running") & (cases.c.started < time.time() - store.settings.job_seconds)
-    failure = Failure(
-        message="The analysis of this file took too long and was stopped: export a shorter part as EDF."
-    )
+    failure = Failure(message="The analysis of this file took too long and was stopped: export a shorter part as EDF.")
     with store.engine.begin() as connection:
         workers = list(connection.scalars(sa.select(cases.c.worker).where(overdue)))
         if workers:

@@ -55,9 +55,7 @@ def page(store: Store, viewer: Viewer, query: Query, *, offset: int, limit: int)
     """Some rows, and how many match in all."""
     access.record_view(store, viewer, "listed cases")
     with store.engine.connect() as connection:
-        total = connection.execute(
-            sa.select(sa.func.count()).select_from(cases).where(*query.matching(viewer))
-        )
+        total = connection.execute(sa.select(sa.func.count()).select_from(cases).where(*query.matching(viewer)))
         return list(connection.execute(query.rows(viewer).offset(offset).limit(limit))), total.scalar_one()
 
 
@@ -72,14 +70,10 @@ def visits(store: Store, viewer: Viewer, case: Case) -> list[Case]:
     """The finished cases of this patient, oldest first. Two surgeries may use one code for different people."""
     if not case.notes.patient_code:
         return [case]
-    same = (cases.c.patient_key == outcome.patient_key(case.notes.patient_code)) & (
-        cases.c.surgery == case.surgery
-    )
+    same = (cases.c.patient_key == outcome.patient_key(case.notes.patient_code)) & (cases.c.surgery == case.surgery)
     query = access.with_results().where(same, cases.c.status == "done", access.visible_to(viewer))
     with store.engine.connect() as connection:
-        rows = connection.execute(
-            query.order_by(cases.c.date.desc(), cases.c.number.desc()).limit(MOST_VISITS)
-        ).all()
+        rows = connection.execute(query.order_by(cases.c.date.desc(), cases.c.number.desc()).limit(MOST_VISITS)).all()
     for row in rows:
         access.record_view(store, viewer, "viewed", row.id)
     return [Case.of(row) for row in reversed(rows)]

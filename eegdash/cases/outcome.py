@@ -111,8 +111,5 @@ def patient_key(code: str) -> str:
 def save_result(connection: sa.Connection, case: Case, outcome: Outcome | None) -> None:
     connection.execute(tables.results.delete().where(tables.results.c.case_id == case.id))
     if outcome:
-        documents = {
-            "result": outcome.result.model_dump_json(),
-            "automatic": outcome.automatic.model_dump_json(),
-        }
+        documents = {"result": outcome.result.model_dump_json(), "automatic": outcome.automatic.model_dump_json()}
         connection.execute(tables.results.insert(), {"case_id": case.id, **documents})

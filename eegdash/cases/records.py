@@ -44,9 +44,7 @@ _ADVICE = {
 
 def explain(error: ValidationError) -> EegdashError:
     fields = [str(part) for part in error.errors()[0]["loc"]]
-    return EegdashError(
-        next((_ADVICE[field] for field in fields if field in _ADVICE), "Check what was entered") + "."
-    )
+    return EegdashError(next((_ADVICE[field] for field in fields if field in _ADVICE), "Check what was entered") + ".")
 
 
 class Document(BaseModel):
@@ -55,9 +53,7 @@ class Document(BaseModel):
 
     def changed(self, **fields: Any) -> Self:
         """A checked copy. A blank value puts its field back to the default."""
-        merged = {
-            name: value for name, value in (self.model_dump() | fields).items() if value not in (None, "")
-        }
+        merged = {name: value for name, value in (self.model_dump() | fields).items() if value not in (None, "")}
         try:
             return self.model_validate(merged)
         except ValidationError as error:
@@ -85,9 +81,7 @@ class Notes(Document):
     @classmethod
     def _a_past_date(cls, value: Any) -> Any:
         day = dt.date.fromisoformat(value.strip()) if isinstance(value, str) else value
-        if isinstance(day, dt.date) and not dt.date(1900, 1, 1) <= day <= dt.date.today() + dt.timedelta(
-            days=1
-        ):
+        if isinstance(day, dt.date) and not dt.date(1900, 1, 1) <= day <= dt.date.today() + dt.timedelta(days=1):
             raise ValueError("out of range")
         return day
 
@@ -154,16 +148,7 @@ class Case:
         """From a row of `cases`, joined to `results` or not."""
         has_result = row.status == "done" and getattr(row, "result", None)
         return cls(
-            *(
-                row.id,
-                row.number,
-                row.surgery,
-                row.created,
-                row.revision,
-                row.stage,
-                row.status,
-                row.progress,
-            ),
+            *(row.id, row.number, row.surgery, row.created, row.revision, row.stage, row.status, row.progress),
             failure=Failure.model_validate(row.failure) if row.failure else None,
             upload=Upload.model_validate(row.upload),
             notes=Notes.model_validate(row.notes),

@@ -36,9 +36,7 @@ class Store:
             ) from None
         self.site_reference = library.load(settings.reference) if settings.reference else None
         self.cache = open_cache(settings)
-        self.engine = database.connect(
-            settings.database_url or database.sqlite_url(settings.data_dir / DATABASE_FILE)
-        )
+        self.engine = database.connect(settings.database_url or database.sqlite_url(settings.data_dir / DATABASE_FILE))
         self.announce_job: Callable[[], None] = lambda: None
         self.admission = threading.Lock()
         self.recently_viewed: dict[tuple[str, str], float] = {}
@@ -48,16 +46,12 @@ class Store:
         self.engine.dispose()
 
     def files(self, case: Case) -> FileSet:
-        main, *others = (
-            Part(name, self.recordings / case.id / str(n)) for n, name in enumerate(case.upload.names)
-        )
+        main, *others = (Part(name, self.recordings / case.id / str(n)) for n, name in enumerate(case.upload.names))
         return FileSet(main, others)
 
     def reference_of(self, result: Result) -> Reference | None:
         """The very reference that the result was made with."""
-        return (
-            self._stored_reference(result.method.reference_digest) if result.method.reference_digest else None
-        )
+        return self._stored_reference(result.method.reference_digest) if result.method.reference_digest else None
 
     def keep_reference(self, reference: Reference) -> None:
         known = sa.select(tables.references.c.digest).where(tables.references.c.digest == reference.digest)

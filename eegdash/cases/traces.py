@@ -26,12 +26,7 @@ def keep(store: Store, key: str, timeline: Timeline) -> None:
         file = io.BytesIO()
         np.save(
             file,
-            np.vstack(
-                [
-                    x[..., first : first + step]
-                    for x in (timeline.recorded, timeline.filtered, timeline.average)
-                ]
-            ),
+            np.vstack([x[..., first : first + step] for x in (timeline.recorded, timeline.filtered, timeline.average)]),
         )
         chunks[f"{key}-{number}"] = file.getvalue()
         if len(chunks) == 8:
@@ -59,9 +54,7 @@ def read(store: Store, case: Case, start: float, seconds: float) -> Excerpt:
             return found
         review, key = case.review, outcome.cache_key(case, case.review)
         recording = read_recording(store.files(case), review.reading)
-        timeline = clean(
-            recording, protocol_named(review.protocol), review.excluded, review.restored
-        ).timeline
+        timeline = clean(recording, protocol_named(review.protocol), review.excluded, review.restored).timeline
         keep(store, key, timeline)
         if key not in case.cache_keys:  # after an upgrade; deleting the case must still find it
             with store.engine.begin() as connection:
@@ -70,18 +63,12 @@ def read(store: Store, case: Case, start: float, seconds: float) -> Excerpt:
     return timeline.excerpt(first, start, seconds)
 
 
-def _from_cache(
-    store: Store, case: Case, window_start: float, start: float, seconds: float
-) -> Excerpt | None:
+def _from_cache(store: Store, case: Case, window_start: float, start: float, seconds: float) -> Excerpt | None:
     key, hz = outcome.cache_key(case, case.review), protocol_named(case.review.protocol).hz
     offset = start - window_start
-    numbers = range(
-        int(offset // CHUNK_SECONDS), int(max(offset + seconds - 0.1, offset) // CHUNK_SECONDS) + 1
-    )
+    numbers = range(int(offset // CHUNK_SECONDS), int(max(offset + seconds - 0.1, offset) // CHUNK_SECONDS) + 1)
     try:
-        chunks = [
-            np.load(io.BytesIO(store.cache.get(f"{key}-{n}") or b""), allow_pickle=False) for n in numbers
-        ]
+        chunks = [np.load(io.BytesIO(store.cache.get(f"{key}-{n}") or b""), allow_pickle=False) for n in numbers]
     except (ValueError, EOFError):
         return None
     rows = np.hstack(chunks)

@@ -93,9 +93,7 @@ def _failure(error: Exception) -> Failure:
     if isinstance(error, NeedsLabelsError):
         return Failure(message=str(error), needs="labels", channels=error.channels)
     if isinstance(error, EegdashError):
-        return Failure(
-            message=str(error), needs="sampling_hz" if isinstance(error, NeedsSamplingRateError) else None
-        )
+        return Failure(message=str(error), needs="sampling_hz" if isinstance(error, NeedsSamplingRateError) else None)
     if isinstance(error, FileNotFoundError):
         return Failure(message="This case's recording is no longer in the data folder: upload it again.")
     log_fault(error)

@@ -11,9 +11,7 @@ from eegdash.errors import DISK_FULL, EegdashError, is_disk_full
 
 __all__ = ["main"]
 
-app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(service.serve)
 app.command()(recordings.analyse)
 app.command()(recordings.report)
@@ -32,9 +30,7 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Entropy maps, multiscale entropy and a fused score from a resting EEG. Research use; not a diagnosis."""
 

@@ -21,9 +21,7 @@ Folder = Annotated[Path, Argument(metavar="COHORT", help="A folder with particip
 GroupColumn = Annotated[str | None, Option(metavar="NAME", help="The column that gives each person's group.")]
 AdLabel = Annotated[str | None, Option(metavar="TEXT", help="What that column says for AD.")]
 ControlLabel = Annotated[str | None, Option(metavar="TEXT", help="What that column says for a control.")]
-Derivatives = Annotated[
-    str | None, Option(metavar="FOLDER", help="The folder within COHORT that holds sub-*/.")
-]
+Derivatives = Annotated[str | None, Option(metavar="FOLDER", help="The folder within COHORT that holds sub-*/.")]
 Sites = Annotated[int | None, Option(metavar="8|10|16", help="Keep only a small headset's electrodes.")]
 
 
@@ -32,9 +30,7 @@ def build(
     folder: Folder,
     output: Annotated[Path, Option("--output", "-o", metavar="OUT.json")] = Path("reference.json"),
     protocol: ProtocolName = None,
-    name: Annotated[
-        str | None, Option(help="What pages and reports call it. Default: the folder's name.")
-    ] = None,
+    name: Annotated[str | None, Option(help="What pages and reports call it. Default: the folder's name.")] = None,
     sites: Sites = None,
     group_column: GroupColumn = None,
     ad_label: AdLabel = None,
@@ -71,9 +67,7 @@ def evaluate(
     force: Force = False,
     protocol: ProtocolName = None,
     reference: ReferenceFile = None,
-    html: Annotated[
-        Path | None, Option(metavar="OUT.html", help="Also write the full evidence as one file.")
-    ] = None,
+    html: Annotated[Path | None, Option(metavar="OUT.html", help="Also write the full evidence as one file.")] = None,
     sites: Sites = None,
     group_column: GroupColumn = None,
     ad_label: AdLabel = None,
@@ -95,24 +89,18 @@ def evaluate(
     chosen = library.load(reference) if reference else None
     with progress_bars() as progress:
         cohort = Cohort(folder, TableOptions(group_column, ad_label, control_label), derivatives, progress)
-        measured = cohort.measure(
-            pipeline.protocol_for(protocol, chosen), chosen.layout if chosen else _layout(sites)
-        )
+        measured = cohort.measure(pipeline.protocol_for(protocol, chosen), chosen.layout if chosen else _layout(sites))
         if not measured.readings:
             raise CohortError(
                 f"None of the {len(measured.people)} recordings could be read. {next(iter(measured.unread.values()))}"
             )
         evaluation = (
-            performance.cross_validated(measured, progress)
-            if cross_validate
-            else performance.against(measured, chosen)
+            performance.cross_validated(measured, progress) if cross_validate else performance.against(measured, chosen)
         )
         if html:
             from eegdash.report.evidence_file import evidence_html
 
-            html.write_text(
-                evidence_html(cohort, evaluation, chosen or library.main_reference()), encoding="utf-8"
-            )
+            html.write_text(evidence_html(cohort, evaluation, chosen or library.main_reference()), encoding="utf-8")
     _name_left_out(measured.unread)
     (_print_json if as_json else _print_table)(evaluation, force)
 
@@ -137,12 +125,7 @@ def _print_json(evaluation: "Evaluation", force: bool) -> None:
     rows = [person.model_dump(include=keys) | {"reasons": evaluation.reasons(person)} for person in people]
     print(
         json.dumps(
-            {
-                "people": rows,
-                "auc": auc_of(people),
-                "basis": evaluation.basis,
-                "unread": evaluation.measured.unread,
-            }
+            {"people": rows, "auc": auc_of(people), "basis": evaluation.basis, "unread": evaluation.measured.unread}
         )
     )
 
@@ -154,9 +137,7 @@ def _print_table(evaluation: "Evaluation", force: bool) -> None:
     for person in people:
         score = "-" if person.score is None else f"{person.score:.0f}"
         reasons = " ".join(evaluation.reasons(person)) if person.verdict == "withheld" else ""
-        print(
-            f"{person.participant_id:<12}{person.group:<10}{score:>4}  {person.verdict:<14}{reasons}".rstrip()
-        )
+        print(f"{person.participant_id:<12}{person.group:<10}{score:>4}  {person.verdict:<14}{reasons}".rstrip())
     found = performance(people)
     area = (
         "undefined without scored people in both groups"

@@ -15,20 +15,11 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
     console = Console(file=sys.stderr)
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeRemainingColumn(),
-    )
-    bars = Progress(
-        *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
-    )
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    bars = Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal)
     task = bars.add_task("Starting (the first run compiles for about a minute)", total=None)
     with bars, contextlib.redirect_stdout(None):
-        yield lambda description, done, total: bars.update(
-            task, description=description, completed=done, total=total
-        )
+        yield lambda description, done, total: bars.update(task, description=description, completed=done, total=total)
 
 
 def require_folder_for(path: Path) -> None:

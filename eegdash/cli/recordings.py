@@ -16,16 +16,11 @@ if TYPE_CHECKING:
     from eegdash.recording.model import ReadOptions
 
 Age = Annotated[float | None, Option(min=0, max=120, metavar="YEARS", help="The person's age.")]
-Eyes = Annotated[
-    bool | None, Option("--eyes-closed/--eyes-open", help="Whether they were awake with eyes closed.")
-]
+Eyes = Annotated[bool | None, Option("--eyes-closed/--eyes-open", help="Whether they were awake with eyes closed.")]
 Rate = Annotated[
-    float | None,
-    Option(min=1, max=1e6, metavar="HZ", help="The rate of a text table that does not state it."),
+    float | None, Option(min=1, max=1e6, metavar="HZ", help="The rate of a text table that does not state it.")
 ]
-Assign = Annotated[
-    str, Option(metavar="1=Fp1,2=Fp2", help="Which channel is which electrode, if labels do not say.")
-]
+Assign = Annotated[str, Option(metavar="1=Fp1,2=Fp2", help="Which channel is which electrode, if labels do not say.")]
 Start = Annotated[float, Option(min=0, max=1e7, metavar="MINUTE", help="Where the 60-minute window starts.")]
 
 
@@ -47,21 +42,14 @@ def analyse(
     from eegdash.report.plain_text import summary
 
     chosen = library.load(reference) if reference else None
-    method, options = (
-        pipeline.protocol_for(protocol, chosen),
-        _read_options(sampling_hz, assign, start_minute),
-    )
+    method, options = (pipeline.protocol_for(protocol, chosen), _read_options(sampling_hz, assign, start_minute))
     given = Circumstances(age=age, eyes_closed=eyes_closed, force=force)
     failures = 0
     for done, path in enumerate(files):
         try:
             with progress_bars() as progress:
-                progress(
-                    f"Analysing {path.name} (the first run compiles for about a minute)", done, len(files)
-                )
-                result = pipeline.result_of(
-                    path.name, pipeline.open_recording(path, options), method, chosen, given
-                )
+                progress(f"Analysing {path.name} (the first run compiles for about a minute)", done, len(files))
+                result = pipeline.result_of(path.name, pipeline.open_recording(path, options), method, chosen, given)
             print(json.dumps(result.to_dict()) if as_json else summary(result), flush=True)
         except RecordingError as error:
             failures += 1
@@ -112,12 +100,7 @@ def _read_options(sampling_hz: float | None, assign: str, start_minute: float) -
     from eegdash.recording.model import ReadOptions
 
     try:
-        labels = {
-            int(number): site
-            for number, site in (pair.split("=") for pair in assign.split(",") if pair.strip())
-        }
+        labels = {int(number): site for number, site in (pair.split("=") for pair in assign.split(",") if pair.strip())}
         return ReadOptions(sampling_hz=sampling_hz, labels=labels, window_start=60 * start_minute)
     except ValueError:
-        raise EegdashError(
-            "Write --assign as 1=Fp1,2=Fp2, and --sampling-hz and --start-minute as numbers."
-        ) from None
+        raise EegdashError("Write --assign as 1=Fp1,2=Fp2, and --sampling-hz and --start-minute as numbers.") from None

@@ -25,9 +25,7 @@ def opened_store(data_dir: Path | None, *, must_exist: bool = False) -> Iterator
 
     settings = load_settings(data_dir=data_dir)
     if must_exist and not (settings.data_dir / "recordings").is_dir():
-        raise EegdashError(
-            f"{settings.data_dir} is not an eegdash data folder: name the right one with --data-dir."
-        )
+        raise EegdashError(f"{settings.data_dir} is not an eegdash data folder: name the right one with --data-dir.")
     store = Store(settings)
     try:
         yield store
@@ -36,17 +34,11 @@ def opened_store(data_dir: Path | None, *, must_exist: bool = False) -> Iterator
 
 
 def serve(
-    host: Annotated[
-        str, Option(metavar="H", help="Any address but loopback requires sign-in.")
-    ] = "127.0.0.1",
+    host: Annotated[str, Option(metavar="H", help="Any address but loopback requires sign-in.")] = "127.0.0.1",
     port: Annotated[int, Option(metavar="P", min=0, max=65535)] = 8050,
     data_dir: DataDir = None,
-    require_login: Annotated[
-        bool, Option("--require-login", help="Require sign-in on loopback too.")
-    ] = False,
-    demo: Annotated[
-        bool, Option("--demo", help="For a class: examples only, no uploads, no stored cases.")
-    ] = False,
+    require_login: Annotated[bool, Option("--require-login", help="Require sign-in on loopback too.")] = False,
+    demo: Annotated[bool, Option("--demo", help="For a class: examples only, no uploads, no stored cases.")] = False,
 ) -> None:
     """Serve the app."""
     from eegdash.settings import load_settings
@@ -62,9 +54,7 @@ def worker(data_dir: DataDir = None) -> None:
 
     settings = load_settings(data_dir=data_dir)
     if not settings.redis_url:
-        raise EegdashError(
-            "Set EEGDASH_REDIS_URL first. Without Redis, 'eegdash serve' runs its own workers."
-        )
+        raise EegdashError("Set EEGDASH_REDIS_URL first. Without Redis, 'eegdash serve' runs its own workers.")
     open_cache(settings)  # says so if the extra is not installed
     from eegdash.cases.celery_workers import run_worker
 
@@ -79,10 +69,7 @@ def backup(target: Annotated[Path, Argument(metavar="OUT.zip")], data_dir: DataD
     with opened_store(data_dir, must_exist=True) as store:
         count, missing = back_up(store, target)
     for case_id in missing:
-        print(
-            f"The recording of case {case_id} is not in the data folder; its result was backed up.",
-            file=sys.stderr,
-        )
+        print(f"The recording of case {case_id} is not in the data folder; its result was backed up.", file=sys.stderr)
     print(f"Wrote {target}: {count} case(s).")
 
 

@@ -19,9 +19,7 @@ def add(
     role: Annotated[
         Literal["clinician", "reviewer"], Option(help="A reviewer sees all cases, and signs off.")
     ] = "clinician",
-    surgery: Annotated[
-        str | None, Option(metavar="NAME", help="Clinicians of one surgery share its cases.")
-    ] = None,
+    surgery: Annotated[str | None, Option(metavar="NAME", help="Clinicians of one surgery share its cases.")] = None,
     password_stdin: FromStdin = False,
     data_dir: DataDir = None,
 ) -> None:

@@ -23,10 +23,7 @@ def significant(cohort: CohortEvidence, marker: str, *, higher: bool | None = No
     return [
         site
         for site, found in cohort.markers[marker].items()
-        if site in COMMON
-        and found.p is not None
-        and found.p < PAPERS_P
-        and higher in (None, found.higher_in_ad)
+        if site in COMMON and found.p is not None and found.p < PAPERS_P and higher in (None, found.higher_in_ad)
     ]
 
 
@@ -53,16 +50,12 @@ def _escudero(cohort: CohortEvidence) -> list[Finding]:
         _at_the_papers_sites(cohort, "The large-scale slope is higher in AD", "mse_slope_large", higher=True),
         _nowhere("The small-scale slope differs nowhere", significant(cohort, "mse_slope_small")),
     ]
-    counts = [
-        len(significant(cohort, key)) for key in ("mse_slope_large", "approximate_entropy", "lempel_ziv_3")
-    ]
+    counts = [len(significant(cohort, key)) for key in ("mse_slope_large", "approximate_entropy", "lempel_ziv_3")]
     claim = "The slope separates at more electrodes than approximate entropy or Lempel-Ziv"
     findings.append(Finding(claim, counts[0] > max(counts[1:]), "{} against {} and {}".format(*counts)))
     if cohort.mmse:
         related = [
-            s
-            for s in COMMON
-            if any((table.get(s, (0, 1))[1] or 0) < PAPERS_P for table in cohort.mmse.values())
+            s for s in COMMON if any((table.get(s, (0, 1))[1] or 0) < PAPERS_P for table in cohort.mmse.values())
         ]
         findings.append(_nowhere("Neither slope correlates with the patients' MMSE", related))
     return findings
@@ -75,9 +68,7 @@ def _park(cohort: CohortEvidence) -> list[Finding]:
     first, sixth = (park.scales["overall"][scale - 1].p or 0 for scale in (1, 6))
     return [
         Finding(
-            "The curve peaks at a larger scale in patients",
-            ad[0] > control[0],
-            f"{ad[0]:.1f} against {control[0]:.1f}",
+            "The curve peaks at a larger scale in patients", ad[0] > control[0], f"{ad[0]:.1f} against {control[0]:.1f}"
         ),
         Finding("The groups do not differ at scale 1", first >= 0.05, f"p = {first:.2g}"),
         Finding(
@@ -136,9 +127,7 @@ def _hamadicharef(cohort: CohortEvidence) -> list[Finding]:
     ]
     if own := cohort.hamadicharef:
         found = f"{own.in_sample.auc:.2f} in-sample, {own.cross_validated.auc:.2f} cross-validated"
-        findings.append(
-            Finding("Fusing the eight gives an AUC of 1.0", (own.in_sample.auc or 0) >= 0.98, found)
-        )
+        findings.append(Finding("Fusing the eight gives an AUC of 1.0", (own.in_sample.auc or 0) >= 0.98, found))
     return findings
 
 

@@ -43,9 +43,7 @@ class Sample:
 
     @property
     def places(self) -> list[str]:
-        return [
-            place for place in (*SITES, *REGIONS) if any(place in reading.mse for reading in self.readings)
-        ]
+        return [place for place in (*SITES, *REGIONS) if any(place in reading.mse for reading in self.readings)]
 
     def column(self, value: Callable[[Reading], FloatArray]) -> FloatArray:
         return np.array([value(reading) for reading in self.readings], float)
@@ -81,9 +79,7 @@ def park(sample: Sample) -> Park | None:
         return None
     x = np.hstack([sample.curves(site) for site in PARK_SITES])
     whole = np.isfinite(x).all(axis=1)
-    names = [
-        name for name in dict.fromkeys(sample.groups.tolist()) if (whole & (sample.groups == name)).sum() >= 3
-    ]
+    names = [name for name in dict.fromkeys(sample.groups.tolist()) if (whole & (sample.groups == name)).sum() >= 3]
     if not {CONTROL, AD} <= set(names):
         return None
     kept = whole & np.isin(sample.groups, names)
@@ -93,17 +89,13 @@ def park(sample: Sample) -> Park | None:
     plane = np.column_stack([model.transform(x), np.zeros(len(x))])[:, :2]  # two groups give one axis only
     scale, height = (sample.marker(key)[kept] for key in ("mse_peak_scale", "mse_peak_entropy"))
     return Park(
-        curves={
-            name: sample.curves(PARK_SITES[0])[kept][groups == name].mean(axis=0).tolist() for name in names
-        },
+        curves={name: sample.curves(PARK_SITES[0])[kept][groups == name].mean(axis=0).tolist() for name in names},
         peaks={
             name: (scale[own].mean(), scale[own].std(ddof=1), height[own].mean(), height[own].std(ddof=1))
             for name in names
             for own in [groups == name]
         },
-        scales={
-            place: [sample.compare(v) for v in sample.curves(place).T] for place in (*PARK_SITES, "overall")
-        },
+        scales={place: [sample.compare(v) for v in sample.curves(place).T] for place in (*PARK_SITES, "overall")},
         projection={name: plane[groups == name].tolist() for name in names},
         in_sample=Share(int((model.predict(x) == groups).sum()), len(x)),
         cross_validated=Share(int((held_out == groups).sum()), len(x)),
@@ -115,8 +107,7 @@ def zhao(sample: Sample) -> Zhao | None:
         return None
     lowest_control = float(np.nanmin(sample.marker("tsallis_entropy")[sample.groups == CONTROL]))
     return Zhao(
-        places=sample.compare_marker("tsallis_entropy", sample.places),
-        threshold=try_threshold(sample, lowest_control),
+        places=sample.compare_marker("tsallis_entropy", sample.places), threshold=try_threshold(sample, lowest_control)
     )
 
 
@@ -125,9 +116,7 @@ def try_threshold(sample: Sample, value: float) -> Threshold:
     entropy = sample.marker("tsallis_entropy")
     control, ad = (entropy[(sample.groups == group) & np.isfinite(entropy)] for group in (CONTROL, AD))
     below = value - 1e-4  # the reference rounds its people's values
-    return Threshold(
-        value, Share(int((ad < below).sum()), len(ad)), Share(int((control >= below).sum()), len(control))
-    )
+    return Threshold(value, Share(int((ad < below).sum()), len(ad)), Share(int((control >= below).sum()), len(control)))
 
 
 def fusion(x: FloatArray, is_ad: BoolArray) -> tuple[FloatArray, FloatArray]:
@@ -141,24 +130,16 @@ def hamadicharef(sample: Sample, by_band: dict[str, Sample], *, name_people: boo
         return None
     x = np.column_stack([sample.marker(key) for key in HAMADICHAREF_EIGHT])
     kept = np.isin(sample.groups, (CONTROL, AD)) & np.isfinite(x).all(axis=1)
-    is_ad, names = (
-        sample.groups[kept] == AD,
-        np.array([person.participant_id for person in sample.people])[kept],
-    )
+    is_ad, names = (sample.groups[kept] == AD, np.array([person.participant_id for person in sample.people])[kept])
     series = dict(
-        zip(
-            (*HAMADICHAREF_EIGHT, "in_sample", "cross_validated"),
-            (*x[kept].T, *fusion(x[kept], is_ad)),
-            strict=True,
-        )
+        zip((*HAMADICHAREF_EIGHT, "in_sample", "cross_validated"), (*x[kept].T, *fusion(x[kept], is_ad)), strict=True)
     )
     compared = {key: statistics.compare(values[~is_ad], values[is_ad]) for key, values in series.items()}
     sides = {key: 1 if found.higher_in_ad or key not in MARKERS else -1 for key, found in compared.items()}
     return Hamadicharef(
         markers={key: sample.compare_marker(key, list(REGIONS)) for key in MARKERS},
         rocs={
-            key: roc_curve(sides[key] * values[~is_ad], sides[key] * values[is_ad])
-            for key, values in series.items()
+            key: roc_curve(sides[key] * values[~is_ad], sides[key] * values[is_ad]) for key, values in series.items()
         },
         n_control=int((~is_ad).sum()),
         n_ad=int(is_ad.sum()),

@@ -32,10 +32,7 @@ class Evaluation:
     basis: str
 
     def people(self, *, force: bool) -> list[Person]:
-        return [
-            scored(person, self.judged.get(person.participant_id), force=force)
-            for person in self.measured.people
-        ]
+        return [scored(person, self.judged.get(person.participant_id), force=force) for person in self.measured.people]
 
     def reasons(self, person: Person) -> list[str]:
         name = person.participant_id
@@ -54,14 +51,8 @@ def against(measured: Measured, reference: Reference | None) -> Evaluation:
             used = reference or library.matching(reading.facts.protocol, reading.facts.layout)
             judged[person.participant_id] = scoring.judge(reading, model_for(reading, used), age=person.age)
             # Names repeat between cohorts, so the reference's own people are known by their curves.
-            curves = (
-                [p.mse for p in used.trained_on if len(p.mse) == len(reading.mse["posterior"])]
-                if used
-                else []
-            )
-            seen += any(
-                np.allclose(np.array(c, float), reading.mse["posterior"], atol=2e-3, rtol=0) for c in curves
-            )
+            curves = [p.mse for p in used.trained_on if len(p.mse) == len(reading.mse["posterior"])] if used else []
+            seen += any(np.allclose(np.array(c, float), reading.mse["posterior"], atol=2e-3, rtol=0) for c in curves)
     return Evaluation(measured, judged, IN_SAMPLE if seen else HELD_OUT)
 
 
@@ -75,9 +66,7 @@ def auc_of(people: Sequence[Person]) -> Number:
 
 
 def roc_curve(control: FloatArray, ad: FloatArray) -> Curve:
-    false_alarms, sensitivity, _ = (
-        statistics.roc(control, ad) if len(control) and len(ad) else np.empty((3, 0))
-    )
+    false_alarms, sensitivity, _ = statistics.roc(control, ad) if len(control) and len(ad) else np.empty((3, 0))
     return false_alarms.tolist(), sensitivity.tolist()
 
 
@@ -87,9 +76,7 @@ def performance(people: Sequence[Person]) -> Performance:
     groups = dict.fromkeys([CONTROL, AD, *(person.group for person in people)])
     return Performance(
         auc=everyone.auc,
-        auc_se=None
-        if everyone.auc is None
-        else statistics.hanley_mcneil_error(everyone.auc, len(ad), len(control)),
+        auc_se=None if everyone.auc is None else statistics.hanley_mcneil_error(everyone.auc, len(ad), len(control)),
         roc=roc_curve(control, ad),
         sensitivity=everyone.sensitivity,
         specificity=everyone.specificity,
@@ -101,9 +88,7 @@ def performance(people: Sequence[Person]) -> Performance:
 
 def group_facts(people: Sequence[Person]) -> dict[str, GroupFacts]:
     facts = {}
-    for group in sorted(
-        {person.group for person in people}, key=lambda name: (name != CONTROL, name != AD, name)
-    ):
+    for group in sorted({person.group for person in people}, key=lambda name: (name != CONTROL, name != AD, name)):
         members = [person for person in people if person.group == group]
         ages = [person.age for person in members if person.age is not None]
         mmse = [person.mmse for person in members if person.mmse is not None]
@@ -123,10 +108,7 @@ def group_facts(people: Sequence[Person]) -> dict[str, GroupFacts]:
 def _subgroup(label: str, people: Sequence[Person]) -> Subgroup:
     control, ad = scores_of(people, CONTROL), scores_of(people, AD)
     return Subgroup(
-        label,
-        auc_of(people),
-        Share(int((ad > 50).sum()), len(ad)),
-        Share(int((control <= 50).sum()), len(control)),
+        label, auc_of(people), Share(int((ad > 50).sum()), len(ad)), Share(int((control <= 50).sum()), len(control))
     )
 
 
@@ -155,7 +137,5 @@ def _calibration(control: FloatArray, ad: FloatArray) -> list[tuple[float, float
         healthy, ill = (scores[(scores >= low) & (scores < high)] for scores in (control, ad))
         if len(healthy) + len(ill):
             weights = len(healthy) / len(control), len(ill) / len(ad)
-            bins.append(
-                (float(np.r_[healthy, ill].mean()), weights[1] / sum(weights), len(healthy) + len(ill))
-            )
+            bins.append((float(np.r_[healthy, ill].mean()), weights[1] / sum(weights), len(healthy) + len(ill)))
     return bins

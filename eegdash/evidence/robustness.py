@@ -57,17 +57,11 @@ def trial(recording: Recording, reference: Reference, seed: int) -> Trial:
     # At the analysis rate first: a 95 Hz file cannot hold mains hum.
     fast = replace(recording, signal=filtering.prepare(recording, STANDARD).recorded, hz=STANDARD.hz)
     versions = {"": fast} | {kind: artefacts.inject(fast, kind, seed=seed) for kind in artefacts.ARTEFACTS}
-    return {
-        kind: (_outcome(r, STANDARD, reference), _outcome(r, UNCLEANED, reference))
-        for kind, r in versions.items()
-    }
+    return {kind: (_outcome(r, STANDARD, reference), _outcome(r, UNCLEANED, reference)) for kind, r in versions.items()}
 
 
 def summarise(trials: Sequence[Trial], reference: Reference) -> dict[str, Injection]:
-    return {
-        kind: _injection([(each[""], each[kind]) for each in trials], reference)
-        for kind in artefacts.ARTEFACTS
-    }
+    return {kind: _injection([(each[""], each[kind]) for each in trials], reference) for kind in artefacts.ARTEFACTS}
 
 
 def slow_power_kept(recording: Recording) -> dict[str, float]:
@@ -84,9 +78,7 @@ def slow_power_kept(recording: Recording) -> dict[str, float]:
 
 def _outcome(recording: Recording, protocol: Protocol, reference: Reference) -> Outcome:
     reading = Reading.of(analyse_recording(recording, protocol))
-    judgement = scoring.judge(
-        reading, model_for(reading, reference.model_copy(update={"protocol": protocol}))
-    )
+    judgement = scoring.judge(reading, model_for(reading, reference.model_copy(update={"protocol": protocol})))
     markers = {key: float(values["overall"]) for key, values in reading.markers.items()}
     return Outcome(judgement.estimate.value if judgement.estimate else np.nan, judgement.verdict, markers)
 
@@ -100,9 +92,7 @@ def _injection(
         change = np.median([abs(after.markers[key] - before.markers[key]) for before, after in arm])
         return float(change / (reference.control.markers[key]["overall"].sd or np.nan))
 
-    changes, raw_changes = (
-        [abs(after.score - before.score) for before, after in arm] for arm in (cleaned, uncleaned)
-    )
+    changes, raw_changes = ([abs(after.score - before.score) for before, after in arm] for arm in (cleaned, uncleaned))
     return Injection(
         recordings=len(pairs),
         median_change=float(np.nanmedian(changes)),

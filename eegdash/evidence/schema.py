@@ -38,9 +38,7 @@ class Performance(Record):
     sensitivity: Share  # at a score of 50
     specificity: Share
     verdicts: dict[str, dict[str, int]]  # by group
-    calibration: list[
-        tuple[float, float, int]
-    ]  # mean score, share with AD as if the groups were equal, people
+    calibration: list[tuple[float, float, int]]  # mean score, share with AD as if the groups were equal, people
     subgroups: list[Subgroup]
 
     def share(self, group: str, *verdicts: str) -> Share:
@@ -54,9 +52,7 @@ class Performance(Record):
 
     @property
     def right(self) -> Share:
-        return Share(
-            self.share("control", "control-like").hits + self.share("AD", "ad-like").hits, self.decided.hits
-        )
+        return Share(self.share("control", "control-like").hits + self.share("AD", "ad-like").hits, self.decided.hits)
 
 
 class Park(Record):
@@ -142,9 +138,7 @@ class Evidence(Record):
     robustness: Robustness | None = None
 
     def save(self, path: Path) -> None:
-        path.write_text(
-            readable_json(for_json(self.model_dump(mode="json"), 4)), encoding="utf-8", newline="\n"
-        )
+        path.write_text(readable_json(for_json(self.model_dump(mode="json"), 4)), encoding="utf-8", newline="\n")
 
 
 @cache

@@ -87,23 +87,17 @@ def compare(control: FloatArray, ad: FloatArray) -> Comparison:
 def holm(p: dict[str, Number]) -> dict[str, float]:
     """P-values corrected for the number of tests, whatever their dependence (Holm 1979)."""
     ordered = sorted((value, name) for name, value in p.items() if value is not None)
-    stepped = np.maximum.accumulate(
-        [value * (len(ordered) - rank) for rank, (value, _) in enumerate(ordered)]
-    )
+    stepped = np.maximum.accumulate([value * (len(ordered) - rank) for rank, (value, _) in enumerate(ordered)])
     return {name: min(float(value), 1.0) for (_, name), value in zip(ordered, stepped, strict=True)}
 
 
-def confidence_contour(
-    false_alarms: Share, hits: Share, level: float = 0.95
-) -> tuple[FloatArray, FloatArray]:
+def confidence_contour(false_alarms: Share, hits: Share, level: float = 0.95) -> tuple[FloatArray, FloatArray]:
     """The outline of the smallest region that holds the true ROC point with that probability.
 
     With a flat prior, each of the two rates has a beta posterior, and the two are independent.
     """
     grid = (np.arange(200) + 0.5) / 200
-    across, up = (
-        stats.beta.pdf(grid, share.hits + 1, share.of - share.hits + 1) for share in (false_alarms, hits)
-    )
+    across, up = (stats.beta.pdf(grid, share.hits + 1, share.of - share.hits + 1) for share in (false_alarms, hits))
     density = np.outer(across, up)
     ordered = np.sort(density.ravel())[::-1]
     inside = density >= ordered[np.searchsorted(np.cumsum(ordered), level * ordered.sum())]
@@ -118,9 +112,7 @@ def chance_of_ad(in_ad: Share, in_controls: Share, prevalence: float) -> tuple[f
     Jeffreys posteriors keep "none of 29 controls" from being read as "never".
     """
     levels = (np.arange(200) + 0.5) / 200
-    ad, control = (
-        special.betaincinv(s.hits + 0.5, s.of - s.hits + 0.5, levels) for s in (in_ad, in_controls)
-    )
+    ad, control = (special.betaincinv(s.hits + 0.5, s.of - s.hits + 0.5, levels) for s in (in_ad, in_controls))
     chances = prevalence * ad[:, None] / (prevalence * ad[:, None] + (1 - prevalence) * control)
     low, median, high = np.percentile(chances, [5, 50, 95]).tolist()
     return median, low, high

@@ -32,9 +32,7 @@ def mse_of(result: Result, place: str) -> list[Number]:
 
 def mse(curves: Curves, reference: Reference | None, place: str, *, brief: bool = False) -> Figure:
     scales = np.arange(1, max(len(curve) for curve in curves.values()) + 1)
-    data = _bands(scales, reference, "mse", place, brief) + _own(
-        scales, curves, "Scale {:.0f}: {:.3f}", markers=True
-    )
+    data = _bands(scales, reference, "mse", place, brief) + _own(scales, curves, "Scale {:.0f}: {:.3f}", markers=True)
     x = style.axis("Scale (samples averaged)", dtick=1, range=[0.8, len(scales) + 0.2], showgrid=False)
     figure = style.figure(data, x, style.axis("Sample entropy (nats)"))
     # These curves rise from the left, so the lower right is free.
@@ -63,19 +61,13 @@ def spectrum(curves: Curves, reference: Reference | None, place: str, *, brief: 
 
 def mse_on_head(result: Result, reference: Reference | None, chosen: str) -> Figure:
     """Every electrode's curve in its own small panel. The panels share one pair of axes, so they draw quickly."""
-    bands = (
-        []
-        if reference is None
-        else [(style.CONTROLS, reference.control.mse), (style.PATIENTS, reference.ad.mse)]
-    )
+    bands = [] if reference is None else [(style.CONTROLS, reference.control.mse), (style.PATIENTS, reference.ad.mse)]
     every = [v for curve in result.mse.values() for v in curve] + [
         v for _, b in bands for s in b.values() for v in s.low + s.high
     ]
     known = [value for value in every if value is not None] or [0, 1]
     low, span = min(known), max(known) - min(known) or 1
-    corners = {
-        site: (x, -y) for y, row in enumerate(_ROWS) for x, site in enumerate(row) if site in result.mse
-    }
+    corners = {site: (x, -y) for y, row in enumerate(_ROWS) for x, site in enumerate(row) if site in result.mse}
     across = np.linspace(0.04, 0.9, result.detail.protocol.scales)
 
     def joined(curves: dict[str, ArrayLike], x: ArrayLike = across) -> tuple[ArrayLike, ArrayLike]:
@@ -90,21 +82,15 @@ def mse_on_head(result: Result, reference: Reference | None, chosen: str) -> Fig
     for look, by_site in bands:
         own = {site: by_site[site] for site in corners if site in by_site}
         outlines = joined(
-            {site: np.array(b.low + b.high[::-1], float) for site, b in own.items()},
-            np.r_[across, across[::-1]],
+            {site: np.array(b.low + b.high[::-1], float) for site, b in own.items()}, np.r_[across, across[::-1]]
         )
         data.append(style.area(*outlines, look.colour))
         data.append(
             style.line(
-                *joined({s: np.array(b.median, float) for s, b in own.items()}),
-                look.colour,
-                width=1,
-                dash=look.dash,
+                *joined({s: np.array(b.median, float) for s, b in own.items()}), look.colour, width=1, dash=look.dash
             )
         )
-    data.append(
-        style.line(*joined({site: np.array(result.mse[site], float) for site in corners}), INK, width=1.8)
-    )
+    data.append(style.line(*joined({site: np.array(result.mse[site], float) for site in corners}), INK, width=1.8))
     middles = np.array(list(corners.values())) + 0.47
     targets = style.hover([f"Enlarge {site}" for site in corners]) | {"customdata": list(corners)}
     data.append(style.dots(*middles.T, style.faded(INK, 0), size=70, symbol="square", **targets))
@@ -167,9 +153,7 @@ def _own(x: np.ndarray, curves: Curves, template: str, *, markers: bool) -> list
     traces = []
     for order, (name, curve) in enumerate(curves.items(), 1):
         colour = INK if order == len(curves) else style.ACCENT
-        texts = [
-            "" if value is None else template.format(at, value) for at, value in zip(x, curve, strict=False)
-        ]
+        texts = ["" if value is None else template.format(at, value) for at, value in zip(x, curve, strict=False)]
         traces.append(style.line(x[: len(curve)], curve, colour, name=name, width=2.5, **style.hover(texts)))
         if markers:
             traces[-1] |= {

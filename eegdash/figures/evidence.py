@@ -29,32 +29,23 @@ def rocs(curves: Mapping[str, Curve], extra: Sequence[Trace] = ()) -> Figure:
         style.line(*curve, colour, name=html.escape(name), dash=dash)
         for (name, curve), (colour, dash) in zip(curves.items(), _LINES, strict=False)
     ]
-    return unit_square(
-        [*extra, *lines], "Controls called AD (1 − specificity)", "Patients found (sensitivity)"
-    )
+    return unit_square([*extra, *lines], "Controls called AD (1 − specificity)", "Patients found (sensitivity)")
 
 
 def calibration(cohorts: Sequence[CohortEvidence]) -> Figure:
     data = []
     for cohort, (colour, dash) in zip(cohorts, _LINES, strict=False):
         score, share, people = np.array(cohort.score.calibration).reshape(-1, 3).T
-        look = {
-            "mode": "lines+markers",
-            "marker": {"size": style.numbers(4 + 2.5 * np.sqrt(people)), "color": colour},
-        }
+        look = {"mode": "lines+markers", "marker": {"size": style.numbers(4 + 2.5 * np.sqrt(people)), "color": colour}}
         texts = style.hover([f"{count:.0f} people" for count in people])
-        data.append(
-            style.line(score / 100, share, colour, name=html.escape(cohort.name), dash=dash, **look, **texts)
-        )
+        data.append(style.line(score / 100, share, colour, name=html.escape(cohort.name), dash=dash, **look, **texts))
     return unit_square(data, "Mean score, as a share of 100", "Share with AD, groups weighted equally")
 
 
 def group_differences(cohorts: Sequence[CohortEvidence], key: str) -> Figure:
     heads = []
     for cohort in cohorts:
-        found = {
-            site: each for site, each in cohort.markers[key].items() if site in SITES and each.p is not None
-        }
+        found = {site: each for site, each in cohort.markers[key].items() if site in SITES and each.p is not None}
         corrected = statistics.holm({site: each.p for site, each in found.items()})
         sizes = {
             site: ((c.ad_mean or 0) - (c.control_mean or 0))
@@ -71,11 +62,7 @@ def park_curves(park: Park) -> Figure:
     looks = {group: style.look_of(group) for group in park.curves}
     data = [
         style.line(
-            np.arange(1, len(curve) + 1),
-            curve,
-            looks[group].colour,
-            name=looks[group].name,
-            dash=looks[group].dash,
+            np.arange(1, len(curve) + 1), curve, looks[group].colour, name=looks[group].name, dash=looks[group].dash
         )
         for group, curve in park.curves.items()
     ]

@@ -78,11 +78,7 @@ def beside_groups(
     if reference:
         for look, group in ((style.CONTROLS, reference.control), (style.PATIENTS, reference.ad)):
             heads.append(
-                Head(
-                    look.name if brief else f"{look.name}, mean of {group.n}",
-                    group_means(group, key),
-                    look.colour,
-                )
+                Head(look.name if brief else f"{look.name}, mean of {group.n}", group_means(group, key), look.colour)
             )
     return head_maps(heads, marker_scale(key, reference, values), first_large=bool(ringed))
 
@@ -102,9 +98,7 @@ def deviation(result: Result, key: str, reference: Reference, *, ringed: Sequenc
         Head("This person", in_sds(result.markers[key]), ringed=ringed),
         Head(f"AD, mean of {reference.ad.n}", in_sds(group_means(reference.ad, key)), style.PATIENTS.colour),
     ]
-    return head_maps(
-        heads, Scale("SDs from controls", -DEVIATION_SDS, DEVIATION_SDS, 1, DIVERGING), first_large=True
-    )
+    return head_maps(heads, Scale("SDs from controls", -DEVIATION_SDS, DEVIATION_SDS, 1, DIVERGING), first_large=True)
 
 
 def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False) -> Figure:
@@ -202,9 +196,7 @@ def _electrodes(head: Head, seat: Seat, scale: Scale, *, filled: bool) -> list[T
     traces = []
     if good:
         own_colours = for_json([head.values[site] for site in good])
-        traces.append(
-            marks(good, INK) if filled else marks(good, own_colours, size=18, coloraxis="coloraxis")
-        )
+        traces.append(marks(good, INK) if filled else marks(good, own_colours, size=18, coloraxis="coloraxis"))
     if bad := [site for site in head.values if site not in good]:
         traces.append(marks(bad, INK, symbol="x", size=11))
     if ringed := [site for site in head.ringed if site in head.values]:

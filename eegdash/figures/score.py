@@ -27,9 +27,7 @@ def score_scale(value: Number, low: Number, high: Number, reference: Reference) 
         step = min(0.17, 0.75 / max(Counter(columns).values(), default=1))
         heights = [floor + step * columns[:n].count(column) for n, column in enumerate(columns)]
         texts = style.hover([f"{look.name}: {score:.0f}" for score in scores])
-        data.append(
-            style.dots(scores, heights, style.faded(look.colour, 0.85), size=7, symbol=look.symbol, **texts)
-        )
+        data.append(style.dots(scores, heights, style.faded(look.colour, 0.85), size=7, symbol=look.symbol, **texts))
         rows[floor + 0.25] = look.name
     if value is not None:
         data.append(style.line([value, value], [0, 2.4], INK, width=1, dash="dot"))
@@ -45,12 +43,8 @@ def score_scale(value: Number, low: Number, high: Number, reference: Reference) 
             showgrid=False,
         ),
         style.axis(range=[0, 3.2], tickvals=list(rows), ticktext=list(rows.values()), showgrid=False),
-        shapes=[
-            style.box(start, stop, 0, 3.2, style.faded(colour, 0.08)) for start, stop, _, colour in _ZONES
-        ],
-        annotations=[
-            style.label((start + stop) / 2, 2.95, name, colour=INK) for start, stop, name, _ in _ZONES
-        ],
+        shapes=[style.box(start, stop, 0, 3.2, style.faded(colour, 0.08)) for start, stop, _, colour in _ZONES],
+        annotations=[style.label((start + stop) / 2, 2.95, name, colour=INK) for start, stop, name, _ in _ZONES],
     )
 
 
@@ -58,19 +52,14 @@ def score_over_time(dates: Sequence[str], scores: Sequence[tuple[Number, Number,
     """`scores` are value, low and high."""
     bars = [end for _, low, high in scores for end in (low, high, None)]
     intervals = style.line([], bars, INK, width=1.5) | {"x": [date for date in dates for _ in range(3)]}
-    zones = [
-        style.box(0, 1, start, stop, style.faded(colour, 0.08), xref="paper")
-        for start, stop, _, colour in _ZONES
-    ]
+    zones = [style.box(0, 1, start, stop, style.faded(colour, 0.08), xref="paper") for start, stop, _, colour in _ZONES]
     y = style.axis("Score (0 to 100)", range=[0, 100], tickvals=[0, CONTROL_LIKE_BELOW, AD_LIKE_ABOVE, 100])
     return style.figure(
         [intervals, _visits(dates, [value for value, _, _ in scores])], _date_axis(dates), y, shapes=zones
     )
 
 
-def marker_over_time(
-    dates: Sequence[str], values: Sequence[Number], unit: str, spreads: Sequence[Spread]
-) -> Figure:
+def marker_over_time(dates: Sequence[str], values: Sequence[Number], unit: str, spreads: Sequence[Spread]) -> Figure:
     """Over the controls' and then the patients' 10th to 90th centiles, if `spreads` has them."""
     bands = [
         style.box(0, 1, spread.low, spread.high, style.faded(look.colour, 0.13), xref="paper")
@@ -81,9 +70,7 @@ def marker_over_time(
 
 
 def _visits(dates: Sequence[str], values: Sequence[Number]) -> style.Trace:
-    texts = [
-        f"{date}: {value:.3g}" if value is not None else "" for date, value in zip(dates, values, strict=True)
-    ]
+    texts = [f"{date}: {value:.3g}" if value is not None else "" for date, value in zip(dates, values, strict=True)]
     look = {"x": list(dates), "mode": "lines+markers", "marker": {"size": 8, "color": INK}}
     return style.line([], values, INK, **style.hover(texts)) | look
 

@@ -32,9 +32,7 @@ PATIENTS = Look("AD", "#c85400", "dot", "diamond")
 
 
 def look_of(group: str) -> Look:
-    return {"control": CONTROLS, "AD": PATIENTS}.get(group) or Look(
-        html.escape(group), MUTED, "dashdot", "square"
-    )
+    return {"control": CONTROLS, "AD": PATIENTS}.get(group) or Look(html.escape(group), MUTED, "dashdot", "square")
 
 
 def faded(colour: str, opacity: float) -> str:
@@ -72,21 +70,13 @@ def figure(data: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: An
     return {"data": data, "layout": {**defaults, "xaxis": x, "yaxis": y, **layout}}
 
 
-def line(
-    x: Any, y: Any, colour: str, *, name: str = "", width: float = 2, dash: str = "solid", **more: Any
-) -> Trace:
+def line(x: Any, y: Any, colour: str, *, name: str = "", width: float = 2, dash: str = "solid", **more: Any) -> Trace:
     look = {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}, "hoverinfo": "skip"}
     return _scatter(x, y, name, look | more)
 
 
-def dots(
-    x: Any, y: Any, colour: Any, *, name: str = "", size: float = 8, symbol: str = "circle", **more: Any
-) -> Trace:
-    look = {
-        "mode": "markers",
-        "marker": {"color": colour, "size": size, "symbol": symbol},
-        "hoverinfo": "skip",
-    }
+def dots(x: Any, y: Any, colour: Any, *, name: str = "", size: float = 8, symbol: str = "circle", **more: Any) -> Trace:
+    look = {"mode": "markers", "marker": {"color": colour, "size": size, "symbol": symbol}, "hoverinfo": "skip"}
     return _scatter(x, y, name, look | more)
 
 
@@ -98,9 +88,7 @@ def hover(texts: Sequence[str]) -> dict[str, Any]:
     return {"hovertext": list(texts), "hoverinfo": "text"}
 
 
-def label(
-    x: float, y: float, text: str, *, colour: str = MUTED, size: float = 12, **more: Any
-) -> dict[str, Any]:
+def label(x: float, y: float, text: str, *, colour: str = MUTED, size: float = 12, **more: Any) -> dict[str, Any]:
     return {"x": x, "y": y, "text": text, "showarrow": False, "font": {"color": colour, "size": size}, **more}
 
 
@@ -110,11 +98,4 @@ def box(x0: float, x1: float, y0: float, y1: float, fill: str, **more: Any) -> d
 
 
 def _scatter(x: Any, y: Any, name: str, look: dict[str, Any]) -> Trace:
-    return {
-        "type": "scatter",
-        "x": numbers(x),
-        "y": numbers(y),
-        "name": name,
-        "showlegend": bool(name),
-        **look,
-    }
+    return {"type": "scatter", "x": numbers(x), "y": numbers(y), "name": name, "showlegend": bool(name), **look}

@@ -55,16 +55,12 @@ def rows_of(
 
     def row(samples: FloatArray, *sites: str) -> Row:
         is_bad = any(site in faults for site in sites)
-        return Row(
-            "–".join(sites) + " ×" * is_bad, "#9aa4ae" if is_bad else _COLOURS[side(sites[0])], samples
-        )
+        return Row("–".join(sites) + " ×" * is_bad, "#9aa4ae" if is_bad else _COLOURS[side(sites[0])], samples)
 
     if montage == "bipolar":
         pairs = [pair for chain in _CHAINS for pair in pairwise(site for site in chain if site in signal)]
         return [row(signal[first] - signal[second], first, second) for first, second in dict.fromkeys(pairs)]
-    averaged = [
-        signal[site] for site in LAYOUTS.get(layout or "", COMMON) if site in signal and site not in faults
-    ]
+    averaged = [signal[site] for site in LAYOUTS.get(layout or "", COMMON) if site in signal and site not in faults]
     level = np.mean(averaged, axis=0) if montage == "average" and len(averaged) > 1 else 0
     order = sorted(electrodes, key=lambda site: ("left", "midline", "right").index(side(site)))
     return [row(signal[site] - level, site) for site in order]
@@ -75,9 +71,7 @@ def page(
 ) -> Figure:
     """Negative is up."""
     detail, start, stop = result.detail, excerpt.start, excerpt.start + seconds
-    every = (
-        2 if cleaned and detail.protocol.pass_band[1] < excerpt.hz / 5 else 1
-    )  # the filter left nothing to lose
+    every = 2 if cleaned and detail.protocol.pass_band[1] < excerpt.hz / 5 else 1  # the filter left nothing to lose
     x = (excerpt.cleaned if cleaned else excerpt.recorded)[:, ::every]
     rows = rows_of(x, result.recording.electrodes, detail.faults, result.method.layout, montage)
     data = []
@@ -95,28 +89,17 @@ def page(
         if state in REASONS and first < stop and last > start:
             shapes.append(style.box(max(first, start), min(last, stop), bottom, top, LEFT_OUT_FILL))
             labels.append(
-                style.label(
-                    max(first, start),
-                    bottom,
-                    state_label(state),
-                    colour=INK,
-                    xanchor="left",
-                    yanchor="bottom",
-                )
+                style.label(max(first, start), bottom, state_label(state), colour=INK, xanchor="left", yanchor="bottom")
             )
     events = [(m.onset, marks.LABELS[m.kind]) for m in detail.marks] + [
         (cut, marks.LABELS["boundary"]) for cut in detail.cuts
     ]
     for onset, text in [event for event in events if start <= event[0] < stop][:40]:
         data.append(style.line([onset, onset], [bottom, top], INK, width=1, dash="dash"))
-        labels.append(
-            style.label(onset, top, text, colour=INK, xanchor="left", yanchor="top", bgcolor=style.PAPER)
-        )
+        labels.append(style.label(onset, top, text, colour=INK, xanchor="left", yanchor="top", bgcolor=style.PAPER))
     bar = stop + 0.008 * seconds
     data.append(style.line([bar, bar], [bottom, bottom + _STEPS_PER_ROW], INK, width=3))
-    labels.append(
-        style.label(bar, bottom + _STEPS_PER_ROW / 2, f" {sensitivity:g} µV", colour=INK, xanchor="left")
-    )
+    labels.append(style.label(bar, bottom + _STEPS_PER_ROW / 2, f" {sensitivity:g} µV", colour=INK, xanchor="left"))
     labels.append(style.label(bar, 0, "neg. up", xanchor="left"))
     ticks = np.arange(np.ceil(start), stop + 0.01, 1 if seconds <= 15 else 2).tolist()
     return style.figure(
@@ -146,18 +129,12 @@ def strip(result: Result) -> Figure:
     """A bar for each epoch: its height is the share of theta at the back of the head, so drowsiness shows as a rise."""
     detail, length = result.detail, result.detail.protocol.epoch_seconds
     top = max([0.4, *(theta for theta in detail.epoch_theta if theta)])
-    kinds = {
-        "used": ("Used", MUTED, ""),
-        "spare": ("Not needed", "#bcc5cd", ""),
-        "": ("Left out", "#b3403a", "/"),
-    }
+    kinds = {"used": ("Used", MUTED, ""), "spare": ("Not needed", "#bcc5cd", ""), "": ("Left out", "#b3403a", "/")}
     data = []
     for kind, (name, colour, pattern) in kinds.items():
         epochs = [
             (start, state, theta)
-            for start, state, theta in zip(
-                detail.epoch_starts, detail.epoch_states, detail.epoch_theta, strict=True
-            )
+            for start, state, theta in zip(detail.epoch_starts, detail.epoch_states, detail.epoch_theta, strict=True)
             if state == kind or (not kind and state in REASONS)
         ]
         if epochs:
@@ -180,11 +157,7 @@ def strip(result: Result) -> Figure:
     figure = style.figure(
         data,
         style.axis(
-            range=[first, last],
-            tickvals=ticks,
-            ticktext=[clock(t) for t in ticks],
-            showgrid=False,
-            automargin=False,
+            range=[first, last], tickvals=ticks, ticktext=[clock(t) for t in ticks], showgrid=False, automargin=False
         ),
         style.axis("Theta<br>share", range=[0, top], tickvals=[0, 0.4], automargin=False),
         margin={"l": STRIP_MARGINS[0], "r": STRIP_MARGINS[1], "t": 20, "b": 20, "autoexpand": False},

@@ -18,11 +18,7 @@ def compiled(function: Callable[..., Any], *, any_order: bool = False) -> Callab
     Numba caches beside the source or, if that is read-only, in the user's cache folder.
     `any_order` lets a sum be added up in any order, so that it vectorises.
     """
-    options: dict[str, Any] = {
-        "nogil": True,
-        "error_model": "numpy",
-        "fastmath": {"reassoc"} if any_order else False,
-    }
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc"} if any_order else False}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither folder is writable

@@ -43,10 +43,7 @@ def approximate_entropy(x: ArrayLike, *, m: int = 1, r: float = 0.25) -> FloatAr
     """
     _check(r, m=m)
     return over_rows(
-        lambda rows: matching.approximate_rows(
-            rows, int(m), r * rows.std(axis=1), matching.rank_type(rows.shape[1])
-        ),
-        x,
+        lambda rows: matching.approximate_rows(rows, int(m), r * rows.std(axis=1), matching.rank_type(rows.shape[1])), x
     )
 
 

@@ -160,9 +160,7 @@ def _sample_entropy(x: FloatArray, m: int, tolerance: float, like: IntArray) -> 
 
 
 @compiled
-def multiscale_rows(
-    rows: FloatArray, scales: int, m: int, tolerance: FloatArray, like: IntArray
-) -> FloatArray:
+def multiscale_rows(rows: FloatArray, scales: int, m: int, tolerance: FloatArray, like: IntArray) -> FloatArray:
     curves = np.empty((len(rows), scales))
     for row in range(len(rows)):
         x = rows[row]

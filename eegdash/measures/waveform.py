@@ -94,9 +94,7 @@ def hjorth(x: FloatArray) -> Hjorth:
     slope = np.diff(x)
     activity, slope_variance = x.var(axis=-1), slope.var(axis=-1)
     mobility = np.sqrt(ratio(slope_variance, activity))
-    return Hjorth(
-        activity, mobility, ratio(np.sqrt(ratio(np.diff(slope).var(axis=-1), slope_variance)), mobility)
-    )
+    return Hjorth(activity, mobility, ratio(np.sqrt(ratio(np.diff(slope).var(axis=-1), slope_variance)), mobility))
 
 
 def tsallis_entropy(x: FloatArray, *, q: float = 0.5, bins: int = 64) -> FloatArray:

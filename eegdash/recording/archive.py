@@ -23,9 +23,7 @@ def unpack_all(parts: Sequence[Part], folder: Path) -> list[Part]:
             try:
                 members += _unpack(part, folder, members)
             except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError):
-                raise RecordingError(
-                    "This zip is damaged or unusually packed: zip the files again."
-                ) from None
+                raise RecordingError("This zip is damaged or unusually packed: zip the files again.") from None
     return plain + members
 
 

@@ -113,9 +113,7 @@ def group(parts: Sequence[Part]) -> list[FileSet]:
             own += [part for part in spare if part.suffix in COMPANIONS and part.suffix not in _suffixes(own)]
         sets.append(FileSet(leader, own))
     taken = {part for files in sets for part in files.others}
-    strays = [
-        part for part in spare if part not in taken and (part.suffix in _SIGNAL_SUFFIXES or not leaders)
-    ]
+    strays = [part for part in spare if part not in taken and (part.suffix in _SIGNAL_SUFFIXES or not leaders)]
     strays.sort(key=lambda part: part.suffix not in COMPANIONS)
     return sets + [FileSet(part) for part in {_base(part): part for part in reversed(strays)}.values()]
 

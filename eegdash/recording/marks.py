@@ -67,9 +67,7 @@ def _read_table(path: Path) -> dict[str, str]:
     if table.pop("version", 1) != 1 or not all(
         kind in kinds and isinstance(words, list) for kind, words in table.items()
     ):
-        raise EegdashError(
-            f"The table of mark wordings takes version = 1 and lists named {', '.join(kinds)}."
-        )
+        raise EegdashError(f"The table of mark wordings takes version = 1 and lists named {', '.join(kinds)}.")
     return {plain(str(wording)): kind for kind, words in table.items() for wording in words}
 
 

@@ -44,9 +44,7 @@ def read_recording(files: FileSet, options: ReadOptions | None = None) -> Record
         if kind not in _READERS:
             raise unreadable(files.main)
         name, module, function = _READERS[kind]
-        reader: Callable[..., Source] = getattr(
-            import_module(f"eegdash.recording.formats.{module}"), function
-        )
+        reader: Callable[..., Source] = getattr(import_module(f"eegdash.recording.formats.{module}"), function)
         try:
             # A library's warnings and errors quote the header, which may name the patient.
             with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
@@ -65,9 +63,7 @@ def from_source(source: Source, options: ReadOptions) -> Recording:
     if source.seconds <= 0:
         raise RecordingError("This file has a header but no samples: export the recording again.")
     if options.window_start >= source.seconds:
-        raise RecordingError(
-            f"The recording ends at {source.seconds / 60:.1f} minutes: choose an earlier start."
-        )
+        raise RecordingError(f"The recording ends at {source.seconds / 60:.1f} minutes: choose an earlier start.")
     start = options.window_start
     stop = min(start + WINDOW_SECONDS, source.seconds)
 
@@ -82,9 +78,7 @@ def from_source(source: Source, options: ReadOptions) -> Recording:
 
     notes = [*source.notes, *layout.notes, *unit_notes, *window.notes]
     if stop - start < source.seconds:
-        notes.append(
-            f"The analysis covers minutes {start / 60:.0f} to {stop / 60:.0f} of {source.seconds / 60:.0f}."
-        )
+        notes.append(f"The analysis covers minutes {start / 60:.0f} to {stop / 60:.0f} of {source.seconds / 60:.0f}.")
     if missing := [site for site in SITES if site not in layout.electrodes]:
         notes.append(f"Not in the recording: {', '.join(missing)}.")
     found = marks.recognise(source.events)

@@ -45,12 +45,7 @@ def probe(source: Source, index: int, start: float, stop: float) -> float:
 
 
 def read_window(
-    source: Source,
-    channels: Sequence[int],
-    weights: FloatArray,
-    sampling_hz: float,
-    start: float,
-    stop: float,
+    source: Source, channels: Sequence[int], weights: FloatArray, sampling_hz: float, start: float, stop: float
 ) -> Window:
     """`weights @ channels` from `start` to `stop`, in single precision."""
     hz = sampling_hz / math.ceil(sampling_hz / MOST_HELD_HZ)
@@ -82,9 +77,7 @@ def read_window(
 def resample(rows: FloatArray, up: int, down: int) -> FloatArray:
     """Polyphase resampling. The level is taken out first, or the filter's ripple would turn it into a tone."""
     level = rows.mean(axis=-1, keepdims=True, dtype=np.float64)
-    thinned = signal.resample_poly(
-        rows - level, up, down, axis=-1, window=_low_pass(max(up, down)), padtype="edge"
-    )
+    thinned = signal.resample_poly(rows - level, up, down, axis=-1, window=_low_pass(max(up, down)), padtype="edge")
     return thinned + level
 
 

@@ -49,9 +49,7 @@ class Source:
 
 
 def damaged(format_name: str, cause: str) -> RecordingError:
-    return RecordingError(
-        f"This {format_name} file is damaged ({cause}): export it again from the EEG machine."
-    )
+    return RecordingError(f"This {format_name} file is damaged ({cause}): export it again from the EEG machine.")
 
 
 def check_channel_count(count: int, format_name: str) -> None:
@@ -109,6 +107,4 @@ class SampleFile:
         return rows
 
     def scaled(self, gains: Sequence[float]) -> Read:
-        return lambda indices, start, stop: (
-            self.read(indices, start, stop) * np.asarray(gains)[list(indices), None]
-        )
+        return lambda indices, start, stop: self.read(indices, start, stop) * np.asarray(gains)[list(indices), None]

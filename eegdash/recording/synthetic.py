@@ -68,9 +68,7 @@ def to_edf(recording: Recording) -> bytes:
         )
         for site, row in zip(recording.electrodes, recording.signal, strict=True)
     ]
-    marks = [
-        edfio.EdfAnnotation(mark.onset, mark.seconds or None, LABELS[mark.kind]) for mark in recording.marks
-    ]
+    marks = [edfio.EdfAnnotation(mark.onset, mark.seconds or None, LABELS[mark.kind]) for mark in recording.marks]
     marks += [edfio.EdfAnnotation(cut, None, "boundary") for cut in recording.cuts]
     equipment = edfio.Recording(equipment_code=SYNTHETIC_EQUIPMENT if recording.synthetic else "X")
     file = io.BytesIO()

@@ -45,9 +45,7 @@ def to_microvolts(units: Sequence[str], sizes: FloatArray) -> tuple[FloatArray, 
         if not BELIEVABLE_MICROVOLTS[0] <= size * factor <= BELIEVABLE_MICROVOLTS[1]:
             factor = min(_NAMES, key=lambda option: abs(math.log(size * option / TYPICAL_MICROVOLTS)))
         if claim is None:
-            notes.append(
-                f"The file states no known unit; from the size of the signal, {_NAMES[factor]} were assumed."
-            )
+            notes.append(f"The file states no known unit; from the size of the signal, {_NAMES[factor]} were assumed.")
         elif factor != claim:
             notes.append(
                 f"The file says {_NAMES[claim]}, which no scalp EEG of this size could be in; "

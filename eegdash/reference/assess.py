@@ -45,9 +45,7 @@ def assess(file: str, analysis: Analysis, reference: Reference | None, given: Ci
         file=file,
         recording=RecordingFacts(**facts.model_dump(include=set(RecordingFacts.model_fields))),
         quality=_quality(reading, warnings),
-        markers=for_json(
-            {key: {s: values[s] for s in facts.electrodes} for key, values in reading.markers.items()}
-        ),
+        markers=for_json({key: {s: values[s] for s in facts.electrodes} for key, values in reading.markers.items()}),
         regions=for_json({key: {r: values[r] for r in REGIONS} for key, values in reading.markers.items()}),
         mse=for_json({site: reading.mse[site] for site in facts.electrodes}),
         score=Score(
@@ -90,8 +88,7 @@ def model_for(reading: Reading, reference: Reference | None) -> Model | Doubt:
     protocol = f"the {facts.protocol.label} protocol"
     if reference is None:
         return Doubt(
-            f"There is no reference for {protocol} on {facts.layout}",
-            "choose the standard protocol for a score",
+            f"There is no reference for {protocol} on {facts.layout}", "choose the standard protocol for a score"
         )
     if reference.method_version != METHOD_VERSION:
         return Doubt("The reference was built by another version of the method", "build it again")
@@ -127,24 +124,19 @@ def _quality(reading: Reading, warnings: list[str]) -> Quality:
 
     notes = [*facts.notes, *warnings]
     notes += [
-        f"{counted(count, 'epoch')} left out for {rejection.REASONS[why]}."
-        for why, count in left_out.most_common()
+        f"{counted(count, 'epoch')} left out for {rejection.REASONS[why]}." for why, count in left_out.most_common()
     ]
     notes += [f"{site} is {fault}, and is neither shown nor scored." for site, fault in facts.bad.items()]
     sites = LAYOUTS.get(facts.layout or "", ())
     if estimated := [site for site in sites if site in facts.bad or site not in facts.electrodes]:
-        notes.append(
-            f"For the average reference only, {listed(estimated)} had to be estimated from the others."
-        )
+        notes.append(f"For the average reference only, {listed(estimated)} had to be estimated from the others.")
     if facts.layout not in (None, library.FULL_LAYOUT):
         notes.append(
             f"Scored on the reference for {facts.layout}, which was validated by dropping electrodes "
             "from full recordings, not on small headsets."
         )
     if spare := total - left_out.total() - len(reading.used):
-        notes.append(
-            f"The first {len(reading.used)} usable epochs are averaged, which leaves {spare} unused."
-        )
+        notes.append(f"The first {len(reading.used)} usable epochs are averaged, which leaves {spare} unused.")
 
     sound = reading.seconds >= GOOD_SECONDS and left_out.total() <= (1 - GOOD_SHARE) * total
     poor = bool(doubts.about_recording(reading) or list(doubts.about_person(reading, None, None)))

@@ -46,9 +46,7 @@ class Training:
         counts = Counter(person.group for person in self.usable)
         if min(counts[CONTROL], counts[AD]) < FEWEST_PER_GROUP:
             groups = ", ".join(sorted({person.group for person in measured.people}))
-            example = "".join(
-                f" (for example {name}: {why})" for name, why in list(self.left_out.items())[:1]
-            )
+            example = "".join(f" (for example {name}: {why})" for name, why in list(self.left_out.items())[:1])
             raise CohortError(
                 f"This cohort is too small to fit: it has {counts[CONTROL]} usable controls and {counts[AD]} usable AD "
                 f"patients, and needs {FEWEST_PER_GROUP} of each. {len(self.left_out)} recordings were missing or "
@@ -68,16 +66,10 @@ class Training:
         def one(person: Person) -> Judgement:
             name, reading = person.participant_id, self.reading(person)
             if reading.facts.layout != self.layout:
-                return scoring.judge(
-                    reading, doubts.Doubt("It has other electrodes than the cohort", "leave it out")
-                )
-            return scoring.judge(
-                reading, self.model(without=name) if name in self.examples else whole, age=person.age
-            )
+                return scoring.judge(reading, doubts.Doubt("It has other electrodes than the cohort", "leave it out"))
+            return scoring.judge(reading, self.model(without=name) if name in self.examples else whole, age=person.age)
 
-        people = [
-            person for person in self.measured.people if person.participant_id in self.measured.readings
-        ]
+        people = [person for person in self.measured.people if person.participant_id in self.measured.readings]
         judged = {}
         for person, judgement in zip(people, in_parallel(one, people), strict=True):
             judged[person.participant_id] = judgement
@@ -89,9 +81,7 @@ def build_reference(
     measured: Measured, *, name: str, credit: str = "", with_model: bool = True, progress: Progress = quietly
 ) -> Reference:
     cohort = Training(measured)
-    groups = {
-        group: [cohort.reading(p) for p in cohort.usable if p.group == group] for group in (CONTROL, AD)
-    }
+    groups = {group: [cohort.reading(p) for p in cohort.usable if p.group == group] for group in (CONTROL, AD)}
     model = cohort.model() if with_model else None
     judged = cohort.cross_validate(progress) if with_model else {}
     return Reference(
@@ -104,9 +94,7 @@ def build_reference(
         ad=_group(groups[AD]),
         model=model,
         repeat_noise=_repeat_noise(groups[CONTROL] + groups[AD], model),
-        people=[
-            _for_gallery(scored(p, judged.get(p.participant_id)), cohort.reading(p)) for p in cohort.usable
-        ],
+        people=[_for_gallery(scored(p, judged.get(p.participant_id)), cohort.reading(p)) for p in cohort.usable],
         left_out=cohort.left_out,
     )
 
@@ -135,23 +123,16 @@ def _group(readings: Sequence[Reading]) -> Group:
         return [np.nanmean(x), np.nanstd(x, ddof=1), *np.nanpercentile(x, CENTILES)]
 
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a region that the layout lacks
-        markers = {
-            key: {p: spread(gather([r.markers[key] for r in readings], p)) for p in places} for key in MARKERS
-        }
+        markers = {key: {p: spread(gather([r.markers[key] for r in readings], p)) for p in places} for key in MARKERS}
         mse = {p: np.nanpercentile(gather([r.mse for r in readings], p), CENTILES, axis=0) for p in places}
-        spectrum = {
-            p: np.nanpercentile(gather([r.spectrum for r in readings], p), CENTILES, axis=0) for p in places
-        }
-    return Group(
-        n=len(readings), markers=for_json(markers, 5), mse=for_json(mse, 4), spectrum=for_json(spectrum, 3)
-    )
+        spectrum = {p: np.nanpercentile(gather([r.spectrum for r in readings], p), CENTILES, axis=0) for p in places}
+    return Group(n=len(readings), markers=for_json(markers, 5), mse=for_json(mse, 4), spectrum=for_json(spectrum, 3))
 
 
 def _repeat_noise(readings: Sequence[Reading], model: Model | None) -> dict[str, Number]:
     halves = [reading.halves() for reading in readings]
     changes = {
-        key: np.array([b.markers[key]["posterior"] - a.markers[key]["posterior"] for a, b in halves])
-        for key in MARKERS
+        key: np.array([b.markers[key]["posterior"] - a.markers[key]["posterior"] for a, b in halves]) for key in MARKERS
     }
     if model:
         changes["score"] = np.diff(half_scores(readings, model))[:, 0]
@@ -159,12 +140,7 @@ def _repeat_noise(readings: Sequence[Reading], model: Model | None) -> dict[str,
 
 
 def _for_gallery(person: Person, reading: Reading) -> Person:
-    maps = {
-        key: {site: reading.markers[key][site] for site in reading.facts.electrodes} for key in GALLERY_MAPS
-    }
-    curves = {
-        "mse": for_json(reading.mse["posterior"], 4),
-        "spectrum": for_json(reading.spectrum["posterior"], 3),
-    }
+    maps = {key: {site: reading.markers[key][site] for site in reading.facts.electrodes} for key in GALLERY_MAPS}
+    curves = {"mse": for_json(reading.mse["posterior"], 4), "spectrum": for_json(reading.spectrum["posterior"], 3)}
     overall = {key: values["overall"] for key, values in reading.markers.items()}
     return person.model_copy(update={"overall": for_json(overall, 4), "maps": for_json(maps, 3), **curves})

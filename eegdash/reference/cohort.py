@@ -90,16 +90,11 @@ class Cohort:
         kinds = {path: kind_of(Part(path.name, path)) for path in files}
         found = [path for path, kind in kinds.items() if kind not in (None, "table")]
         # If nothing leads a format, reading the likeliest file says what is wrong with it.
-        found = found or [
-            path for path in files if path.stem.lower().endswith("eeg") and path.suffix != ".json"
-        ]
+        found = found or [path for path in files if path.stem.lower().endswith("eeg") and path.suffix != ".json"]
         if not found:
-            raise RecordingError(
-                "No recording was found: put it in this person's eeg folder, or use --derivatives."
-            )
+            raise RecordingError("No recording was found: put it in this person's eeg folder, or use --derivatives.")
         return min(
-            found,
-            key=lambda path: not re.search(r"rest|closed", path.name.lower()) or "open" in path.name.lower(),
+            found, key=lambda path: not re.search(r"rest|closed", path.name.lower()) or "open" in path.name.lower()
         )
 
 

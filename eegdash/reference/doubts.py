@@ -46,21 +46,16 @@ def about_recording(reading: Reading) -> list[Doubt]:
     """Faults that leave the markers themselves untrustworthy."""
     facts, found = reading.facts, []
     if facts.sampling_hz < LOWEST_HZ:
-        found.append(
-            Doubt(f"The recording is sampled at only {facts.sampling_hz:g} Hz", "export it at 128 Hz or more")
-        )
+        found.append(Doubt(f"The recording is sampled at only {facts.sampling_hz:g} Hz", "export it at 128 Hz or more"))
     if facts.not_eeg:
         found.append(
             Doubt(
-                f"The signal does not look like scalp EEG ({facts.not_eeg})",
-                "check the cap, the labels and the export",
+                f"The signal does not look like scalp EEG ({facts.not_eeg})", "check the cap, the labels and the export"
             )
         )
     if facts.layout is None:
         good = [site for site in COMMON if site in facts.electrodes and site not in facts.bad]
-        faults = (
-            f" ({listed(sorted(set(facts.bad.values())))} electrodes were set aside)" if facts.bad else ""
-        )
+        faults = f" ({listed(sorted(set(facts.bad.values())))} electrodes were set aside)" if facts.bad else ""
         found.append(
             Doubt(
                 f"Too few electrodes are usable, {len(good)} of the 16 common sites{faults}",
@@ -130,11 +125,7 @@ def about_markers(reading: Reading, usual: dict[str, tuple[float, float]]) -> li
         found.append(Doubt(why, URGENT, urgent=True))
     if any(name not in _BOUNDED for name in outside):
         found.append(
-            Doubt(
-                "The left and right sides differ markedly, as they can with a focal lesion",
-                URGENT,
-                urgent=True,
-            )
+            Doubt("The left and right sides differ markedly, as they can with a focal lesion", URGENT, urgent=True)
         )
     if outside and not found:
         labels = listed([MARKERS[name].label for name in outside])
@@ -149,17 +140,13 @@ def about_markers(reading: Reading, usual: dict[str, tuple[float, float]]) -> li
 
 def _asymmetries(reading: Reading) -> dict[str, float]:
     """Left over right, in decibels: over the hemispheres, and for slow waves over the two pairs that differ most."""
-    pairs = [
-        pair for pair in LEFT_RIGHT if all(s in reading.power and s not in reading.facts.bad for s in pair)
-    ]
+    pairs = [pair for pair in LEFT_RIGHT if all(s in reading.power and s not in reading.facts.bad for s in pair)]
     power = np.array([[reading.power[site] for site in pair] for pair in pairs]).reshape(
         -1, 2, len(spectral.FREQUENCIES)
     )
 
     def difference(band: tuple[float, float]) -> list[float]:
-        return sorted(np.subtract(*spectral.decibels(spectral.band_power(power, band)).T).tolist()) or [
-            np.nan
-        ]
+        return sorted(np.subtract(*spectral.decibels(spectral.band_power(power, band)).T).tolist()) or [np.nan]
 
     slow, fast = difference((2.0, 8.0)), difference((8.0, 13.0))
     return {
@@ -174,9 +161,7 @@ def _too_little(reading: Reading) -> str:
     counts = Counter(reason for reason in reading.rejected if reason)
     causes = [rejection.REASONS[reason] for reason, _ in counts.most_common()]
     marked = {mark.kind for mark in facts.marks}
-    causes += [
-        rejection.REASONS[kind] for kind in rejection.NOT_REST if kind in marked and kind not in counts
-    ]
+    causes += [rejection.REASONS[kind] for kind in rejection.NOT_REST if kind in marked and kind not in counts]
     whole = len(reading.rejected) * facts.protocol.epoch_seconds
     if counts and (whole >= FEWEST_SECONDS or counts.keys() & set(rejection.NOT_REST)):
         return f"Only {reading.seconds} s are usable after leaving out {listed(causes)}, and a score needs {FEWEST_SECONDS} s"

@@ -25,9 +25,7 @@ def load(path: Path) -> Reference:
             raise CohortError(f"{path.name} was made by a newer eegdash: upgrade, or build it again.")
         return Reference.model_validate(document)
     except OSError:
-        raise CohortError(
-            f"The reference file {path.name} cannot be opened: check its name and folder."
-        ) from None
+        raise CohortError(f"The reference file {path.name} cannot be opened: check its name and folder.") from None
     except (ValueError, ValidationError, KeyError, TypeError):
         raise CohortError(
             f"{path.name} is damaged or is not a reference file: make one with 'eegdash reference build'."
@@ -56,11 +54,7 @@ def main_reference() -> Reference:
 
 
 def applies(reference: Reference, protocol: Protocol, layout: str | None) -> bool:
-    return (reference.method_version, reference.protocol, reference.layout) == (
-        METHOD_VERSION,
-        protocol,
-        layout,
-    )
+    return (reference.method_version, reference.protocol, reference.layout) == (METHOD_VERSION, protocol, layout)
 
 
 def matching(protocol: Protocol, layout: str | None, preferred: Iterable[Reference] = ()) -> Reference | None:

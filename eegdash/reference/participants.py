@@ -35,9 +35,7 @@ class TableOptions:
     def group_named(self, label: str) -> str:
         """A label given for a group replaces that group's usual spellings."""
         given = {
-            text.plain(word): group
-            for word, group in ((self.ad_label, AD), (self.control_label, CONTROL))
-            if word
+            text.plain(word): group for word, group in ((self.ad_label, AD), (self.control_label, CONTROL)) if word
         }
         usual = {word: group for word, group in _GROUPS.items() if group not in given.values()}
         key = text.plain(label)
@@ -65,9 +63,7 @@ def read_participants(folder: Path, options: TableOptions) -> list[Person]:
         found = {key: [names.index(n) for n in spellings if n in names] for key, spellings in columns.items()}
         return {key: indices[0] for key, indices in found.items() if indices}
 
-    header = text.find_header(
-        lines[:50], lambda cells: len(places(cells)) * ("participant_id" in places(cells))
-    )
+    header = text.find_header(lines[:50], lambda cells: len(places(cells)) * ("participant_id" in places(cells)))
     if header is None:
         raise CohortError(f"{path.name} has no participant_id column: add one that names each sub-* folder.")
     names, *rows = text.split_rows(lines[header[0] :], header[1])

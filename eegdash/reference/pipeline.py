@@ -56,9 +56,7 @@ def open_recording(path: Path, options: ReadOptions) -> Recording:
     try:
         return read_recording(beside(path), options)
     except OSError as error:
-        raise RecordingError(
-            f"{path.name} cannot be read ({error.strerror}): check the file and the disk."
-        ) from None
+        raise RecordingError(f"{path.name} cannot be read ({error.strerror}): check the file and the disk.") from None
 
 
 def protocol_for(name: str | None, reference: Reference | None) -> Protocol:

@@ -38,12 +38,8 @@ class Reading:
         rejected, starts = np.array(facts.rejected, object), np.array(facts.epoch_starts)
         for ruling in rulings:
             # The margin keeps a stretch that ends at an epoch's edge, to a tenth of a second, out of that epoch.
-            touched = (starts < ruling.stop - 0.1) & (
-                starts + facts.protocol.epoch_seconds > ruling.start + 0.1
-            )
-            rejected[touched] = {"leave_out": "reviewer", "restore": "", "eyes_open": "eyes_open"}[
-                ruling.action
-            ]
+            touched = (starts < ruling.stop - 0.1) & (starts + facts.protocol.epoch_seconds > ruling.start + 0.1)
+            rejected[touched] = {"leave_out": "reviewer", "restore": "", "eyes_open": "eyes_open"}[ruling.action]
         return cls(analysis, rejected.tolist(), analysis.first_usable(rejected.tolist()))
 
     def over(self, epochs: list[int]) -> "Reading":

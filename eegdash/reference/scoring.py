@@ -96,7 +96,5 @@ def shows_slowing(reading: Reading) -> bool:
     """Missing alpha alone raises the score, and healthy people can lack it. AD-like needs something slow to be there."""
     power = reading.power["posterior"]
     theta = spectral.above_background(power)[spectral.in_band(spectral.BANDS["theta"])]
-    slowed_rhythm = (
-        spectral.rhythm_frequency(power) < SLOWED_RHYTHM_HZ and theta.max() > VISIBLE_THETA_DECIBELS
-    )
+    slowed_rhythm = spectral.rhythm_frequency(power) < SLOWED_RHYTHM_HZ and theta.max() > VISIBLE_THETA_DECIBELS
     return bool(slowed_rhythm or theta.mean() > MARKED_THETA_DECIBELS)

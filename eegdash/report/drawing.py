@@ -37,9 +37,7 @@ def to_svg(figure: Figure, width_mm: float, height_mm: float) -> bytes:
         for shape in layout.get("shapes", []):
             size = shape["x1"] - shape["x0"], shape["y1"] - shape["y0"]
             axes.add_patch(
-                Rectangle(
-                    (shape["x0"], shape["y0"]), *size, color=_colour(shape["fillcolor"]), lw=0, zorder=0
-                )
+                Rectangle((shape["x0"], shape["y0"]), *size, color=_colour(shape["fillcolor"]), lw=0, zorder=0)
             )
         for note in layout.get("annotations", []):
             _write(axes, note)
@@ -98,19 +96,11 @@ def _draw(axes: Axes, trace: Trace, colours: ScalarMappable | None, order: int) 
         axes.fill(x, y, color=_colour(trace["fillcolor"]), lw=0, zorder=order)
     elif "lines" in trace["mode"]:
         line = trace["line"]
-        look = {
-            "color": _colour(line["color"]),
-            "lw": line["width"] * POINTS_PER_PIXEL,
-            "ls": _DASHES[line["dash"]],
-        }
+        look = {"color": _colour(line["color"]), "lw": line["width"] * POINTS_PER_PIXEL, "ls": _DASHES[line["dash"]]}
         axes.plot(x, y, label=trace["name"], zorder=order, **look)
     if "markers" in trace.get("mode", ""):
         mark, edge = trace["marker"], trace["marker"].get("line", {"color": "none", "width": 0})
-        fill = (
-            colours.to_rgba(np.array(mark["color"]))
-            if colours and "coloraxis" in mark
-            else _colour(mark["color"])
-        )
+        fill = colours.to_rgba(np.array(mark["color"])) if colours and "coloraxis" in mark else _colour(mark["color"])
         look = {
             "marker": _SYMBOLS[mark["symbol"]],
             "edgecolors": edge["color"],

@@ -27,10 +27,7 @@ figure { display: inline-block; margin: .5em 0; vertical-align: top } .half { wi
 def evidence_html(cohort: Cohort, evaluation: Evaluation, reference: Reference) -> str:
     found = cohort_evidence(cohort.name, cohort, evaluation, reference)
     evidence = Evidence(
-        method_version=METHOD_VERSION,
-        reference_name=reference.name,
-        reference_digest=reference.digest,
-        cohorts=[found],
+        method_version=METHOD_VERSION, reference_name=reference.name, reference_digest=reference.digest, cohorts=[found]
     )
     unread = Table("Missing or unreadable", ["Person", "Why"], list(evaluation.measured.unread.items()), 2)
     differences = [block for key in MAPPED for block in evidence_score.difference_blocks(evidence, key)]

@@ -20,9 +20,7 @@ def verdicts_table(evidence: Evidence) -> Table:
         [paper, *(claims.verdict(test(cohort)) for cohort in evidence.cohorts)]
         for paper, test in claims.FINDINGS.items()
     ]
-    return Table(
-        "Do the papers' findings hold?", ["Paper", *(cohort.name for cohort in evidence.cohorts)], rows, 3
-    )
+    return Table("Do the papers' findings hold?", ["Paper", *(cohort.name for cohort in evidence.cohorts)], rows, 3)
 
 
 def paper_sections(evidence: Evidence) -> list[Section]:
@@ -34,11 +32,7 @@ def paper_sections(evidence: Evidence) -> list[Section]:
     sections = [Section("The five papers", [rule, verdicts_table(evidence)])]
     for paper, test in claims.FINDINGS.items():
         findings = {cohort.name: test(cohort) for cohort in evidence.cohorts}
-        rows = [
-            [f.claim, name, "yes" if f.held else "no", f.found]
-            for name, found in findings.items()
-            for f in found
-        ]
+        rows = [[f.claim, name, "yes" if f.held else "no", f.found] for name, found in findings.items() for f in found]
         verdicts = "; ".join(f"{claims.verdict(found)} on {name}" for name, found in findings.items())
         table = Table("Its findings, tested", ["The paper found", "Cohort", "Holds", "We find"], rows, 4)
         sections.append(Section(f"{paper}: {verdicts}", [*[table] * bool(rows), *details[paper](evidence)]))
@@ -51,9 +45,7 @@ def _means(found: Comparison, digits: int = 3) -> list[str]:
 
 def _beside(evidence: Evidence, *columns: str) -> list[str]:
     return [
-        f"{name} {column}"
-        for name in ("Paper", *(cohort.name for cohort in evidence.cohorts))
-        for column in columns
+        f"{name} {column}" for name in ("Paper", *(cohort.name for cohort in evidence.cohorts)) for column in columns
     ]
 
 
@@ -88,10 +80,7 @@ def _roc_by_electrode(evidence: Evidence, key: str) -> Table:
                 f"{percent(found.sensitivity)} / {percent(found.specificity)}",
             ]
     return Table(
-        f"{MARKERS[key].label}: ROC, with the threshold nearest the top-left corner",
-        header,
-        rows,
-        folded=True,
+        f"{MARKERS[key].label}: ROC, with the threshold nearest the top-left corner", header, rows, folded=True
     )
 
 
@@ -109,32 +98,21 @@ def _abasolo(evidence: Evidence) -> Blocks:
 
 def _escudero(evidence: Evidence) -> Blocks:
     yield from (_by_electrode(evidence, key) for key in ("mse_slope_large", "mse_slope_small"))
-    yield from (
-        _roc_by_electrode(evidence, key) for key in ("mse_slope_large", "approximate_entropy", "lempel_ziv_3")
-    )
+    yield from (_roc_by_electrode(evidence, key) for key in ("mse_slope_large", "approximate_entropy", "lempel_ziv_3"))
     for cohort in evidence.cohorts:
         if not cohort.mmse:
             yield f"{cohort.name} has too few MMSE scores to correlate."
             continue
-        header = [
-            "Electrode",
-            *(f"{MARKERS[key].label} {column}" for key in cohort.mmse for column in ("r", "p")),
-        ]
+        header = ["Electrode", *(f"{MARKERS[key].label} {column}" for key in cohort.mmse for column in ("r", "p"))]
         rows = [
             [
                 site,
-                *(
-                    cell
-                    for table in cohort.mmse.values()
-                    for cell in (fixed(table[site][0]), p_value(table[site][1]))
-                ),
+                *(cell for table in cohort.mmse.values() for cell in (fixed(table[site][0]), p_value(table[site][1]))),
             ]
             for site in SITES
             if all(site in table for table in cohort.mmse.values())
         ]
-        yield Table(
-            f"Pearson's correlation with MMSE, within {cohort.name}'s AD patients", header, rows, folded=True
-        )
+        yield Table(f"Pearson's correlation with MMSE, within {cohort.name}'s AD patients", header, rows, folded=True)
 
 
 def _park(evidence: Evidence) -> Blocks:
@@ -156,19 +134,11 @@ def _park(evidence: Evidence) -> Blocks:
             for group, (scale, scale_sd, top, top_sd) in park.peaks.items()
         ]
         yield Table(
-            f"{name}: the curve's peak (mean ± SD)",
-            ["Group", "Paper's scale", "Scale", "Height"],
-            rows,
-            folded=True,
+            f"{name}: the curve's peak (mean ± SD)", ["Group", "Paper's scale", "Scale", "Height"], rows, folded=True
         )
-        header = [
-            "Scale",
-            *(f"{place} {column}" for place in park.scales for column in ("controls / AD", "p")),
-        ]
+        header = ["Scale", *(f"{place} {column}" for place in park.scales for column in ("controls / AD", "p"))]
         by_scale = enumerate(zip(*park.scales.values(), strict=True), 1)
-        rows = [
-            [str(scale), *(cell for found in places for cell in _means(found))] for scale, places in by_scale
-        ]
+        rows = [[str(scale), *(cell for found in places for cell in _means(found))] for scale, places in by_scale]
         yield Table(f"{name}: t-tests at each scale", header, rows, folded=True)
 
 
@@ -198,14 +168,9 @@ def _zhao(evidence: Evidence) -> Blocks:
         2,
     )
     for name, zhao in serving.items():
-        theirs = {
-            r: _means(Comparison(control_mean=c, ad_mean=a, p=p)) for r, (c, a, p) in published.ZHAO.items()
-        }
+        theirs = {r: _means(Comparison(control_mean=c, ad_mean=a, p=p)) for r, (c, a, p) in published.ZHAO.items()}
         places = [*theirs, *(site for site in SITES if site in zhao.places)]
-        rows = [
-            [region_label(place), *theirs.get(place, ["–", "–"]), *_means(zhao.places[place])]
-            for place in places
-        ]
+        rows = [[region_label(place), *theirs.get(place, ["–", "–"]), *_means(zhao.places[place])] for place in places]
         header = ["Place", "Paper controls / AD", "Paper p", f"{name} controls / AD", f"{name} p"]
         yield Table("Tsallis entropy by region and electrode", header, rows, folded=True)
 
@@ -229,9 +194,7 @@ def _eight_markers(cohort: CohortEvidence, found: Hamadicharef) -> Blocks:
         [MARKERS[key].label, with_error(*theirs), *cells(found.markers[key]["overall"])]
         for key, theirs in published.HAMADICHAREF.items()
     ]
-    rows.append(
-        [figures.FUSIONS["in_sample"], fixed(published.HAMADICHAREF_FUSED_AUC, 3), *cells(found.in_sample)]
-    )
+    rows.append([figures.FUSIONS["in_sample"], fixed(published.HAMADICHAREF_FUSED_AUC, 3), *cells(found.in_sample)])
     rows.append([figures.FUSIONS["cross_validated"], "not done", *cells(found.cross_validated)])
     header = ["Marker", "Paper AUC", f"{cohort.name} AUC", "Sensitivity", "Specificity"]
     yield Table("The eight markers and their fusion (AUC ± Hanley-McNeil error)", header, rows)
@@ -248,12 +211,8 @@ def _eight_markers(cohort: CohortEvidence, found: Hamadicharef) -> Blocks:
     header = ["Marker", *(region_label(region).capitalize() for region in (*regions, "overall"))]
     yield Table("Its future work: AUC by region, with Lempel-Ziv, LZW and MSE", header, rows, folded=True)
     rows = [
-        [MARKERS[key].label, *(fixed(band[key].auc) for band in found.bands.values())]
-        for key in published.HAMADICHAREF
+        [MARKERS[key].label, *(fixed(band[key].auc) for band in found.bands.values())] for key in published.HAMADICHAREF
     ]
     yield Table(
-        "Its future work: AUC on one band alone",
-        ["Marker", *map(str.capitalize, found.bands)],
-        rows,
-        folded=True,
+        "Its future work: AUC on one band alone", ["Marker", *map(str.capitalize, found.bands)], rows, folded=True
     )

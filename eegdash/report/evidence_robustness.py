@@ -10,23 +10,15 @@ from eegdash.report.blocks import Section, Table, fixed, with_error
 
 
 def outsiders_table(found: Robustness) -> Table:
-    rows = [
-        [each.name, each.kind, wording.VERDICTS[each.verdict], fixed(each.score, 0)]
-        for each in found.outsiders
-    ]
-    return Table(
-        "Recordings from outside the cohorts", ["Recording", "What it is", "Verdict", "Score"], rows, 3
-    )
+    rows = [[each.name, each.kind, wording.VERDICTS[each.verdict], fixed(each.score, 0)] for each in found.outsiders]
+    return Table("Recordings from outside the cohorts", ["Recording", "What it is", "Verdict", "Score"], rows, 3)
 
 
 def injections_table(found: Robustness) -> Table:
     rows = [
         [
             ARTEFACTS[kind],
-            *(
-                fixed(change, 1)
-                for change in (each.median_change_uncleaned, each.median_change, each.largest_change)
-            ),
+            *(fixed(change, 1) for change in (each.median_change_uncleaned, each.median_change, each.largest_change)),
             f"{each.reversed_verdicts} of {each.recordings}",
             f"{each.withheld} of {each.recordings}",
         ]
@@ -40,9 +32,7 @@ def injections_table(found: Robustness) -> Table:
         "Verdicts reversed",
         "Withheld",
     ]
-    return Table(
-        "Points by which injected (synthetic) artefacts move the score of real recordings", header, rows
-    )
+    return Table("Points by which injected (synthetic) artefacts move the score of real recordings", header, rows)
 
 
 def headsets_table(found: Robustness) -> Table:
@@ -102,16 +92,9 @@ def robustness_sections(found: Robustness, reference: Reference) -> list[Section
                 "Steady blinking means open eyes, so those scores are withheld; the change is that of the score if asked for anyway.",
                 injections_table(found),
                 slow_waves_text(found),
-                Table(
-                    caption,
-                    ["Marker", *(ARTEFACTS[kind] for kind in found.injections)],
-                    by_marker,
-                    folded=True,
-                ),
+                Table(caption, ["Marker", *(ARTEFACTS[kind] for kind in found.injections)], by_marker, folded=True),
             ],
         ),
         Section("Repeatability", [repeat_text(found, reference)]),
-        Section(
-            "Small headsets", ["These references were not tried on such devices.", headsets_table(found)]
-        ),
+        Section("Small headsets", ["These references were not tried on such devices.", headsets_table(found)]),
     ]

@@ -44,23 +44,15 @@ def people_table(evidence: Evidence) -> Table:
         for cohort in evidence.cohorts
         for group, facts in cohort.groups.items()
     ]
-    return Table(
-        "The people", ["Cohort", "Group", "People", "Women", "Age: mean (range)", "Mean MMSE"], rows, 2
-    )
+    return Table("The people", ["Cohort", "Group", "People", "Women", "Age: mean (range)", "Mean MMSE"], rows, 2)
 
 
 def accuracy_table(evidence: Evidence) -> Table:
     scores = [cohort.score for cohort in evidence.cohorts]
     rows = [
         ["AUC ± standard error", *(with_error(score.auc, score.auc_se) for score in scores)],
-        [
-            "Sensitivity at a score of 50 (95% interval)",
-            *(with_interval(score.sensitivity) for score in scores),
-        ],
-        [
-            "Specificity at a score of 50 (95% interval)",
-            *(with_interval(score.specificity) for score in scores),
-        ],
+        ["Sensitivity at a score of 50 (95% interval)", *(with_interval(score.sensitivity) for score in scores)],
+        ["Specificity at a score of 50 (95% interval)", *(with_interval(score.specificity) for score in scores)],
         ["Given a verdict of control-like or AD-like", *(with_interval(score.decided) for score in scores)],
         ["Of those, right", *(with_interval(score.right) for score in scores)],
     ]
@@ -78,28 +70,17 @@ def verdicts_table(evidence: Evidence) -> Table:
         for cohort in evidence.cohorts
         for group, facts in cohort.groups.items()
     ]
-    return Table(
-        "Verdicts by group", ["Cohort", "Group", "Median score", *wording.VERDICTS.values()], rows, 2
-    )
+    return Table("Verdicts by group", ["Cohort", "Group", "Median score", *wording.VERDICTS.values()], rows, 2)
 
 
 def subgroups_table(evidence: Evidence) -> Table:
     rows = [
-        [
-            cohort.name,
-            group.label,
-            fixed(group.auc),
-            with_interval(group.sensitivity),
-            with_interval(group.specificity),
-        ]
+        [cohort.name, group.label, fixed(group.auc), with_interval(group.sensitivity), with_interval(group.specificity)]
         for cohort in evidence.cohorts
         for group in cohort.score.subgroups
     ]
     return Table(
-        "By sex, age and MMSE, at a score of 50",
-        ["Cohort", "People", "AUC", "Sensitivity", "Specificity"],
-        rows,
-        2,
+        "By sex, age and MMSE, at a score of 50", ["Cohort", "People", "AUC", "Sensitivity", "Specificity"], rows, 2
     )
 
 
@@ -117,18 +98,14 @@ def prevalence_table(evidence: Evidence, prevalences: Sequence[float]) -> Table:
         )
     header = ["Verdict", *(f"Where {prevalence:.0%} have AD" for prevalence in prevalences)]
     return Table(
-        f"The chance of AD after each verdict, with a 90% interval ({titled(evidence.cohorts[0])})",
-        header,
-        rows,
+        f"The chance of AD after each verdict, with a 90% interval ({titled(evidence.cohorts[0])})", header, rows
     )
 
 
 def score_sections(evidence: Evidence) -> list[Section]:
     cohorts = evidence.cohorts
     bases = " ".join(f"{cohort.name} is {cohort.basis}: {_BASES[cohort.basis]}." for cohort in cohorts)
-    unread = [
-        f"Missing or unreadable in {c.name}: {counted(c.unread, 'recording')}." for c in cohorts if c.unread
-    ]
+    unread = [f"Missing or unreadable in {c.name}: {counted(c.unread, 'recording')}." for c in cohorts if c.unread]
     subgroups = subgroups_table(evidence)
     return [
         Section(
@@ -138,10 +115,7 @@ def score_sections(evidence: Evidence) -> list[Section]:
                 *unread,
                 accuracy_table(evidence),
                 Chart("ROC curve", figures.rocs({titled(cohort): cohort.score.roc for cohort in cohorts})),
-                Chart(
-                    "Calibration: on the diagonal, a score of 80 means 80% with AD",
-                    figures.calibration(cohorts),
-                ),
+                Chart("Calibration: on the diagonal, a score of 80 means 80% with AD", figures.calibration(cohorts)),
             ],
         ),
         Section(
@@ -164,10 +138,7 @@ def markers_table(evidence: Evidence) -> Table:
             "–" if found.auc is None else "higher" if found.higher_in_ad else "lower",
         ]
 
-    header = [
-        "Marker",
-        *(title for cohort in evidence.cohorts for title in (f"{cohort.name} AUC", "In AD it is")),
-    ]
+    header = ["Marker", *(title for cohort in evidence.cohorts for title in (f"{cohort.name} AUC", "In AD it is"))]
     rows = [
         [marker.label, *(cell for cohort in evidence.cohorts for cell in cells(cohort, key))]
         for key, marker in MARKERS.items()
@@ -182,14 +153,9 @@ def markers_table(evidence: Evidence) -> Table:
 def difference_blocks(evidence: Evidence, key: str) -> list[Table | Chart]:
     raw = [{s: c.p for s, c in cohort.markers[key].items() if s in SITES} for cohort in evidence.cohorts]
     tables = [table for p in raw for table in (p, statistics.holm(p))]
-    header = [
-        "Electrode",
-        *(f"{cohort.name} {kind}" for cohort in evidence.cohorts for kind in ("p", "corrected")),
-    ]
+    header = ["Electrode", *(f"{cohort.name} {kind}" for cohort in evidence.cohorts for kind in ("p", "corrected"))]
     rows = [
-        [site, *(p_value(table.get(site)) for table in tables)]
-        for site in SITES
-        if any(site in table for table in raw)
+        [site, *(p_value(table.get(site)) for table in tables)] for site in SITES if any(site in table for table in raw)
     ]
     caption = f"{MARKERS[key].label}. A ring marks p < {figures.SIGNIFICANT} after Holm's correction for the number of electrodes"
     return [

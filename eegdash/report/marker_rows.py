@@ -32,9 +32,7 @@ def marker_rows(result: Result, reference: Reference | None, place: str) -> list
         if usual and value is not None and usual.low is not None and usual.high is not None:
             flag = "▲" if value > usual.high else "▼" if value < usual.low else ""
         ranges = (
-            [_range(marker, group, place) for group in (reference.control, reference.ad)]
-            if reference
-            else ["–", "–"]
+            [_range(marker, group, place) for group in (reference.control, reference.ad)] if reference else ["–", "–"]
         )
         push = ""
         if found := pushes.get(key):
@@ -47,8 +45,4 @@ def marker_rows(result: Result, reference: Reference | None, place: str) -> list
 
 def _range(marker: Marker, group: Group, place: str) -> str:
     spread = group.markers[marker.key].get(place)
-    return (
-        f"{marker.show(spread.low)} to {marker.show(spread.high)}"
-        if spread and spread.low is not None
-        else "–"
-    )
+    return f"{marker.show(spread.low)} to {marker.show(spread.high)}" if spread and spread.low is not None else "–"

@@ -54,19 +54,12 @@ def render(report: Report) -> bytes:
     data = _first_page(report) | _second_page(report) | {"figures": _figures(report)}
     fonts = Path(matplotlib.get_data_path()) / "fonts" / "ttf"  # DejaVu, which covers Greek and Cyrillic
     template = Path(__file__).with_name("report.typ").read_bytes()
-    return typst.compile(
-        template, font_paths=[str(fonts)], sys_inputs={"data": json.dumps(data, ensure_ascii=False)}
-    )
+    return typst.compile(template, font_paths=[str(fonts)], sys_inputs={"data": json.dumps(data, ensure_ascii=False)})
 
 
 def _first_page(report: Report) -> dict[str, object]:
     result, notes, found = report.result, report.notes, report.result.score
-    about = [
-        notes.label,
-        f"{notes.age:g} years" if notes.age is not None else "",
-        notes.sex,
-        wording.how_much(result),
-    ]
+    about = [notes.label, f"{notes.age:g} years" if notes.age is not None else "", notes.sex, wording.how_much(result)]
     opening = "\n".join(notes.comment.splitlines()[:COMMENT_LINES])[:COMMENT_CHARACTERS]
     is_cut = opening != notes.comment
     signed = report.signature
@@ -114,18 +107,14 @@ def _second_page(report: Report) -> dict[str, object]:
     }
     versions = f"eegdash {method.eegdash_version}, method version {method.method_version}"
     versions += (
-        f", reference {wording.reference_name(reference)} ({reference.digest})."
-        if reference
-        else ", no reference."
+        f", reference {wording.reference_name(reference)} ({reference.digest})." if reference else ", no reference."
     )
     rows = marker_rows(result, reference, "posterior") if quality.epochs_used else []
     return {
         "conditions": [(name, _breakable(text)) for name, text in conditions.items() if text],
         "notes": [note for note in quality.notes if note not in result.score.warnings],
         "trace_title": f"Trace from {traces.clock(report.excerpt.start)}, as cleaned, average reference",
-        "markers": [
-            (row.marker.title, f"{row.flag} {row.value}", row.controls, row.patients) for row in rows
-        ],
+        "markers": [(row.marker.title, f"{row.flag} {row.value}", row.controls, row.patients) for row in rows],
         "methods": [
             *([wording.who_they_are(reference)] if reference else []),
             wording.methods(result, reference),
@@ -138,12 +127,7 @@ def _figures(report: Report) -> dict[str, str]:
     result, reference, found = report.result, report.reference, report.result.score
     sensitivity = traces.fitting_sensitivity(result)
     page = traces.page(
-        report.excerpt,
-        result,
-        seconds=TRACE_SECONDS,
-        montage="average",
-        cleaned=True,
-        sensitivity=sensitivity,
+        report.excerpt, result, seconds=TRACE_SECONDS, montage="average", cleaned=True, sensitivity=sensitivity
     )
     sized = {"trace": (page, WIDTH_MM, 68)}
     if reference and found.value is not None:
@@ -152,9 +136,7 @@ def _figures(report: Report) -> dict[str, str]:
         own_mse, own_spectrum = curves.mse_of(result, "posterior"), result.detail.spectrum["posterior"]
         sized |= {
             "maps": (
-                maps.beside_groups(
-                    curves.THIS_PERSON, result.markers["sample_entropy"], "sample_entropy", reference
-                ),
+                maps.beside_groups(curves.THIS_PERSON, result.markers["sample_entropy"], "sample_entropy", reference),
                 132,
                 46,
             ),

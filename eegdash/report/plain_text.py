@@ -11,9 +11,7 @@ _SHOWN = ("sample_entropy", "mse_slope_large", "relative_theta", "alpha_theta_po
 
 def summary(result: Result) -> str:
     score = result.score
-    markers = ", ".join(
-        f"{MARKERS[key].label} {MARKERS[key].show(result.regions[key]['overall'])}" for key in _SHOWN
-    )
+    markers = ", ".join(f"{MARKERS[key].label} {MARKERS[key].show(result.regions[key]['overall'])}" for key in _SHOWN)
     lines = [
         wording.SYNTHETIC * result.recording.synthetic,
         f"Score: {wording.in_brief(score)}. {wording.MEANINGS[score.verdict]}",

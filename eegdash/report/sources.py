@@ -17,22 +17,13 @@ from eegdash.report import pdf
 
 
 def report_of_recording(
-    name: str,
-    recording: Recording,
-    protocol: Protocol,
-    reference: Reference | None,
-    notes: Notes,
-    *,
-    force: bool,
+    name: str, recording: Recording, protocol: Protocol, reference: Reference | None, notes: Notes, *, force: bool
 ) -> bytes:
     recording = on_layout(recording, reference.layout if reference else None)
     cleaned = clean(recording, protocol, (), ())
     reference = reference or library.matching(protocol, cleaned.layout)
     result = assess(
-        name,
-        measure(recording, protocol, cleaned),
-        reference,
-        Circumstances(notes.age, notes.eyes_closed, force=force),
+        name, measure(recording, protocol, cleaned), reference, Circumstances(notes.age, notes.eyes_closed, force=force)
     )
     excerpt = cleaned.timeline.excerpt(recording.start, pdf.sample_start(result), pdf.TRACE_SECONDS)
     return pdf.render(pdf.Report(result, reference if result.method.reference else None, excerpt, notes))

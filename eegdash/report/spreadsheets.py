@@ -52,19 +52,7 @@ def markers_csv(result: Result, reference: Reference | None) -> bytes:
 
 
 def cases_csv(cases: Iterable[Any]) -> bytes:
-    header = [
-        "case",
-        "id",
-        "label",
-        "patient_code",
-        "date",
-        "file",
-        "surgery",
-        "verdict",
-        "score",
-        "quality",
-        "status",
-    ]
+    header = ["case", "id", "label", "patient_code", "date", "file", "surgery", "verdict", "score", "quality", "status"]
     rows = (
         [
             case.number,

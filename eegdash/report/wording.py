@@ -32,12 +32,7 @@ SYNTHETIC = "Synthetic recording: not a real person"
 # For a GP: what a marker is, and the words for more and for less of it.
 _PLAINLY = {
     "relative_theta": ("There is {} slow (theta) activity {where}", "more", "less", "about as much"),
-    "mse_slope_large": (
-        "The entropy curve {where} {}",
-        "falls less at its end",
-        "falls more at its end",
-        "ends much",
-    ),
+    "mse_slope_large": ("The entropy curve {where} {}", "falls less at its end", "falls more at its end", "ends much"),
 }
 
 
@@ -51,11 +46,7 @@ def interval(score: Score) -> str:
 
 def in_brief(score: Score) -> str:
     """'82 (66 to 92), AD-like'."""
-    return (
-        headline(score)
-        if score.value is None
-        else f"{score.value:.0f} ({interval(score)}), {headline(score)}"
-    )
+    return headline(score) if score.value is None else f"{score.value:.0f} ({interval(score)}), {headline(score)}"
 
 
 def duration(seconds: float) -> str:
@@ -84,10 +75,7 @@ def drivers(result: Result, reference: Reference | None) -> list[str]:
 
 
 def _driver(result: Result, reference: Reference, push: Push) -> str:
-    value, usual = (
-        result.regions[push.marker][push.region] or 0,
-        reference.control.markers[push.marker][push.region],
-    )
+    value, usual = (result.regions[push.marker][push.region] or 0, reference.control.markers[push.marker][push.region])
     where = "over the whole head" if push.region == "overall" else f"at the {region_label(push.region)}"
     fallback = (MARKERS[push.marker].label + " {where} is {}", "higher", "lower", "much")
     template, more, less, same = _PLAINLY.get(push.marker, fallback)
@@ -140,10 +128,6 @@ def methods(result: Result, reference: Reference | None) -> str:
 
 
 def _filter(protocol: Protocol) -> str:
-    kind = (
-        "Chebyshev II"
-        if protocol.filter == "chebyshev"
-        else "4th-order Butterworth, and nothing kept above 45 Hz"
-    )
+    kind = "Chebyshev II" if protocol.filter == "chebyshev" else "4th-order Butterworth, and nothing kept above 45 Hz"
     band = f", then to the {protocol.band} band" if protocol.band else ""
     return f"filtered to {protocol.pass_band[0]:g}–{protocol.pass_band[1]:g} Hz (zero-phase {kind}){band}"

@@ -25,15 +25,11 @@ MOST_PER_PAGE = 200
 @routes.post("/cases")
 def create() -> tuple[Response, int, dict[str, str]]:
     if site().is_demo:
-        raise ForbiddenError(
-            "This is a demonstration server, and accepts no uploads: try an example instead."
-        )
+        raise ForbiddenError("This is a demonstration server, and accepts no uploads: try an example instead.")
     intake.require_room(store())
     form = request.form
     notes = Notes().changed(**{name: form.get(name, "").strip() for name in NOTE_FIELDS})
-    review = Review().changed(
-        protocol=form.get("protocol"), reading={"sampling_hz": form.get("sampling_hz") or None}
-    )
+    review = Review().changed(protocol=form.get("protocol"), reading={"sampling_hz": form.get("sampling_hz") or None})
     if not (parts := cast(StreamingRequest, request).parts()):
         raise EegdashError("No file was sent: attach the recording as the multipart field 'files'.")
     ids = intake.create(store(), viewer(), parts, notes, review)
@@ -46,24 +42,9 @@ def index() -> Response:
     rows, total = listing.page(
         store(), viewer(), listing.Query(request.args.get("search", "")), offset=offset, limit=limit
     )
-    keys = (
-        "id",
-        "label",
-        "patient_code",
-        "date",
-        "file",
-        "status",
-        "stage",
-        "verdict",
-        "score",
-        "quality",
-        "urgent",
-    )
+    keys = ("id", "label", "patient_code", "date", "file", "status", "stage", "verdict", "score", "quality", "urgent")
     return jsonify(
-        cases=[{key: getattr(row, key) for key in keys} for row in rows],
-        total=total,
-        offset=offset,
-        limit=limit,
+        cases=[{key: getattr(row, key) for key in keys} for row in rows], total=total, offset=offset, limit=limit
     )
 
 
@@ -86,9 +67,7 @@ def report(case_id: str) -> Response:
     case = access.find(store(), viewer(), case_id)
     signed = _whole_number("signed", 0, 1, 10**6) or None
     return attachment(
-        sources.export_report(store(), viewer(), case, signed),
-        "application/pdf",
-        file_name(case, "report.pdf"),
+        sources.export_report(store(), viewer(), case, signed), "application/pdf", file_name(case, "report.pdf")
     )
 
 

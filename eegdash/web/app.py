@@ -26,9 +26,7 @@ _COMPRESSED = ("application/json", "application/javascript", "text/javascript")
 
 def create_server(settings: Settings, *, host: str | None = None) -> Flask:
     """`host` is the address that will be bound. Where it is unknown, as under another WSGI server, sign-in is required."""
-    on_loopback = (
-        host is not None and guard.is_loopback(host) and not (settings.require_login or settings.behind_proxy)
-    )
+    on_loopback = host is not None and guard.is_loopback(host) and not (settings.require_login or settings.behind_proxy)
     site = Site(Store(settings), requires_login=not (on_loopback or settings.demo), loopback_only=on_loopback)
     server = Flask(__name__, static_folder=None)
     server.request_class = StreamingRequest
@@ -73,11 +71,7 @@ def _assets() -> Path:
 
 
 def _compress(response: Response) -> Response:
-    wanted = (
-        "gzip" in request.accept_encodings
-        and response.mimetype in _COMPRESSED
-        and response.status_code == 200
-    )
+    wanted = "gzip" in request.accept_encodings and response.mimetype in _COMPRESSED and response.status_code == 200
     if wanted and not response.direct_passthrough and len(body := response.get_data()) > 2000:
         is_library = request.path.startswith("/_dash-component-suites/")
         response.set_data(_compressed_library(body) if is_library else gzip.compress(body, 1))

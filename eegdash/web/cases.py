@@ -26,9 +26,7 @@ def layout() -> Component:
         for key, title in _COLUMNS.items()
     ]
     tools = [
-        parts.entry(
-            SEARCH, "Search by label, patient code, date, verdict or status", kind="search", debounce=0.2
-        ),
+        parts.entry(SEARCH, "Search by label, patient code, date, verdict or status", kind="search", debounce=0.2),
         html.A("Export CSV", id=EXPORT, href="/download/cases.csv", className="button push"),
     ]
     pager = [
@@ -110,9 +108,7 @@ def _row(row: Any) -> Component:
         verdict = html.Span(row.failure["message"], className="quiet")
     else:
         verdict = parts.progress_bar(row.progress, "Analysis")
-    origin = (
-        f" · {row.surgery}" if row.surgery and viewer().role == "reviewer" and site().requires_login else ""
-    )
+    origin = f" · {row.surgery}" if row.surgery and viewer().role == "reviewer" and site().requires_login else ""
     cells = [
         dcc.Link(f"{row.number:04d}", href=f"/cases/{row.id}"),
         [dcc.Link(row.label or row.file, href=f"/cases/{row.id}"), html.Span(origin, className="quiet")],

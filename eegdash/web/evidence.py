@@ -50,13 +50,7 @@ def _score() -> list[Component]:
         evidence_score.people_table(evidence),
     ]
     slider = dcc.Slider(
-        1,
-        60,
-        1,
-        value=10,
-        id=PREVALENCE,
-        marks={n: f"{n}%" for n in (1, 10, 20, 30, 40, 50, 60)},
-        updatemode="drag",
+        1, 60, 1, value=10, id=PREVALENCE, marks={n: f"{n}%" for n in (1, 10, 20, 30, 40, 50, 60)}, updatemode="drag"
     )
     meaning = parts.card(
         "What a verdict means where you work",
@@ -71,9 +65,7 @@ def _score() -> list[Component]:
 def _markers() -> list[Component]:
     picker = parts.choice(MARKER, "Marker", parts.MARKER_CHOICES, "sample_entropy", "wide")
     return [
-        parts.card(
-            "Where patients differ from controls", picker, html.Div(id=DIFFERENCES, className="blocks")
-        ),
+        parts.card("Where patients differ from controls", picker, html.Div(id=DIFFERENCES, className="blocks")),
         parts.section(Section("Every marker's AUC", [evidence_score.markers_table(shipped_evidence())])),
     ]
 
@@ -85,10 +77,7 @@ def _papers() -> list[Component]:
 def _robustness() -> list[Component]:
     found = shipped_evidence().robustness
     return (
-        [
-            parts.section(each)
-            for each in evidence_robustness.robustness_sections(found, library.main_reference())
-        ]
+        [parts.section(each) for each in evidence_robustness.robustness_sections(found, library.main_reference())]
         if found
         else []
     )
@@ -97,9 +86,7 @@ def _robustness() -> list[Component]:
 def register(dash: Dash) -> None:
     @dash.callback(Output(MEANING, "children"), Input(PREVALENCE, "value"))
     def meaning(percent: float | None) -> Component:
-        return parts.block(
-            evidence_score.prevalence_table(shipped_evidence(), [min(max(percent or 1, 1), 99) / 100])
-        )
+        return parts.block(evidence_score.prevalence_table(shipped_evidence(), [min(max(percent or 1, 1), 99) / 100]))
 
     @dash.callback(Output(DIFFERENCES, "children"), Input(MARKER, "value"))
     def differences(key: str) -> list[Component]:

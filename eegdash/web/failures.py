@@ -9,9 +9,7 @@ from eegdash import errors
 from eegdash.cases.worker import log_fault
 
 RETRY_SECONDS = 30
-TOO_LARGE = (
-    "An upload can be at most 2 GiB and 200 files: export a shorter recording, or send fewer at a time."
-)
+TOO_LARGE = "An upload can be at most 2 GiB and 200 files: export a shorter recording, or send fewer at a time."
 _STATUSES = {
     errors.NotFoundError: 404,
     errors.ForbiddenError: 403,
@@ -30,10 +28,7 @@ def describe(error: Exception) -> tuple[int, str]:
         return 507, errors.DISK_FULL
     log_fault(error)
     if isinstance(error, sa.exc.OperationalError):
-        return (
-            503,
-            "The database is not answering or has no room, so nothing was saved: try again in a minute.",
-        )
+        return (503, "The database is not answering or has no room, so nothing was saved: try again in a minute.")
     return (
         500,
         "eegdash met a fault of its own: reload the page, and tell whoever looks after it if this happens again.",

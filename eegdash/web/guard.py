@@ -69,9 +69,7 @@ def _admit() -> Response | None:
         g.viewer = LOCAL
     elif request.endpoint in _OPEN_ENDPOINTS:
         _require_csrf_token()
-    elif (
-        request.path.startswith("/api/") and request.authorization and request.authorization.type == "bearer"
-    ):
+    elif request.path.startswith("/api/") and request.authorization and request.authorization.type == "bearer":
         g.viewer = accounts.by_token(store(), request.authorization.token or "")
         if g.viewer is None:
             raise Unauthorized("This token is not valid: make a new one with 'eegdash user token'.")
@@ -88,16 +86,12 @@ def _admit() -> Response | None:
 def _refuse_other_sites() -> None:
     # A page elsewhere can point its own name at 127.0.0.1, but cannot make the browser send ours.
     if site().loopback_only and not is_loopback(urlsplit(f"//{request.host}").hostname or ""):
-        raise ForbiddenError(
-            "This server answers only as 127.0.0.1 or localhost. Behind a proxy, use --require-login."
-        )
+        raise ForbiddenError("This server answers only as 127.0.0.1 or localhost. Behind a proxy, use --require-login.")
     origin = request.headers.get("Origin")
     is_foreign = origin is not None and origin.partition("://")[2].lower() != request.host.lower()
     is_link = request.method in _READING and request.headers.get("Sec-Fetch-Dest") == "document"
     if is_foreign or (request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") and not is_link):
-        raise ForbiddenError(
-            "A page from another site may not use this server: open eegdash at its own address."
-        )
+        raise ForbiddenError("A page from another site may not use this server: open eegdash at its own address.")
 
 
 def _require_csrf_token() -> None:

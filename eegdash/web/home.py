@@ -30,14 +30,10 @@ def layout() -> Component:
             *([] if site().is_demo else [_upload()]),
             parts.card(
                 "No recording to hand?",
-                parts.quiet(
-                    "These are synthetic: made by a program, from nobody. They go through the real analysis."
-                ),
+                parts.quiet("These are synthetic: made by a program, from nobody. They go through the real analysis."),
                 html.Div(examples, className="row"),
             ),
-            parts.quiet(
-                ["Research use, not a diagnosis. ", dcc.Link("How far can it be trusted?", href="/evidence")]
-            ),
+            parts.quiet(["Research use, not a diagnosis. ", dcc.Link("How far can it be trusted?", href="/evidence")]),
             # Plotly is large; this loads it while the user is choosing a file.
             html.Div(dcc.Graph(figure={"data": [], "layout": {"width": 20, "height": 20}}), hidden=True),
         ],
@@ -56,8 +52,7 @@ def _upload() -> Component:
         html.Strong("Drop the recording here, or choose files"),
         html.Span("EDF, BDF, BrainVision, EEGLAB, Nihon Kohden and others, up to 2 GiB", className="quiet"),
         html.Span(
-            "Send a recording's files together or as a zip. Several recordings make several cases.",
-            className="quiet",
+            "Send a recording's files together or as a zip. Several recordings make several cases.", className="quiet"
         ),
         html.Span(id="file-picker"),
     ]
@@ -66,9 +61,7 @@ def _upload() -> Component:
             parts.card(
                 "About the recording (optional)",
                 html.Div(fields, className="fields four"),
-                parts.radios(
-                    "upload-eyes_closed", "Was the person awake, with eyes closed?", EYES, "unknown"
-                ),
+                parts.radios("upload-eyes_closed", "Was the person awake, with eyes closed?", EYES, "unknown"),
             ),
             html.Label(zone, id="drop-zone"),
             html.Div(id="uploads", className="stack", **parts.aria(live="polite")),
@@ -83,8 +76,7 @@ def register(dash: Dash) -> None:
         if parts.was_clicked():
             if (
                 site().is_demo
-                and listing.page(store(), viewer(), listing.Query(), offset=0, limit=1)[1]
-                >= EXAMPLES_PER_STUDENT
+                and listing.page(store(), viewer(), listing.Query(), offset=0, limit=1)[1] >= EXAMPLES_PER_STUDENT
             ):
                 raise BusyError("You have many examples open already: find them under Cases, or delete some.")
             parts.go_to(f"/cases/{intake.create_example(store(), viewer(), ctx.triggered_id['example'])}")

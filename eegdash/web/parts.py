@@ -70,16 +70,13 @@ def field(label: str, control: Component, kind: str = "") -> Component:
 
 def entry(id: str, label: str, value: Any = None, kind: Any = "text", **options: Any) -> Component:
     return field(
-        label,
-        dcc.Input(id=id, value="" if value is None else value, type=kind, autoComplete="off", **options),
+        label, dcc.Input(id=id, value="" if value is None else value, type=kind, autoComplete="off", **options)
     )
 
 
 def choice(id: Any, label: str, choices: Mapping[Any, str], value: Any, kind: str = "") -> Component:
     options: Any = [{"value": key, "label": text} for key, text in choices.items()]
-    return field(
-        label, dcc.Dropdown(options, value, id=id, clearable=False, searchable=False, maxHeight=420), kind
-    )
+    return field(label, dcc.Dropdown(options, value, id=id, clearable=False, searchable=False, maxHeight=420), kind)
 
 
 def radios(id: Any, label: str, choices: Mapping[Any, str], value: Any) -> Component:
@@ -101,17 +98,13 @@ def progress_bar(share: float, label: str) -> Component:
 def tab_links(links: Mapping[str, str], current: str, label: str, kind: str = "tabs") -> Component:
     """`links` maps each address to its text."""
     items = [
-        dcc.Link(text, href=address, className="current" * (address == current))
-        for address, text in links.items()
+        dcc.Link(text, href=address, className="current" * (address == current)) for address, text in links.items()
     ]
     return html.Nav(items, className=kind, **aria(label=label))
 
 
 def table(
-    caption: str,
-    header: Sequence[Component],
-    rows: Sequence[Sequence[Component]],
-    numbers: Sequence[int] = (),
+    caption: str, header: Sequence[Component], rows: Sequence[Sequence[Component]], numbers: Sequence[int] = ()
 ) -> Component:
     """`numbers` are the columns to align right."""
 
@@ -130,9 +123,7 @@ def block(content: str | Table | Chart) -> Component:
             className=content.width,
         )
     if isinstance(content, Table):
-        grid = table(
-            content.caption, content.header, content.rows, range(content.text_columns, len(content.header))
-        )
+        grid = table(content.caption, content.header, content.rows, range(content.text_columns, len(content.header)))
         return (
             html.Details([html.Summary(content.caption), grid])
             if content.folded

@@ -29,9 +29,7 @@ def run(settings: Settings, host: str, port: int) -> None:
     with contextlib.ExitStack() as stack:
         if settings.demo:  # a store of its own, so that no real case is within reach
             folder = Path(
-                stack.enter_context(
-                    tempfile.TemporaryDirectory(prefix="eegdash-demo-", ignore_cleanup_errors=True)
-                )
+                stack.enter_context(tempfile.TemporaryDirectory(prefix="eegdash-demo-", ignore_cleanup_errors=True))
             )
             settings = settings.model_copy(
                 update={"data_dir": folder, "database_url": None, "redis_url": None, "retention_days": 1}
@@ -46,8 +44,7 @@ def run(settings: Settings, host: str, port: int) -> None:
         bound = getattr(server, "effective_port", port)
         mode = "Demonstration: no uploads." if settings.demo else f"Cases are kept in {settings.data_dir}."
         print(
-            f"eegdash is at http://{f'[{host}]' if ':' in host else host}:{bound} (Ctrl+C stops it). {mode}",
-            flush=True,
+            f"eegdash is at http://{f'[{host}]' if ':' in host else host}:{bound} (Ctrl+C stops it). {mode}", flush=True
         )
         server.run()
 

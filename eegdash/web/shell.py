@@ -77,10 +77,7 @@ def _top(current: str) -> list[Component]:
         who = html.Span(f"{viewer().name}, {viewer().role}")
         items.append(
             html.Form(
-                [who, token, html.Button("Sign out", type="submit")],
-                action="/logout",
-                method="post",
-                className="who",
+                [who, token, html.Button("Sign out", type="submit")], action="/logout", method="post", className="who"
             )
         )
     return items

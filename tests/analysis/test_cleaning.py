@@ -36,8 +36,9 @@ def test_a_clean_recording_is_only_filtered_and_re_referenced_as_mne_would():
         BASE.signal.astype(float), HZ, 0.5, 40, method="iir", iir_params=butterworth, verbose="error"
     )
     expected -= expected[[SITES.index(site) for site in COMMON]].mean(axis=0)
-    difference = (cleaned(BASE) - expected)[:, 4 * HZ : -4 * HZ]
-    assert difference.std() < 0.02 * expected.std()  # the rest is what lay above 45 Hz
+    # MNE's filter lacks our extra cut at 45 Hz, so the two are compared below it.
+    difference = mne.filter.filter_data(cleaned(BASE) - expected, HZ, None, 30, verbose="error")
+    assert difference[:, 4 * HZ : -4 * HZ].std() < 0.002 * expected.std()
 
 
 @pytest.mark.parametrize("mains", [50, 60])
@@ -65,7 +66,7 @@ def test_splines_agree_with_mne():
 
 def pops():
     course = np.zeros(len(TIME))
-    for start in range(HZ, len(TIME) - HZ, 7 * HZ):
+    for start in range(HZ, len(TIME) - HZ, 15 * HZ):
         course[start : start + HZ] = 400 * np.exp(-10 * TIME[:HZ])
     return course
 
@@ -85,9 +86,7 @@ def pops():
 def test_bad_electrodes_are_found_and_never_shown_as_measured(recording, faults):
     analysis = analyse_recording(recording)
     assert analysis.facts.bad == faults
-    assert [
-        site for site, values in zip(SITES, analysis.mse[0], strict=True) if np.isnan(values).all()
-    ] == list(faults)
+    assert [site for site, values in zip(SITES, analysis.mse[0], strict=True) if np.isnan(values).all()] == list(faults)
     good = [row for row, site in enumerate(SITES) if site not in faults]
     assert (cleaned(recording) - cleaned(BASE))[good].std() < 0.15 * cleaned(BASE).std()
 

@@ -22,9 +22,7 @@ LONG = replace(
 
 def test_markers_are_the_mean_of_each_epoch_s_own_value_and_regions_the_mean_of_their_sites():
     signal = clean(SHORT, STANDARD, (), ()).timeline.filtered[SITES.index("O1")].astype(float)
-    expected = np.mean(
-        [antropy.sample_entropy(x, order=1, tolerance=0.25 * x.std()) for x in signal.reshape(8, 1280)]
-    )
+    expected = np.mean([antropy.sample_entropy(x, order=1, tolerance=0.25 * x.std()) for x in signal.reshape(8, 1280)])
     entropy = Reading.of(analyse_recording(SHORT)).markers["sample_entropy"]
     assert entropy["O1"] == pytest.approx(expected, abs=1e-6)
     assert entropy["frontal"] == pytest.approx(np.mean([entropy[site] for site in ("F7", "F3", "F4", "F8")]))
@@ -61,9 +59,7 @@ def test_zhao_s_entropy_is_of_one_histogram_over_the_whole_window():
 
 def test_a_band_option_leaves_only_that_band():
     assert (
-        Reading.of(analyse_recording(SHORT, protocol_named("standard+theta"))).markers["relative_theta"][
-            "overall"
-        ]
+        Reading.of(analyse_recording(SHORT, protocol_named("standard+theta"))).markers["relative_theta"]["overall"]
         > 0.9
     )
 

@@ -107,10 +107,7 @@ def test_signing_off_freezes_and_reopening_keeps_the_earlier_report(store):
     with pytest.raises(ForbiddenError):
         removal.delete(store, NORTH, case.id)
     again = sign(store, change(store, signed, "reopen"), b"%PDF second")
-    assert [editing.signed_report(store, again, number) for number in (1, None)] == [
-        b"%PDF first",
-        b"%PDF second",
-    ]
+    assert [editing.signed_report(store, again, number) for number in (1, None)] == [b"%PDF first", b"%PDF second"]
 
 
 def test_an_upgrade_leaves_a_case_with_the_reference_that_it_was_scored_by(store, monkeypatch):
@@ -128,9 +125,7 @@ def test_deleting_removes_files_and_cached_results_and_is_audited(store):
     removal.delete(store, LOCAL, case.id)
     assert not any(map(store.cache.has, keys))
     assert not list(store.recordings.iterdir())
-    assert not any(
-        b"Only here" in path.read_bytes() for path in store.settings.data_dir.rglob("*") if path.is_file()
-    )
+    assert not any(b"Only here" in path.read_bytes() for path in store.settings.data_dir.rglob("*") if path.is_file())
     assert [line.action for line in access.audit_trail(store, case.id)] == ["created", "changed", "deleted"]
 
 
@@ -148,9 +143,7 @@ def test_retention_deletes_only_what_is_older(store):
 
 
 def test_a_clinician_reaches_only_their_own_surgery_s_cases(store):
-    early, north, south = (
-        add_case(store, viewer=viewer, patient_code="P1") for viewer in (LOCAL, NORTH, SOUTH)
-    )
+    early, north, south = (add_case(store, viewer=viewer, patient_code="P1") for viewer in (LOCAL, NORTH, SOUTH))
     for hidden in (early, south):
         with pytest.raises(NotFoundError):
             access.find(store, NORTH, hidden.id)
@@ -160,17 +153,11 @@ def test_a_clinician_reaches_only_their_own_surgery_s_cases(store):
 
 
 def test_search_and_sort(store):
-    for label, day in (
-        ("Μαρία 100%", "2020-01-02"),
-        ("Zoë", "2019-05-06"),
-        ("x'; DROP TABLE cases", "2021-01-01"),
-    ):
+    for label, day in (("Μαρία 100%", "2020-01-02"), ("Zoë", "2019-05-06"), ("x'; DROP TABLE cases", "2021-01-01")):
         add_case(store, label=label, recorded_on=day)
 
     def labels(*query):
-        return [
-            row.label[:3] for row in listing.page(store, LOCAL, listing.Query(*query), offset=0, limit=9)[0]
-        ]
+        return [row.label[:3] for row in listing.page(store, LOCAL, listing.Query(*query), offset=0, limit=9)[0]]
 
     assert labels("", "date", False) == ["Zoë", "Μαρ", "x';"]
     assert (labels("μαρια"), labels("ZOE ad-like"), labels("%"), labels("2021"), labels("\0nobody")) == (
@@ -211,11 +198,7 @@ def test_a_job_that_runs_too_long_is_stopped(store):
 
 @pytest.mark.parametrize("into", ["SQLite", "PostgreSQL"])
 def test_a_restored_backup_equals_the_original(store, into, tmp_path, new_database):
-    cases = [
-        sign(store, add_case(store, label="Ένα")),
-        add_case(store, edf_bytes(0.1), NORTH),
-        add_case(store, b""),
-    ]
+    cases = [sign(store, add_case(store, label="Ένα")), add_case(store, edf_bytes(0.1), NORTH), add_case(store, b"")]
     assert backup.back_up(store, tmp_path / "backup.zip") == (3, [])
     chosen = {
         "data_dir": tmp_path / "restored",
@@ -236,9 +219,5 @@ def test_a_restored_backup_equals_the_original(store, into, tmp_path, new_databa
 def test_everything_that_can_change_an_analysis_changes_its_key(store):
     case = add_case(store, run=False)
     variants = [{}, {"protocol": "park-2007"}, {"excluded": ["O1"]}, {"restored": ["O1"]}]
-    variants += [
-        {"reading": reading} for reading in ({"sampling_hz": 9}, {"labels": {1: "O1"}}, {"window_start": 9})
-    ]
-    assert len({outcome.cache_key(case, case.review.changed(**fields)) for fields in variants}) == len(
-        variants
-    )
+    variants += [{"reading": reading} for reading in ({"sampling_hz": 9}, {"labels": {1: "O1"}}, {"window_start": 9})]
+    assert len({outcome.cache_key(case, case.review.changed(**fields)) for fields in variants}) == len(variants)

@@ -42,21 +42,15 @@ def test_a_killed_worker_or_server_loses_nothing(tmp_path, long_recording, short
         kill_children_in_mid_analysis(server.process, server, first)
         assert server.finished(first)["result"]["score"]["verdict"] == "ad-like"
 
-        running, waiting = (
-            server.upload(long_recording, protocol="hamadicharef-2008"),
-            server.upload(short_recording),
-        )
+        running, waiting = (server.upload(long_recording, protocol="hamadicharef-2008"), server.upload(short_recording))
         eventually(lambda: server.case(running)["status"] == "running")
         with socket.create_connection(("127.0.0.1", int(server.port))) as unfinished:
             unfinished.sendall(
-                b"POST /api/v1/cases HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9000000\r\n\r\n"
-                + bytes(2**20)
+                b"POST /api/v1/cases HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9000000\r\n\r\n" + bytes(2**20)
             )
             workers = server.process.children()
             server.process.kill()
-        eventually(
-            lambda: not any(w.is_running() and w.status() != psutil.STATUS_ZOMBIE for w in workers), 30
-        )
+        eventually(lambda: not any(w.is_running() and w.status() != psutil.STATUS_ZOMBIE for w in workers), 30)
     with server:
         assert [server.finished(case_id)["status"] for case_id in (first, waiting, running)] == ["done"] * 3
         assert requests.get(f"{server.url}/api/v1/cases").json()["total"] == 3
@@ -66,16 +60,12 @@ def test_a_killed_worker_or_server_loses_nothing(tmp_path, long_recording, short
 def test_a_full_disk_gives_a_message_and_the_server_goes_on(tmp_path, long_recording, short_recording):
     with Server(tmp_path / "data") as server:
         server.process.rlimit(resource.RLIMIT_FSIZE, (4 * 2**20, 4 * 2**20))
-        response = requests.post(
-            f"{server.url}/api/v1/cases", files={"files": ("a.edf", long_recording.read_bytes())}
-        )
+        response = requests.post(f"{server.url}/api/v1/cases", files={"files": ("a.edf", long_recording.read_bytes())})
         assert (response.status_code, "is full" in response.json()["error"]) == (507, True)
         assert server.finished(server.upload(short_recording))["status"] == "done"
 
         with socket.create_connection(("127.0.0.1", int(server.port))) as huge:
-            huge.sendall(
-                b"POST /api/v1/cases HTTP/1.1\r\nHost: localhost\r\nContent-Length: 2200000000\r\n\r\n"
-            )
+            huge.sendall(b"POST /api/v1/cases HTTP/1.1\r\nHost: localhost\r\nContent-Length: 2200000000\r\n\r\n")
             with huge.makefile("rb") as answer:
                 assert b"at most 2 GiB" in answer.read()
 
@@ -93,15 +83,10 @@ def celery_worker(data_dir, settings):
         process.wait()
 
 
-def test_celery_redoes_a_killed_job_and_uploads_outlast_redis(
-    tmp_path, new_database, long_recording, short_recording
-):
+def test_celery_redoes_a_killed_job_and_uploads_outlast_redis(tmp_path, new_database, long_recording, short_recording):
     redis = services.Redis()
     settings = {"EEGDASH_REDIS_URL": redis.url, "EEGDASH_DATABASE_URL": new_database()}
-    with (
-        Server(tmp_path / "data", **settings) as server,
-        celery_worker(tmp_path / "data", settings) as worker,
-    ):
+    with Server(tmp_path / "data", **settings) as server, celery_worker(tmp_path / "data", settings) as worker:
         with redis:
             killed = server.upload(long_recording)
             kill_children_in_mid_analysis(worker, server, killed)

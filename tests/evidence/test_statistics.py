@@ -18,10 +18,7 @@ def paper_rows(name):
 
 def test_hanley_mcneil_errors_are_the_paper_s():
     rows = [row for row in paper_rows("roc") if row["auc_se"]]
-    ours = [
-        statistics.hanley_mcneil_error(float(row["auc"]), int(row["n_ad"]), int(row["n_control"]))
-        for row in rows
-    ]
+    ours = [statistics.hanley_mcneil_error(float(row["auc"]), int(row["n_ad"]), int(row["n_control"])) for row in rows]
     assert len(rows) == 8
     assert ours == pytest.approx([float(row["auc_se"]) for row in rows], abs=0.001)
 
@@ -49,16 +46,10 @@ def test_a_comparison_agrees_with_scipy_and_scikit_learn(side):
         np.r_[np.zeros(24), np.ones(17)],
         side * np.r_[control, ad],
     )
-    assert (found.p, found.auc) == pytest.approx(
-        (stats.ttest_ind(control, ad).pvalue, roc_auc_score(truth, values))
-    )
+    assert (found.p, found.auc) == pytest.approx((stats.ttest_ind(control, ad).pvalue, roc_auc_score(truth, values)))
     false_alarms, hits, _ = roc_curve(truth, values, drop_intermediate=False)
     best = np.argmin(np.hypot(false_alarms, 1 - hits))
-    assert (found.sensitivity, found.specificity, found.higher_in_ad) == (
-        hits[best],
-        1 - false_alarms[best],
-        side > 0,
-    )
+    assert (found.sensitivity, found.specificity, found.higher_in_ad) == (hits[best], 1 - false_alarms[best], side > 0)
     assert np.mean(side * ad > side * found.threshold) == found.sensitivity
 
 

@@ -33,9 +33,7 @@ def test_mse_equals_the_textbook(x, m, r):
 
 @given(series, st.integers(1, 3), tolerances)
 def test_approximate_entropy_equals_the_textbook(x, m, r):
-    assert_allclose(
-        approximate_entropy(x, m=m, r=r), textbook.approximate_entropy(x, m, r), rtol=0, atol=1e-12
-    )
+    assert_allclose(approximate_entropy(x, m=m, r=r), textbook.approximate_entropy(x, m, r), rtol=0, atol=1e-12)
 
 
 def test_a_distance_equal_to_the_tolerance_is_a_match():
@@ -45,28 +43,21 @@ def test_a_distance_equal_to_the_tolerance_is_a_match():
 
 def test_an_outlier_that_crowds_the_sort_changes_nothing():
     x = np.r_[np.random.default_rng(0).normal(size=600), 1e9]
-    assert sample_entropy(x, r=1e-8) == pytest.approx(
-        textbook.sample_entropy(x, 1, 1e-8 * x.std()), abs=1e-12
-    )
+    assert sample_entropy(x, r=1e-8) == pytest.approx(textbook.sample_entropy(x, 1, 1e-8 * x.std()), abs=1e-12)
 
 
 @pytest.mark.parametrize("n", [65_534, 65_535, 65_537, 100_000])
 def test_series_too_long_for_16_bit_ranks_are_exact(n):
     x = np.random.default_rng(n).normal(size=n)
     pairs = np.c_[x[:-1], x[1:]]
-    b, a = (
-        cKDTree(t).count_neighbors(cKDTree(t), 0.25 * x.std(), p=np.inf) - len(t)
-        for t in (pairs[:, :1], pairs)
-    )
+    b, a = (cKDTree(t).count_neighbors(cKDTree(t), 0.25 * x.std(), p=np.inf) - len(t) for t in (pairs[:, :1], pairs))
     assert sample_entropy(x) == pytest.approx(-np.log(a / b), abs=1e-12)
 
 
 @pytest.mark.parametrize(("m", "r"), [(1, 0.25), (2, 0.15)])
 def test_real_epochs_agree_with_antropy(real_epochs, m, r):
     for x, curve in zip(real_epochs, multiscale_entropy(real_epochs, scales=8, m=m, r=r), strict=True):
-        peer = [
-            antropy.sample_entropy(coarse_grain(x, s), order=m, tolerance=r * x.std()) for s in range(1, 9)
-        ]
+        peer = [antropy.sample_entropy(coarse_grain(x, s), order=m, tolerance=r * x.std()) for s in range(1, 9)]
         assert_allclose(curve, peer, atol=1e-12)
 
 

@@ -43,9 +43,7 @@ def test_an_electrode_at_another_rate_is_brought_to_the_common_one(tmp_path):
     )
 
 
-@pytest.mark.parametrize(
-    ("hz", "record_seconds"), [(90, 1), (127.5, 2), (500, 1), (1000, 1), (2048, 1), (16000, 1)]
-)
+@pytest.mark.parametrize(("hz", "record_seconds"), [(90, 1), (127.5, 2), (500, 1), (1000, 1), (2048, 1), (16000, 1)])
 def test_any_rate_gives_the_same_score(hz, record_seconds, tmp_path):
     x = resample(signal(), round(40 * hz), axis=1)
     expected = eegdash.analyse(edf(tmp_path / "a.edf", signal())).score.value
@@ -80,9 +78,7 @@ def test_a_large_offset_is_no_unit_error(tmp_path):
     [(RECORD_COUNT, b"-1      "), (START_DATE, b"31.02.99" * 2), (START_DATE, b" " * 16), (8, b"M\xfcller")],
 )
 def test_odd_header_fields_do_no_harm(offset, data, tmp_path):
-    np.testing.assert_allclose(
-        read(patch(edf(tmp_path / "a.edf", signal()), offset, data)).signal, signal(), atol=0.01
-    )
+    np.testing.assert_allclose(read(patch(edf(tmp_path / "a.edf", signal()), offset, data)).signal, signal(), atol=0.01)
 
 
 def test_latin_1_marks_are_understood(tmp_path):
@@ -133,10 +129,7 @@ def test_too_many_channels_are_refused(tmp_path):
 def test_a_long_recording_is_read_through_a_window_that_can_move(tmp_path):
     x = np.tile(signal(hz=100)[:2], 100)
     path = edf(tmp_path / "a.edf", x, SITES[:2], hz=100)
-    assert (read(path).signal.shape[1], read(path).notes[0]) == (
-        360_000,
-        "The analysis covers minutes 0 to 60 of 67.",
-    )
+    assert (read(path).signal.shape[1], read(path).notes[0]) == (360_000, "The analysis covers minutes 0 to 60 of 67.")
     np.testing.assert_allclose(read(path, window_start=3610).signal, x[:, 361_000:], atol=0.01)
     with pytest.raises(RecordingError, match="choose an earlier start"):
         read(path, window_start=4000)

@@ -30,10 +30,7 @@ def test_every_format_gives_the_samples_and_the_score_of_a_clean_edf(kind, tmp_p
 @pytest.mark.parametrize("kind", sorted(FORMATS.keys() - writers.WITHOUT_MARKS))
 def test_marks_keep_their_time_and_meaning_and_lose_their_words(kind, tmp_path):
     recording = read(FORMATS[kind](tmp_path, signal(), [MARK, (20.0, NAME)]))
-    assert [(round(mark.onset, 2), mark.kind) for mark in recording.marks] == [
-        (12, "eyes_open"),
-        (20, "other"),
-    ]
+    assert [(round(mark.onset, 2), mark.kind) for mark in recording.marks] == [(12, "eyes_open"), (20, "other")]
 
 
 @pytest.mark.parametrize("kind", ["edf+", "bdf", "brainvision", "brainvision-int16", "nihon"])
@@ -50,9 +47,7 @@ def test_a_format_is_told_by_content_not_by_suffix(tmp_path):
 def test_pauses_are_cuts_in_every_format_that_records_them(tmp_path):
     assert read(writers.nihon(tmp_path, signal(), blocks=2)).cuts == (20,)
     np.testing.assert_allclose(read(tmp_path / "a.EEG").signal, signal(), atol=0.06)
-    assert read(
-        writers.persyst(tmp_path, signal(), times=f"0=100.0\n{10 * HZ}=110.0\n{30 * HZ}=500.0")
-    ).cuts == (30,)
+    assert read(writers.persyst(tmp_path, signal(), times=f"0=100.0\n{10 * HZ}=110.0\n{30 * HZ}=500.0")).cuts == (30,)
     assert read(writers.eeglab_pair(tmp_path, signal(), trials=4)).cuts == (10, 20, 30)
 
 
@@ -75,9 +70,7 @@ def test_an_mne_raw_is_analysed_with_its_bad_channels_and_left_unchanged(clean_s
     np.testing.assert_array_equal(raw.get_data(), signal() * 1e-6)
 
 
-@pytest.mark.parametrize(
-    ("kind", "data"), [("nicolet", "a.data"), ("eeglab-fdt", "a.fdt"), ("brainvision", "a.eeg")]
-)
+@pytest.mark.parametrize(("kind", "data"), [("nicolet", "a.data"), ("eeglab-fdt", "a.fdt"), ("brainvision", "a.eeg")])
 def test_a_data_file_of_the_wrong_size_is_refused(kind, data, tmp_path):
     path = FORMATS[kind](tmp_path, signal(), [])
     (tmp_path / data).write_bytes((tmp_path / data).read_bytes()[:-3])

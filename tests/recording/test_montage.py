@@ -8,9 +8,7 @@ from eegdash.recording import labels
 from eegdash.recording.electrodes import COMMON, SITES, side
 from tests.writers import NAME, edf, read, signal
 
-AT = dict(zip(SITES, signal(), strict=True)) | dict(
-    zip(("A1", "A2", "FT9", "FT10"), signal(seed=1), strict=False)
-)
+AT = dict(zip(SITES, signal(), strict=True)) | dict(zip(("A1", "A2", "FT9", "FT10"), signal(seed=1), strict=False))
 BANANA = ["Fp1 F7 T3 T5 O1", "Fp2 F8 T4 T6 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz"]
 
 
@@ -20,9 +18,7 @@ def recorded(tmp_path, pairs):
 
 def assert_true_up_to_the_reference(recording):
     truth = np.array([AT[site] for site in recording.electrodes])
-    np.testing.assert_allclose(
-        recording.signal - recording.signal.mean(axis=0), truth - truth.mean(axis=0), atol=0.03
-    )
+    np.testing.assert_allclose(recording.signal - recording.signal.mean(axis=0), truth - truth.mean(axis=0), atol=0.03)
 
 
 @pytest.mark.parametrize(
@@ -76,9 +72,7 @@ def test_two_ears_are_joined_through_their_link_or_else_warned_of(link, tmp_path
 
 
 def test_linked_bipolar_chains_are_rebuilt_exactly(tmp_path):
-    recording = recorded(
-        tmp_path, [pair for chain in [*BANANA, "T3 FT9 FT10 T4"] for pair in pairwise(chain.split())]
-    )
+    recording = recorded(tmp_path, [pair for chain in [*BANANA, "T3 FT9 FT10 T4"] for pair in pairwise(chain.split())])
     assert recording.electrodes == COMMON
     assert_true_up_to_the_reference(recording)
 

@@ -18,15 +18,7 @@ REFUSED = {
 }
 WITHHELD = {
     **dict.fromkeys(
-        [
-            "nk-native",
-            "nk-edf-plus-d",
-            "nicolet",
-            "bdf-biosemi",
-            "brainvision-latin1",
-            "chbmit-bipolar",
-            "siena",
-        ],
+        ["nk-native", "nk-edf-plus-d", "nicolet", "bdf-biosemi", "brainvision-latin1", "chbmit-bipolar", "siena"],
         "too short",
     ),
     **{f"mmidb-s00{n}-open": "eyes seem to be open" for n in (1, 2, 3)},
@@ -76,9 +68,7 @@ def test_missing_sites_are_named():
 
 
 def test_nihon_kohden_agrees_with_its_own_edf_export():
-    np.testing.assert_allclose(
-        read(main_file("nk-native")).signal, read(main_file("nk-edf-plus-d")).signal, atol=0.01
-    )
+    np.testing.assert_allclose(read(main_file("nk-native")).signal, read(main_file("nk-edf-plus-d")).signal, atol=0.01)
 
 
 @pytest.mark.parametrize("folder", ["bdf-biosemi", "nicolet", "brainvision-latin1", "eegmat-31"])

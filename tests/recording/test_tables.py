@@ -51,20 +51,14 @@ def test_a_jump_in_time_is_a_cut(tmp_path):
 
 @pytest.mark.parametrize(
     ("line", "message"),
-    [
-        ("0.04,oops" + ",1" * 18, "Line 10, column 2"),
-        ("0.04,1,2", "Line 10 "),
-        ("0,04" + ",1,5" * 19, "Line 10 "),
-    ],
+    [("0.04,oops" + ",1" * 18, "Line 10, column 2"), ("0.04,1,2", "Line 10 "), ("0,04" + ",1,5" * 19, "Line 10 ")],
 )
 def test_a_bad_line_is_named(line, message, tmp_path):
     with pytest.raises(RecordingError, match=message):
         read(edited(tmp_path, lambda lines: [*lines[:9], line, *lines[10:]]))
 
 
-@pytest.mark.parametrize(
-    "spelling", [{"time": None}, {"time": ("time", 1)}, {"above": "Sample rate = 500\n"}], ids=str
-)
+@pytest.mark.parametrize("spelling", [{"time": None}, {"time": ("time", 1)}, {"above": "Sample rate = 500\n"}], ids=str)
 def test_a_missing_or_doubtful_rate_is_asked_for(spelling, tmp_path):
     path = table(tmp_path / "a.csv", X, **spelling)
     with pytest.raises(NeedsSamplingRateError):

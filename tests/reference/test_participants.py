@@ -10,8 +10,7 @@ EXPECTED = [("sub-01", "AD", 70.5, "F", 18), ("sub-02", "control", None, "M", 30
 def people(tmp_path, text, encoding="utf-8", name="participants.tsv", **options):
     (tmp_path / name).write_bytes(text.encode(encoding))
     return [
-        (p.participant_id, p.group, p.age, p.sex, p.mmse)
-        for p in read_participants(tmp_path, TableOptions(**options))
+        (p.participant_id, p.group, p.age, p.sex, p.mmse) for p in read_participants(tmp_path, TableOptions(**options))
     ]
 
 
@@ -23,9 +22,7 @@ def people(tmp_path, text, encoding="utf-8", name="participants.tsv", **options)
         (PLAIN.replace("\t", ","), "utf-8"),
         ("Clínica, 2024;;\n\n" + PLAIN.replace("\t", ";").replace(".", ",") + ";;;;\n", "cp1252"),
         (
-            PLAIN.replace("participant_id", " Participant ID ")
-            .replace("AD", "ad ")
-            .replace("control", "CONTROL"),
+            PLAIN.replace("participant_id", " Participant ID ").replace("AD", "ad ").replace("control", "CONTROL"),
             "utf-8",
         ),
         ("participant_id\tGender\tAge\tGroup\tMMSE\nsub-01\tF\t70.5\tA\t18\nsub-02\tM\t\tC\t30\n", "utf-8"),
@@ -38,8 +35,7 @@ def test_spelling_makes_no_difference(text, encoding, tmp_path):
 def test_a_site_s_own_column_and_labels(tmp_path):
     text = PLAIN.replace("group", "Dx").replace("AD", "C").replace("control", "0")
     assert (
-        people(tmp_path, text, name="Participants.csv", group_column="dx", ad_label="C", control_label="0")
-        == EXPECTED
+        people(tmp_path, text, name="Participants.csv", group_column="dx", ad_label="C", control_label="0") == EXPECTED
     )
 
 

@@ -35,14 +35,10 @@ def test_the_shipped_reference_is_what_the_method_gives(rebuilt):
     assert [f.weight for f in rebuilt.model.features] == pytest.approx(
         [f.weight for f in shipped.model.features], rel=1e-3
     ), STALE
-    assert [p.score for p in rebuilt.people] == pytest.approx([p.score for p in shipped.people], abs=0.21), (
-        STALE
-    )
+    assert [p.score for p in rebuilt.people] == pytest.approx([p.score for p in shipped.people], abs=0.21), STALE
     assert [p.verdict for p in rebuilt.people] == [p.verdict for p in shipped.people], STALE
     for key, places in shipped.ad.markers.items():
-        assert rebuilt.ad.markers[key]["overall"] == pytest.approx(places["overall"], rel=2e-3, abs=1e-5), (
-            STALE
-        )
+        assert rebuilt.ad.markers[key]["overall"] == pytest.approx(places["overall"], rel=2e-3, abs=1e-5), STALE
 
 
 @pytest.mark.parametrize("path", sorted(library.SHIPPED.glob("*.json")), ids=lambda path: path.stem)
@@ -60,10 +56,9 @@ def test_every_shipped_reference_matches_the_method_on_some_of_its_people(path):
 
 def test_the_shipped_evidence_is_of_the_shipped_reference():
     evidence = shipped_evidence()
-    assert (evidence.method_version, evidence.reference_digest) == (
-        METHOD_VERSION,
-        library.main_reference().digest,
-    ), STALE
+    assert (evidence.method_version, evidence.reference_digest) == (METHOD_VERSION, library.main_reference().digest), (
+        STALE
+    )
 
 
 def test_cross_validated_targets(rebuilt):
@@ -108,9 +103,7 @@ def test_the_second_hospital(ahepa):
     evaluation = performance.against(cohort.measure(STANDARD), None)
     assert (evaluation.basis, performance.against(ahepa, None).basis) == ("held out", "in-sample")
     long_enough = [
-        p
-        for p in evaluation.people(force=False)
-        if evaluation.measured.readings[p.participant_id].facts.seconds >= 30
+        p for p in evaluation.people(force=False) if evaluation.measured.readings[p.participant_id].facts.seconds >= 30
     ]
     assert np.mean([person.score is not None for person in long_enough]) >= 0.95
 

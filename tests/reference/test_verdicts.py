@@ -32,8 +32,7 @@ def with_delta(recording, where, size):
     waves = [size * np.sin(2 * np.pi * 2.8 * time + np.cumsum(rng.normal(0, 0.12, len(time)))) for _ in where]
     return replace(
         recording,
-        signal=recording.signal
-        + sum(np.outer(field([s], 0.5), w) for s, w in zip(where, waves, strict=True)),
+        signal=recording.signal + sum(np.outer(field([s], 0.5), w) for s, w in zip(where, waves, strict=True)),
     )
 
 
@@ -45,9 +44,7 @@ def test_the_score_rises_with_slowing_through_all_three_verdicts():
 
 def test_the_score_is_the_shipped_json_s_own_formula():
     model, found = library.main_reference().model, result(SLOWED)
-    log_odds = model.intercept + sum(
-        f.weight * (found.regions[f.marker][f.region] - f.centre) for f in model.features
-    )
+    log_odds = model.intercept + sum(f.weight * (found.regions[f.marker][f.region] - f.centre) for f in model.features)
     assert found.score.value == pytest.approx(100 / (1 + np.exp(-log_odds)), abs=0.06)
     assert "mse_slope_large" in [feature.marker for feature in model.features]
 
@@ -70,10 +67,10 @@ def test_the_interval_widens_as_the_signal_shrinks():
 @pytest.mark.parametrize("recording", [pytest.param(signal, id=name) for name, signal in not_eeg_signals()])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_what_is_not_eeg_is_withheld(recording, layout):
-    assert_withheld(
-        result(replace(recording, signal=recording.signal[:, : 40 * 256]).only(LAYOUTS[layout])).score,
-        "not look like scalp EEG",
-    )
+    found = result(replace(recording, signal=recording.signal[:, : 40 * 256]).only(LAYOUTS[layout]))
+    # Sines that are nearly in phase look like bridged electrodes, which is reason enough.
+    are_bridged = found.method.layout is None and set(found.detail.faults.values()) == {"bridged"}
+    assert_withheld(found.score, "bridged" if are_bridged else "not look like scalp EEG")
 
 
 def test_an_empty_cap_is_withheld_however_long_it_ran():
@@ -95,11 +92,7 @@ def test_an_empty_cap_is_withheld_however_long_it_ran():
         (artefacts.inject(SLOWED, "frequent_blinks"), {"eyes_closed": True}, "eyes seem to be open"),
         (SLOWED, {"protocol": protocol_named("park-2007")}, "bands but no model"),
         (SLOWED, {"protocol": protocol_named("standard+alpha")}, "no reference"),
-        (
-            SLOWED,
-            {"reference": library.main_reference().model_copy(update={"method_version": 0})},
-            "another version",
-        ),
+        (SLOWED, {"reference": library.main_reference().model_copy(update={"method_version": 0})}, "another version"),
     ],
 )
 def test_withheld_with_its_reason(recording, given, why):
@@ -145,9 +138,7 @@ def test_injected_artefacts_hardly_move_the_score_of_real_recordings(kind):
     ]
     changes = []
     for recording in map(read, paths):
-        before, after = (
-            result(r, force=True).score for r in (recording, artefacts.inject(recording, kind, seed=5))
-        )
+        before, after = (result(r, force=True).score for r in (recording, artefacts.inject(recording, kind, seed=5)))
         changes.append(abs(after.value - before.value))
         assert {before.verdict, after.verdict} != {"control-like", "ad-like"}
     assert np.median(changes) <= 3

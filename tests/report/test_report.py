@@ -41,9 +41,7 @@ def pages(recording=RECORDING, protocol=STANDARD, force=False, **notes):
     if not shutil.which("pdftotext"):
         pytest.skip("needs pdftotext: apt-get install poppler-utils")
     pdf = report_of_recording("a", recording, protocol, None, Notes(**notes), force=force)
-    text = subprocess.run(
-        ["pdftotext", "-raw", "-", "-"], input=pdf, capture_output=True, check=True
-    ).stdout.decode()
+    text = subprocess.run(["pdftotext", "-raw", "-", "-"], input=pdf, capture_output=True, check=True).stdout.decode()
     return [" ".join(page.split()) for page in text.split("\f")[:-1]]
 
 
@@ -76,8 +74,7 @@ def test_a_long_comment_is_printed_whole_and_leaves_the_first_two_pages_as_they_
 
 
 @pytest.mark.parametrize(
-    "recording",
-    [RECORDING.only(["O1"]), synthesise(seconds=1), replace(RECORDING, signal=0 * RECORDING.signal)],
+    "recording", [RECORDING.only(["O1"]), synthesise(seconds=1), replace(RECORDING, signal=0 * RECORDING.signal)]
 )
 def test_any_readable_recording_has_a_report(recording):
     assert "Withheld" in pages(recording)[0]
@@ -96,26 +93,16 @@ def test_a_change_at_o1_appears_at_the_back_left_of_the_map():
     assert after["y"][row] < -0.6
     layout = figures[1]["layout"]
     assert [np.diff(layout[axis]["range"])[0] > 0 for axis in ("xaxis", "yaxis")] == [True, True]
-    assert {note["text"]: note["x"] < 0 for note in layout["annotations"] if note["text"]} == {
-        "L": True,
-        "R": False,
-    }
+    assert {note["text"]: note["x"] < 0 for note in layout["annotations"] if note["text"]} == {"L": True, "R": False}
 
 
 def test_traces_are_drawn_negative_up_and_to_scale():
     x = np.zeros((19, 2560))
     x[0, 100] = -50
-    figure = traces.page(
-        Excerpt(0, 256, x, x), result(), seconds=10, montage="bipolar", cleaned=False, sensitivity=100
-    )
-    ticks, drawn = (
-        figure["layout"]["yaxis"],
-        np.frombuffer(base64.b64decode(figure["data"][0]["y"]["bdata"]), "<i2"),
-    )
+    figure = traces.page(Excerpt(0, 256, x, x), result(), seconds=10, montage="bipolar", cleaned=False, sensitivity=100)
+    ticks, drawn = (figure["layout"]["yaxis"], np.frombuffer(base64.b64decode(figure["data"][0]["y"]["bdata"]), "<i2"))
     assert ticks["ticktext"][0] == "Fp1–F7"
-    assert (drawn[100] - drawn[0]) / (ticks["tickvals"][0] - ticks["tickvals"][1]) == pytest.approx(
-        0.5, abs=0.01
-    )
+    assert (drawn[100] - drawn[0]) / (ticks["tickvals"][0] - ticks["tickvals"][1]) == pytest.approx(0.5, abs=0.01)
 
 
 def test_every_figure_passes_plotly_s_own_checks():
@@ -154,6 +141,4 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path):
         for label in labels:
             add_case(store, b"x", run=False, label=label)
         table = spreadsheets.cases_csv(listing.export(store, LOCAL, listing.Query(descending=False)))
-    assert [row["label"] for row in csv.DictReader(io.StringIO(table.decode("utf-8-sig")))] == list(
-        labels.values()
-    )
+    assert [row["label"] for row in csv.DictReader(io.StringIO(table.decode("utf-8-sig")))] == list(labels.values())

@@ -37,33 +37,22 @@ def callback_request(callback, case, tab):
         "visits-first": case.id,
         "visits-second": case.id,
     }
-    by_property = {
-        "pathname": f"/cases/{case.id}",
-        "search": f"?tab={tab}",
-        "n_clicks": 1,
-        "submit_n_clicks": 1,
-    }
+    by_property = {"pathname": f"/cases/{case.id}", "search": f"?tab={tab}", "n_clicks": 1, "submit_n_clicks": 1}
 
     def filled(name, prop):
         if name.startswith("{"):
             keys = json.loads(name)
             counts = 8 if "sorted" in keys else 1
-            return [
-                {"id": {k: WILDCARDS.get(k, "number") for k in keys}, "property": prop, "value": 1}
-            ] * counts
+            return [{"id": {k: WILDCARDS.get(k, "number") for k in keys}, "property": prop, "value": 1}] * counts
         return {"id": name, "property": prop, "value": known.get(name, by_property.get(prop, ""))}
 
     inputs, state = ([filled(d["id"], d["property"]) for d in callback[part]] for part in ("inputs", "state"))
     outputs = (
-        []
-        if callback["no_output"]
-        else [filled(*o.rsplit(".", 1)) for o in callback["output"].strip(".").split("...")]
+        [] if callback["no_output"] else [filled(*o.rsplit(".", 1)) for o in callback["output"].strip(".").split("...")]
     )
     first = inputs[0][0] if isinstance(inputs[0], list) else inputs[0]
     name = (
-        first["id"]
-        if isinstance(first["id"], str)
-        else json.dumps(first["id"], sort_keys=True, separators=(",", ":"))
+        first["id"] if isinstance(first["id"], str) else json.dumps(first["id"], sort_keys=True, separators=(",", ":"))
     )
     outputs = outputs if callback["output"].startswith("..") or not outputs else outputs[0]
     return {
@@ -97,9 +86,7 @@ def walk(app, client, callbacks, case, *, writing):
 def scene(make_app, monkeypatch):
     monkeypatch.setattr(intake, "create_example", lambda *_: "0")
     app = make_app("0.0.0.0")
-    case = add_case(
-        store_of(app), viewer=Viewer("ann", "clinician", "north"), label=SECRET, patient_code=SECRET
-    )
+    case = add_case(store_of(app), viewer=Viewer("ann", "clinician", "north"), label=SECRET, patient_code=SECRET)
     owner = signed_in(app, "ann", surgery="North")
     return app, case, owner, owner.get("/_dash-dependencies").json
 

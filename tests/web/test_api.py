@@ -22,9 +22,9 @@ class Checked:
         response = self.client.open(path, method=method, **options)
         template = re.sub(r"/cases/[^/]+", "/cases/{id}", path.removeprefix("/api/v1").partition("?")[0])
         described = self.document["paths"][template][method.lower()]["responses"][str(response.status_code)]
-        content = (
-            self.document["components"]["responses"]["Error"] if "$ref" in described else described
-        ).get("content")
+        content = (self.document["components"]["responses"]["Error"] if "$ref" in described else described).get(
+            "content"
+        )
         if content and (schema := content[response.mimetype].get("schema")):
             Draft202012Validator(schema | {"components": self.document["components"]}).validate(response.json)
         return response
@@ -54,10 +54,7 @@ def test_the_document_is_valid_and_lists_exactly_the_routes(api):
         for method in rule.methods - {"HEAD", "OPTIONS"}
     }
     assert served == {
-        (path, method)
-        for path, item in api.document["paths"].items()
-        for method in item
-        if method != "parameters"
+        (path, method) for path, item in api.document["paths"].items() for method in item if method != "parameters"
     }
     assert api.get("/api/v1/health").json == {"status": "ok"}
     assert api.client.get("/api/v1/nothing").status_code == 404
@@ -70,9 +67,7 @@ def test_a_case_s_whole_life(api, tmp_path):
     assert api.get(f"{address}/report.pdf").status_code == 409
     (tmp_path / "a.edf").write_bytes(edf_bytes())
     assert api.finished(created.json["id"])["result"] == eegdash.analyse(tmp_path / "a.edf").to_dict()
-    assert list(api.finished(created.json["id"], "?markers=relative_theta")["result"]["markers"]) == [
-        "relative_theta"
-    ]
+    assert list(api.finished(created.json["id"], "?markers=relative_theta")["result"]["markers"]) == ["relative_theta"]
     assert api.get(f"{address}/report.pdf").data.startswith(b"%PDF")
     assert api.open("DELETE", address).status_code == 204
     assert api.get(address).status_code == 404
@@ -98,8 +93,7 @@ def test_a_bad_field_is_refused_and_nothing_is_kept(api, fields):
 
 
 @pytest.mark.parametrize(
-    ("content", "name"),
-    [(b"", "a.edf"), (b"hello", "../../a.txt"), (b"PK\x03\x04junk", "a.zip"), (b"\1\2\3", "a.eeg")],
+    ("content", "name"), [(b"", "a.edf"), (b"hello", "../../a.txt"), (b"PK\x03\x04junk", "a.zip"), (b"\1\2\3", "a.eeg")]
 )
 def test_a_bad_file_is_a_failed_case_with_a_sentence(api, content, name, tmp_path):
     found = api.finished(post_case(api, content, name).json["id"])
@@ -112,16 +106,14 @@ def test_siblings_make_one_case_and_a_zip_of_two_recordings_makes_two(api, tmp_p
     (folder := tmp_path / "export").mkdir()
     writers.brainvision(folder, writers.signal())
     together = api.post(
-        "/api/v1/cases",
-        data={"files": [(io.BytesIO(path.read_bytes()), path.name) for path in folder.iterdir()]},
+        "/api/v1/cases", data={"files": [(io.BytesIO(path.read_bytes()), path.name) for path in folder.iterdir()]}
     )
     assert [api.finished(case_id)["result"]["file"] for case_id in together.json["ids"]] == ["a.vhdr"]
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for name in ("one/x.edf", "two/x.edf"):
             archive.writestr(name, edf_bytes())
     assert [
-        api.finished(case_id)["status"]
-        for case_id in post_case(api, packed.getvalue(), "two.zip").json["ids"]
+        api.finished(case_id)["status"] for case_id in post_case(api, packed.getvalue(), "two.zip").json["ids"]
     ] == ["done"] * 2
 
 

@@ -23,10 +23,7 @@ def app(make_app):
 def test_on_loopback_another_site_can_neither_read_nor_post(make_app, headers):
     client = make_app().test_client()
     assert client.get(CASES, headers={"Origin": "http://localhost"}).status_code == 200
-    assert [client.open(CASES, method=method, headers=headers).status_code for method in ("GET", "POST")] == [
-        403,
-        403,
-    ]
+    assert [client.open(CASES, method=method, headers=headers).status_code for method in ("GET", "POST")] == [403, 403]
 
 
 @pytest.mark.parametrize(
@@ -70,9 +67,7 @@ def test_a_session_ends_on_the_server(app, ending):
     elif ending == "sign out":
         client.post("/logout")
     else:
-        accounts.disable(store, "ann") if ending == "disable" else accounts.reset(
-            store, "ann", "another password"
-        )
+        accounts.disable(store, "ann") if ending == "disable" else accounts.reset(store, "ann", "another password")
     client.set_cookie("eegdash", cookie)
     assert client.get(CASES).status_code == 401
 
@@ -81,9 +76,10 @@ def test_a_token_works_until_it_is_replaced_and_no_secret_is_stored(app):
     store = store_of(app)
     accounts.add(store, "ann", PASSWORD, "clinician", None)
     old, new = (accounts.new_token(store, "ann") for _ in range(2))
-    assert [
-        app.test_client().get(CASES, headers={"Authorization": f"Bearer {t}"}).status_code for t in (old, new)
-    ] == [401, 200]
+    assert [app.test_client().get(CASES, headers={"Authorization": f"Bearer {t}"}).status_code for t in (old, new)] == [
+        401,
+        200,
+    ]
     stored = b"".join(path.read_bytes() for path in store.settings.data_dir.glob("cases.*"))
     assert b"$argon2id$" in stored
     assert new.encode() not in stored

@@ -13,15 +13,7 @@ import numpy as np
 from eegdash.errors import RecordingError
 from eegdash.recording.files import FileSet, Part
 from eegdash.recording.model import ReadOptions
-from eegdash.recording.source import (
-    Channel,
-    Event,
-    SampleFile,
-    Source,
-    check_channel_count,
-    check_rate,
-    damaged,
-)
+from eegdash.recording.source import Channel, Event, SampleFile, Source, check_channel_count, check_rate, damaged
 from eegdash.recording.text import header_number, key_values, sections
 
 NAME = "BrainVision"
@@ -41,12 +33,7 @@ def open_brainvision(files: FileSet, _options: ReadOptions, scratch: Path) -> So
     filters = _amplifier_filters(header.get("comment", []))
     channels, gains = [], []
     for number in range(1, count + 1):
-        name, reference, resolution, unit, *_ = [
-            *map(str.strip, listed[f"ch{number}"].split(",")),
-            "",
-            "",
-            "",
-        ]
+        name, reference, resolution, unit, *_ = [*map(str.strip, listed[f"ch{number}"].split(",")), "", "", ""]
         label = f"{name}-{reference}" if reference and "-" not in name else name
         channels.append(Channel(label, hz, unit or "uV", *filters.get(number, (None, None))))
         gains.append(float(resolution or 1))
@@ -60,9 +47,7 @@ def open_brainvision(files: FileSet, _options: ReadOptions, scratch: Path) -> So
         order = ">" if binary.get("usebigendianorder", "").upper() == "YES" else "<"
         stated = int(common.get("datapoints") or 0) or None
         dtype = order + _TYPES[binary["binaryformat"].upper()]
-        samples = replace(
-            SampleFile.whole(data.path, dtype, count, NAME, stated=stated), by_channel=by_channel
-        )
+        samples = replace(SampleFile.whole(data.path, dtype, count, NAME, stated=stated), by_channel=by_channel)
 
     # The marks say where the recording was paused and when the eyes were open, so they are not optional.
     named = common.get("markerfile", "")
@@ -75,9 +60,7 @@ def _events(marks: Part, hz: float) -> list[Event]:
     events = []
     for entry in key_values(sections(marks.text()).get("marker infos", [])).values():
         kind, description, position, length, *_ = [*entry.split(","), ""]
-        events.append(
-            Event((int(position) - 1) / hz, float(length.strip() or 0) / hz, f"{kind} {description}")
-        )
+        events.append(Event((int(position) - 1) / hz, float(length.strip() or 0) / hz, f"{kind} {description}"))
     return events
 
 
@@ -87,10 +70,7 @@ def _amplifier_filters(comment: list[str]) -> dict[int, tuple[float | None, floa
         return {}
     row = re.compile(r"(\d+)\s+\S+\s+\d+\s+[\d.]+(?:\s+\S?V)?\s+(DC|[\d.]+)\s+([\d.]+)\s")
     return {
-        int(found[1]): (
-            None if found[2] in ("DC", "0") else 1 / (2 * math.pi * float(found[2])),
-            float(found[3]),
-        )
+        int(found[1]): (None if found[2] in ("DC", "0") else 1 / (2 * math.pi * float(found[2])), float(found[3]))
         for found in filter(None, map(row.match, comment))
     }
 

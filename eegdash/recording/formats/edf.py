@@ -72,9 +72,7 @@ def open_edf(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
 def _channel(header: Header, index: int) -> Channel:
     signal = header.signals[index]
     corners: dict[str, float] = {}
-    for kind, number, unit in re.findall(
-        r"(HP|LP)\s*:?\s*(\d+(?:[.,]\d+)?)\s*(K?HZ|S)?", signal.filters.upper()
-    ):
+    for kind, number, unit in re.findall(r"(HP|LP)\s*:?\s*(\d+(?:[.,]\d+)?)\s*(K?HZ|S)?", signal.filters.upper()):
         value = header_number(number) * (1000 if unit == "KHZ" else 1)
         corners[kind] = 1 / (2 * math.pi * value) if unit == "S" and value else value
     hz = round(signal.samples / header.record_seconds, 9)
@@ -87,18 +85,14 @@ def _count_records(header: Header) -> tuple[int, list[str]]:
     if not spare and stated == held:
         return held, []
     if not spare and stated == -1:
-        return held, [
-            "The header does not give the recording's length, so it was taken from the file's size."
-        ]
+        return held, ["The header does not give the recording's length, so it was taken from the file's size."]
     for records in (held, stated) if 0 < stated < held else (held,):
         if _structure_holds(header, records):
             return records, [
                 f"The file's size does not match its header, but its first {records * header.record_seconds:.0f} s "
                 "are intact and were read."
             ]
-    raise damaged(
-        header.format, "its size and its records do not match its header, as after a transfer as text"
-    )
+    raise damaged(header.format, "its size and its records do not match its header, as after a transfer as text")
 
 
 def _structure_holds(header: Header, records: int) -> bool:

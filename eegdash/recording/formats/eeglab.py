@@ -13,16 +13,7 @@ from eegdash.measures.arrays import FloatArray
 from eegdash.recording.files import FileSet
 from eegdash.recording.formats import matlab5
 from eegdash.recording.model import ReadOptions
-from eegdash.recording.source import (
-    Channel,
-    Event,
-    Read,
-    SampleFile,
-    Source,
-    check_channel_count,
-    check_rate,
-    damaged,
-)
+from eegdash.recording.source import Channel, Event, Read, SampleFile, Source, check_channel_count, check_rate, damaged
 
 NAME = "EEGLAB"
 _VARIABLES = ["EEG", "srate", "nbchan", "pnts", "trials", "chanlocs", "event", "data"]
@@ -33,17 +24,13 @@ def open_eeglab(files: FileSet, _options: ReadOptions, scratch: Path) -> Source:
     path, stored = files.main.path, None
     if files.main.start(10) == b"MATLAB 7.3" or h5py.is_hdf5(path):
         stored = _samples_in_hdf5(path)
-        contents = read_mat(
-            path, variable_names=_VARIABLES, ignore_fields=["data", "#refs#"] if stored else None
-        )
+        contents = read_mat(path, variable_names=_VARIABLES, ignore_fields=["data", "#refs#"] if stored else None)
     else:
         contents = matlab5.load(path, _FIELDS, scratch)
     eeg = contents.get("EEG", contents)
     eeg = eeg[0] if isinstance(eeg, list) and len(eeg) == 1 else eeg
     if not isinstance(eeg, dict) or "srate" not in eeg:
-        raise RecordingError(
-            "This MATLAB file is not an EEGLAB dataset: save it from EEGLAB, or export it as EDF."
-        )
+        raise RecordingError("This MATLAB file is not an EEGLAB dataset: save it from EEGLAB, or export it as EDF.")
     hz, count = check_rate(float(eeg["srate"]), NAME), int(eeg["nbchan"])
     check_channel_count(count, NAME)
     each, trials = int(eeg["pnts"]), int(eeg.get("trials", 1))
@@ -54,9 +41,7 @@ def open_eeglab(files: FileSet, _options: ReadOptions, scratch: Path) -> Source:
     else:
         samples = eeg["data"]
         if isinstance(samples, str):
-            samples = SampleFile.whole(
-                files.require("data file", ".fdt", named=samples).path, "<f4", count, NAME
-            )
+            samples = SampleFile.whole(files.require("data file", ".fdt", named=samples).path, "<f4", count, NAME)
         shape, read = (samples.channels, samples.samples), samples.read
     if shape != (count, each * trials) or len(names) != count:
         raise damaged(NAME, "its samples do not fit its header")

@@ -94,9 +94,7 @@ def _value(matrix: _Element, wanted: Collection[str]) -> Any:
     count = math.prod(shape)
     if kind == _STRUCT:
         width, packed = int.from_bytes(next(parts).content(), "little"), next(parts).content()
-        names = [
-            packed[at : at + width].split(b"\0")[0].decode("latin-1") for at in range(0, len(packed), width)
-        ]
+        names = [packed[at : at + width].split(b"\0")[0].decode("latin-1") for at in range(0, len(packed), width)]
         records = []
         for _ in range(count if names else 0):
             fields = {name: next(parts) for name in names}

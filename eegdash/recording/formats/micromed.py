@@ -25,9 +25,7 @@ def open_micromed(files: FileSet, _options: ReadOptions, _scratch: Path) -> Sour
     def read(indices: Sequence[int], start: int, stop: int) -> FloatArray:
         chosen = list(indices)
         pieces = [
-            reader.get_analogsignal_chunk(
-                0, segment, max(start - first, 0), min(stop, last) - first, 0, chosen
-            )
+            reader.get_analogsignal_chunk(0, segment, max(start - first, 0), min(stop, last) - first, 0, chosen)
             for segment, first, last in zip(segments, edges, edges[1:], strict=False)
             if first < stop and start < last
         ]
@@ -39,13 +37,9 @@ def open_micromed(files: FileSet, _options: ReadOptions, _scratch: Path) -> Sour
         samples, _, texts = reader.get_event_timestamps(0, segment, notes)
         events += [Event(float(at / hz), 0, str(text)) for at, text in zip(samples, texts, strict=True)]
     # Neo names a channel by its first input alone, which would make a bipolar one look like an electrode.
-    grounds = reader.raw_annotations["blocks"][0]["segments"][0]["signals"][0]["__array_annotations__"][
-        "ground"
-    ]
+    grounds = reader.raw_annotations["blocks"][0]["segments"][0]["signals"][0]["__array_annotations__"]["ground"]
     channels = [
         Channel(f"{signal['name']}-{ground}".rstrip("- "), hz, str(signal["units"]))
         for signal, ground in zip(signals, grounds, strict=True)
     ]
-    return Source(
-        NAME, channels, float(edges[-1] / hz), read, cuts=(edges[1:-1] / hz).tolist(), events=events
-    )
+    return Source(NAME, channels, float(edges[-1] / hz), read, cuts=(edges[1:-1] / hz).tolist(), events=events)

@@ -18,8 +18,6 @@ def open_nicolet(files: FileSet, _options: ReadOptions, _scratch: Path) -> Sourc
     hz = check_rate(header_number(header["sample_freq"]), NAME)
     data = files.require("data file", ".data")
     stated = int(header["num_samples"]) if "num_samples" in header else None
-    samples = SampleFile.whole(
-        data.path, f"<i{header.get('sample_bytes', 2)}", len(names), NAME, stated=stated
-    )
+    samples = SampleFile.whole(data.path, f"<i{header.get('sample_bytes', 2)}", len(names), NAME, stated=stated)
     gains = [header_number(header["conversion_factor"])] * len(names)
     return Source(NAME, [Channel(name, hz) for name in names], samples.samples / hz, samples.scaled(gains))

@@ -44,9 +44,7 @@ def open_nihon(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
         )
     names_file = files.require("electrode names (without which left and right may be swapped)", ".21e")
     listed = sections(names_file.text())
-    names = {
-        int(k): name for k, name in key_values(listed.get("reference", []) + listed["electrode"]).items()
-    }
+    names = {int(k): name for k, name in key_values(listed.get("reference", []) + listed["electrode"]).items()}
     hz = check_rate(blocks[0].hz, NAME)
     edges = np.cumsum([0] + [block.samples.samples for block in blocks])
 
@@ -81,9 +79,7 @@ def _addresses(file: BinaryIO, table: int) -> list[int]:
 
 def _block(file: BinaryIO, path: Path, address: int) -> Block:
     hz, tenths = _read(file, address + 0x1A, "H") & 0x3FFF, _read(file, address + 0x1C, "I")
-    sockets = tuple(
-        _read(file, address + 0x27 + 10 * n, "B") for n in range(_read(file, address + 0x26, "B"))
-    )
+    sockets = tuple(_read(file, address + 0x27 + 10 * n, "B") for n in range(_read(file, address + 0x26, "B")))
     # Each frame ends with one word of event bits.
     samples = SampleFile(path, "<u2", len(sockets) + 1, tenths * hz // 10, address + 0x27 + 10 * len(sockets))
     if samples.offset + 2 * samples.channels * samples.samples > path.stat().st_size:

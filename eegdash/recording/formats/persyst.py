@@ -9,15 +9,7 @@ from pathlib import Path
 from eegdash.errors import RecordingError
 from eegdash.recording.files import FileSet
 from eegdash.recording.model import ReadOptions
-from eegdash.recording.source import (
-    Channel,
-    Event,
-    SampleFile,
-    Source,
-    check_channel_count,
-    check_rate,
-    damaged,
-)
+from eegdash.recording.source import Channel, Event, SampleFile, Source, check_channel_count, check_rate, damaged
 from eegdash.recording.text import header_number, key_values, sections
 
 NAME = "Persyst"
@@ -30,9 +22,7 @@ def open_persyst(files: FileSet, _options: ReadOptions, _scratch: Path) -> Sourc
     layout = sections(files.main.text())
     info = key_values(layout["fileinfo"])
     if info.get("filetype", "interleaved").lower() != "interleaved" or int(info.get("headerlength", 0)):
-        raise RecordingError(
-            "This Persyst layout describes another maker's file: export the recording as EDF."
-        )
+        raise RecordingError("This Persyst layout describes another maker's file: export the recording as EDF.")
     count = int(info["waveformcount"])
     check_channel_count(count, NAME)
     hz = check_rate(header_number(info["samplingrate"]), NAME)
@@ -49,8 +39,6 @@ def open_persyst(files: FileSet, _options: ReadOptions, _scratch: Path) -> Sourc
         channels=[Channel(names.get(number, ""), hz) for number in range(1, count + 1)],
         seconds=samples.samples / hz,
         read=samples.scaled([header_number(info["calibration"])] * count),
-        cuts=[
-            b / hz for (a, then), (b, now) in pairwise(times) if abs(now - then - (b - a) / hz) > GAP_SECONDS
-        ],
+        cuts=[b / hz for (a, then), (b, now) in pairwise(times) if abs(now - then - (b - a) / hz) > GAP_SECONDS],
         events=[Event(float(cells[0]), float(cells[1]), cells[4]) for cells in comments if len(cells) == 5],
     )

@@ -80,9 +80,7 @@ def _find_columns(lines: list[str]) -> tuple[int, str, list[str]] | None:
         for separator in text.SEPARATORS
     }
     most = max(map(len, counts.values()))
-    fitting = [
-        s for s, rows in counts.items() if rows and len(rows) >= 0.9 * most and len(rows[len(rows) // 2]) > 1
-    ]
+    fitting = [s for s, rows in counts.items() if rows and len(rows) >= 0.9 * most and len(rows[len(rows) // 2]) > 1]
     if not fitting:
         return None
     separator = fitting[0]
@@ -129,9 +127,7 @@ class _Table:
             if not any(map(_is_number, cells)):
                 if not self._rows and any(map(stated_factor, cells)):
                     self.units = [cell.strip("()[] ") for cell in [*cells, *[""] * width][:width]]
-                elif self._rows and re.search(
-                    r"[^\W\d]", "".join(cells)
-                ):  # a repeated header: files were joined
+                elif self._rows and re.search(r"[^\W\d]", "".join(cells)):  # a repeated header: files were joined
                     self.breaks.append(self._rows)
                 continue
             if short_line or any(cell.strip() for cell in cells[width:]):

@@ -11,23 +11,12 @@ from eegdash.measures.arrays import FloatArray
 from eegdash.recording.source import BELIEVABLE_HZ
 from eegdash.recording.text import header_number, plain
 
-_TIME_NAME = re.compile(
-    r"(elapsed |unix |lsl )?(times?|time ?stamps?|t|seconds?|secs?|zeit|temps|tiempo)( [^\d]+)?"
-)
+_TIME_NAME = re.compile(r"(elapsed |unix |lsl )?(times?|time ?stamps?|t|seconds?|secs?|zeit|temps|tiempo)( [^\d]+)?")
 _RATE_COMMENT = re.compile(
     r"(?:sampl\w*[\s_]*(?:rate|freq\w*)|\bs?rate|\bfs|\bsfreq)\W{0,4}(?:hz)?[^\w\n]{0,6}(\d+(?:[.,]\d+)?)\s*(khz)?",
     re.IGNORECASE,
 )
-_PER_SECOND = {
-    "ms": 1e3,
-    "msec": 1e3,
-    "milliseconds": 1e3,
-    "us": 1e6,
-    "μs": 1e6,
-    "s": 1,
-    "sec": 1,
-    "seconds": 1,
-}
+_PER_SECOND = {"ms": 1e3, "msec": 1e3, "milliseconds": 1e3, "us": 1e6, "μs": 1e6, "s": 1, "sec": 1, "seconds": 1}
 # A thousandfold range, so a step fits it in only one of seconds, milliseconds and microseconds.
 UNSTATED_UNIT_HZ = (20, 20_000)
 # A computer's clock and an amplifier's differ by less than this.
@@ -61,9 +50,7 @@ def timing(times: FloatArray | None, column: str, comments: Sequence[str], given
             raise NeedsSamplingRateError(f"EEG is not recorded at {given:g} Hz: {ASK}")
         differs = measured and abs(measured / given - 1) > RATE_TOLERANCE
         return Timing(
-            given,
-            gaps,
-            [f"The rate given was used; the time column says {measured:g} Hz."] if differs else [],
+            given, gaps, [f"The rate given was used; the time column says {measured:g} Hz."] if differs else []
         )
     found = _RATE_COMMENT.search("\n".join(comments))
     stated = header_number(found[1]) * (1000 if found[2] else 1) if found else None
@@ -73,9 +60,7 @@ def timing(times: FloatArray | None, column: str, comments: Sequence[str], given
         )
     hz = stated or measured
     if not hz or not BELIEVABLE_HZ[0] <= hz <= BELIEVABLE_HZ[1]:
-        raise NeedsSamplingRateError(
-            f"This table has no usable time column and does not state its rate: {ASK}"
-        )
+        raise NeedsSamplingRateError(f"This table has no usable time column and does not state its rate: {ASK}")
     return Timing(hz, gaps, [])
 
 

@@ -20,8 +20,7 @@ _FIF_FILE_REFERENCE_TAGS = (117, 118)  # the next file's number, and its name
 def from_raw(raw: mne.io.BaseRaw, format_name: str = "MNE") -> Source:
     hz, info = check_rate(float(raw.info["sfreq"]), format_name), raw.info
     channels = [
-        Channel(name, hz, "V", info["highpass"], info["lowpass"], bad=name in info["bads"])
-        for name in raw.ch_names
+        Channel(name, hz, "V", info["highpass"], info["lowpass"], bad=name in info["bads"]) for name in raw.ch_names
     ]
 
     def read(indices: Sequence[int], start: int, stop: int) -> FloatArray:

@@ -8,13 +8,7 @@ from eegdash.web import parts
 from eegdash.web.case.held import HELD, Hold, Shown, held
 from eegdash.web.parts import Component
 
-HEAD, SITE, ENLARGED, PLACE, SPECTRUM = (
-    "mse-head",
-    "mse-site",
-    "mse-enlarged",
-    "spectrum-place",
-    "spectrum-curve",
-)
+HEAD, SITE, ENLARGED, PLACE, SPECTRUM = ("mse-head", "mse-site", "mse-enlarged", "spectrum-place", "spectrum-curve")
 NO_BANDS = "No reference matches this protocol and these electrodes, so there are no bands to compare with."
 
 
@@ -27,9 +21,7 @@ def electrode_card(shown: Shown, picker: str, chart: str) -> Component:
     site = first_electrode(shown)
     return parts.card(
         None,
-        parts.choice(
-            picker, "Multiscale entropy at", parts.place_choices(shown.result.recording.electrodes), site
-        ),
+        parts.choice(picker, "Multiscale entropy at", parts.place_choices(shown.result.recording.electrodes), site),
         parts.graph(mse_figure(shown, site), "The chosen electrode's multiscale entropy curve", id=chart),
         _band_note(shown),
     )
@@ -70,8 +62,7 @@ def spectrum_layout(shown: Shown) -> Component:
 
 def _band_note(shown: Shown, more: str = "") -> Component:
     return parts.quiet(
-        ("A band is the spread of people, not the error of their mean." if shown.reference else NO_BANDS)
-        + more
+        ("A band is the spread of people, not the error of their mean." if shown.reference else NO_BANDS) + more
     )
 
 
@@ -83,11 +74,7 @@ def register(dash: Dash) -> None:
     follow_clicks(dash, HEAD, SITE)
 
     @dash.callback(
-        Output(HEAD, "figure"),
-        Output(ENLARGED, "figure"),
-        Input(SITE, "value"),
-        HELD,
-        prevent_initial_call=True,
+        Output(HEAD, "figure"), Output(ENLARGED, "figure"), Input(SITE, "value"), HELD, prevent_initial_call=True
     )
     def enlarge(place: str, hold: Hold) -> tuple[Figure, Figure]:
         shown = held(hold)

@@ -19,23 +19,16 @@ def layout(case: Case, failure: Failure) -> Component:
         rate = parts.entry(RATE, "Samples a second (Hz)", inputMode="numeric")
         asked = [html.Div([rate, html.Button("Analyse", id=GIVE_RATE, className="primary")], className="row")]
     elif failure.needs == "labels":
-        names = {
-            n: name if name.endswith(f" {n}") else f"{n}: {name}"
-            for n, name in enumerate(failure.channels, 1)
-        }
+        names = {n: name if name.endswith(f" {n}") else f"{n}: {name}" for n, name in enumerate(failure.channels, 1)}
         pickers = [parts.choice({"assign": site}, site, {0: "–"} | names, 0) for site in SITES]
         asked = [
-            parts.quiet(
-                "Choose the channel for each electrode that was on the head. They must share one reference."
-            ),
+            parts.quiet("Choose the channel for each electrode that was on the head. They must share one reference."),
             html.Div(pickers, className="fields four"),
             html.Div(html.Button("Analyse", id=GIVE_LABELS, className="primary")),
         ]
     onward = [dcc.Link("New recording", href="/", className="button")]
     onward.append(
-        overrule.button("undo", "Undo the last change")
-        if case.history
-        else overrule.button("retry", "Try again")
+        overrule.button("undo", "Undo the last change") if case.history else overrule.button("retry", "Try again")
     )
     title = "One thing is needed" if asked else "This recording could not be analysed"
     message = html.P(failure.message, id="failure", className="notice problem", role="alert")
@@ -47,20 +40,14 @@ def register(dash: Dash) -> None:
     def give_rate(clicks: int | None, rate: str | None, hold: Hold) -> None:
         if clicks:
             with editing(hold) as editor:
-                reading = editor.case.review.reading.model_dump() | {
-                    "sampling_hz": (rate or "").replace(",", ".")
-                }
+                reading = editor.case.review.reading.model_dump() | {"sampling_hz": (rate or "").replace(",", ".")}
                 editor.overrule("Gave the sampling rate", reading=reading)
 
-    @dash.callback(
-        Input(GIVE_LABELS, "n_clicks"), State({"assign": ALL}, "value"), HELD, prevent_initial_call=True
-    )
+    @dash.callback(Input(GIVE_LABELS, "n_clicks"), State({"assign": ALL}, "value"), HELD, prevent_initial_call=True)
     def give_labels(clicks: int | None, _channels: list[int], hold: Hold) -> None:
         if not clicks:
             return
-        chosen = [
-            (state["value"], state["id"]["assign"]) for state in ctx.states_list[0] if state.get("value")
-        ]
+        chosen = [(state["value"], state["id"]["assign"]) for state in ctx.states_list[0] if state.get("value")]
         if not chosen or len(dict(chosen)) < len(chosen):
             raise EegdashError("Choose a channel for at least one electrode, and no channel twice.")
         with editing(hold) as editor:

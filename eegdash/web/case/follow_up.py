@@ -39,9 +39,7 @@ def layout(shown: Shown) -> Component:
             html.P([f"{why} Give each visit the same code under ", link, " to follow them over time."]),
             kind="narrow",
         )
-    names = {
-        visit.case.id: f"{_name(visit.case)}: {wording.in_brief(visit.result.score)}" for visit in visits
-    }
+    names = {visit.case.id: f"{_name(visit.case)}: {wording.in_brief(visit.result.score)}" for visit in visits}
     ids = list(names)
     place = max(ids.index(shown.case.id) if shown.case.id in ids else -1, 1)
     pickers = [
@@ -84,13 +82,10 @@ def _over_time(shown: Shown, visits: list[Shown]) -> Component:
     charts = {"Score": score.score_over_time(dates, [_given_score(visit.result) for visit in alike])}
     for key in KEY_MARKERS:
         values = [
-            None if visit.result.quality.grade == "poor" else visit.result.regions[key]["posterior"]
-            for visit in alike
+            None if visit.result.quality.grade == "poor" else visit.result.regions[key]["posterior"] for visit in alike
         ]
         spreads = [group.markers[key]["posterior"] for group in groups]
-        charts[MARKERS[key].label] = score.marker_over_time(
-            dates, values, MARKERS[key].unit or "share", spreads
-        )
+        charts[MARKERS[key].label] = score.marker_over_time(dates, values, MARKERS[key].unit or "share", spreads)
     figures = [
         html.Figure([html.Figcaption(title), parts.graph(chart, f"{title} over time", height=170)])
         for title, chart in charts.items()
@@ -125,8 +120,7 @@ def _pair(first: Shown, second: Shown, key: str) -> list[Component]:
     change = {site: _minus(after[site], before[site]) for site in after if site in before}
     reach = (scale.high - scale.low) / 2
     two_curves = {
-        name: curves.mse_of(visit.result, "posterior")
-        for name, visit in zip(names, (first, second), strict=True)
+        name: curves.mse_of(visit.result, "posterior") for name, visit in zip(names, (first, second), strict=True)
     }
     pictures = [
         parts.graph(
@@ -142,25 +136,17 @@ def _pair(first: Shown, second: Shown, key: str) -> list[Component]:
             height=240,
         ),
         parts.graph(
-            curves.mse(two_curves, reference, "posterior"),
-            "Both visits' multiscale entropy curves",
-            height=300,
+            curves.mse(two_curves, reference, "posterior"), "Both visits' multiscale entropy curves", height=300
         ),
     ]
     noise = reference.repeat_noise if reference else {}
     is_sound = "poor" not in (first.result.quality.grade, second.result.quality.grade)
-    rows = [
-        _change("Score", _given_score(first.result)[0], _given_score(second.result)[0], noise.get("score"), 0)
-    ]
+    rows = [_change("Score", _given_score(first.result)[0], _given_score(second.result)[0], noise.get("score"), 0)]
     for marker in (MARKERS[each] for each in dict.fromkeys((*KEY_MARKERS, key))):
         values = (visit.result.regions[marker.key]["posterior"] for visit in (first, second))
         rows.append(
             _change(
-                marker.title,
-                next(values),
-                next(values),
-                noise.get(marker.key) if is_sound else None,
-                marker.digits,
+                marker.title, next(values), next(values), noise.get(marker.key) if is_sound else None, marker.digits
             )
         )
     table = parts.table(
@@ -179,19 +165,13 @@ def _minus(after: Number, before: Number) -> Number:
 def _change(title: str, before: Number, after: Number, noise: Number, digits: int) -> list[str]:
     change = _minus(after, before)
     verdict = (
-        "Cannot be judged"
-        if change is None or noise is None
-        else "Yes"
-        if abs(change) > noise
-        else "No, within noise"
+        "Cannot be judged" if change is None or noise is None else "Yes" if abs(change) > noise else "No, within noise"
     )
     return [title, *(fixed(value, digits) for value in (before, after, change, noise)), verdict]
 
 
 def register(dash: Dash) -> None:
-    @dash.callback(
-        Output(PAIR, "children"), Input(FIRST, "value"), Input(SECOND, "value"), Input(MARKER, "value")
-    )
+    @dash.callback(Output(PAIR, "children"), Input(FIRST, "value"), Input(SECOND, "value"), Input(MARKER, "value"))
     def compare(first: str, second: str, key: str) -> list[Component]:
         earlier, later = (with_result(access.view(store(), viewer(), case_id)) for case_id in (first, second))
         return _pair(earlier, later, key)

@@ -35,9 +35,7 @@ def layout(shown: Shown) -> Component:
                 None,
                 html.Div(controls, className="row"),
                 html.P(MARKERS["sample_entropy"].sentence, id=ABOUT),
-                parts.graph(
-                    _map(shown, "sample_entropy", "values", site), "Scalp maps of the chosen marker", id=MAP
-                ),
+                parts.graph(_map(shown, "sample_entropy", "values", site), "Scalp maps of the chosen marker", id=MAP),
                 parts.quiet(
                     "Seen from above, nose up. Hover for numbers; click an electrode for its curve. × marks one that was set aside."
                 ),
@@ -51,9 +49,7 @@ def layout(shown: Shown) -> Component:
 def _map(shown: Shown, key: str, mode: str, site: str) -> Figure:
     if mode == "deviation" and shown.reference:
         return maps.deviation(shown.result, key, shown.reference, ringed=[site])
-    return maps.beside_groups(
-        curves.THIS_PERSON, shown.result.markers[key], key, shown.reference, ringed=[site]
-    )
+    return maps.beside_groups(curves.THIS_PERSON, shown.result.markers[key], key, shown.reference, ringed=[site])
 
 
 def register(dash: Dash) -> None:

@@ -42,14 +42,9 @@ def layout(shown: Shown) -> Component:
         parts.entry("notes-label", "Label", notes.label),
         parts.entry("notes-patient_code", "Patient code", notes.patient_code),
         parts.entry("notes-recorded_on", "Recording date", notes.recorded_on, "date"),
-        parts.entry(
-            "notes-age", "Age in years", None if notes.age is None else f"{notes.age:g}", inputMode="numeric"
-        ),
+        parts.entry("notes-age", "Age in years", None if notes.age is None else f"{notes.age:g}", inputMode="numeric"),
         parts.choice(
-            "notes-sex",
-            "Sex",
-            {"": "Not given", "female": "Female", "male": "Male", "other": "Other"},
-            notes.sex or "",
+            "notes-sex", "Sex", {"": "Not given", "female": "Female", "male": "Male", "other": "Other"}, notes.sex or ""
         ),
         parts.entry("notes-mmse", "MMSE (0 to 30)", notes.mmse, inputMode="numeric"),
     ]
@@ -61,10 +56,7 @@ def layout(shown: Shown) -> Component:
     last = [
         parts.radios("notes-eyes_closed", "Awake, with eyes closed?", EYES, eyes),
         parts.radios(
-            STAGE,
-            "Status",
-            {"new": "New", "reviewed": "Reviewed"},
-            "new" if case.stage == "new" else "reviewed",
+            STAGE, "Status", {"new": "New", "reviewed": "Reviewed"}, "new" if case.stage == "new" else "reviewed"
         ),
         html.Button("Save", id=SAVE, className="primary push"),
     ]
@@ -72,8 +64,7 @@ def layout(shown: Shown) -> Component:
         html.Div(person, className="fields three"),
         html.Div(longer, className="fields"),
         parts.field(
-            "Reviewer's comment (printed in the report)",
-            dcc.Textarea(id="notes-comment", value=notes.comment, rows=4),
+            "Reviewer's comment (printed in the report)", dcc.Textarea(id="notes-comment", value=notes.comment, rows=4)
         ),
         html.Div(_analysis_fields(shown), className="fields three"),
         html.Div(last, className="row"),
@@ -126,21 +117,16 @@ def _sign_off(shown: Shown) -> Component:
         className="row",
         hidden=case.stage == "signed off" or not is_reviewer,
     )
-    return parts.card(
-        "Sign-off", html.P(text), signing, *controls, *[html.Ul(reports)] * bool(reports), kind="snug"
-    )
+    return parts.card("Sign-off", html.P(text), signing, *controls, *[html.Ul(reports)] * bool(reports), kind="snug")
 
 
 def _changes(shown: Shown) -> Component:
     items = [
-        html.Li(change.description + f" ({change.who})" * (change.who != LOCAL.name))
-        for change in shown.case.history
+        html.Li(change.description + f" ({change.who})" * (change.who != LOCAL.name)) for change in shown.case.history
     ]
     return parts.card(
         "Changes to the analysis",
-        html.Ol(items)
-        if items
-        else parts.quiet("None. Epochs and electrodes are overruled on the Traces tab."),
+        html.Ol(items) if items else parts.quiet("None. Epochs and electrodes are overruled on the Traces tab."),
     )
 
 
@@ -162,9 +148,7 @@ def register(dash: Dash) -> None:
             editor.note(reviewed=stage == "reviewed", **typed)
             _choose_analysis(editor, protocol, minute)
             if ctx.triggered_id == SIGN:
-                editor.sign_off(
-                    signer or "", lambda case, signature: sources.report_of_case(store(), case, signature)
-                )
+                editor.sign_off(signer or "", lambda case, signature: sources.report_of_case(store(), case, signature))
         parts.tell("Signed off." if ctx.triggered_id == SIGN else "Saved.")
 
 

@@ -47,9 +47,7 @@ def rule_on_electrode(editor: Editor, site: str) -> None:
     if site not in review.excluded:
         (restored if is_bad else excluded).add(site)
     editor.overrule(
-        f"{'Restored' if is_bad else 'Left out'} electrode {site}",
-        excluded=sorted(excluded),
-        restored=sorted(restored),
+        f"{'Restored' if is_bad else 'Left out'} electrode {site}", excluded=sorted(excluded), restored=sorted(restored)
     )
 
 

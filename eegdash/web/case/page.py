@@ -37,16 +37,11 @@ TABS = {
 def layout(case_id: str, query: dict[str, str]) -> Component:
     case, tab = access.view(store(), viewer(), case_id), _tab(query)
     links = [
-        dcc.Link(
-            title, id={"tab": key}, href=f"/cases/{case.id}?tab={key}", className="current" * (key == tab)
-        )
+        dcc.Link(title, id={"tab": key}, href=f"/cases/{case.id}?tab={key}", className="current" * (key == tab))
         for key, (title, _) in TABS.items()
     ]
     warning = f"Delete {case.title}, with its recording, notes and signed reports? This cannot be undone."
-    actions = [
-        html.Div(id=HEAD, children=_head(case), className="case-head"),
-        html.Button("Delete", id=DELETE),
-    ]
+    actions = [html.Div(id=HEAD, children=_head(case), className="case-head"), html.Button("Delete", id=DELETE)]
     return html.Div(
         [
             html.Div(actions, className="row middle top-line"),
@@ -85,19 +80,10 @@ def register(dash: Dash) -> None:
         stays = drawn == tab == "traces" and ctx.triggered_id == REDRAW and case.status != "failed"
         classes = ["current" * (output["id"]["tab"] == tab) for output in ctx.outputs_list[4]]
         body = no_update if stays else _body(case, tab)
-        return (
-            _head(case),
-            body,
-            hold_of(case),
-            tab if stays or case.result else None,
-            classes,
-            not _is_waiting(case),
-        )
+        return (_head(case), body, hold_of(case), tab if stays or case.result else None, classes, not _is_waiting(case))
 
     # The browser does the asking: a callback that is slower than its timer would never be heard.
-    dash.clientside_callback(
-        parts.in_browser("watchCase"), Input(POLL, "n_intervals"), HELD, prevent_initial_call=True
-    )
+    dash.clientside_callback(parts.in_browser("watchCase"), Input(POLL, "n_intervals"), HELD, prevent_initial_call=True)
 
     @dash.callback(Output(CONFIRM, "displayed"), Input(DELETE, "n_clicks"), prevent_initial_call=True)
     def ask(clicks: int | None) -> bool:
@@ -121,11 +107,7 @@ def _is_waiting(case: Case) -> bool:
 
 def _head(case: Case) -> list[Component]:
     result, age = case.result, case.notes.age
-    facts = [
-        case.notes.patient_code,
-        "" if age is None else f"{age:g} y",
-        wording.how_much(result) if result else "",
-    ]
+    facts = [case.notes.patient_code, "" if age is None else f"{age:g} y", wording.how_much(result) if result else ""]
     title = [
         html.H1(f"{case.title} · {case.notes.label or case.upload.names[0]}"),
         parts.quiet(" · ".join(filter(None, facts))),
@@ -137,8 +119,7 @@ def _head(case: Case) -> list[Component]:
         return items
     badges = {
         "Synthetic": result.recording.synthetic,
-        "Withheld score shown on request": result.score.verdict == "withheld"
-        and result.score.value is not None,
+        "Withheld score shown on request": result.score.verdict == "withheld" and result.score.value is not None,
     }
     items += [html.Span(text, className="badge warning") for text, applies in badges.items() if applies]
     if case.is_overruled and case.automatic:
@@ -158,17 +139,12 @@ def _body(case: Case, tab: str) -> Component:
         return TABS[tab][1](shown(case))
     if case.failure:
         return failed.layout(case, case.failure)
-    waiting = (
-        "This takes a few seconds. The case is saved, so you can leave this page and find it under Cases."
-    )
+    waiting = "This takes a few seconds. The case is saved, so you can leave this page and find it under Cases."
     if not site().supervisor().workers.is_ready():
         waiting = (
             "The case is saved, and is waiting for the analysis to start up. The first time after installing, "
             "it compiles its measures for this computer, which takes about a minute."
         )
     return parts.card(
-        "Analysing the recording",
-        parts.progress_bar(case.progress, "Analysis"),
-        html.P(waiting),
-        kind="narrow",
+        "Analysing the recording", parts.progress_bar(case.progress, "Analysis"), html.P(waiting), kind="narrow"
     )

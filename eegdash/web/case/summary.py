@@ -15,29 +15,23 @@ def layout(shown: Shown) -> Component:
     _, result, reference = shown
     pictures = [
         parts.card(
-            "Maps and curves",
-            html.P("There is no usable epoch to draw them from. The Traces tab shows the recording."),
+            "Maps and curves", html.P("There is no usable epoch to draw them from. The Traces tab shows the recording.")
         )
     ]
     if result.quality.epochs_used:
-        entropy = maps.beside_groups(
-            curves.THIS_PERSON, result.markers["sample_entropy"], "sample_entropy", reference
-        )
+        entropy = maps.beside_groups(curves.THIS_PERSON, result.markers["sample_entropy"], "sample_entropy", reference)
         has_posterior = any(value is not None for value in curves.mse_of(result, "posterior"))
         place = "posterior" if has_posterior else "overall"
         curve = curves.mse({curves.THIS_PERSON: curves.mse_of(result, place)}, reference, place)
         pictures = [
-            parts.card(
-                "Sample entropy", parts.graph(entropy, "Scalp maps of sample entropy"), kind="shorter"
-            ),
+            parts.card("Sample entropy", parts.graph(entropy, "Scalp maps of sample entropy"), kind="shorter"),
             parts.card(
                 f"Multiscale entropy, {'back of the head' if has_posterior else 'overall'}",
                 parts.graph(curve, "This person's multiscale entropy curve over the two groups' bands"),
             ),
         ]
     detail = html.Ul(
-        [html.Li(note) for note in result.quality.notes]
-        or [html.Li("Nothing had to be corrected or assumed.")]
+        [html.Li(note) for note in result.quality.notes] or [html.Li("Nothing had to be corrected or assumed.")]
     )
     foot = [
         html.Details([html.Summary(wording.quality_line(result)), detail], id="quality"),
@@ -53,9 +47,7 @@ def _score(shown: Shown) -> Component:
     case, result, reference = shown
     found = result.score
     verdict = html.Span(
-        wording.headline(found),
-        id="verdict",
-        className=f"verdict {'urgent' if found.urgent else found.verdict}",
+        wording.headline(found), id="verdict", className=f"verdict {'urgent' if found.urgent else found.verdict}"
     )
     number = (
         []
@@ -86,10 +78,6 @@ def _score(shown: Shown) -> Component:
         children.append(html.Div(overrule.button("force", "Show the score anyway")))
     source = []
     if reference:
-        small = " (a small headset's, validated only by dropping electrodes)" * (
-            reference.layout != FULL_LAYOUT
-        )
+        small = " (a small headset's, validated only by dropping electrodes)" * (reference.layout != FULL_LAYOUT)
         source = [" Reference: ", dcc.Link(wording.reference_name(reference), href="/evidence"), f"{small}."]
-    return parts.card(
-        "Fused risk score", *children, html.P([wording.LIMITS, *source], className="quiet last")
-    )
+    return parts.card("Fused risk score", *children, html.P([wording.LIMITS, *source], className="quiet last"))

@@ -15,27 +15,11 @@ from eegdash.web.case.held import HELD, HOLD, Hold, Shown, editing, held
 from eegdash.web.parts import Component
 from eegdash.web.site import store
 
-PAGE, STRIP, CURSOR, START, EPOCHS = (
-    "traces-page",
-    "traces-strip",
-    "traces-cursor",
-    "traces-start",
-    "traces-epochs",
-)
-MONTAGE, SIGNAL, SENSITIVITY, SECONDS = (
-    "traces-montage",
-    "traces-signal",
-    "traces-sensitivity",
-    "traces-seconds",
-)
+PAGE, STRIP, CURSOR, START, EPOCHS = ("traces-page", "traces-strip", "traces-cursor", "traces-start", "traces-epochs")
+MONTAGE, SIGNAL, SENSITIVITY, SECONDS = ("traces-montage", "traces-signal", "traces-sensitivity", "traces-seconds")
 FROM, TO, SITE, TOGGLE, WINDOW = "traces-from", "traces-to", "traces-site", "traces-toggle", "traces-window"
 _MOVES = {"page-back": ("«", "Page Up"), "back": ("‹", "←"), "on": ("›", "→"), "page-on": ("»", "Page Down")}
-_MOVE_NAMES = {
-    "page-back": "A page back",
-    "back": "A second back",
-    "on": "A second on",
-    "page-on": "A page on",
-}
+_MOVE_NAMES = {"page-back": "A page back", "back": "A second back", "on": "A second on", "page-on": "A page on"}
 
 
 def layout(shown: Shown) -> Component:
@@ -69,10 +53,7 @@ def layout(shown: Shown) -> Component:
     ]
     rulings = [
         html.Div(
-            [
-                parts.entry(FROM, "Stretch from", placeholder="0:00"),
-                parts.entry(TO, "to", placeholder="0:30"),
-            ],
+            [parts.entry(FROM, "Stretch from", placeholder="0:00"), parts.entry(TO, "to", placeholder="0:30")],
             className="fields",
         ),
         html.Div(
@@ -103,18 +84,10 @@ def layout(shown: Shown) -> Component:
     return html.Div(
         [
             parts.card(
-                None,
-                parts.graph(None, "A page of EEG", id=PAGE, still=True),
-                html.Div(strip, className="strip"),
+                None, parts.graph(None, "A page of EEG", id=PAGE, still=True), html.Div(strip, className="strip")
             ),
             parts.card(
-                None,
-                *view,
-                key,
-                html.H2("Overrule"),
-                html.Div(id=EPOCHS, className="row tight"),
-                *rulings,
-                kind="side",
+                None, *view, key, html.H2("Overrule"), html.Div(id=EPOCHS, className="row tight"), *rulings, kind="side"
             ),
             dcc.Store(START, data=result.recording.window[0]),
             dcc.Store(WINDOW, data=result.recording.window),
@@ -151,21 +124,14 @@ def register(dash: Dash) -> None:
         seconds, length = min(seconds, 30), result.detail.protocol.epoch_seconds
         excerpt, (first, last) = stored.read(store(), case, start, seconds), result.recording.window
         figure = traces.page(
-            excerpt,
-            result,
-            seconds=seconds,
-            montage=montage,
-            cleaned=signal == "cleaned",
-            sensitivity=sensitivity,
+            excerpt, result, seconds=seconds, montage=montage, cleaned=signal == "cleaned", sensitivity=sensitivity
         )
         cursor = {
             "left": f"{(excerpt.start - first) / (last - first):.3%}",
             "width": f"{min(seconds / (last - first), 1):.3%}",
         }
         buttons = [
-            overrule.epoch_button(
-                at, length, is_left_out=state in REASONS, disabled=case.stage == "signed off"
-            )
+            overrule.epoch_button(at, length, is_left_out=state in REASONS, disabled=case.stage == "signed off")
             for at, state in zip(result.detail.epoch_starts, result.detail.epoch_states, strict=True)
             if excerpt.start - length + 0.5 < at < excerpt.start + seconds - 0.5
         ]
@@ -183,8 +149,7 @@ def register(dash: Dash) -> None:
         result = held(hold).result
         faults = result.detail.faults
         options = [
-            {"value": name, "label": f"{name} {faults.get(name, '')}".strip()}
-            for name in result.recording.electrodes
+            {"value": name, "label": f"{name} {faults.get(name, '')}".strip()} for name in result.recording.electrodes
         ]
         return (
             traces.strip(result),
@@ -194,11 +159,7 @@ def register(dash: Dash) -> None:
         )
 
     @dash.callback(
-        Input({"stretch": ALL}, "n_clicks"),
-        State(FROM, "value"),
-        State(TO, "value"),
-        HELD,
-        prevent_initial_call=True,
+        Input({"stretch": ALL}, "n_clicks"), State(FROM, "value"), State(TO, "value"), HELD, prevent_initial_call=True
     )
     def rule_on_stretch(_clicks: list[int], start: str, stop: str, hold: Hold) -> None:
         if parts.was_clicked():

@@ -34,13 +34,7 @@ class Slider:
 
     def component(self, value: float) -> Component:
         slider = dcc.Slider(
-            self.low,
-            self.high,
-            self.step,
-            value=value,
-            id={"control": self.key},
-            marks=None,
-            updatemode="drag",
+            self.low, self.high, self.step, value=value, id={"control": self.key}, marks=None, updatemode="drag"
         )
         presets = [html.Button(text, id={"preset": self.key, "to": to}) for text, to in self.presets.items()]
         return html.Div(

@@ -27,12 +27,7 @@ def matching_pairs(x: FloatArray, m: int, r: float) -> tuple[BoolArray, BoolArra
 
 
 def draw(settings: Settings) -> View:
-    x, m, r, own = (
-        series(settings["regularity"] / 100),
-        settings["m"],
-        settings["r"],
-        settings["template"] - 1,
-    )
+    x, m, r, own = (series(settings["regularity"] / 100), settings["m"], settings["r"], settings["template"] - 1)
     shorter, longer = matching_pairs(x, m, r)
     time = np.arange(1.0, SAMPLES + 1)
 
@@ -41,9 +36,7 @@ def draw(settings: Settings) -> View:
         along, height = (np.column_stack([v[index], np.full(len(index), np.nan)]).ravel() for v in (time, x))
         return [
             style.line(along, height, colour, width=4),
-            style.dots(
-                time[index[:, :m]].ravel(), x[index[:, :m]].ravel(), colour, size=12, symbol=symbol, name=name
-            ),
+            style.dots(time[index[:, :m]].ravel(), x[index[:, :m]].ravel(), colour, size=12, symbol=symbol, name=name),
             style.dots(time[index[:, m]], x[index[:, m]], colour, size=12, symbol=f"{symbol}-open"),
         ]
 
@@ -60,9 +53,7 @@ def draw(settings: Settings) -> View:
         *runs([own], "Template (open mark: the next sample)", INK, "circle"),
     ]
     bands = [
-        style.box(
-            0, SAMPLES + 1, x[own + k] - r, x[own + k] + r, style.faded(INK if k < m else SURVIVES, 0.09)
-        )
+        style.box(0, SAMPLES + 1, x[own + k] - r, x[own + k] + r, style.faded(INK if k < m else SURVIVES, 0.09))
         for k in range(m + 1)
     ]
     figure = style.figure(
@@ -98,9 +89,7 @@ LESSON = Lesson(
         Slider("r", "Tolerance, r (SDs)", 0.1, 0.8, 0.05, 0.4),
         Slider("regularity", "Regularity (%)", 0, 100, 5, 65),
     ],
-    captions=[
-        "A synthetic trace. Grey bands lie within r of the template; the green one, of its next sample"
-    ],
+    captions=["A synthetic trace. Grey bands lie within r of the template; the green one, of its next sample"],
     grid='"a"',
     draw=draw,
     clicked="template",

@@ -10,18 +10,14 @@ from eegdash.web.learn.lesson import View
 from eegdash.web.parts import Component
 
 LESSON, READOUTS = "lesson-slug", "lesson-readouts"
-LESSONS = {
-    module.LESSON.slug: module.LESSON for module in (matches, scales, rhythm, slowing, people, reading_a_test)
-}
+LESSONS = {module.LESSON.slug: module.LESSON for module in (matches, scales, rhythm, slowing, people, reading_a_test)}
 
 
 def layout(slug: str, query: dict[str, str]) -> Component:
     lesson = LESSONS.get(slug) or next(iter(LESSONS.values()))
     settings = lesson.settings(query)
     view = lesson.draw(settings)
-    links = {
-        f"/learn/{each.slug}": f"{number}. {each.tab}" for number, each in enumerate(LESSONS.values(), 1)
-    }
+    links = {f"/learn/{each.slug}": f"{number}. {each.tab}" for number, each in enumerate(LESSONS.values(), 1)}
     figures = [
         html.Figure(
             [html.Figcaption(caption), parts.graph(figure, caption, id={"lesson-figure": n})],
@@ -42,9 +38,7 @@ def layout(slug: str, query: dict[str, str]) -> Component:
     return html.Div(
         [
             parts.tab_links(links, f"/learn/{lesson.slug}", "Lessons"),
-            html.Div(
-                [parts.card(None, *words, kind="side"), parts.card(None, *stage)], className="split lesson"
-            ),
+            html.Div([parts.card(None, *words, kind="side"), parts.card(None, *stage)], className="split lesson"),
             dcc.Store(LESSON, data={"slug": lesson.slug, "clicked": lesson.clicked}),
         ],
         className="case learn",
@@ -53,21 +47,16 @@ def layout(slug: str, query: dict[str, str]) -> Component:
 
 def _readouts(view: View) -> list[Component]:
     numbers = [
-        html.Div([html.Span(name, className="quiet"), html.Strong(value)])
-        for name, value in view.readouts.items()
+        html.Div([html.Span(name, className="quiet"), html.Strong(value)]) for name, value in view.readouts.items()
     ]
     return [*numbers, html.P(view.remark)]
 
 
 def register(dash: Dash) -> None:
     controls, lesson_state = Input({"control": ALL}, "value"), State(LESSON, "data")
-    dash.clientside_callback(
-        parts.in_browser("shareLesson"), controls, lesson_state, prevent_initial_call=True
-    )
+    dash.clientside_callback(parts.in_browser("shareLesson"), controls, lesson_state, prevent_initial_call=True)
     shortcuts = Input({"preset": ALL, "to": ALL}, "n_clicks"), Input({"lesson-figure": ALL}, "clickData")
-    dash.clientside_callback(
-        parts.in_browser("setControl"), *shortcuts, lesson_state, prevent_initial_call=True
-    )
+    dash.clientside_callback(parts.in_browser("setControl"), *shortcuts, lesson_state, prevent_initial_call=True)
 
     @dash.callback(
         Output({"lesson-figure": ALL}, "figure"),
@@ -79,11 +68,7 @@ def register(dash: Dash) -> None:
     def redraw(_values: list[Any], shown: dict[str, str]) -> tuple[Any, ...]:
         lesson = LESSONS[shown["slug"]]
         given = {control["id"]["control"]: control.get("value") for control in ctx.inputs_list[0]}
-        if (
-            lesson.fleeting
-            and ctx.triggered_id != {"control": lesson.fleeting}
-            and given.pop(lesson.fleeting, None)
-        ):
+        if lesson.fleeting and ctx.triggered_id != {"control": lesson.fleeting} and given.pop(lesson.fleeting, None):
             set_props({"control": lesson.fleeting}, {"value": lesson.settings({})[lesson.fleeting]})
         view = lesson.draw(lesson.settings(given))
         return list(view.figures), _readouts(view)

@@ -23,9 +23,7 @@ def shelf(kind: str) -> list[Person]:
     if kind == "wrong":
         wrong = [p for p in scored if p.group in (CONTROL, AD) and ((p.score or 0) > 50) != (p.group == AD)]
         return sorted(wrong, key=lambda person: -abs((person.score or 0) - 50))[:SHELF]
-    group = sorted(
-        (person for person in scored if person.group == kind), key=lambda person: person.score or 0
-    )
+    group = sorted((person for person in scored if person.group == kind), key=lambda person: person.score or 0)
     middle = group[len(group) // 2].score or 0
     return sorted(group, key=lambda person: abs((person.score or 0) - middle))[:SHELF]
 
@@ -39,9 +37,7 @@ def draw(settings: Settings) -> View:
         for draw_curve, values in ((curves.mse, person.mse), (curves.spectrum, person.spectrum))
     )
     figures = [
-        maps.beside_groups(
-            curves.THIS_PERSON, person.maps["sample_entropy"], "sample_entropy", reference, brief=True
-        ),
+        maps.beside_groups(curves.THIS_PERSON, person.maps["sample_entropy"], "sample_entropy", reference, brief=True),
         score.score_scale(person.score, person.low, person.high, reference),
         mse,
         spectrum,
@@ -78,27 +74,14 @@ LESSON = Lesson(
         Choice(
             "show",
             "Show",
-            {
-                CONTROL: "Typical controls",
-                AD: "Typical AD",
-                "FTD": "FTD",
-                "wrong": "Scored wrongly",
-                "quiz": "Quiz",
-            },
+            {CONTROL: "Typical controls", AD: "Typical AD", "FTD": "FTD", "wrong": "Scored wrongly", "quiz": "Quiz"},
         ),
         Slider("person", "Person", 1, SHELF, 1, 1),
         Choice(
-            "guess",
-            "In the quiz, the class guesses",
-            {"none": "Not yet", CONTROL: "Healthy", AD: "AD", "FTD": "FTD"},
+            "guess", "In the quiz, the class guesses", {"none": "Not yet", CONTROL: "Healthy", AD: "AD", "FTD": "FTD"}
         ),
     ],
-    captions=[
-        "Sample entropy",
-        "Score",
-        "Multiscale entropy, back of the head",
-        "Spectrum, back of the head",
-    ],
+    captions=["Sample entropy", "Score", "Multiscale entropy, back of the head", "Spectrum, back of the head"],
     grid='"a b" "c d"',
     draw=draw,
     fleeting="guess",

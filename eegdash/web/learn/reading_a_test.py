@@ -24,19 +24,16 @@ PATIENTS_FUSED, CONTROLS_FUSED, MOST_MARKERS = 17, 24, 20
 def fused_aucs() -> list[tuple[float, float]]:
     """In-sample and cross-validated, with one marker, two, and so on; the paper's eight come first."""
     people = library.main_reference().people
-    chosen = [p for p in people if p.group == AD][:PATIENTS_FUSED] + [
-        p for p in people if p.group == CONTROL
-    ][:CONTROLS_FUSED]
+    chosen = [p for p in people if p.group == AD][:PATIENTS_FUSED] + [p for p in people if p.group == CONTROL][
+        :CONTROLS_FUSED
+    ]
     keys = list(dict.fromkeys([*HAMADICHAREF_EIGHT, *MARKERS]))[:MOST_MARKERS]
     x, is_ad = (
         np.array([[p.overall[key] for key in keys] for p in chosen], float),
         np.array([p.group == AD for p in chosen]),
     )
     fits = (fusion(x[:, :count], is_ad) for count in range(1, MOST_MARKERS + 1))
-    return [
-        (statistics.auc(own[~is_ad], own[is_ad]), statistics.auc(held[~is_ad], held[is_ad]))
-        for own, held in fits
-    ]
+    return [(statistics.auc(own[~is_ad], own[is_ad]), statistics.auc(held[~is_ad], held[is_ad])) for own, held in fits]
 
 
 def _crowd(prevalence: float, sensitivity: float, false_alarm_rate: float) -> tuple[Figure, str]:
@@ -70,8 +67,7 @@ def draw(settings: Settings) -> View:
         **style.hover([f"Threshold {t}" for t in thresholds]),
     )
     roc = evidence.rocs(
-        {"": roc_curve(control, ad)},
-        [targets, style.dots([false_alarms[at]], [hits[at]], style.ACCENT, size=18)],
+        {"": roc_curve(control, ad)}, [targets, style.dots([false_alarms[at]], [hits[at]], style.ACCENT, size=18)]
     )
     roc["layout"]["xaxis"]["title"]["text"], roc["layout"]["yaxis"]["title"]["text"] = (
         "Controls called AD",
@@ -95,12 +91,7 @@ def draw(settings: Settings) -> View:
         "AUC cross-validated": f"{held[count - 1]:.2f}",
     }
     return View(
-        [
-            roc,
-            surgery,
-            clinic,
-            style.figure(lines, style.axis("Markers fused"), style.axis("AUC", range=[0.45, 1.03])),
-        ],
+        [roc, surgery, clinic, style.figure(lines, style.axis("Markers fused"), style.axis("AUC", range=[0.45, 1.03]))],
         readouts,
     )
 

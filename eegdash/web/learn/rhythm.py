@@ -39,9 +39,7 @@ def draw(settings: Settings) -> View:
     x, entropy, scales = signal(frequency, strength), curve(frequency, strength, r), np.arange(1, SCALES + 1)
     period = PARK.hz / frequency
     trace = style.line(np.arange(2 * PARK.hz) / PARK.hz, x[: 2 * PARK.hz], INK, width=1.5)
-    power = style.line(
-        spectral.FREQUENCIES[1:], spectral.decibels(spectral.welch_spectrum(x, PARK.hz))[1:], INK
-    )
+    power = style.line(spectral.FREQUENCIES[1:], spectral.decibels(spectral.welch_spectrum(x, PARK.hz))[1:], INK)
     curves = [
         style.line(scales, curve(frequency, 0, r), MUTED, name="Noise alone", dash="dash"),
         style.line(scales, entropy, INK, name="With the rhythm", width=3),
@@ -59,8 +57,7 @@ def draw(settings: Settings) -> View:
     readouts = {"One period": f"{period:.0f} samples", "Entropy at scale 1": f"{entropy[0]:.2f}"}
     return View(
         figures,
-        readouts
-        | {"The curve's first trough": f"scale {first_trough(entropy, period)}" if strength else "none"},
+        readouts | {"The curve's first trough": f"scale {first_trough(entropy, period)}" if strength else "none"},
     )
 
 

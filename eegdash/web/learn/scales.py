@@ -32,18 +32,14 @@ def draw(settings: Settings) -> View:
             style.line(edges, steps, colour, width=2.5),
         ]
         figures.append(
-            style.figure(
-                data, style.axis("Sample", showgrid=False), style.axis("Amplitude (SDs)", range=[-3.5, 3.5])
-            )
+            style.figure(data, style.axis("Sample", showgrid=False), style.axis("Amplitude (SDs)", range=[-3.5, 3.5]))
         )
         lines.append(style.line(np.arange(1, SCALES + 1), curve, colour, name=name, dash=dash, width=3))
         lines.append(style.dots([scale], [curve[scale - 1]], colour, size=15))
         readouts[f"{name}: entropy"] = f"{curve[scale - 1]:.2f}"
         readouts[f"{name}: SD left"] = f"{coarse_grain(x, scale).std():.0%}"
     figures.append(
-        style.figure(
-            lines, style.axis("Scale (samples averaged)"), style.axis("Sample entropy (nats)", range=[0, 2.7])
-        )
+        style.figure(lines, style.axis("Scale (samples averaged)"), style.axis("Sample entropy (nats)", range=[0, 2.7]))
     )
     return View(figures, readouts)
 
@@ -61,11 +57,7 @@ LESSON = Lesson(
     question="Why would one scale alone mislead?",
     answer="At scale 1 white noise has the higher entropy; a few scales on, it has the lower. Only the curve tells them apart.",
     controls=[Slider("scale", "Scale", 1, SCALES, 1, 1)],
-    captions=[
-        "Synthetic white noise, and its means",
-        "Synthetic 1/f noise, and its means",
-        "Multiscale entropy",
-    ],
+    captions=["Synthetic white noise, and its means", "Synthetic 1/f noise, and its means", "Multiscale entropy"],
     grid='"a c" "b c"',
     draw=draw,
 )

@@ -51,12 +51,8 @@ def draw(settings: Settings) -> View:
     reference = library.main_reference()
     curve = curves.mse({"Synthetic": curves.mse_of(result, "posterior")}, reference, "posterior", brief=True)
     figures = [
-        traces.page(
-            excerpt, result, seconds=PAGE_SECONDS, montage="recorded", cleaned=False, sensitivity=100
-        ),
-        maps.beside_groups(
-            "Synthetic", result.markers["sample_entropy"], "sample_entropy", reference, brief=True
-        ),
+        traces.page(excerpt, result, seconds=PAGE_SECONDS, montage="recorded", cleaned=False, sensitivity=100),
+        maps.beside_groups("Synthetic", result.markers["sample_entropy"], "sample_entropy", reference, brief=True),
         curve,
     ]
     readouts = {
@@ -69,9 +65,7 @@ def draw(settings: Settings) -> View:
     ]
     query = urlencode({"slowing": settings["slowing"], "add": ",".join(settings["add"])})
     return View(
-        figures,
-        readouts,
-        [" ".join(caught), " ", html.A("Download as EDF", href=f"/download/synthetic.edf?{query}")],
+        figures, readouts, [" ".join(caught), " ", html.A("Download as EDF", href=f"/download/synthetic.edf?{query}")]
     )
 
 
@@ -98,11 +92,7 @@ LESSON = Lesson(
     answer="Opening the eyes blocks alpha, which makes a healthy EEG look like a patient's. The reference people had theirs shut.",
     controls=[
         Slider("slowing", "Slowing (%)", 0, 100, 10, 0),
-        Switches(
-            "add",
-            "Add",
-            {"blinks": "Blinks", "muscle": "Muscle", "dead": "Dead electrode", "open": "Open eyes"},
-        ),
+        Switches("add", "Add", {"blinks": "Blinks", "muscle": "Muscle", "dead": "Dead electrode", "open": "Open eyes"}),
     ],
     captions=["Synthetic traces, as recorded", "Sample entropy", "Multiscale entropy, back of the head"],
     grid='"a b" "a c"',

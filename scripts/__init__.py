@@ -1,0 +1,1 @@
+"""Commands that regenerate what the repository ships: references, evidence, tables and screenshots."""
