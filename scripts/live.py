@@ -13,11 +13,11 @@ from typing import Any, Self, TypeVar
 
 import psutil
 import requests
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Page, ViewportSize, sync_playwright
 
 T = TypeVar("T")
 ROOT = Path(__file__).parent.parent
-LAPTOP = {"width": 1366, "height": 768}
+LAPTOP: ViewportSize = {"width": 1366, "height": 768}
 # The first start compiles the kernels.
 PATIENCE_SECONDS = 240
 

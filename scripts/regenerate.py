@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 import numpy as np
+from scipy.stats import pearsonr
 
 from eegdash.analysis.protocol import METHOD_VERSION, STANDARD, protocol_named
 from eegdash.analysis.threads import in_parallel
@@ -62,7 +63,7 @@ def evidence(ahepa: Cohort, apava: Cohort, formats: Path) -> None:
 
 def _robustness(ahepa: Cohort, apava: Cohort, formats: Path, home: Evaluation, reference: Reference) -> Robustness:
     strangers = [
-        (path.parent.name, kind, open_recording(path, ReadOptions()))
+        (path.parent.name + f" ({path.name[:7]})" * ("photic" in pattern), kind, open_recording(path, ReadOptions()))
         for pattern, kind in OUTSIDERS.items()
         for path in sorted(formats.glob(f"{pattern}/*"))
     ]
@@ -81,7 +82,7 @@ def _robustness(ahepa: Cohort, apava: Cohort, formats: Path, home: Evaluation, r
         outsiders=[robustness.outsider(*stranger) for stranger in strangers + fakes],
         injections=robustness.summarise(trials, reference),
         slow_power_kept={band: np.percentile([k[band] for k in kept], [50, 10]).tolist() for band in kept[0]},
-        halves_r=float(np.corrcoef(halves.T)[0, 1]),
+        halves_r=float(pearsonr(*halves.T).statistic),
         headsets={
             layout: {
                 name: performance.performance(evaluation.people(force=True))

@@ -34,7 +34,10 @@ def cohort(tmp_path_factory):
 
 
 def test_help_loads_no_numerical_library():
-    listing = "import sys, eegdash.cli; print(sorted({'numpy', 'scipy', 'numba', 'dash', 'sqlalchemy', 'pydantic'} & set(sys.modules)))"
+    listing = (
+        "import sys, eegdash.cli; print(sorted({'numpy', 'scipy', 'numba', 'dash', 'sqlalchemy', "
+        "'pydantic'} & set(sys.modules)))"
+    )
     assert subprocess.check_output([sys.executable, "-c", listing], text=True) == "[]\n"
     assert "analyse" in run("--help").stdout
 

@@ -59,7 +59,7 @@ def prepare(recording: Recording, protocol: Protocol) -> Timeline:
 
     def one_piece(piece: tuple[slice, slice, slice]) -> None:
         rows, source, target = piece
-        samples = recording.signal[rows, source].astype(np.float64)
+        samples: FloatArray = recording.signal[rows, source].astype(np.float64)
         if up != down:
             samples = resample(samples, up, down)[:, : target.stop - target.start]
         samples -= samples.mean(axis=1, keepdims=True)

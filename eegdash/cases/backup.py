@@ -91,7 +91,8 @@ def _copy_tables(source: sa.Engine, target: sa.Engine) -> None:
 def _uploads(engine: sa.Engine) -> dict[str, int]:
     with engine.connect() as connection:
         return {
-            row.id: len(row.upload["names"]) for row in connection.execute(sa.select(tables.cases.c["id", "upload"]))
+            row.id: len(row.upload["names"])
+            for row in connection.execute(sa.select(tables.cases.c.id, tables.cases.c.upload))
         }
 
 

@@ -8,6 +8,7 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 
 from eegdash.cases import jobs, worker
+from eegdash.cases.cache import RedisBytes
 from eegdash.cases.store import Store
 from eegdash.settings import Settings
 
@@ -37,13 +38,13 @@ class CeleryWorkers:
         self.store, self.app = store, celery_app(store.settings)
 
     def is_ready(self) -> bool:
-        return self.store.cache.is_up()
+        return isinstance(self.store.cache, RedisBytes) and self.store.cache.is_up()
 
     def tend(self) -> None:
         jobs.stop_overdue(self.store)
         jobs.recover(self.store)
         wanted = min(jobs.waiting(self.store, "queued"), MESSAGES_PER_TICK)
-        if not wanted or not self.store.cache.is_up():
+        if not wanted or not self.is_ready():
             return  # with Redis down, the jobs wait in the database
         with self.app.connection_for_write() as connection:
             try:

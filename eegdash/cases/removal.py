@@ -36,7 +36,7 @@ def delete(store: Store, viewer: Viewer, case_id: str) -> None:
 def tidy(store: Store) -> None:
     now, days = time.time(), store.settings.retention_days
     with store.engine.connect() as connection:
-        created = dict(connection.execute(sa.select(cases.c.id, cases.c.created)).all())  # type: ignore[arg-type]
+        created = dict(connection.execute(sa.select(cases.c.id, cases.c.created)).all())
         deleted = set(connection.scalars(sa.select(audit.c.case_id).where(audit.c.action == "deleted")))
     for case_id in [case_id for case_id, when in created.items() if days and when < now - days * 86400]:
         delete(store, RETENTION, case_id)

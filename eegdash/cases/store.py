@@ -32,7 +32,8 @@ class Store:
             settings.data_dir.chmod(0o700)
         except OSError as error:
             raise EegdashError(
-                f"The data folder {settings.data_dir} cannot be used ({error.strerror}): choose another with --data-dir."
+                f"The data folder {settings.data_dir} cannot be used ({error.strerror}): "
+                "choose another with --data-dir."
             ) from None
         self.site_reference = library.load(settings.reference) if settings.reference else None
         self.cache = open_cache(settings)

@@ -145,8 +145,10 @@ def _print_table(evaluation: "Evaluation", force: bool) -> None:
         else f"{found.auc:.3f} (SE {found.auc_se:.3f})"
     )
     print(
-        f"\nAUC {area}, {evaluation.basis}: {found.sensitivity.of} AD patients and {found.specificity.of} controls scored."
+        f"\nAUC {area}, {evaluation.basis}: {found.sensitivity.of} AD patients and {found.specificity.of} "
+        "controls scored."
     )
     print(
-        f"Decided {found.decided}; of those, right {found.right}. Missing or unreadable: {len(evaluation.measured.unread)}."
+        f"Decided {found.decided}; of those, right {found.right}. Missing or unreadable: "
+        f"{len(evaluation.measured.unread)}."
     )

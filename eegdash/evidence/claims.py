@@ -9,8 +9,8 @@ from eegdash.evidence.schema import CohortEvidence
 from eegdash.recording.electrodes import COMMON, region_label
 
 PAPERS_P = 0.01
-# With a standard error of 0.05, an AUC this high cannot be told from the paper's 0.975.
-STRONG_AUC = 0.88
+# The lowest of the three best AUCs in Hamadicharef 2008.
+STRONG_AUC = 0.975
 
 
 class Finding(NamedTuple):
@@ -112,6 +112,7 @@ def _hamadicharef(cohort: CohortEvidence) -> list[Finding]:
     markers = cohort.hamadicharef.markers if cohort.hamadicharef else cohort.markers
     areas = [markers[key]["overall"].auc or 0 for key in published.HAMADICHAREF]
     best, rest = areas[:3], areas[3:]
+    strong = [markers[key]["overall"] for key in list(published.HAMADICHAREF)[:3]]
     under = "" if cohort.hamadicharef else " (standard protocol)"
     findings = [
         Finding(
@@ -120,9 +121,9 @@ def _hamadicharef(cohort: CohortEvidence) -> list[Finding]:
             f"{min(best):.2f} at worst against {max(rest):.2f} at best{under}",
         ),
         Finding(
-            "Those three have AUCs of 0.975 or more",
-            min(best) >= STRONG_AUC,
-            ", ".join(f"{a:.2f}" for a in best) + under,
+            f"Those three reach an AUC of {STRONG_AUC} (to within two of our standard errors)",
+            all((each.auc or 0) + 2 * (each.auc_se or 0) >= STRONG_AUC for each in strong),
+            ", ".join(f"{each.auc or 0:.2f} ± {each.auc_se or 0:.2f}" for each in strong) + under,
         ),
     ]
     if own := cohort.hamadicharef:

@@ -1,6 +1,6 @@
 """A person's MSE curve or spectrum over the two groups' bands."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from eegdash.reference.reading import SHOWN_HZ
 from eegdash.reference.result import Result
 from eegdash.reference.schema import Band, Reference
 
-Curves = dict[str, Sequence[Number]]  # by the name in the legend; the last is drawn boldest
+Curves = Mapping[str, Sequence[Number]]  # by the name in the legend; the last is drawn boldest
 THIS_PERSON = "This person"
 _SYMBOLS = dict(zip(BANDS, "δθαβ", strict=True))
 _ROWS = (
@@ -92,8 +92,8 @@ def mse_on_head(result: Result, reference: Reference | None, chosen: str) -> Fig
         )
     data.append(style.line(*joined({site: np.array(result.mse[site], float) for site in corners}), INK, width=1.8))
     middles = np.array(list(corners.values())) + 0.47
-    targets = style.hover([f"Enlarge {site}" for site in corners]) | {"customdata": list(corners)}
-    data.append(style.dots(*middles.T, style.faded(INK, 0), size=70, symbol="square", **targets))
+    targets: Trace = style.hover([f"Enlarge {site}" for site in corners]) | {"customdata": list(corners)}
+    data.append(style.dots(middles[:, 0], middles[:, 1], style.faded(INK, 0), size=70, symbol="square", **targets))
     faults = result.detail.faults
     return style.figure(
         data,

@@ -36,9 +36,20 @@ def calibration(cohorts: Sequence[CohortEvidence]) -> Figure:
     data = []
     for cohort, (colour, dash) in zip(cohorts, _LINES, strict=False):
         score, share, people = np.array(cohort.score.calibration).reshape(-1, 3).T
-        look = {"mode": "lines+markers", "marker": {"size": style.numbers(4 + 2.5 * np.sqrt(people)), "color": colour}}
+        marker = {"size": style.numbers(4 + 2.5 * np.sqrt(people)), "color": colour}
         texts = style.hover([f"{count:.0f} people" for count in people])
-        data.append(style.line(score / 100, share, colour, name=html.escape(cohort.name), dash=dash, **look, **texts))
+        data.append(
+            style.line(
+                score / 100,
+                share,
+                colour,
+                name=html.escape(cohort.name),
+                dash=dash,
+                mode="lines+markers",
+                marker=marker,
+                **texts,
+            )
+        )
     return unit_square(data, "Mean score, as a share of 100", "Share with AD, groups weighted equally")
 
 
@@ -73,7 +84,7 @@ def park_curves(park: Park) -> Figure:
 
 def park_projection(park: Park) -> Figure:
     data = [
-        style.dots(*np.array(points).T, look.colour, name=look.name, symbol=look.symbol)
+        style.dots([x for x, _ in points], [y for _, y in points], look.colour, name=look.name, symbol=look.symbol)
         for group, points in park.projection.items()
         for look in [style.look_of(group)]
     ]

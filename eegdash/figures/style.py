@@ -64,7 +64,7 @@ def figure(data: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: An
         "showlegend": any(trace.get("showlegend") for trace in data),
         "legend": {
             "orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12},
-            "traceorder": "normal", "itemclick": False, "itemdoubleclick": False,
+            "bgcolor": faded(PAPER, 0), "traceorder": "normal", "itemclick": False, "itemdoubleclick": False,
         },
     }  # fmt: skip
     return {"data": data, "layout": {**defaults, "xaxis": x, "yaxis": y, **layout}}

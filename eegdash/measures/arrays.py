@@ -34,7 +34,7 @@ def over_rows(kernel: Callable[[FloatArray], FloatArray], x: ArrayLike) -> Float
     if rows.shape[1] == 0:
         rows = np.full((len(rows), 1), np.nan)
     finite = np.isfinite(rows).all(axis=1)
-    values = kernel(rows if finite.all() else np.where(finite[:, None], rows, 0.0))
+    values = kernel(rows if finite.all() else np.where(np.reshape(finite, (-1, 1)), rows, 0.0))
     values[~finite] = np.nan
     return values.reshape(series.shape[:-1] + values.shape[1:])[()]
 

@@ -119,8 +119,8 @@ def _group(readings: Sequence[Reading]) -> Group:
     def gather(tables: Sequence[dict[str, FloatArray]], place: str) -> FloatArray:
         return np.array([table[place] for table in tables if place in table])
 
-    def spread(x: FloatArray) -> list[FloatArray]:
-        return [np.nanmean(x), np.nanstd(x, ddof=1), *np.nanpercentile(x, CENTILES)]
+    def spread(x: FloatArray) -> FloatArray:
+        return np.array([np.nanmean(x), np.nanstd(x, ddof=1), *np.nanpercentile(x, CENTILES)])
 
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a region that the layout lacks
         markers = {key: {p: spread(gather([r.markers[key] for r in readings], p)) for p in places} for key in MARKERS}

@@ -164,7 +164,13 @@ def _too_little(reading: Reading) -> str:
     causes += [rejection.REASONS[kind] for kind in rejection.NOT_REST if kind in marked and kind not in counts]
     whole = len(reading.rejected) * facts.protocol.epoch_seconds
     if counts and (whole >= FEWEST_SECONDS or counts.keys() & set(rejection.NOT_REST)):
-        return f"Only {reading.seconds} s are usable after leaving out {listed(causes)}, and a score needs {FEWEST_SECONDS} s"
+        return (
+            f"Only {reading.seconds} s are usable after leaving out {listed(causes)}, "
+            f"and a score needs {FEWEST_SECONDS} s"
+        )
     if facts.seconds >= 2 * FEWEST_SECONDS and whole < FEWEST_SECONDS:
-        return f"The {facts.protocol.label.lower()} protocol finds too few unbroken {facts.protocol.epoch_seconds} s epochs"
+        return (
+            f"The {facts.protocol.label.lower()} protocol finds too few unbroken {facts.protocol.epoch_seconds} s "
+            "epochs"
+        )
     return f"The recording is too short ({reading.seconds} s usable, and a score needs {FEWEST_SECONDS} s)"

@@ -93,7 +93,7 @@ def estimate(reading: Reading, model: Model) -> Estimate | None:
 
 
 def shows_slowing(reading: Reading) -> bool:
-    """Missing alpha alone raises the score, and healthy people can lack it. AD-like needs something slow to be there."""
+    """Missing alpha alone raises the score, and healthy people can lack it. AD-like needs slow waves to be there."""
     power = reading.power["posterior"]
     theta = spectral.above_background(power)[spectral.in_band(spectral.BANDS["theta"])]
     slowed_rhythm = spectral.rhythm_frequency(power) < SLOWED_RHYTHM_HZ and theta.max() > VISIBLE_THETA_DECIBELS

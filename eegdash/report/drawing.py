@@ -3,7 +3,7 @@
 import base64
 import io
 import threading
-from typing import Any
+from typing import Any, cast
 
 import matplotlib
 import numpy as np
@@ -86,7 +86,7 @@ def _draw(axes: Axes, trace: Trace, colours: ScalarMappable | None, order: int) 
         axes.imshow(
             trace["z"],
             colours.cmap,
-            colours.norm,
+            cast(Normalize, colours.norm),
             origin="lower",
             extent=extent,
             interpolation="bilinear",

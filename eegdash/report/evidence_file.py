@@ -18,9 +18,11 @@ PREVALENCES = (0.02, 0.05, 0.1, 0.3, 0.5)
 MAPPED = ("sample_entropy", "mse_slope_large", "relative_theta", "alpha_theta_power")
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #17212b; max-width: 1100px; margin: 2em auto; padding: 0 1em }
-table { border-collapse: collapse; margin: 1em 0; width: 100% } caption, figcaption { text-align: left; font-weight: 600 }
+table { border-collapse: collapse; margin: 1em 0; width: 100% }
+caption, figcaption { text-align: left; font-weight: 600 }
 td, th { border-bottom: 1px solid #d5dbe1; padding: .25em .6em; text-align: left }
-figure { display: inline-block; margin: .5em 0; vertical-align: top } .half { width: 49% } .full { width: 100% } .fifth { width: 19.5% }
+figure { display: inline-block; margin: .5em 0; vertical-align: top }
+.half { width: 49% } .full { width: 100% } .fifth { width: 19.5% }
 """
 
 

@@ -14,6 +14,11 @@ from eegdash.report.evidence_score import group_name
 Blocks = Iterator[str | Table | Chart]
 _NONE = Comparison()
 
+_NOT_RAW = (
+    "Zhao and Hamadicharef used raw EEG. Their protocols reject nothing here, but a cohort that was cleaned before it "
+    "was published, as AHEPA and APAVA were, is not raw: on it, these protocols ran on cleaned data."
+)
+
 
 def verdicts_table(evidence: Evidence) -> Table:
     rows = [
@@ -29,7 +34,7 @@ def paper_sections(evidence: Evidence) -> list[Section]:
         f"A finding at named electrodes holds if three quarters of them reach p < {claims.PAPERS_P}, in the paper's "
         "direction. A paper is reproduced if all its findings hold, and partly if some do."
     )
-    sections = [Section("The five papers", [rule, verdicts_table(evidence)])]
+    sections = [Section("The five papers", [rule, verdicts_table(evidence), _NOT_RAW])]
     for paper, test in claims.FINDINGS.items():
         findings = {cohort.name: test(cohort) for cohort in evidence.cohorts}
         rows = [[f.claim, name, "yes" if f.held else "no", f.found] for name, found in findings.items() for f in found]
@@ -146,7 +151,8 @@ def _zhao(evidence: Evidence) -> Blocks:
     yield (
         "The paper's N = 5120 is taken as the number of amplitude bins over the whole window; it may instead be a "
         f"window's length. The values, and its threshold of {published.ZHAO_THRESHOLD}, therefore cannot be compared "
-        f"with ours, only their directions. On its own second set that threshold caught {published.ZHAO_SENSITIVITY:.0%} "
+        "with ours, only their directions. On its own second set that threshold caught "
+        f"{published.ZHAO_SENSITIVITY:.0%} "
         f"of patients and spared {published.ZHAO_SPECIFICITY:.0%} of controls."
     )
     yield from _cannot_serve(evidence, "zhao", "seconds 60 to 300")

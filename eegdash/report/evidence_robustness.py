@@ -60,13 +60,18 @@ def slow_waves_text(found: Robustness) -> str:
         f"{median:.0%} of their {band} power (10th centile {low:.0%})"
         for band, (median, low) in found.slow_power_kept.items()
     )
-    return f"Slow waves are the disease's sign, and cleaning must spare them. In the typical epoch, the median AD patient keeps {kept}."
+    return (
+        "Slow waves are the disease's sign, and cleaning must spare them. In the typical epoch, "
+        f"the median AD patient keeps {kept}."
+    )
 
 
 def repeat_text(found: Robustness, reference: Reference) -> str:
     return (
-        f"The scores of the two halves of a recording correlate at r = {found.halves_r:.3f}. In 95% of people they differ by "
-        f"under {reference.repeat_noise['score']:.0f} points, which is the smallest change that is more than noise. It comes from "
+        f"The scores of the two halves of a recording correlate at r = {found.halves_r:.3f}. "
+        "In 95% of people they differ by "
+        f"under {reference.repeat_noise['score']:.0f} points, "
+        "which is the smallest change that is more than noise. It comes from "
         "within one sitting, so it understates the noise between visits."
     )
 
@@ -81,7 +86,7 @@ def robustness_sections(found: Robustness, reference: Reference) -> list[Section
         Section(
             "Healthy strangers, and signals that are not EEG",
             [
-                "The healthy recordings are uncleaned ones from PhysioNet's eegmmidb and eegmat sets. The rules were "
+                "The healthy recordings are from PhysioNet's eegmmidb (uncleaned) and eegmat sets. The rules were "
                 "developed on them, so they show what the rules do, and are no independent test.",
                 outsiders_table(found),
             ],
@@ -89,7 +94,8 @@ def robustness_sections(found: Robustness, reference: Reference) -> list[Section
         Section(
             "Artefacts",
             [
-                "Steady blinking means open eyes, so those scores are withheld; the change is that of the score if asked for anyway.",
+                "Steady blinking means open eyes, so those scores are withheld; "
+                "the change is that of the score if asked for anyway.",
                 injections_table(found),
                 slow_waves_text(found),
                 Table(caption, ["Marker", *(ARTEFACTS[kind] for kind in found.injections)], by_marker, folded=True),

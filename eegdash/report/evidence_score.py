@@ -85,21 +85,19 @@ def subgroups_table(evidence: Evidence) -> Table:
 
 
 def prevalence_table(evidence: Evidence, prevalences: Sequence[float]) -> Table:
-    score = evidence.cohorts[0].score
-    rows = []
-    for verdict in ("ad-like", "inconclusive", "control-like"):
-        shares = score.share(AD, verdict), score.share(CONTROL, verdict)
-        chances = (statistics.chance_of_ad(*shares, prevalence) for prevalence in prevalences)
-        rows.append(
-            [
-                wording.VERDICTS[verdict],
-                *(f"{mid:.0%} ({100 * low:.0f}–{100 * high:.0f})" for mid, low, high in chances),
-            ]
-        )
-    header = ["Verdict", *(f"Where {prevalence:.0%} have AD" for prevalence in prevalences)]
-    return Table(
-        f"The chance of AD after each verdict, with a 90% interval ({titled(evidence.cohorts[0])})", header, rows
-    )
+    columns = [(cohort, prevalence) for prevalence in prevalences for cohort in evidence.cohorts]
+
+    def chance(verdict: str, cohort: CohortEvidence, prevalence: float) -> str:
+        shares = cohort.score.share(AD, verdict), cohort.score.share(CONTROL, verdict)
+        middle, low, high = statistics.chance_of_ad(*shares, prevalence)
+        return f"{middle:.0%} ({100 * low:.0f}–{100 * high:.0f})"
+
+    rows = [
+        [wording.VERDICTS[verdict], *(chance(verdict, *column) for column in columns)]
+        for verdict in ("ad-like", "inconclusive", "control-like")
+    ]
+    header = ["Verdict", *(f"Where {prevalence:.0%} have AD, going by {cohort.name}" for cohort, prevalence in columns)]
+    return Table("The chance of AD after each verdict, with a 90% interval", header, rows)
 
 
 def score_sections(evidence: Evidence) -> list[Section]:
@@ -111,7 +109,8 @@ def score_sections(evidence: Evidence) -> list[Section]:
         Section(
             "How well the score separates AD from controls",
             [
-                f"{bases} The AUC, ROC and calibration include scores that the app withholds, where they can be computed.",
+                f"{bases} The AUC, ROC and calibration include scores that the app withholds, "
+                "where they can be computed.",
                 *unread,
                 accuracy_table(evidence),
                 Chart("ROC curve", figures.rocs({titled(cohort): cohort.score.roc for cohort in cohorts})),
@@ -157,7 +156,10 @@ def difference_blocks(evidence: Evidence, key: str) -> list[Table | Chart]:
     rows = [
         [site, *(p_value(table.get(site)) for table in tables)] for site in SITES if any(site in table for table in raw)
     ]
-    caption = f"{MARKERS[key].label}. A ring marks p < {figures.SIGNIFICANT} after Holm's correction for the number of electrodes"
+    caption = (
+        f"{MARKERS[key].label}. A ring marks p < {figures.SIGNIFICANT} after Holm's correction for the number of "
+        "electrodes"
+    )
     return [
         Chart(caption, figures.group_differences(evidence.cohorts, key), 300, "full"),
         Table(f"{MARKERS[key].label}: p-values at each electrode (Student's t)", header, rows, folded=True),

@@ -54,7 +54,8 @@ def render(report: Report) -> bytes:
     data = _first_page(report) | _second_page(report) | {"figures": _figures(report)}
     fonts = Path(matplotlib.get_data_path()) / "fonts" / "ttf"  # DejaVu, which covers Greek and Cyrillic
     template = Path(__file__).with_name("report.typ").read_bytes()
-    return typst.compile(template, font_paths=[str(fonts)], sys_inputs={"data": json.dumps(data, ensure_ascii=False)})
+    inputs = {"data": json.dumps(data, ensure_ascii=False)}
+    return typst.compile(template, font_paths=[str(fonts)], sys_inputs=inputs)  # type: ignore[misc]
 
 
 def _first_page(report: Report) -> dict[str, object]:

@@ -26,7 +26,8 @@ URGENT = "Needs prompt specialist review"
 RESEARCH_USE = "Research use, not a diagnosis."
 LIMITS = (
     "The score measures likeness to established Alzheimer's disease (AD) against healthy people. It is no forecast, "
-    "and the usual patient at a surgery (MMSE 24–29) is in neither group. Seizures and focal lesions are not looked for."
+    "and the usual patient at a surgery (MMSE 24–29) is in neither group. "
+    "Seizures and focal lesions are not looked for."
 )
 SYNTHETIC = "Synthetic recording: not a real person"
 # For a GP: what a marker is, and the words for more and for less of it.
@@ -92,7 +93,8 @@ def who_they_are(reference: Reference) -> str:
     mmse = [person.mmse for person in reference.people if person.group == "AD" and person.mmse is not None]
     severity = f" (mean MMSE {sum(mmse) / len(mmse):.0f})" if mmse else ""
     return (
-        f"{reference.name}: {reference.control.n} healthy controls and {reference.ad.n} people with AD{severity}{ages}. "
+        f"{reference.name}: {reference.control.n} healthy controls and {reference.ad.n} people with "
+        f"AD{severity}{ages}. "
         f"{reference.credit}"
     ).strip()
 
@@ -106,14 +108,16 @@ def methods(result: Result, reference: Reference | None) -> str:
     )
     sentences = [
         f"Protocol: {protocol.label}. Each unbroken stretch was resampled to {protocol.hz} Hz and {_filter(protocol)}.",
-        "Dead, noisy, bridged and popping electrodes were set aside, and blinks and glances were subtracted by regression."
+        "Dead, noisy, bridged and popping electrodes were set aside, "
+        "and blinks and glances were subtracted by regression."
         if protocol.clean
         else "Nothing was cleaned or rejected by rule.",
         f"The signal was re-referenced to {average} and cut into {protocol.epoch_seconds} s epochs"
         + (f" from second {protocol.window[0]:g} to {protocol.window[1]:g}." if protocol.window[1] else "."),
         "Epochs that were flat or clipped, held movement or muscle, or were marked as not rest were left out."
         * protocol.clean,
-        f"Markers were averaged over the first {result.quality.epochs_used} usable epochs (at most {protocol.most_epochs}). "
+        f"Markers were averaged over the first {result.quality.epochs_used} usable epochs (at most "
+        f"{protocol.most_epochs}). "
         f"Sample entropy used m = {protocol.m} and r = {protocol.r:g} SD, at scales 1 to {protocol.scales}.",
     ]
     if reference and reference.model:

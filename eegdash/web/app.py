@@ -25,7 +25,7 @@ _COMPRESSED = ("application/json", "application/javascript", "text/javascript")
 
 
 def create_server(settings: Settings, *, host: str | None = None) -> Flask:
-    """`host` is the address that will be bound. Where it is unknown, as under another WSGI server, sign-in is required."""
+    """`host` is the address to be bound. Where it is unknown, as under another WSGI server, sign-in is required."""
     on_loopback = host is not None and guard.is_loopback(host) and not (settings.require_login or settings.behind_proxy)
     site = Site(Store(settings), requires_login=not (on_loopback or settings.demo), loopback_only=on_loopback)
     server = Flask(__name__, static_folder=None)
@@ -48,7 +48,7 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
 
     dash = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         assets_folder=str(_assets()),
         title="eegdash",
         update_title=None,
@@ -60,7 +60,7 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
         enable_mcp=False,
     )
     shell.register(dash)
-    guard.install(server, dash.csp_hashes())
+    guard.install(server, list(dash.csp_hashes()))
     return server
 
 

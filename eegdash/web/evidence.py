@@ -6,7 +6,7 @@ from eegdash.evidence.performance import auc_of
 from eegdash.evidence.schema import shipped_evidence
 from eegdash.reference import library
 from eegdash.report import evidence_papers, evidence_robustness, evidence_score, wording
-from eegdash.report.blocks import Section, fixed
+from eegdash.report.blocks import Section, Table, fixed
 from eegdash.web import parts
 from eegdash.web.parts import Component
 from eegdash.web.site import store
@@ -33,8 +33,10 @@ def layout(part: str) -> Component:
     if own := store().site_reference:
         head.append(
             parts.notice(
-                f"This server scores against its own reference where it applies ({wording.reference_name(own)}; cross-validated "
-                f"AUC {fixed(auc_of(own.people))}). This page is about the shipped one; 'eegdash evaluate --html' writes the same for another."
+                "This server scores against its own reference where it applies "
+                f"({wording.reference_name(own)}; cross-validated "
+                f"AUC {fixed(auc_of(own.people))}). This page is about the shipped one; "
+                "'eegdash evaluate --html' writes the same for another."
             )
         )
     return html.Div([*head, *body], className="document stack")
@@ -42,9 +44,11 @@ def layout(part: str) -> Component:
 
 def _score() -> list[Component]:
     evidence = shipped_evidence()
-    people = [
-        f"The reference is {wording.who_they_are(library.main_reference())} They come from one hospital, have established "
-        "dementia or none, and were cleaned more thoroughly than an upload will be. None has mild cognitive impairment.",
+    people: list[str | Table] = [
+        f"The reference is {wording.who_they_are(library.main_reference())} They come from one hospital, "
+        "have established "
+        "dementia or none, and were cleaned more thoroughly than an upload will be. "
+        "None has mild cognitive impairment.",
         "The second hospital is APAVA, from Valladolid. No model was trained or chosen on it, but the protocol was "
         "designed with it in view, so it is not fully independent.",
         evidence_score.people_table(evidence),

@@ -53,7 +53,7 @@ class _Spool:
         return self.buffer.getfile()
 
 
-class _Parser(channel.HTTPChannel.parser_class):  # type: ignore[name-defined]
+class _Parser(channel.HTTPChannel.parser_class):
     def received(self, data: bytes) -> int:
         if self.body_rcv is not None and not isinstance(self.body_rcv.buf, _Spool):
             self.body_rcv.buf = _Spool(self.body_rcv.buf)

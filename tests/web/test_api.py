@@ -84,7 +84,8 @@ def test_the_form_s_answers_reach_the_analysis(api):
 
 
 @pytest.mark.parametrize(
-    "fields", [{"age": "old"}, {"age": "nan"}, {"age": "-1"}, {"recorded_on": "01/02/2024"}, {"recorded_on": "2999-01-01"},
+    "fields",
+    [{"age": "old"}, {"age": "nan"}, {"age": "-1"}, {"recorded_on": "01/02/2024"}, {"recorded_on": "2999-01-01"},
                {"eyes_closed": "perhaps"}, {"label": "x" * 121}, {"protocol": "other"}, {"sampling_hz": "0"}], ids=str,
 )  # fmt: skip
 def test_a_bad_field_is_refused_and_nothing_is_kept(api, fields):

@@ -91,7 +91,8 @@ def _over_time(shown: Shown, visits: list[Shown]) -> Component:
         for title, chart in charts.items()
     ]
     notes = [
-        "Markers are at the back of the head, over the ranges of controls (blue) and AD (orange). Withheld scores and poor recordings are not drawn."
+        "Markers are at the back of the head, over the ranges of controls (blue) and AD (orange). "
+        "Withheld scores and poor recordings are not drawn."
     ]
     if len(alike) < len(visits):
         notes.append(
@@ -111,7 +112,8 @@ def _pair(first: Shown, second: Shown, key: str) -> list[Component]:
     if not _comparable(first.result, second.result):
         return [
             parts.notice(
-                "These two visits were analysed with different protocols, headsets or references, so they cannot be compared."
+                "These two visits were analysed with different protocols, headsets or references, "
+                "so they cannot be compared."
             )
         ]
     reference, names = second.reference, (_name(first.case), _name(second.case))

@@ -1,4 +1,4 @@
-"""The case that a page holds. Only its id and revision live in the browser; the rest is fetched under the access rule."""
+"""The case that a page holds. The browser has its id and revision; the rest is fetched under the access rule."""
 
 import secrets
 from collections.abc import Iterator

@@ -37,7 +37,8 @@ def layout(shown: Shown) -> Component:
                 html.P(MARKERS["sample_entropy"].sentence, id=ABOUT),
                 parts.graph(_map(shown, "sample_entropy", "values", site), "Scalp maps of the chosen marker", id=MAP),
                 parts.quiet(
-                    "Seen from above, nose up. Hover for numbers; click an electrode for its curve. × marks one that was set aside."
+                    "Seen from above, nose up. Hover for numbers; click an electrode for its curve. "
+                    "× marks one that was set aside."
                 ),
             ),
             electrode_card(shown, SITE, CURVE),

@@ -101,7 +101,10 @@ def _sign_off(shown: Shown) -> Component:
         for s in edits.signatures(store(), case)
     ]
     if case.stage == "signed off":
-        text = "This case is frozen, with the method and reference that made its result. Reopening keeps the signed report."
+        text = (
+            "This case is frozen, with the method and reference that made its result. "
+            "Reopening keeps the signed report."
+        )
         controls = [html.Div(overrule.button("reopen", "Reopen"))] * is_reviewer
     else:
         text = (

@@ -112,7 +112,7 @@ def _head(case: Case) -> list[Component]:
         html.H1(f"{case.title} · {case.notes.label or case.upload.names[0]}"),
         parts.quiet(" · ".join(filter(None, facts))),
     ]
-    items = [html.Div(title, className="case-title")]
+    items: list[Component] = [html.Div(title, className="case-title")]
     if _is_waiting(case):
         items.append(parts.progress_bar(case.progress, "Analysis"))
     if result is None:

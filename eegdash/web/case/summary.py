@@ -57,7 +57,7 @@ def _score(shown: Shown) -> Component:
             html.Span(f"90% interval {wording.interval(found)}", className="quiet"),
         ]
     )
-    children = [html.Div([verdict, *number], className="headline")]
+    children: list[Component] = [html.Div([verdict, *number], className="headline")]
     if meaning := wording.MEANINGS[found.verdict]:
         children.append(html.P(html.Strong(meaning)))
     children += [parts.notice(reason, "problem" * found.urgent) for reason in found.reasons]
@@ -76,7 +76,7 @@ def _score(shown: Shown) -> Component:
         and case.stage != "signed off"
     ):
         children.append(html.Div(overrule.button("force", "Show the score anyway")))
-    source = []
+    source: list[str | Component] = []
     if reference:
         small = " (a small headset's, validated only by dropping electrodes)" * (reference.layout != FULL_LAYOUT)
         source = [" Reference: ", dcc.Link(wording.reference_name(reference), href="/evidence"), f"{small}."]

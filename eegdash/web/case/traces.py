@@ -1,4 +1,4 @@
-"""The Traces tab. assets/keys.js presses its buttons for the arrow and page keys."""
+"""The Traces tab. assets/page.js presses its buttons for the arrow and page keys."""
 
 import math
 from typing import Any

@@ -23,7 +23,7 @@ def matching_pairs(x: FloatArray, m: int, r: float) -> tuple[BoolArray, BoolArra
     """Templates × templates: which match for m samples, and which for one more. The kernel only counts these."""
     templates = sliding_window_view(x, m + 1)
     near = (np.abs(templates[:, None] - templates) <= r) & ~np.eye(len(templates), dtype=bool)[..., None]
-    return near[..., :m].all(axis=-1), near.all(axis=-1)
+    return np.asarray(near[..., :m].all(axis=-1)), np.asarray(near.all(axis=-1))
 
 
 def draw(settings: Settings) -> View:
@@ -84,7 +84,7 @@ LESSON = Lesson(
     question="What is the sample entropy of a perfect wave?",
     answer="Zero, once r is too small to confuse its rising and falling sides: every match survives, so A equals B.",
     controls=[
-        Slider("template", "Template (or click the trace)", 1, SAMPLES - 3, 1, 12),
+        Slider("template", "Template (or click the trace)", 1, SAMPLES - 3, 1, 23),
         Slider("m", "Template length, m", 1, 3, 1, 2),
         Slider("r", "Tolerance, r (SDs)", 0.1, 0.8, 0.05, 0.4),
         Slider("regularity", "Regularity (%)", 0, 100, 5, 65),

@@ -69,7 +69,9 @@ LESSON = Lesson(
         "Some patients have an EEG like a healthy person's, and other dementias can look like AD."
     ),
     question="Can a control-like result rule AD out?",
-    answer="No. Look at those whom the score gets wrong: they include people with established AD and a brisk alpha rhythm.",
+    answer=(
+        "No. Look at those whom the score gets wrong: they include people with established AD and a brisk alpha rhythm."
+    ),
     controls=[
         Choice(
             "show",

@@ -106,7 +106,10 @@ LESSON = Lesson(
         "And a model tested on the people it was fitted to looks better the more markers it is given."
     ),
     question="Why not trust an AUC of 1.0?",
-    answer="With 41 people and many weights, a model can learn each person by heart. On people it has not seen, it does worse.",
+    answer=(
+        "With 41 people and many weights, a model can learn each person by heart. On people it has not seen, "
+        "it does worse."
+    ),
     controls=[
         Slider("threshold", "Threshold (or click the curve)", 0, 100, 1, 40),
         Slider("surgery", "AD at the surgery (%)", 1, 30, 1, 5),

@@ -16,6 +16,8 @@ PARK = protocol_named("park-2007")
 SECONDS = 60
 # Beyond the paper's 16, to hold a whole period of its slowest rhythm.
 SCALES = 48
+# Radians a sample. It widens the rhythm's line by about a tenth of a hertz.
+PHASE_STEP = 0.06
 
 
 @cache
@@ -24,10 +26,12 @@ def _background() -> FloatArray:
 
 
 def signal(frequency: float, strength: float) -> FloatArray:
-    """`strength` is the rhythm's SD over the noise's."""
-    return _background() + strength * np.sqrt(2) * np.sin(
-        2 * np.pi * frequency * np.arange(SECONDS * PARK.hz) / PARK.hz
-    )
+    """`strength` is the rhythm's SD over the noise's.
+
+    Its phase wanders, as a brain rhythm's does. Locked to the sampling clock, it would put spikes in the curve.
+    """
+    steps = 2 * np.pi * frequency / PARK.hz + np.random.default_rng(3).normal(0, PHASE_STEP, SECONDS * PARK.hz)
+    return _background() + strength * np.sqrt(2) * np.sin(np.cumsum(steps))
 
 
 def curve(frequency: float, strength: float, r: float) -> FloatArray:
@@ -73,12 +77,16 @@ LESSON = Lesson(
     title="Park's experiment",
     text=(
         "Add one rhythm to 1/f noise, as alpha rides on the EEG's background. "
-        "While a scale is shorter than the rhythm's period the rhythm shapes the curve; at a whole period it averages away. "
+        "While a scale is shorter than the rhythm's period the rhythm shapes the curve; "
+        "at a whole period it averages away. "
         "So as the rhythm slows, the curve's features move to larger scales. "
         "Much of what multiscale entropy sees in AD is this slowing."
     ),
     question="What does a larger r do?",
-    answer="More templates match, so the whole curve sinks, but its features stay at their scales. Compare curves only at the same r.",
+    answer=(
+        "More templates match, so the whole curve sinks, but its features stay at their scales. "
+        "Compare curves only at the same r."
+    ),
     controls=[
         Slider("frequency", "Frequency (Hz)", 5, 25, 0.5, 10, {"5 Hz": 5, "10 Hz": 10, "20 Hz": 20}),
         Slider("strength", "Strength (noise SDs)", 0, 3, 0.25, 1.5),

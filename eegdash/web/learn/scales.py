@@ -49,13 +49,17 @@ LESSON = Lesson(
     tab="Scales",
     title="Irregular is not complex",
     text=(
-        "At scale 4, each run of four samples is replaced by its mean, and sample entropy is measured again with the same r. "
+        "At scale 4, each run of four samples is replaced by its mean, "
+        "and sample entropy is measured again with the same r. "
         "White noise is the most irregular signal there is, but averaging flattens it, and its entropy falls away. "
         "1/f noise has structure at every scale, so its entropy holds. "
         "That is what complex means here, and the healthy brain's background is of this kind."
     ),
     question="Why would one scale alone mislead?",
-    answer="At scale 1 white noise has the higher entropy; a few scales on, it has the lower. Only the curve tells them apart.",
+    answer=(
+        "At scale 1 white noise has the higher entropy; a few scales on, it has the lower. "
+        "Only the curve tells them apart."
+    ),
     controls=[Slider("scale", "Scale", 1, SCALES, 1, 1)],
     captions=["Synthetic white noise, and its means", "Synthetic 1/f noise, and its means", "Multiscale entropy"],
     grid='"a c" "b c"',

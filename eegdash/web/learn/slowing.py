@@ -22,7 +22,7 @@ from eegdash.web.learn.lesson import Lesson, Settings, Slider, Switches, View
 
 routes = Blueprint("lesson", __name__, url_prefix="/download")
 # Long enough for a score after an epoch or two is lost, and short enough to analyse between two frames of a drag.
-SECONDS, PAGE_SECONDS = 45, 10
+SECONDS, PAGE_SECONDS = 45, 8
 FULL_SLOWING = 0.8
 _INJECTED = {"blinks": "few_blinks", "muscle": "muscle", "dead": "dead", "open": "frequent_blinks"}
 
@@ -89,7 +89,10 @@ LESSON = Lesson(
         "Spoil the recording, and see the checks catch it."
     ),
     question="Why is the score withheld with open eyes?",
-    answer="Opening the eyes blocks alpha, which makes a healthy EEG look like a patient's. The reference people had theirs shut.",
+    answer=(
+        "Opening the eyes blocks alpha, which makes a healthy EEG look like a patient's. "
+        "The reference people had theirs shut."
+    ),
     controls=[
         Slider("slowing", "Slowing (%)", 0, 100, 10, 0),
         Switches("add", "Add", {"blinks": "Blinks", "muscle": "Muscle", "dead": "Dead electrode", "open": "Open eyes"}),
