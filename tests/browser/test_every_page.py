@@ -1,0 +1,63 @@
+import pytest
+from playwright.sync_api import expect
+
+from eegdash.web.case.page import TABS
+from eegdash.web.learn.page import LESSONS
+from scripts.live import LAPTOP
+from tests.browser.driving import overflow, serious_findings, visit
+from tests.sites import edf_bytes
+
+TABLET = {"width": 768, "height": 1024}
+PAGES = [
+    *("/", "/cases", "/cases/{failed}", "/nowhere"),
+    *(f"/cases/{{case}}?tab={tab}" for tab in TABS),
+    *(f"/evidence/{part}" for part in ("", "markers", "papers", "robustness")),
+    *(f"/learn/{slug}" for slug in LESSONS),
+]
+
+
+@pytest.fixture(scope="module")
+def cases(server, tmp_path_factory):
+    path, ids = tmp_path_factory.mktemp("pages") / "a.edf", []
+    for content in (b"not an EEG", edf_bytes(0.1), edf_bytes(0.6)):
+        path.write_bytes(content)
+        server.finished(case_id := server.upload(path, patient_code="EVERY"))
+        ids.append(case_id)
+    return {"failed": ids[0], "case": ids[-1]}
+
+
+@pytest.mark.parametrize("address", PAGES)
+def test_a_page_passes_axe_and_never_scrolls_sideways(page, server, cases, address):
+    visit(page, server.url + address.format(**cases))
+    assert serious_findings(page) == []
+    for viewport in (LAPTOP, TABLET):
+        page.set_viewport_size(viewport)
+        page.wait_for_timeout(300)
+        assert overflow(page)[0] == 0
+
+
+def tab_to(page, name):
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        focused = page.evaluate("document.activeElement.ariaLabel || document.activeElement.textContent")
+        if focused.startswith(name):
+            return
+    pytest.fail(f"The Tab key never reaches {name}")
+
+
+def test_a_case_can_be_opened_and_explored_by_keyboard_alone(page, server):
+    visit(page, server.url)
+    for name, then in (("Synthetic example: slowed", "#score"), ("Maps", "#maps-map"), ("Marker:", "[role=listbox]")):
+        tab_to(page, name)
+        page.keyboard.press("Enter")
+        expect(page.locator(then).last).to_be_visible()
+    page.wait_for_timeout(300)
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    expect(page.locator("#maps-marker")).to_contain_text("Small-scale MSE slope")
+
+
+def test_the_reader_sets_the_prevalence(page, server):
+    visit(page, f"{server.url}/evidence")
+    page.locator("#evidence-prevalence [role=slider]").press("End")
+    expect(page.locator("#evidence-meaning")).to_contain_text("Where 60% have AD")

@@ -1,0 +1,94 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from eegdash.web.learn.page import LESSONS
+from scripts.live import LAPTOP, eventually
+from tests.browser.driving import click_point, overflow, press, visit
+
+
+def readout(page, name):
+    return page.locator("#lesson-readouts div", has_text=name).locator("strong")
+
+
+def number(page, name):
+    return float(re.search(r"[\d.]+", readout(page, name).inner_text())[0])
+
+
+def slide(page, control, key):
+    page.locator(f".control-{control} [role=slider]").press(key)
+
+
+@pytest.mark.parametrize(
+    ("lesson", "control", "name", "direction"),
+    [
+        ("sample-entropy", "regularity", "Sample entropy", -1),
+        ("sample-entropy", "r", "All matching pairs", 1),
+        ("scales", "scale", "White noise: entropy", -1),
+        ("rhythm", "frequency", "first trough", -1),
+        ("rhythm", "r", "Entropy at scale 1", -1),
+        ("slowing", "slowing", "Score", 1),
+        ("reading-a-test", "threshold", "Sensitivity", -1),
+        ("reading-a-test", "surgery", "True alarms, surgery", 1),
+        ("reading-a-test", "markers", "AUC in-sample", 1),
+    ],
+)
+def test_a_control_moves_its_number_and_the_address_keeps_it(page, server, lesson, control, name, direction):
+    visit(page, f"{server.url}/learn/{lesson}")
+    before = number(page, name)
+    slide(page, control, "End")
+    eventually(lambda: direction * (number(page, name) - before) > 0, 30)
+    after = number(page, name)
+    page.reload()
+    assert number(page, name) == after
+
+
+def test_presets_and_clicks_set_their_sliders(page, server):
+    visit(page, f"{server.url}/learn/rhythm")
+    press(page, "5 Hz")
+    expect(readout(page, "One period")).to_have_text("40 samples")
+    page.get_by_role("link", name="1. Sample entropy").click()
+    expect(readout(page, "This template")).to_be_visible()
+    visit(page, page.url)
+    click_point(page, ".lesson-figures", 40)
+    expect(page.locator(".control-template [role=slider]")).to_have_attribute("aria-valuenow", "40")
+
+
+def test_the_quality_checks_catch_what_is_switched_on(page, server):
+    visit(page, f"{server.url}/learn/slowing")
+    for switch, caught in (
+        ("Blinks", "blinks"),
+        ("Muscle", "muscle"),
+        ("Dead electrode", "P3 dead"),
+        ("Open eyes", "Withheld"),
+    ):
+        expect(page.locator("#lesson-readouts")).not_to_contain_text(caught)
+        page.get_by_text(switch, exact=True).click()
+        expect(page.locator("#lesson-readouts")).to_contain_text(caught)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download as EDF").click()
+    result = server.finished(server.upload(download.value.path()))["result"]
+    assert (result["recording"]["synthetic"], result["quality"]["bad_electrodes"]) == (True, ["P3"])
+
+
+def test_the_gallery_and_its_quiz(page, server):
+    visit(page, f"{server.url}/learn/people")
+    assert number(page, "Cross-validated score") < 50
+    page.get_by_text("Typical AD").click()
+    eventually(lambda: number(page, "Cross-validated score") > 50, 30)
+    page.get_by_text("Quiz", exact=True).click()
+    expect(readout(page, "Diagnosis")).to_have_text("Hidden")
+    page.locator(".side").get_by_text("Healthy", exact=True).click()
+    expect(readout(page, "Diagnosis")).to_contain_text("MMSE")
+    slide(page, "person", "ArrowRight")
+    expect(readout(page, "Diagnosis")).to_have_text("Hidden")
+
+
+@pytest.mark.parametrize("viewport", [LAPTOP, {"width": 1920, "height": 1080}], ids=["laptop", "projector"])
+def test_each_lesson_is_one_screen_with_its_answer_open(new_page, server, viewport):
+    page = new_page(viewport)
+    for slug in LESSONS:
+        visit(page, f"{server.url}/learn/{slug}")
+        page.click(".question summary")
+        assert overflow(page) == [0, 0], slug

@@ -1,0 +1,130 @@
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import requests
+from playwright.sync_api import expect
+
+from eegdash.recording import synthetic
+from scripts.live import Server, choose, eventually, settle
+from tests.browser.driving import drop, open_case, open_tab, plotted, press, visit
+from tests.sites import edf_bytes
+
+
+def drowsy_at_the_end(path):
+    awake, drowsy = (synthetic.synthesise(slowing=slowing, seconds=45, seed=2) for slowing in (0.1, 0.7))
+    path.write_bytes(synthetic.to_edf(replace(awake, signal=np.hstack([awake.signal, drowsy.signal]))))
+    return path
+
+
+def page_starts_at(page, seconds):
+    eventually(lambda: round(plotted(page, "#traces-page", "plot.layout.xaxis.range[0]")) == seconds, 20)
+
+
+def downloaded_report(page):
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download report").click()
+    return download.value.path().read_bytes()
+
+
+def test_a_whole_review_outlasts_a_restart(new_page, tmp_path):
+    page, server = new_page(), Server(tmp_path / "data")
+    with server:
+        drop(page, server, drowsy_at_the_end(tmp_path / "drowsy.edf"))
+        expect(page.locator("#score")).to_be_visible()
+        automatic, case_id = int(page.inner_text("#score")), page.url.rpartition("/")[2]
+
+        def score():
+            return round(server.finished(case_id)["result"]["score"]["value"])
+
+        open_tab(page, "Traces")
+        for key, start in (("PageDown", 10), ("PageDown", 20), ("ArrowRight", 21), ("PageUp", 11)):
+            page.keyboard.press(key)
+            page_starts_at(page, start)
+        page.fill("#traces-from", "0:45")
+        page.fill("#traces-to", "1:30")
+        press(page, "Leave out")
+        expect(page.locator("#both-scores")).to_contain_text(f"Automatic: {automatic} ")
+        reviewed = score()
+        assert reviewed < automatic - 10
+        expect(page.locator("#both-scores")).to_contain_text(f"Reviewed: {reviewed} ")
+        page_starts_at(page, 11)
+
+        press(page, "Leave out 0:10–0:15")
+        expect(page.get_by_role("button", name="Restore 0:10–0:15")).to_be_visible()
+        press(page, "Undo")
+        expect(page.get_by_role("button", name="Leave out 0:10–0:15")).to_be_visible()
+
+        choose(page, "traces-site", "O1")
+        press(page, "Leave it out")
+        expect(page.locator("#traces-toggle")).to_have_text("Restore it")
+        assert server.finished(case_id)["result"]["quality"]["bad_electrodes"] == ["O1"]
+        press(page, "Undo")
+        expect(page.locator("#traces-toggle")).to_have_text("Leave it out")
+        assert score() == reviewed
+
+        open_tab(page, "Notes")
+        page.fill("#notes-comment", "Drowsy from 0:45 <i>on</i>")
+        page.fill("#notes-signer", "Test Reviewer")
+        press(page, "Sign off")
+        expect(page.locator(".case-head .badge").last).to_have_text("Signed off")
+        report = downloaded_report(page)
+        assert b"Drowsy from 0:45 <i>on</i>" in subprocess.check_output(["pdftotext", "-", "-"], input=report)
+    with server:
+        page.reload()
+        expect(page.locator("#notes-comment")).to_have_value("Drowsy from 0:45 <i>on</i>")
+        expect(page.locator("#notes-comment")).to_be_disabled()
+        expect(page.locator("#both-scores")).to_contain_text(f"Reviewed: {reviewed} ")
+        assert downloaded_report(page) == report
+
+        press(page, "Reopen")
+        expect(page.locator("#notes-comment")).to_be_enabled()
+        assert requests.get(f"{server.url}/api/v1/cases/{case_id}/report.pdf?signed=1").content == report
+        page.close()
+
+
+def test_a_second_tab_does_not_overwrite_the_first_and_keeps_what_was_typed(new_page, server, recording):
+    first, second = new_page(), new_page()
+    open_case(first, server, recording, "notes")
+    visit(second, first.url)
+    for page, comment, outcome in ((first, "mine", "Saved."), (second, "no, mine", "changed")):
+        page.fill("#notes-comment", comment)
+        press(page, "Save")
+        expect(page.locator(".toast")).to_contain_text(outcome)
+    expect(second.locator("#notes-comment")).to_have_value("no, mine")
+    first.reload()
+    expect(first.locator("#notes-comment")).to_have_value("mine")
+
+
+def test_a_withheld_score_asked_for_anyway_carries_a_warning(page, server, recording):
+    open_case(page, server, recording, eyes_closed="false")
+    assert page.locator("#score").count() == 0
+    press(page, "Show the score anyway")
+    expect(page.locator("#score")).to_be_visible()
+    expect(page.locator("#verdict")).to_contain_text("ithheld")
+    open_tab(page, "Markers")
+    expect(page.locator(".case-head")).to_contain_text("Withheld score shown on request")
+
+
+def test_follow_up_then_search_sort_and_delete(page, server, tmp_path):
+    for year, slowing in ((2023, 0), (2024, 0.7)):
+        (tmp_path / "a.edf").write_bytes(edf_bytes(slowing))
+        case_id = open_case(page, server, tmp_path / "a.edf", patient_code="ZQ-7", recorded_on=f"{year}-01-02")
+    open_tab(page, "Follow-up")
+    expect(page.locator("#visits-pair")).to_contain_text("more than")
+
+    page.get_by_role("link", name="Cases").click()
+    page.fill("#cases-search", "zq-7")
+    expect(page.locator("#cases-count")).to_have_text("1 to 2 of 2")
+    press(page, "Score")
+    expect(page.locator("#cases-body .verdict")).to_have_text(["Control-like", "AD-like"])
+    page.locator("#cases-body a").last.click()
+    settle(page)
+    page.once("dialog", lambda dialog: dialog.dismiss())
+    press(page, "Delete")
+    page.wait_for_timeout(1000)
+    assert server.case(case_id)["status"] == "done"
+    page.once("dialog", lambda dialog: dialog.accept())
+    press(page, "Delete")
+    expect(page.locator("h1")).to_have_text("Cases")
+    assert not list(server.data_dir.rglob(case_id))
