@@ -65,7 +65,13 @@
   const describe = () => {
     for (const field of document.querySelectorAll("div.field")) {
       const name = field.querySelector("label").textContent;
-      for (const control of field.querySelectorAll("[role=slider], [role=listbox], [role=radiogroup], .dash-slider-container input, .dash-dropdown")) {
+      // Dash wraps real radio buttons and checkboxes in list options, which hides them from a screen reader.
+      for (const list of field.querySelectorAll(".dash-radioitems, .dash-checklist")) {
+        list.setAttribute("role", "group");
+        for (const option of list.children) ["role", "aria-selected"].forEach((attribute) => option.removeAttribute(attribute));
+      }
+      field.querySelector(".dash-dropdown")?.setAttribute("tabindex", "0"); // in place of its hidden stand-in
+      for (const control of field.querySelectorAll("[role=slider], [role=group], .dash-slider-container input, .dash-dropdown")) {
         const label = control.matches(".dash-dropdown") ? `${name}: ${control.textContent}` : name;
         control.removeAttribute("aria-labelledby");
         if (control.getAttribute("aria-label") !== label) control.setAttribute("aria-label", label);

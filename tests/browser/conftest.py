@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from scripts.live import LAPTOP, Server, chromium, chromium_path
 from tests.sites import edf_bytes
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")

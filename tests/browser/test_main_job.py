@@ -87,7 +87,7 @@ def test_the_page_lets_the_user_assign_labels(page, server, tmp_path):
     path = writers.edf(tmp_path / "a.edf", writers.signal(), labels=[f"Input {n}" for n in range(1, 20)])
     case_id = open_case(page, server, path)
     page.locator(".field", has=page.get_by_text("O2", exact=True)).locator(".dash-dropdown").click()
-    page.locator(".dash-dropdown-content").get_by_text("Input 3", exact=True).click()
+    page.locator(".dash-dropdown-content").get_by_role("option").nth(3).click()
     press(page, "Analyse")
     expect(page.locator("#verdict")).to_contain_text("ithheld")
     assert server.case(case_id)["result"]["recording"]["electrodes"] == ["O2"]

@@ -87,15 +87,15 @@ def test_a_person_s_own_label_has_no_bearing_on_their_cross_validated_score(ahep
 
 
 def test_with_shuffled_labels_cross_validation_gives_chance(ahepa):
-    people = [person for person in ahepa.people if person.group != "FTD"][::2]
+    people = [person for person in ahepa.people if person.group != "FTD"]
     areas = []
-    for seed in range(5):
+    for seed in range(10):
         groups = np.random.default_rng(seed).permutation([person.group for person in people]).tolist()
         shuffled = replace(
             ahepa, people=[p.model_copy(update={"group": g}) for p, g in zip(people, groups, strict=True)]
         )
         areas.append(performance.auc_of(performance.cross_validated(shuffled).people(force=True)))
-    assert 0.25 < np.mean(areas) < 0.6  # leaving one out biases chance downwards
+    assert 0.3 < np.mean(areas) < 0.6  # one shuffle's SD is about 0.16, and leaving one out biases chance downwards
 
 
 def test_the_second_hospital(ahepa):
