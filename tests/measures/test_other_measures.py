@@ -91,3 +91,18 @@ def test_lempel_ziv_agrees_with_antropy():
 def test_the_middle_symbol_reaches_a_sixteenth_of_each_extreme():
     x = np.array([-16, -1, -0.9, 0, 1.9, 2, 32])
     assert symbolic.to_symbols(x, 3).tolist() == [0, 0, 1, 1, 1, 2, 2]
+
+
+def test_centre_frequency_and_theta_against_beta_follow_the_power_of_sines():
+    spectrum = spectral.welch_spectrum(sine(6, 2) + sine(10) + sine(20, 4), HZ)
+    assert spectral.centre_frequency(spectrum) == pytest.approx((4 * 6 + 1 * 10) / 5)
+    assert spectral.theta_beta_ratio(spectrum) == pytest.approx(10 * np.log10(4 / 16))
+
+
+@pytest.mark.parametrize("steepness", [0, 1, 2.5])
+def test_theta_excess_and_the_rhythm_ignore_the_background(steepness):
+    hz = np.maximum(spectral.FREQUENCIES, 0.5)
+    background = 7 * hz**-steepness
+    assert spectral.theta_excess(background) == pytest.approx(0, abs=1e-9)
+    assert spectral.theta_excess(background * np.where((hz >= 4) & (hz < 8), 10, 1)) == pytest.approx(10)
+    assert spectral.rhythm_frequency(background * np.where(abs(hz - 10) <= 1, 1.5, 1)) == pytest.approx(10)

@@ -1,0 +1,107 @@
+"""What a user feels in Chromium: from their action until the page has stopped changing."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from playwright.sync_api import Page
+
+from benchmarks.recordings import real_files, write_edf
+from benchmarks.timing import Row, against, best_of, duration
+from eegdash.web.case.page import TABS
+from scripts.live import LAPTOP, Server, choose, chromium, settle
+
+HEADER = ["Action", "Median time", "Sent to the browser", "Target"]
+# Any change inside <main> counts as drawing. The stopwatch starts at the last click, key or choice of file.
+_STOPWATCH = """
+window.stopwatch = { from: 0, to: 0 };
+for (const type of ["click", "keydown"]) addEventListener(type, () => (stopwatch.from = performance.now()), true);
+addEventListener("change", (event) => event.target.type === "file" && (stopwatch.from = performance.now()), true);
+new MutationObserver((changes) => {
+  if (changes.some(({ target }) => target.closest?.("main"))) {
+    requestAnimationFrame(() => (stopwatch.to = performance.now()));
+  }
+}).observe(document, { childList: true, subtree: true });
+"""
+_READING = """() => [
+  (stopwatch.to - stopwatch.from) / 1000,
+  performance.getEntriesByType("resource").filter((entry) => entry.startTime >= stopwatch.from)
+    .reduce((sum, entry) => sum + entry.transferSize, 0),
+]"""
+_LESSON_CONTROLS = {
+    "sample-entropy": "template", "scales": "scale", "rhythm": "frequency",
+    "slowing": "slowing", "people": "person", "reading-a-test": "threshold",
+}  # fmt: skip
+
+
+def timed(page: Page) -> Page:
+    page.add_init_script(_STOPWATCH)
+    return page
+
+
+def felt(page: Page, name: str, actions: Sequence[Callable[[], object]], target: float | None = 0.3) -> Row:
+    readings = []
+    for action in actions:
+        page.evaluate("performance.clearResourceTimings()")
+        action()
+        page.wait_for_timeout(700)  # asking the page whether it is done would slow it
+        settle(page)
+        readings.append(page.evaluate(_READING))
+    seconds, size = (statistics.median(column) for column in zip(*readings, strict=True))
+    assert seconds > 0, f"{name} drew nothing"
+    return [
+        name,
+        duration(seconds),
+        f"{size / 1000:.0f} kB",
+        against(duration(target), seconds < target) if target else "",
+    ]
+
+
+def rows(data: Path) -> Iterator[Row]:
+    (helping,) = best_of(3, lambda: subprocess.check_output([sys.executable, "-m", "eegdash", "--help"]))
+    yield ["`eegdash --help`", duration(helping), "", ""]
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder, "data")) as server, chromium() as browser:
+        server.wait_until_warm().finished(server.upload(real_files(data)[-1]))
+        page = timed(browser.new_page(viewport=LAPTOP))
+
+        def upload(path: Path) -> None:
+            page.goto(server.url)
+            page.wait_for_timeout(1500)
+            page.set_input_files("#drop-zone input", path)
+            page.wait_for_selector("#verdict")
+
+        def open_tab(key: str) -> None:
+            page.click(f".tabs a[href$='tab={key}']")
+
+        def switch_to(key: str) -> None:
+            open_tab("notes" if key != "notes" else "markers")
+            settle(page)
+            open_tab(key)
+
+        yield felt(page, "First page, nothing cached", [partial(page.goto, server.url)], None)
+        yield felt(page, "First page, again", [partial(page.goto, server.url)] * 3, None)
+        uploads = [partial(upload, path) for path in real_files(data)[:3]]
+        yield felt(page, "File chosen to Summary drawn, 5 minutes", uploads, None)
+        for key, (title, _) in TABS.items():
+            if key != "follow-up":
+                yield felt(page, f"To the {title} tab", [partial(switch_to, key)] * 5)
+        switch_to("maps")
+        markers = ["Relative theta power", "Fractal dimension", "Peak frequency", "Tsallis entropy", "Sample entropy"]
+        yield felt(page, "Another marker", [partial(choose, page, "maps-marker", name) for name in markers])
+        sites = ["Fp1", "F3", "F7", "Fp2", "Fz"]
+        yield felt(page, "Another electrode", [partial(choose, page, "maps-site", site) for site in sites])
+        for minutes in (2, 60):
+            server.finished(case_id := server.upload(write_edf(data, Path(folder, "long.edf"), minutes)))
+            page.goto(f"{server.url}/cases/{case_id}?tab=traces")
+            settle(page)
+            turns = [partial(page.keyboard.press, "PageDown")] * 7
+            yield felt(page, f"A page of traces, of {minutes} minutes", turns, 0.2)
+        for number, (lesson, control) in enumerate(_LESSON_CONTROLS.items(), 1):
+            page.goto(f"{server.url}/learn/{lesson}")
+            settle(page)
+            step = partial(page.locator(f".control-{control} [role=slider]").press, "ArrowRight")
+            yield felt(page, f"A slider in lesson {number}", [step] * 5)

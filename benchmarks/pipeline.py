@@ -1,0 +1,94 @@
+"""From a file to a score."""
+
+import tempfile
+import tracemalloc
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+import eegdash
+from benchmarks.kernels import antropy_mse
+from benchmarks.recordings import epochs_of, real_epochs, write_edf
+from benchmarks.timing import Row, against, best_of, duration, on_cores, peak_mib, seconds_of
+from eegdash.analysis.protocol import STANDARD
+from eegdash.analysis.threads import in_parallel
+from eegdash.measures import multiscale_entropy, sample_entropy
+from eegdash.recording.model import ReadOptions
+from eegdash.reference.pipeline import open_recording
+from scripts.live import Server
+
+HEADER = ["Work", "Time or memory", "Against", "Ratio", "Target"]
+
+
+def _row(work: str, own: float, rival: str, theirs: float, least: float) -> Row:
+    ratio = theirs / own
+    return [
+        work,
+        duration(own),
+        f"{rival}: {duration(theirs)}",
+        f"{ratio:.2f}×",
+        against(f"{least:g}×", ratio >= least),
+    ]
+
+
+def rows(data: Path) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        files = {minutes: write_edf(data, Path(folder, f"{minutes}.edf"), minutes) for minutes in (6, 20, 60)}
+        x = epochs_of(open_recording(files[20], ReadOptions()), STANDARD)
+        eegdash.analyse(files[6])
+
+        def on(cores: int, work: str) -> None:
+            with on_cores(cores):
+                list(in_parallel(multiscale_entropy, np.split(x, 60))) if work == "mse" else eegdash.analyse(files[20])
+
+        one, two = best_of(9, lambda: on(1, "mse"), lambda: on(2, "mse"))
+        yield _row("MSE of 20 minutes, two cores", two, "one core", one, 1.8)
+        one, two = best_of(7, lambda: on(1, "file"), lambda: on(2, "file"))
+        yield _row("20 minutes from file to score, two cores", two, "one core", one, 1.8)
+        antropy_mse(x[0])
+        (peer,) = best_of(2, lambda: [antropy_mse(row) for row in x])
+        yield _row("The same", two, "antropy's MSE alone", peer, 5)
+
+        short, long = best_of(3, lambda: eegdash.analyse(files[6]), lambda: eegdash.analyse(files[60]))
+        growth = long / short
+        yield [
+            "60 minutes",
+            duration(long),
+            f"6 minutes: {duration(short)}",
+            f"{growth:.1f}×",
+            against("at most 11×", growth <= 11),
+        ]
+        yield from _through_the_server(Path(folder), files)
+    yield _memory_is_linear(data)
+
+
+def _through_the_server(folder: Path, files: dict[int, Path]) -> Iterator[Row]:
+    with Server(folder / "data") as server:
+
+        def analyse(minutes: int) -> None:
+            assert server.finished(server.upload(files[minutes]))["status"] == "done"
+
+        server.wait_until_warm()
+        analyse(6)
+        first, (again,) = seconds_of(lambda: analyse(20)), best_of(3, lambda: analyse(20))
+        yield _row("The same 20 minutes uploaded again", again, "the first upload", first, 10)
+        analyse(60)
+        peak = max(map(peak_mib, psutil.Process(server.process.pid).children()))
+        yield ["60 minutes, the worker's peak", f"{peak:.0f} MiB", "", "", against("under 1 GiB", peak < 1024)]
+
+
+def _memory_is_linear(data: Path) -> Row:
+    def peak(samples: int) -> float:
+        series = real_epochs(data, STANDARD).ravel()[:samples].copy()
+        sample_entropy(series)
+        tracemalloc.start()  # Numba allocates through Python, so its arrays are counted
+        sample_entropy(series)
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most / 2**20
+
+    once, twice = peak(100_000), peak(200_000)
+    cells = [f"{twice:.1f} MiB", f"100,000: {once:.1f} MiB", f"{twice / once:.1f}×"]
+    return ["Sample entropy of 200,000 samples, peak", *cells, against("linear", twice / once < 2.2)]

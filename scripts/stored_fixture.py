@@ -1,0 +1,80 @@
+"""Write what this version stores, from synthetic recordings, for every later version's tests to open."""
+
+import json
+import shutil
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+import eegdash
+from eegdash.analysis.protocol import STANDARD
+from eegdash.cases import access, accounts, backup, intake, worker
+from eegdash.cases.access import Viewer
+from eegdash.cases.editing import edit
+from eegdash.cases.records import Notes, Review
+from eegdash.cases.store import Store
+from eegdash.recording import synthetic
+from eegdash.recording.electrodes import LAYOUTS
+from eegdash.recording.files import Part
+from eegdash.reference import library
+from eegdash.reference.build import FEWEST_PER_GROUP, build_reference
+from eegdash.reference.cohort import Cohort
+from eegdash.reference.reading import Ruling
+from eegdash.report import sources
+from eegdash.settings import Settings
+from scripts.live import ROOT
+
+PASSWORD = "synthetic fixture"
+CLINICIAN, REVIEWER = Viewer("clinician", "clinician", "north"), Viewer("reviewer", "reviewer", "")
+
+
+def small_edf(slowing: float, seed: int = 0) -> bytes:
+    made = synthetic.synthesise(slowing=slowing, seconds=45, hz=128, seed=seed)
+    return synthetic.to_edf(made.only(LAYOUTS["8 sites"]))
+
+
+def write_reference(path: Path) -> None:
+    groups = {f"sub-{n:02d}": "AD" if n % 2 else "control" for n in range(2 * FEWEST_PER_GROUP)}
+    with tempfile.TemporaryDirectory() as folder:
+        lines = ["participant_id\tgroup", *(f"{name}\t{group}" for name, group in groups.items())]
+        Path(folder, "participants.tsv").write_text("\n".join(lines))
+        for seed, (name, group) in enumerate(groups.items()):
+            Path(folder, name).mkdir()
+            Path(folder, name, "rest.edf").write_bytes(small_edf(0.01 * seed + 0.5 * (group == "AD"), seed))
+        library.save(build_reference(Cohort(Path(folder)).measure(STANDARD), name="Synthetic"), path)
+
+
+def add_cases(store: Store) -> dict[str, str]:
+    def add(content: bytes, notes: Notes) -> str:
+        (store.scratch / "upload").write_bytes(content)
+        [case_id] = intake.create(store, CLINICIAN, [Part("synthetic.edf", store.scratch / "upload")], notes, Review())
+        worker.run_next(store, "fixture")
+        return case_id
+
+    notes = Notes(label="Synthetic, δοκιμή", patient_code="S-1", age=70, mmse=25, sex="female", comment="A comment")
+    ids = {"signed": add(small_edf(0.6), notes), "new": add(small_edf(0.1), Notes()), "failed": add(b"", Notes())}
+    with edit(store, REVIEWER, ids["signed"], 0) as editor:
+        editor.overrule("Left out 0:00–0:05", rulings=[Ruling(action="leave_out", start=0, stop=5)])
+    with edit(store, REVIEWER, ids["signed"], 1) as editor:
+        editor.sign_off("", lambda case, signature: sources.report_of_case(store, case, signature))
+    return ids
+
+
+def main() -> None:
+    folder = ROOT / "tests" / "stored" / eegdash.__version__
+    folder.mkdir(parents=True)  # a released set is never rewritten
+    write_reference(folder / "reference.json")
+    with closing(Store(Settings(data_dir=folder / "data", reference=folder / "reference.json"))) as store:
+        for viewer in (CLINICIAN, REVIEWER):
+            accounts.add(store, viewer.name, PASSWORD, viewer.role, viewer.surgery or None)
+        ids = add_cases(store)
+        results = {name: access.find(store, REVIEWER, case_id).result for name, case_id in ids.items()}
+        scores = {name: result.score.value for name, result in results.items() if result}
+        backup.back_up(store, folder / "backup.zip")
+    for disposable in ("cache", "tmp"):
+        shutil.rmtree(folder / "data" / disposable)
+    (folder / "expected.json").write_text(json.dumps({"ids": ids, "scores": scores}, indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    main()

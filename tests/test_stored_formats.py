@@ -1,0 +1,63 @@
+"""What each release stored still opens whole."""
+
+import json
+import shutil
+import subprocess
+from contextlib import closing
+
+import pytest
+
+import eegdash
+from eegdash.cases import access, accounts, backup, traces
+from eegdash.cases.editing import edit, signed_report
+from eegdash.cases.store import Store
+from eegdash.reference import library
+from eegdash.settings import Settings
+from scripts.stored_fixture import CLINICIAN, PASSWORD, REVIEWER
+from tests.shared import ROOT
+from tests.sites import run_jobs
+
+RELEASES = sorted((ROOT / "tests" / "stored").iterdir())
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+
+def test_this_version_has_left_its_own_set():
+    assert eegdash.__version__ in [release.name for release in RELEASES], "run python -m scripts.stored_fixture"
+
+
+def assert_whole(store, release):
+    expected = json.loads((release / "expected.json").read_text())
+    cases = {name: access.find(store, CLINICIAN, case_id) for name, case_id in expected["ids"].items()}
+    signed = cases["signed"]
+    assert {name: case.result.score.value for name, case in cases.items() if case.result} == expected["scores"]
+    assert "is empty" in cases["failed"].failure.message
+    assert (signed.stage, signed.notes.label, signed.notes.mmse) == ("signed off", "Synthetic, δοκιμή", 25)
+    assert (signed.result.quality.epochs_used, store.reference_of(signed.result).name) == (8, "Synthetic")
+    assert b"A comment" in subprocess.check_output(["pdftotext", "-", "-"], input=signed_report(store, signed))
+    assert traces.read(store, signed, 0, 10).recorded.shape == (8, 2560)
+    assert "signed off" in [line.action for line in access.audit_trail(store, signed.id)]
+    assert accounts.sign_in(store, CLINICIAN.name, PASSWORD, "127.0.0.1")
+
+    for change in ("reopen", "undo"):
+        with edit(store, REVIEWER, signed.id, access.find(store, REVIEWER, signed.id).revision) as editor:
+            getattr(editor, change)()
+    run_jobs(store)
+    assert access.find(store, REVIEWER, signed.id).result.quality.epochs_used == 9
+
+
+@each_release
+def test_a_data_folder(release, tmp_path):
+    with closing(Store(Settings(data_dir=shutil.copytree(release / "data", tmp_path / "data")))) as store:
+        assert_whole(store, release)
+
+
+@each_release
+def test_a_backup(release, store):
+    backup.restore(store, release / "backup.zip")
+    assert_whole(store, release)
+
+
+@each_release
+def test_a_reference(release):
+    reference = library.load(release / "reference.json")
+    assert (reference.control.n, reference.ad.n, reference.model.features[0].marker) == (8, 8, "mse_slope_large")
