@@ -11,7 +11,7 @@ from pathlib import Path
 from playwright.sync_api import Page
 
 from benchmarks.recordings import real_files, write_edf
-from benchmarks.timing import Row, against, best_of, duration
+from benchmarks.timing import Row, against, best_of, duration, seconds_of
 from eegdash.web.case.page import TABS
 from scripts.live import LAPTOP, Server, choose, chromium, settle
 
@@ -82,7 +82,15 @@ def rows(data: Path) -> Iterator[Row]:
             settle(page)
             open_tab(key)
 
-        yield felt(page, "First page, nothing cached", [partial(page.goto, server.url)], None)
+        def first_page() -> None:
+            page.goto(server.url, wait_until="commit")
+            page.wait_for_selector("#drop-zone input", state="attached")
+
+        page.wait_for_timeout(3000)  # the server is still preparing a lesson
+        yield ["First page ready for a file, nothing cached", duration(seconds_of(first_page)), "", ""]
+        page.close()
+        page = timed(browser.new_page(viewport=LAPTOP))
+        yield felt(page, "The same, until Plotly has loaded behind it", [partial(page.goto, server.url)], None)
         yield felt(page, "First page, again", [partial(page.goto, server.url)] * 3, None)
         uploads = [partial(upload, path) for path in real_files(data)[:3]]
         yield felt(page, "File chosen to Summary drawn, 5 minutes", uploads, None)
@@ -105,3 +113,6 @@ def rows(data: Path) -> Iterator[Row]:
             settle(page)
             step = partial(page.locator(f".control-{control} [role=slider]").press, "ArrowRight")
             yield felt(page, f"A slider in lesson {number}", [step] * 5)
+            if lesson == "slowing":
+                switches = [page.get_by_text(name, exact=True).click for name in ("Blinks", "Muscle", "Dead electrode")]
+                yield felt(page, f"A switch in lesson {number}, analysed afresh", switches)

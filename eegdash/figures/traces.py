@@ -26,7 +26,8 @@ _CHAINS = (
 _COLOURS = {"left": style.LEFT, "right": style.RIGHT, "midline": INK}
 _STEPS_PER_ROW = 1000  # traces travel as 16-bit integers
 LEFT_OUT_FILL = "#f3dcdc"
-STRIP_MARGINS = (74, 56)  # pixels, left and right; the page's cursor is laid over the strip by them
+LETTERS_ACROSS = 100  # of a mark's label, on the narrowest page
+STRIP_MARGINS = (74, 68)  # pixels, left and right; the page's cursor is laid over the strip by them
 
 
 class Row(NamedTuple):
@@ -78,7 +79,8 @@ def page(
     for place, row in enumerate(rows):
         swing = (row.samples - (row.samples.mean() if len(row.samples) else 0)) / sensitivity
         height = (_STEPS_PER_ROW * (-place - np.clip(swing, -6, 6))).astype("<i2")
-        trace = style.line([], [], row.colour, width=1) | {"x0": start, "dx": every / excerpt.hz}
+        trace = style.line([], [], row.colour, width=1, x0=start, dx=every / excerpt.hz)
+        trace["line"]["simplify"] = False  # thinning a line this jagged costs more than drawing it
         del trace["x"]
         data.append(trace | {"y": {"dtype": "i2", "bdata": base64.b64encode(height.tobytes()).decode()}})
 
@@ -94,9 +96,13 @@ def page(
     events = [(m.onset, marks.LABELS[m.kind]) for m in detail.marks] + [
         (cut, marks.LABELS["boundary"]) for cut in detail.cuts
     ]
-    for onset, text in [event for event in events if start <= event[0] < stop][:40]:
+    line_ends: list[float] = []  # where the last label ends, on each line of labels
+    for onset, text in sorted(event for event in events if start <= event[0] < stop)[:40]:
         data.append(style.line([onset, onset], [bottom, top], INK, width=1, dash="dash"))
-        labels.append(style.label(onset, top, text, colour=INK, xanchor="left", yanchor="top", bgcolor=style.PAPER))
+        line = next((n for n, end in enumerate(line_ends) if end <= onset), len(line_ends))
+        line_ends[line : line + 1] = [onset + seconds * len(text) / LETTERS_ACROSS]
+        drop = top - line * _STEPS_PER_ROW
+        labels.append(style.label(onset, drop, text, colour=INK, xanchor="left", yanchor="top", bgcolor=style.PAPER))
     bar = stop + 0.008 * seconds
     data.append(style.line([bar, bar], [bottom, bottom + _STEPS_PER_ROW], INK, width=3))
     labels.append(style.label(bar, bottom + _STEPS_PER_ROW / 2, f" {sensitivity:g} µV", colour=INK, xanchor="left"))

@@ -120,7 +120,15 @@ def _quality(reading: Reading, warnings: list[str]) -> Quality:
     if facts.bad:
         named = [f"{site} {fault}" for site, fault in facts.bad.items()]
         parts.append(", ".join(named) if len(named) <= 3 else f"{len(named)} electrodes set aside")
-    summary = "; ".join(parts) or (f"All {total} epochs usable" if total else "Not one whole epoch")
+    parts = parts or [f"All {total} epochs usable" if total else "Not one whole epoch"]
+    eyes_open = bool(list(doubts.about_person(reading, None, None)))
+    shortfalls = {
+        "it does not look like scalp EEG": facts.not_eeg,
+        "the eyes seem open": eyes_open,
+        "too few electrodes": facts.layout is None,
+        f"under {GOOD_SECONDS // 60} minutes to go on": 0 < reading.seconds < GOOD_SECONDS,
+    }
+    summary = "; ".join(parts + [text for text, applies in shortfalls.items() if applies][:1])
 
     notes = [*facts.notes, *warnings]
     notes += [
@@ -139,7 +147,7 @@ def _quality(reading: Reading, warnings: list[str]) -> Quality:
         notes.append(f"The first {len(reading.used)} usable epochs are averaged, which leaves {spare} unused.")
 
     sound = reading.seconds >= GOOD_SECONDS and left_out.total() <= (1 - GOOD_SHARE) * total
-    poor = bool(doubts.about_recording(reading) or list(doubts.about_person(reading, None, None)))
+    poor = eyes_open or bool(doubts.about_recording(reading))
     return Quality(
         epochs_total=total,
         epochs_used=len(reading.used),

@@ -12,10 +12,10 @@ from typing import Any
 
 from waitress import create_server
 
-from eegdash.cases import worker
 from eegdash.errors import EegdashError
 from eegdash.settings import Settings
 from eegdash.web import app, refusals
+from eegdash.web.learn import slowing
 from eegdash.web.site import Site
 from eegdash.web.uploads import MOST_UPLOAD_BODY
 
@@ -77,4 +77,4 @@ def _warm_up(site: Site) -> None:
     """The lessons run the kernels in this process. They load from the cache once a worker has compiled them."""
     while not (site.store.settings.redis_url or site.supervisor().workers.is_ready()):
         time.sleep(0.5)
-    worker.warm_up()
+    slowing.prepare()

@@ -68,7 +68,9 @@ def register(dash: Dash) -> None:
     def redraw(_values: list[Any], shown: dict[str, str]) -> tuple[Any, ...]:
         lesson = LESSONS[shown["slug"]]
         given = {control["id"]["control"]: control.get("value") for control in ctx.inputs_list[0]}
-        if lesson.fleeting and ctx.triggered_id != {"control": lesson.fleeting} and given.pop(lesson.fleeting, None):
-            set_props({"control": lesson.fleeting}, {"value": lesson.settings({})[lesson.fleeting]})
+        if lesson.fleeting and ctx.triggered_id != {"control": lesson.fleeting}:
+            default = lesson.settings({})[lesson.fleeting]
+            if given.pop(lesson.fleeting, default) != default:  # setting it draws the lesson a second time
+                set_props({"control": lesson.fleeting}, {"value": default})
         view = lesson.draw(lesson.settings(given))
         return list(view.figures), _readouts(view)

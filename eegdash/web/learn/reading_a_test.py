@@ -9,13 +9,14 @@ from eegdash.evidence import statistics
 from eegdash.evidence.papers import fusion
 from eegdash.evidence.performance import roc_curve, scores_of
 from eegdash.figures import evidence, style
-from eegdash.figures.style import CONTROLS, INK, PATIENTS, Figure
+from eegdash.figures.style import INK, PATIENTS, Figure
 from eegdash.reference import library
 from eegdash.reference.schema import AD, CONTROL
 from eegdash.reference.training import HAMADICHAREF_EIGHT
 from eegdash.web.learn.lesson import Lesson, Settings, Slider, View
 
 CROWD, PER_ROW = 1000, 50
+_FATES = {"true alarms": PATIENTS.colour, "missed": INK, "false alarms": "#56a5d6", "cleared": "#e3e7eb"}
 # As many as Hamadicharef 2008 had.
 PATIENTS_FUSED, CONTROLS_FUSED, MOST_MARKERS = 17, 24, 20
 
@@ -39,18 +40,25 @@ def fused_aucs() -> list[tuple[float, float]]:
 def _crowd(prevalence: float, sensitivity: float, false_alarm_rate: float) -> tuple[Figure, str]:
     ill = round(CROWD * prevalence)
     found, false = round(ill * sensitivity), round((CROWD - ill) * false_alarm_rate)
-    kinds = (
-        (found, "true alarms", PATIENTS.colour, "diamond"),
-        (false, "false alarms", CONTROLS.colour, "circle"),
-        (ill - found, "missed", PATIENTS.colour, "x"),
-        (CROWD - ill - false, "cleared", "#ccd3da", "circle"),
-    )
-    data, first = [], 0
-    for count, name, colour, symbol in kinds:
-        rows, columns = np.divmod(np.arange(first, first + count), PER_ROW)
-        first += count
-        data.append(style.dots(columns, -rows, colour, name=f"{count} {name}", size=6, symbol=symbol))
-    figure = style.figure(data, style.hidden_axis(-1, PER_ROW), style.hidden_axis(-CROWD / PER_ROW, 1))
+    counts = (found, ill - found, false, CROWD - ill - false)
+    # A square for each person. As one image they redraw at once; a thousand separate dots do not.
+    squares = {
+        "type": "heatmap",
+        "z": np.repeat(np.arange(len(counts)), counts).reshape(-1, PER_ROW)[::-1].tolist(),
+        "zmin": 0,
+        "zmax": len(counts) - 1,
+        "colorscale": [[n / (len(counts) - 1), colour] for n, colour in enumerate(_FATES.values())],
+        "xgap": 2,
+        "ygap": 2,
+        "showscale": False,
+        "hoverinfo": "skip",
+    }
+    key = [
+        style.dots([np.nan], [np.nan], colour, name=f"{count} {fate}", size=12, symbol="square")
+        for count, (fate, colour) in zip(counts, _FATES.items(), strict=True)
+    ]
+    x, y = style.hidden_axis(-0.5, PER_ROW - 0.5), style.hidden_axis(-0.5, CROWD / PER_ROW - 0.5)
+    figure = style.figure([squares, *key], x, y)
     return figure, f"{found / (found + false):.0%}" if found + false else "no alarms"
 
 

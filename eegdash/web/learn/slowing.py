@@ -22,8 +22,8 @@ from eegdash.web.learn.lesson import Lesson, Settings, Slider, Switches, View
 
 routes = Blueprint("lesson", __name__, url_prefix="/download")
 # Long enough for a score after an epoch or two is lost, and short enough to analyse between two frames of a drag.
-SECONDS, PAGE_SECONDS = 45, 8
-FULL_SLOWING = 0.8
+SECONDS, PAGE_SECONDS = 40, 7
+FULL_SLOWING, STEP = 0.8, 10
 _INJECTED = {"blinks": "few_blinks", "muscle": "muscle", "dead": "dead", "open": "frequent_blinks"}
 
 
@@ -44,6 +44,12 @@ def _analysed(percent: int, switches: tuple[str, ...]) -> tuple[Result, Excerpt]
     result = assess("synthetic", measure(made, STANDARD, cleaned), library.main_reference(), Circumstances())
     page = cleaned.timeline.excerpt(0, 0, PAGE_SECONDS)
     return result, Excerpt(0, page.hz // 2, page.recorded[:, ::2].copy(), page.cleaned[:, ::2].copy())
+
+
+def prepare() -> None:
+    """Analyse each stop of the slider ahead of the class, so that dragging it does not wait."""
+    for percent in range(0, 101, STEP):
+        _analysed(percent, ())
 
 
 def draw(settings: Settings) -> View:
@@ -94,7 +100,7 @@ LESSON = Lesson(
         "The reference people had theirs shut."
     ),
     controls=[
-        Slider("slowing", "Slowing (%)", 0, 100, 10, 0),
+        Slider("slowing", "Slowing (%)", 0, 100, STEP, 0),
         Switches("add", "Add", {"blinks": "Blinks", "muscle": "Muscle", "dead": "Dead electrode", "open": "Open eyes"}),
     ],
     captions=["Synthetic traces, as recorded", "Sample entropy", "Multiscale entropy, back of the head"],
