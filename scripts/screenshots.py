@@ -1,14 +1,12 @@
 """Take the docs' pictures from the running product: `make screenshots`."""
 
 import argparse
-import io
 import subprocess
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import requests
-from PIL import Image
 
 from eegdash.recording import artefacts, synthetic
 from scripts.live import LAPTOP, ROOT, Server, chromium, settle
@@ -17,9 +15,7 @@ PICTURES = ROOT / "docs" / "pictures"
 
 
 def save(png: bytes, name: str) -> None:
-    """With a palette, which makes the file a third of the size."""
-    picture = Image.open(io.BytesIO(png)).convert("RGB")
-    picture.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(PICTURES / f"{name}.png")
+    (PICTURES / f"{name}.png").write_bytes(png)
 
 
 def main() -> None:

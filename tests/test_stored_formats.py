@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import subprocess
 from contextlib import closing
 
 import pytest
@@ -14,6 +13,7 @@ from eegdash.cases.store import Store
 from eegdash.reference import library
 from eegdash.settings import Settings
 from scripts.stored_fixture import CLINICIAN, PASSWORD, REVIEWER
+from tests.pdfs import pdf_pages
 from tests.shared import ROOT
 from tests.sites import run_jobs
 
@@ -33,7 +33,7 @@ def assert_whole(store, release):
     assert "is empty" in cases["failed"].failure.message
     assert (signed.stage, signed.notes.label, signed.notes.mmse) == ("signed off", "Synthetic, δοκιμή", 25)
     assert (signed.result.quality.epochs_used, store.reference_of(signed.result).name) == (8, "Synthetic")
-    assert b"A comment" in subprocess.check_output(["pdftotext", "-", "-"], input=signed_report(store, signed))
+    assert "A comment" in pdf_pages(signed_report(store, signed))[0]
     assert traces.read(store, signed, 0, 10).recorded.shape == (8, 2560)
     assert "signed off" in [line.action for line in access.audit_trail(store, signed.id)]
     assert accounts.sign_in(store, CLINICIAN.name, PASSWORD, "127.0.0.1")

@@ -1,4 +1,3 @@
-import subprocess
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +7,7 @@ from playwright.sync_api import expect
 from eegdash.recording import synthetic
 from scripts.live import Server, choose, eventually, settle
 from tests.browser.driving import drop, open_case, open_tab, plotted, press, visit
+from tests.pdfs import pdf_pages
 from tests.sites import edf_bytes
 
 
@@ -69,7 +69,7 @@ def test_a_whole_review_outlasts_a_restart(new_page, tmp_path):
         press(page, "Sign off")
         expect(page.locator(".case-head .badge").last).to_have_text("Signed off")
         report = downloaded_report(page)
-        assert b"Drowsy from 0:45 <i>on</i>" in subprocess.check_output(["pdftotext", "-", "-"], input=report)
+        assert "Drowsy from 0:45 <i>on</i>" in pdf_pages(report)[0]
     with server:
         page.reload()
         expect(page.locator("#notes-comment")).to_have_value("Drowsy from 0:45 <i>on</i>")

@@ -1,8 +1,6 @@
 import base64
 import csv
 import io
-import shutil
-import subprocess
 from contextlib import closing
 from dataclasses import replace
 
@@ -28,6 +26,7 @@ from eegdash.report.blocks import Chart
 from eegdash.report.sources import report_of_recording
 from eegdash.settings import Settings
 from eegdash.web.learn.page import LESSONS
+from tests.pdfs import pdf_pages
 from tests.sites import add_case
 
 RECORDING = synthesise(slowing=0.6, seconds=40)
@@ -38,11 +37,8 @@ def result(recording=RECORDING):
 
 
 def pages(recording=RECORDING, protocol=STANDARD, force=False, **notes):
-    if not shutil.which("pdftotext"):
-        pytest.skip("needs pdftotext: apt-get install poppler-utils")
     pdf = report_of_recording("a", recording, protocol, None, Notes(**notes), force=force)
-    text = subprocess.run(["pdftotext", "-raw", "-", "-"], input=pdf, capture_output=True, check=True).stdout.decode()
-    return [" ".join(page.split()) for page in text.split("\f")[:-1]]
+    return pdf_pages(pdf)
 
 
 def test_two_pages_with_the_screen_s_numbers_and_the_user_s_text_as_typed():
