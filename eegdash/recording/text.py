@@ -15,6 +15,7 @@ _MARKED = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ("cp1252", *(f"cp{page}" for page in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)))
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "."}
 _TIDY = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys(" '’\u00a0\u202f\u2009\t"))
 
@@ -26,15 +27,18 @@ def encoding_of(start: bytes) -> str:
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > 0.8 * len(high_bytes) > 0:
             return encoding
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)  # a sample may end inside a character
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # A sample may end inside a character, and one stray byte does not make a file Latin-1.
+    letters = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    broken = letters.count("\ufffd")
+    return "utf-8" if broken <= (len(letters) - len(letters.encode("ascii", "ignore"))) / 3 else _CODE_PAGES[0]
 
 
-def decode(data: bytes) -> str:
-    return data.decode(encoding_of(data), errors="replace")
+def decode(data: bytes, expected: Iterable[str] = ()) -> str:
+    """A file does not name its code page. The one in which most `expected` words appear is taken, or else Western."""
+    encoding, words = encoding_of(data), [word.casefold() for word in expected if not word.isascii()]
+    choices = _CODE_PAGES if words and encoding in _CODE_PAGES else [encoding]
+    texts = (data.decode(choice, errors="replace") for choice in choices)
+    return max(texts, key=lambda text: sum(word in text.casefold() for word in words))
 
 
 def decode_field(data: bytes) -> str:

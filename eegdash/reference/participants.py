@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 from eegdash.errors import CohortError
@@ -55,7 +55,8 @@ def read_participants(folder: Path, options: TableOptions) -> list[Person]:
             f"There is no participants.tsv in {folder.name or 'that folder'}: name a BIDS folder that has one."
         )
     path = min(tables, key=lambda table: table.suffix.lower() != ".tsv")
-    lines = re.split(r"\r\n|\r|\n", text.decode(path.read_bytes()))
+    known = [*filter(None, astuple(options)), *(path.name.removeprefix("sub-") for path in folder.iterdir())]
+    lines = re.split(r"\r\n|\r|\n", text.decode(path.read_bytes(), known))
     columns = _COLUMNS | ({"group": (text.plain(options.group_column),)} if options.group_column else {})
 
     def places(cells: list[str]) -> dict[str, int]:

@@ -51,3 +51,14 @@ def test_a_site_s_own_column_and_labels(tmp_path):
 def test_a_fault_is_named(text, message, tmp_path):
     with pytest.raises(CohortError, match=message):
         people(tmp_path, text)
+
+
+@pytest.mark.parametrize(("label", "encoding"), [("Болезнь", "cp1251"), ("Άνοια", "cp1253"), ("認知症", "cp932")])
+def test_a_label_is_found_in_any_windows_code_page(label, encoding, tmp_path):
+    assert people(tmp_path, PLAIN.replace("AD", label), encoding, ad_label=label) == EXPECTED
+
+
+def test_a_stray_byte_does_not_spoil_the_other_letters(tmp_path):
+    text = PLAIN.replace("sub-01", "sub-ëî") + "# \udcff\n"
+    (tmp_path / "participants.tsv").write_bytes(text.encode(errors="surrogateescape"))
+    assert read_participants(tmp_path, TableOptions())[0].participant_id == "sub-ëî"
