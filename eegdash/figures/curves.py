@@ -56,7 +56,7 @@ def spectrum(curves: Curves, reference: Reference | None, place: str, *, brief: 
         for name, band in BANDS.items()
     ]
     x = style.axis("Frequency (Hz)", range=[0, 40], tickvals=[*edges, 20, 40])
-    return style.figure(data, x, style.axis("Relative power (dB per Hz)"), annotations=names)
+    return style.figure(data, x, style.axis("Relative power (dB)"), annotations=names)
 
 
 def mse_on_head(result: Result, reference: Reference | None, chosen: str) -> Figure:

@@ -113,6 +113,10 @@ def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False)
         data += [*_outline(seat), *_electrodes(head, seat, scale, filled=bool(fill))]
         labels += [style.label(*seat.at(x, 0.85), side) for x, side in ((-0.95, "L"), (0.95, "R"))]
         labels.append(style.label(*seat.at(0, -1.06), head.title, colour=head.colour, size=13, yanchor="top"))
+        if beyond := _beyond(head, scale):
+            labels.append(
+                style.label(*seat.at(0, 0.2), f"mostly {beyond} the scale", colour=INK, size=11, bgcolor=PAPER)
+            )
     colour_bar = {
         "title": {"text": scale.title, "side": "right", "font": {"size": 12}},
         "thickness": 10,
@@ -133,6 +137,13 @@ def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False)
         },
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
     )
+
+
+def _beyond(head: Head, scale: Scale) -> str:
+    """A map of one flat colour would otherwise pass for a fault, or for an even head."""
+    values = np.array([value for value in head.values.values() if value is not None])
+    sides = {"below": values < scale.low, "above": values > scale.high}
+    return next((side for side, is_beyond in sides.items() if is_beyond.sum() > len(values) / 2), "")
 
 
 @lru_cache(maxsize=64)

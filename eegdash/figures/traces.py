@@ -26,7 +26,7 @@ _CHAINS = (
 _COLOURS = {"left": style.LEFT, "right": style.RIGHT, "midline": INK}
 _STEPS_PER_ROW = 1000  # traces travel as 16-bit integers
 LEFT_OUT_FILL = "#f3dcdc"
-LETTERS_ACROSS = 100  # of a mark's label, on the narrowest page
+LETTERS_ACROSS = 80  # of a mark's label, on the narrowest page
 STRIP_MARGINS = (74, 68)  # pixels, left and right; the page's cursor is laid over the strip by them
 
 
@@ -100,7 +100,7 @@ def page(
     for onset, text in sorted(event for event in events if start <= event[0] < stop)[:40]:
         data.append(style.line([onset, onset], [bottom, top], INK, width=1, dash="dash"))
         line = next((n for n, end in enumerate(line_ends) if end <= onset), len(line_ends))
-        line_ends[line : line + 1] = [onset + seconds * len(text) / LETTERS_ACROSS]
+        line_ends[line : line + 1] = [onset + seconds * (len(text) + 1) / LETTERS_ACROSS]
         drop = top - line * _STEPS_PER_ROW
         labels.append(style.label(onset, drop, text, colour=INK, xanchor="left", yanchor="top", bgcolor=style.PAPER))
     bar = stop + 0.008 * seconds

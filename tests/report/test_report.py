@@ -138,3 +138,11 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path):
             add_case(store, b"x", run=False, label=label)
         table = spreadsheets.cases_csv(listing.export(store, LOCAL, listing.Query(descending=False)))
     assert [row["label"] for row in csv.DictReader(io.StringIO(table.decode("utf-8-sig")))] == list(labels.values())
+
+
+def test_a_map_beyond_the_reference_s_colour_scale_says_so():
+    def notes(value):
+        figure = maps.beside_groups("A", dict.fromkeys(SITES, value), "sample_entropy", library.main_reference())
+        return [note["text"] for note in figure["layout"]["annotations"] if "scale" in note["text"]]
+
+    assert [notes(value) for value in (0.1, 0.75, 2.0)] == [["mostly below the scale"], [], ["mostly above the scale"]]
