@@ -59,10 +59,10 @@
   async function follow(id, row) {
     row.link(id);
     while (byId("uploads")) {
-      const { status, progress, result, error } = await shared.askAbout(id).catch(() => ({ status: "queued" }));
+      const { status, progress, result, error, label } = await shared.askAbout(id).catch(() => ({ status: "queued" }));
       if (error) return row.say(error, "notice problem");
       if (result) {
-        row.link(id, result.file);
+        row.link(id, label?.includes(result.file) ? label : result.file);
         return row.say(result.score.urgent ? "Needs prompt specialist review" : VERDICTS[result.score.verdict]);
       }
       row.progress(status === "running" ? "Analysing" : "Waiting", progress);
@@ -86,6 +86,10 @@
         if (batches.length === 1 && ids.length === 1 && sending === 1 && byId("uploads")) {
           window.dash_clientside.set_props("address", { href: `/cases/${ids[0]}` });
         } else {
+          if (ids.length > 1 && personal && !several) {
+            const warning = "These cases all got the same patient code, date and age. If they are different people, correct each under Notes.";
+            addRow(`${ids.length} recordings`).say(warning, "notice problem");
+          }
           ids.forEach((id, order) => follow(id, order ? addRow(`Recording ${order + 1}`) : rows[n]));
         }
       } catch (error) {

@@ -1,3 +1,4 @@
+import io
 import os
 from contextlib import ExitStack, closing
 from types import SimpleNamespace
@@ -58,6 +59,8 @@ def make_app(tmp_path, monkeypatch):
     """Apps whose jobs wait until the test runs them."""
     idle = SimpleNamespace(workers=SimpleNamespace(is_ready=lambda: True))
     monkeypatch.setattr(Site, "supervisor", lambda _site: idle)
+    # The test client spools a large body to a file that it never closes, which warns in some later test.
+    monkeypatch.setattr("werkzeug.test.TemporaryFile", lambda *_: io.BytesIO())
     with ExitStack() as stack:
 
         def make(host="127.0.0.1", **chosen):

@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import eegdash
@@ -102,3 +103,13 @@ def test_accounts_and_backup(tmp_path):
         "north",
         "active",
     ]
+
+
+def test_python_takes_numpy_s_values_and_refuses_what_it_cannot_read(tmp_path):
+    (path := tmp_path / "a.edf").write_bytes(edf_bytes())
+    assert eegdash.analyse(path, eyes_closed=np.False_, age=np.int64(70)).score.verdict == "withheld"
+    for wrong in ({"eyes_closed": "no"}, {"age": "74"}, {"age": np.nan}, {"age": 740}):
+        with pytest.raises(eegdash.EegdashError, match=next(iter(wrong))):
+            eegdash.analyse(path, **wrong)
+    with pytest.raises(eegdash.EegdashError, match="MNE Raw"):
+        eegdash.analyse(np.zeros((19, 1280)))

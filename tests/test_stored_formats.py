@@ -35,7 +35,7 @@ def assert_whole(store, release):
     assert (signed.result.quality.epochs_used, store.reference_of(signed.result).name) == (8, "Synthetic")
     assert "A comment" in pdf_pages(signed_report(store, signed))[0]
     assert traces.read(store, signed, 0, 10).recorded.shape == (8, 2560)
-    assert "signed off" in [line.action for line in access.audit_trail(store, signed.id)]
+    assert "signed off" in [line.action for line in access.audit_trail(store, "0001")]
     assert accounts.sign_in(store, CLINICIAN.name, PASSWORD, "127.0.0.1")
 
     for change in ("reopen", "undo"):

@@ -22,6 +22,8 @@ HUGE_RATIO = 8.0
 # A pop is this many SDs high, and this many times higher than anything at another electrode.
 POP_HEIGHT, POP_ALONE = 8.0, 2.5
 FEWEST_TO_COMPARE = 5
+# Means of this many runs keep what lies under about 4 Hz in a 5 s epoch.
+SLOW_STEPS = 40
 
 
 def find(epochs: FloatArray, flat: BoolArray, electrodes: Sequence[str], reference_site: str | None) -> dict[str, str]:
@@ -60,6 +62,11 @@ def covariances(epochs: FloatArray) -> FloatArray:
 
 
 def _noisy(own: FloatArray) -> BoolArray:
+    """Poor contact makes slow noise, which alpha can mask; so the slow part is judged by itself as well."""
+    return _stands_alone(own) | _stands_alone(own.reshape(*own.shape[:2], SLOW_STEPS, -1).mean(axis=-1))
+
+
+def _stands_alone(own: FloatArray) -> BoolArray:
     covariance = covariances(own)
     spread = np.sqrt(np.einsum("eii->ei", covariance)) + 1e-12
     correlation = np.median(covariance / spread[:, :, None] / spread[:, None, :], axis=0)

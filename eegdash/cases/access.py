@@ -83,7 +83,14 @@ def record(connection: sa.Connection, viewer: Viewer, action: str, *case_ids: st
         connection.execute(tables.audit.insert(), lines)
 
 
-def audit_trail(store: Store, case_id: str | None = None) -> list[sa.Row]:
+def audit_trail(store: Store, case: str | None = None) -> list[sa.Row]:
+    """`case` is an id or, while the case exists, its number."""
     query = sa.select(tables.audit).order_by(tables.audit.c.number)
     with store.engine.connect() as connection:
-        return list(connection.execute(query.where(tables.audit.c.case_id == case_id) if case_id else query))
+        if not case:
+            return list(connection.execute(query))
+        if case.isascii() and case.isdigit() and len(case) < 9:
+            case = connection.scalar(sa.select(tables.cases.c.id).where(tables.cases.c.number == int(case))) or case
+        if lines := list(connection.execute(query.where(tables.audit.c.case_id == case))):
+            return lines
+    raise NotFoundError("There is no such case in the audit trail: give its number, or the id of a deleted one.")

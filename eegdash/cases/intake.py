@@ -37,7 +37,7 @@ def create(store: Store, viewer: Viewer, parts: Sequence[Part], notes: Notes, re
         cases: list[Case] = []
         try:
             for files in recordings:
-                cases.append(_shelve(store, viewer, files, notes, review))
+                cases.append(_shelve(store, viewer, files, _told_apart(notes, files, recordings), review))
             _insert(store, viewer, cases, failure)
         except BaseException:
             for case in cases:
@@ -58,6 +58,13 @@ def create_example(store: Store, viewer: Viewer, name: str) -> str:
 def require_room(store: Store, more: int = 1) -> None:
     if jobs.waiting(store) + more > store.settings.queue_limit:
         raise BusyError("Too many recordings are waiting to be analysed: send this one again in a minute.")
+
+
+def _told_apart(notes: Notes, files: FileSet, together: Sequence[FileSet]) -> Notes:
+    """Recordings that came together are labelled with their paths, or p1/rest.edf and p2/rest.edf would look alike."""
+    if len(together) == 1:
+        return notes
+    return notes.changed(label=f"{notes.label[:60]} {files.main.name[-59:]}")
 
 
 def _shelve(store: Store, viewer: Viewer, files: FileSet, notes: Notes, review: Review) -> Case:

@@ -13,6 +13,7 @@ from eegdash.cases import database, tables
 from eegdash.cases.cache import open_cache
 from eegdash.cases.records import Case
 from eegdash.errors import EegdashError
+from eegdash.recording import marks
 from eegdash.recording.files import FileSet, Part
 from eegdash.reference import library
 from eegdash.reference.result import Result
@@ -36,6 +37,7 @@ class Store:
                 "choose another with --data-dir."
             ) from None
         self.site_reference = library.load(settings.reference) if settings.reference else None
+        marks.wordings()  # a fault in the site's table stops the start, not every upload
         self.cache = open_cache(settings)
         self.engine = database.connect(settings.database_url or database.sqlite_url(settings.data_dir / DATABASE_FILE))
         self.announce_job: Callable[[], None] = lambda: None

@@ -148,6 +148,8 @@ def _print_table(evaluation: "Evaluation", force: bool) -> None:
         f"\nAUC {area}, {evaluation.basis}: {found.sensitivity.of} AD patients and {found.specificity.of} "
         "controls scored."
     )
+    if not force and any(person.verdict == "withheld" for person in people):
+        print("Withheld scores are not in this AUC; --force, and the HTML evidence, count them.")
     print(
         f"Decided {found.decided}; of those, right {found.right}. Missing or unreadable: "
         f"{len(evaluation.measured.unread)}."

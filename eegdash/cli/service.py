@@ -82,7 +82,8 @@ def restore(source: Annotated[Path, Argument(metavar="BACKUP.zip")], data_dir: D
 
 
 def audit(
-    case: Annotated[str | None, Option(metavar="ID", help="One case only.")] = None, data_dir: DataDir = None
+    case: Annotated[str | None, Option(metavar="ID", help="One case, by id or number.")] = None,
+    data_dir: DataDir = None,
 ) -> None:
     """Print, as CSV, who viewed, changed, exported or deleted which case."""
     from eegdash.cases.access import audit_trail

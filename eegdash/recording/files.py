@@ -14,7 +14,22 @@ COMPANIONS = {
     ".21e": ".EEG", ".log": ".EEG", ".pnt": ".EEG",
 }  # fmt: skip
 _WITH_SIBLINGS = ("brainvision", "eeglab", "nihon", "persyst", "nicolet")
-_SIGNAL_SUFFIXES = (".edf", ".bdf", ".gdf", ".fif", ".cnt", ".trc", ".set", ".eeg", ".fdt", ".dat", ".data")
+_SIGNAL_SUFFIXES = (
+    ".edf",
+    ".bdf",
+    ".gdf",
+    ".fif",
+    ".cnt",
+    ".trc",
+    ".set",
+    ".eeg",
+    ".fdt",
+    ".dat",
+    ".data",
+    ".e",
+    ".erd",
+    ".rec",
+)
 _SIGNATURES = {
     "edf": rb"0[ \0]{7}[^\r\n\t]{8}.{168}[ \d]{8}|\xffBIOSEMI",
     "gdf": rb"GDF \d",
@@ -59,18 +74,18 @@ class Part:
 class FileSet:
     main: Part
     others: Sequence[Part] = ()
-    # Files sent together are meant to belong together. Files that merely share a folder are not.
-    sent_together: bool = True
 
     def sibling(self, *suffixes: str, named: str = "") -> Part | None:
-        """By the main file's own stem, as after renaming; else by the name in its header. Never by a path."""
+        """By the main file's own stem, as after renaming; else by the name in its header.
+
+        Never by a path, nor because it is the only one of its kind: it could be another person's.
+        """
         suited = [part for part in self.others if part.suffix in suffixes]
         wanted = PureWindowsPath(named).name.lower()
         for found in (
             [part for part in suited if part.stem == self.main.stem],
             [part for part in suited if part.stem.lower() == self.main.stem.lower()],
             [part for part in self.others if Path(part.name).name.lower() == wanted],
-            suited if self.sent_together and len(suited) == 1 else [],
         ):
             if found:
                 return min(found, key=lambda part: suffixes.index(part.suffix) if part in suited else 0)
@@ -103,7 +118,8 @@ def group(parts: Sequence[Part]) -> list[FileSet]:
     kinds = {part: kind_of(part) for part in parts}
     leaders = [part for part in parts if kinds[part] not in (None, "table")]
     # Beside a real EEG file, a table is most often a list of channels or events.
-    leaders += [part for part in parts if kinds[part] == "table" and (not leaders or _is_big(part))]
+    tables = [part for part in parts if kinds[part] == "table"]
+    leaders += [part for part in tables if not leaders or _is_big(part) or part.suffix in _SIGNAL_SUFFIXES]
     spare = [part for part in parts if kinds[part] is None]
     needy = [part for part in leaders if kinds[part] in _WITH_SIBLINGS]
     sets = []
@@ -132,7 +148,7 @@ def beside(path: Path) -> FileSet:
     others = [Part(p.name, p) for p in sorted(path.parent.iterdir()) if p.is_file()]
     if kind_of(main) is None and main.suffix in COMPANIONS:
         main = next((p for p in others if _base(p) == _base(main) and kind_of(p) in _WITH_SIBLINGS), main)
-    return FileSet(main, [part for part in others if part != main], sent_together=False)
+    return FileSet(main, [part for part in others if part != main])
 
 
 def unreadable(part: Part) -> RecordingError:

@@ -27,6 +27,7 @@ LABELS = {
     "hyperventilation_ended": "Hyperventilation ends",
     "other": "Other mark",
 }
+_PROCEDURES = ("photic", "hyperventilation")
 _ONCE_ENDED = {
     "photic": "photic_ended",
     "hyperventilation": "hyperventilation_ended",
@@ -63,7 +64,7 @@ def _read_table(path: Path) -> dict[str, str]:
     except (OSError, tomllib.TOMLDecodeError) as error:
         cause = "cannot be opened" if isinstance(error, OSError) else f"is not valid TOML ({error})"
         raise EegdashError(f"The table of mark wordings {cause}: check EEGDASH_MARKS.") from None
-    kinds = [kind for kind in LABELS if not kind.endswith("_ended")] + ["ended"]
+    kinds = [kind for kind in LABELS if not kind.endswith("_ended")] + ["ended", "not_done"]
     if table.pop("version", 1) != 1 or not all(
         kind in kinds and isinstance(words, list) for kind, words in table.items()
     ):
@@ -83,18 +84,28 @@ def recognise(events: Iterable[Event]) -> list[Mark]:
 
 
 def _kinds_of(text: str, table: dict[str, str]) -> list[str]:
-    """A mark can say two things: 'awake, eyes closed'."""
-    words, found = f" {plain(text[:200])} ", []
+    """A mark can say two things, and each clause speaks for itself: 'eyes closed, lights off'."""
+    clauses = (_kinds_of_clause(plain(clause), table) for clause in re.split(r"[,;]", text[:200]))
+    return list(dict.fromkeys(kind for kinds in clauses for kind in kinds)) or ["other"]
+
+
+def _kinds_of_clause(clause: str, table: dict[str, str]) -> list[str]:
+    words = rest = f" {clause} "
+    found: dict[str, str] = {}
     for wording in sorted((wording for wording in table if f" {wording} " in words), key=len, reverse=True):
-        if f" {wording} " in words:
-            if not re.search(rf" (no|not|without) {re.escape(wording)} ", words):
-                found.append(table[wording])
-            words = words.replace(f" {wording} ", " | ")
-    states = [kind for kind in dict.fromkeys(found) if kind not in ("ended", "other")]
-    if "ended" in found and states:
-        procedures = [kind for kind in states if kind in ("photic", "hyperventilation")] or states[:1]
-        states = [_ONCE_ENDED.get(kind, kind) if kind in procedures else kind for kind in states]
-    return states or ["other"]
+        if f" {wording} " in rest and not re.search(rf" (no|not|without) {re.escape(wording)} ", rest):
+            found[wording] = table[wording]
+        rest = rest.replace(f" {wording} ", " | ")
+    enders = [wording for wording, kind in found.items() if kind == "ended"]
+    kinds = []
+    for wording, kind in found.items():
+        if kind in _PROCEDURES:
+            kinds += [] if "not_done" in found.values() else [_ONCE_ENDED[kind] if enders else kind]
+        elif kind not in ("ended", "not_done", "other"):
+            # Of a state, only 'sleep ends' or 'end of sleep' counts; and whoever is 'dozing off' is not waking.
+            phrases = (p for end in enders if end != "off" for p in (f" {wording} {end} ", f" {end} of {wording} "))
+            kinds.append(_ONCE_ENDED.get(kind, kind) if any(phrase in words for phrase in phrases) else kind)
+    return kinds
 
 
 def ruled_out(marks: Sequence[Mark]) -> list[tuple[float, float, str]]:

@@ -125,6 +125,7 @@ def _quality(reading: Reading, warnings: list[str]) -> Quality:
     shortfalls = {
         "it does not look like scalp EEG": facts.not_eeg,
         "the eyes seem open": eyes_open,
+        "the eyes never rest": doubts.eyes_never_rest(reading),
         "too few electrodes": facts.layout is None,
         f"under {GOOD_SECONDS // 60} minutes to go on": 0 < reading.seconds < GOOD_SECONDS,
     }

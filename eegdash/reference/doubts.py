@@ -26,10 +26,15 @@ _BOUNDED = {
 }  # fmt: skip
 # As a share of the reference's range: a few dozen people do not reach the true extremes.
 MARGIN, SLOWING_MARGIN = 0.35, 0.15
-# Half the amplitude on one side is the classical criterion; the average reference shrinks it to about this.
-LEAST_ASYMMETRY_DECIBELS = 4.0
+# Half the amplitude on one side, 6 dB, is the classical criterion. Over a hemisphere the average reference shrinks it.
+LEAST_ASYMMETRY_DECIBELS = {"focal_slow_asymmetry": 6.0, "slow_asymmetry": 4.0, "alpha_asymmetry": 4.0}
 # Not the maximum: one lopsided person in the cohort should not blind the check.
 ASYMMETRY_CENTILE = 97
+# The frontal pole's power beyond the next row's, over the posterior power. The average reference carries the eyes'
+# field to the back of the head; at these limits a quarter or more of the power there is theirs. AHEPA: 3.6 and 5.5.
+MOST_FROM_THE_EYES = {"theta": 4.0, "delta": 6.5}
+# Power at 24-28 Hz over that at 13-17 Hz. No brain's spectrum falls this fast (AHEPA: -10 at most); a filter's does.
+STEEPEST_FALL_DECIBELS = -14.0
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,30 @@ def about_recording(reading: Reading) -> list[Doubt]:
         )
     if reading.seconds < FEWEST_SECONDS:
         found.append(Doubt(_too_little(reading), RECORD_AGAIN))
+    elif facts.protocol.clean and eyes_never_rest(reading):
+        found.append(
+            Doubt(
+                "The eyes are active throughout (eyelid flutter or constant blinking), which imitates slowing",
+                f"{RECORD_AGAIN}, with pads resting on the eyelids",
+            )
+        )
     return found
+
+
+def eyes_never_rest(reading: Reading) -> bool:
+    """Activity with no pauses has no peaks to find and correct, but it still has the eyes' steep frontal field."""
+    good = set(reading.facts.electrodes) - set(reading.facts.bad)
+    pole, *behind = ([site for site in row if site in good] for row in (("Fp1", "Fp2"), ("F3", "F4"), ("C3", "C4")))
+    if not (pole and any(behind)):
+        return False
+
+    def power(places: Sequence[str], band: str) -> float:
+        return float(np.mean([spectral.band_power(reading.power[place], spectral.BANDS[band]) for place in places]))
+
+    return any(
+        power(pole, band) - power(behind[0] or behind[1], band) > most * power(["posterior"], band)
+        for band, most in MOST_FROM_THE_EYES.items()
+    )
 
 
 def about_person(reading: Reading, age: float | None, eyes_closed: bool | None) -> Iterator[Doubt]:
@@ -73,7 +101,7 @@ def about_person(reading: Reading, age: float | None, eyes_closed: bool | None) 
             f"The age given is under {YOUNGEST}, where the score has no meaning",
             "correct the age, or have the traces read by a specialist",
         )
-    if eyes_closed is False:
+    if eyes_closed is not None and not eyes_closed:
         yield Doubt("The person was not awake with eyes closed", RECORD_AGAIN)
     # Counted in rejected epochs too, for the worst blinks spoil theirs; but not where marks or a reviewer rule.
     watched = [
@@ -108,7 +136,7 @@ def usual_spans(cohort: Sequence[dict[str, float]]) -> dict[str, tuple[float, fl
             )
         else:
             reach = max(
-                LEAST_ASYMMETRY_DECIBELS,
+                LEAST_ASYMMETRY_DECIBELS[name],
                 (1 + SLOWING_MARGIN) * float(np.nanpercentile(np.abs(values), ASYMMETRY_CENTILE)),
             )
             spans[name] = (-reach, reach)
@@ -127,6 +155,11 @@ def about_markers(reading: Reading, usual: dict[str, tuple[float, float]]) -> li
         found.append(
             Doubt("The left and right sides differ markedly, as they can with a focal lesion", URGENT, urgent=True)
         )
+    higher, lower = (spectral.band_power(reading.power["overall"], band) for band in ((24.0, 28.0), (13.0, 17.0)))
+    if higher < lower * 10 ** (STEEPEST_FALL_DECIBELS / 10):
+        found.append(
+            Doubt("A low-pass filter seems to have removed the faster rhythms", "export it with none below 40 Hz")
+        )
     if outside and not found:
         labels = listed([MARKERS[name].label for name in outside])
         found.append(
@@ -139,7 +172,10 @@ def about_markers(reading: Reading, usual: dict[str, tuple[float, float]]) -> li
 
 
 def _asymmetries(reading: Reading) -> dict[str, float]:
-    """Left over right, in decibels: over the hemispheres, and for slow waves over the two pairs that differ most."""
+    """Left over right, in decibels: over the hemispheres, and for slow waves the most that two pairs both show.
+
+    What one electrode alone shows is more likely its contact than the brain.
+    """
     pairs = [pair for pair in LEFT_RIGHT if all(s in reading.power and s not in reading.facts.bad for s in pair)]
     power = np.array([[reading.power[site] for site in pair] for pair in pairs]).reshape(
         -1, 2, len(spectral.FREQUENCIES)
@@ -152,7 +188,7 @@ def _asymmetries(reading: Reading) -> dict[str, float]:
     return {
         "slow_asymmetry": float(np.mean(slow)),
         "alpha_asymmetry": float(np.mean(fast)),
-        "focal_slow_asymmetry": float(max(np.mean(slow[:2]), np.mean(slow[-2:]), key=abs)),
+        "focal_slow_asymmetry": float(max(slow[:2][-1], slow[-2:][0], key=abs)),
     }
 
 

@@ -1,12 +1,13 @@
 """From a file or an MNE Raw to a result, with nothing stored: what scripts and the command line call."""
 
 import os
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from eegdash.analysis.protocol import STANDARD, Protocol, protocol_named
 from eegdash.analysis.run import analyse_recording
-from eegdash.errors import RecordingError
+from eegdash.errors import EegdashError, RecordingError
 from eegdash.recording.files import beside
 from eegdash.recording.model import ReadOptions, Recording
 from eegdash.recording.read import from_source, read_recording
@@ -38,12 +39,20 @@ def analyse(
     chosen = library.load(Path(reference)) if reference else None
     if sampling_hz is not None and not 0 < sampling_hz < float("inf"):
         raise RecordingError("The sampling rate must be a positive number of samples a second.")
+    if age is not None and not (isinstance(age, Real) and 0 <= age <= 120):
+        raise EegdashError(f"Give the age as a number of years from 0 to 120, or None, not {age!r}.")
+    if eyes_closed not in (None, True, False):
+        raise EegdashError(f"Give eyes_closed as True, False or None, not {eyes_closed!r}.")
     options = ReadOptions(sampling_hz=sampling_hz)
     if isinstance(recording, str | os.PathLike):
         name, read = Path(recording).name, open_recording(Path(recording), options)
     else:
-        from eegdash.recording.formats.through_mne import from_raw  # MNE takes a second to import
+        import mne  # it takes a second to import
 
+        from eegdash.recording.formats.through_mne import from_raw
+
+        if not isinstance(recording, mne.io.BaseRaw):
+            raise RecordingError(f"Give a file's path or an MNE Raw, not {type(recording).__name__}.")
         name, read = (
             Path(next(iter(recording.filenames), None) or "raw").name,
             from_source(from_raw(recording), options),

@@ -18,8 +18,8 @@ SLOWED_RHYTHM_HZ, VISIBLE_THETA_DECIBELS = 9.0, 2.0
 # Two and a half times the background's power, across the theta band.
 MARKED_THETA_DECIBELS = 4.0
 NO_SLOWING = (
-    "The score is high, but the rhythm at the back of the head is weak, not slowed, "
-    "which is common in healthy people; so this is not called AD-like."
+    "The score is high, but no slow rhythm stands clear of the background. A weak rhythm that is not slowed "
+    "raises the score too, and is common in healthy people; so this is not called AD-like."
 )
 
 

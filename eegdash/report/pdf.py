@@ -12,6 +12,7 @@ import typst
 from eegdash.analysis.filtering import Excerpt
 from eegdash.cases.records import Notes, SignOff
 from eegdash.figures import curves, maps, score, style, traces
+from eegdash.recording.electrodes import region_label
 from eegdash.reference.result import Result, Score
 from eegdash.reference.schema import Reference
 from eegdash.report import wording
@@ -110,10 +111,11 @@ def _second_page(report: Report) -> dict[str, object]:
     versions += (
         f", reference {wording.reference_name(reference)} ({reference.digest})." if reference else ", no reference."
     )
-    rows = marker_rows(result, reference, "posterior") if quality.epochs_used else []
+    rows = marker_rows(result, reference, wording.main_place(result)) if quality.epochs_used else []
     return {
         "conditions": [(name, _breakable(text)) for name, text in conditions.items() if text],
         "notes": [note for note in quality.notes if note not in result.score.warnings],
+        "place": region_label(wording.main_place(result)),
         "trace_title": f"Trace from {traces.clock(report.excerpt.start)}, as cleaned, average reference",
         "markers": [(row.marker.title, f"{row.flag} {row.value}", row.controls, row.patients) for row in rows],
         "methods": [
@@ -134,16 +136,17 @@ def _figures(report: Report) -> dict[str, str]:
     if reference and found.value is not None:
         sized["scale"] = (score.score_scale(found.value, found.low, found.high, reference), WIDTH_MM, 34)
     if result.quality.epochs_used:
-        own_mse, own_spectrum = curves.mse_of(result, "posterior"), result.detail.spectrum["posterior"]
+        place = wording.main_place(result)
+        own_mse, own_spectrum = curves.mse_of(result, place), result.detail.spectrum[place]
         sized |= {
             "maps": (
                 maps.beside_groups(curves.THIS_PERSON, result.markers["sample_entropy"], "sample_entropy", reference),
                 132,
                 46,
             ),
-            "mse": (curves.mse({curves.THIS_PERSON: own_mse}, reference, "posterior"), WIDTH_MM, 48),
+            "mse": (curves.mse({curves.THIS_PERSON: own_mse}, reference, place), WIDTH_MM, 48),
             "spectrum": (
-                curves.spectrum({curves.THIS_PERSON: own_spectrum}, reference, "posterior"),
+                curves.spectrum({curves.THIS_PERSON: own_spectrum}, reference, place),
                 WIDTH_MM // 2 - 2,
                 50,
             ),

@@ -42,7 +42,7 @@
 #if "maps" in d.figures [
   == Sample entropy at each electrode
   #align(center, box(width: 132mm, picture("maps", "Scalp maps of sample entropy")))
-  == Multiscale entropy, back of the head
+  == Multiscale entropy, #d.place
   #picture("mse", "The multiscale entropy curve over the two groups' bands")
 ]
 
@@ -67,7 +67,7 @@
     #for note in d.notes [#small(note) \ ]
   ],
   if "spectrum" in d.figures [
-    == Spectrum, back of the head
+    == Spectrum, #d.place
     #picture("spectrum", "The spectrum over the two groups' bands")
   ],
 )
@@ -76,7 +76,7 @@
 #picture("trace", "A sample of the trace")
 
 #if d.markers.len() > 0 [
-  == Markers, back of the head
+  == Markers, #d.place
   #set text(size: 6pt)
   #let half = calc.ceil(d.markers.len() / 2)
   #grid(columns: (1fr, 1fr), column-gutter: 8pt, ..d.markers.chunks(half).map(rows => table(

@@ -32,7 +32,7 @@ LIMITS = (
 SYNTHETIC = "Synthetic recording: not a real person"
 # For a GP: what a marker is, and the words for more and for less of it.
 _PLAINLY = {
-    "relative_theta": ("There is {} slow (theta) activity {where}", "more", "less", "about as much"),
+    "relative_theta": ("Theta, a slow band, has {} of the power {where}", "more", "less", "about as much"),
     "mse_slope_large": ("The entropy curve {where} {}", "falls less at its end", "falls more at its end", "ends much"),
 }
 
@@ -59,6 +59,11 @@ def how_much(result: Result) -> str:
     count = len(result.recording.electrodes)
     used = f"{duration(result.quality.seconds_used)} used of {duration(result.recording.seconds)}"
     return f"{used} · {counted(count, 'electrode')}"
+
+
+def main_place(result: Result) -> str:
+    """The region that the Summary and the report draw."""
+    return "overall" if result.regions["relative_theta"]["posterior"] is None else "posterior"
 
 
 def quality_line(result: Result) -> str:

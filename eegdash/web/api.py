@@ -53,7 +53,9 @@ def read(case_id: str) -> Response:
     case = access.view(store(), viewer(), case_id)
     result = _with_chosen_markers(case.result.to_dict()) if case.result else None
     error = case.failure.message if case.failure else None
-    return jsonify(id=case.id, status=case.status, progress=case.progress, result=result, error=error)
+    return jsonify(
+        id=case.id, label=case.notes.label, status=case.status, progress=case.progress, result=result, error=error
+    )
 
 
 @routes.delete("/cases/<case_id>")

@@ -1,4 +1,5 @@
 import io
+import zipfile
 
 import numpy as np
 from PIL import Image
@@ -91,3 +92,14 @@ def test_the_page_lets_the_user_assign_labels(page, server, tmp_path):
     press(page, "Analyse")
     expect(page.locator("#verdict")).to_contain_text("ithheld")
     assert server.case(case_id)["result"]["recording"]["electrodes"] == ["O2"]
+
+
+def test_people_in_one_zip_are_told_apart_and_a_shared_code_is_pointed_out(page, server, recording, tmp_path):
+    with zipfile.ZipFile(tmp_path / "two.zip", "w") as archive:
+        for folder in ("p1", "p2"):
+            archive.write(recording, f"{folder}/rest.edf")
+    visit(page, server.url)
+    page.fill("#upload-patient_code", "AB-2")
+    page.set_input_files("#drop-zone input", tmp_path / "two.zip")
+    for text in ("p1/rest.edf", "p2/rest.edf", "the same patient code"):
+        expect(page.locator("#uploads")).to_contain_text(text)

@@ -136,7 +136,18 @@ def test_a_long_recording_is_read_through_a_window_that_can_move(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("filters", "warned"), [("HP:0.53Hz LP:70Hz N:50Hz", False), ("HP:0.1s", True), ("HP:DC LP:30Hz", True)]
+    ("filters", "warned"),
+    [
+        ("HP:0.53Hz LP:70Hz N:50Hz", False),
+        ("HP:0.1s", True),
+        ("HP:DC LP:30Hz", True),
+        ("HPF:1.6Hz", True),
+        ("LFF=0.3 HFF=15", True),
+        ("TC:0.1 HF:70Hz", True),
+        ("TC:0.3s HF:70Hz", False),
+        ("1.6-70 Hz", True),
+        ("Notch 48-52 Hz", False),
+    ],
 )
 def test_header_filters_that_cut_into_the_band_give_a_warning(filters, warned, tmp_path):
     assert bool(eegdash.analyse(edf(tmp_path / "a.edf", signal(), filters=filters)).score.warnings) == warned

@@ -113,3 +113,18 @@ def test_what_is_no_eeg_gets_one_sentence_and_no_path(content, tmp_path):
     with pytest.raises(RecordingError, match=r"^a\.edf is .*export") as refusal:
         read(tmp_path / "a.edf")
     assert str(tmp_path) not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("kind", "sibling"), SIBLINGS)
+def test_another_recording_s_file_is_not_taken_though_it_was_sent_along(kind, sibling, tmp_path):
+    FORMATS[kind](tmp_path, signal(4), [])
+    parts = [Part(path.name.replace(sibling, f"other{sibling[1:]}"), path) for path in tmp_path.iterdir()]
+    with pytest.raises(RecordingError, match=f"{sibling}: add it"):
+        read_recording(group(parts)[0])
+
+
+@pytest.mark.parametrize(("name", "content"), [("b.edf", bytes(9000)), ("b.edf", b"text"), ("b.e", b"\1\2")])
+def test_an_unreadable_recording_beside_a_good_one_is_not_dropped(name, content, tmp_path):
+    (tmp_path / name).write_bytes(content)
+    parts = [Part(path.name, path) for path in (writers.edf(tmp_path / "a.edf", signal(4)), tmp_path / name)]
+    assert [files.main.name for files in group(parts)] == ["a.edf", name]

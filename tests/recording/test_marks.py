@@ -18,7 +18,11 @@ def spans(*events):
         ("IPS off", ["photic_ended"]), ("Post-HV 1min", ["hyperventilation_ended"]), ("BAD_muscle", ["artefact"]),
         ("BAD boundary", ["boundary"]), ("Sleep stage W", ["awake"]), ("Sleep stage 2", ["asleep"]),
         ("not drowsy", ["other"]), ("sleep deprived", ["other"]), ("ECG check", ["other"]),
-        ("drowsy, eyes closed", ["eyes_closed", "drowsy"]), ("ΑΝΟΙΧΤΑ ΜΑΤΙΑ", ["eyes_open"]),
+        ("drowsy, eyes closed", ["drowsy", "eyes_closed"]), ("ΑΝΟΙΧΤΑ ΜΑΤΙΑ", ["eyes_open"]),
+        ("dozing off", ["drowsy"]), ("drifting off to sleep", ["drowsy", "asleep"]), ("end of sleep", ["awake"]),
+        ("Drowsy, end of alpha", ["drowsy"]), ("Eyes closed lights off", ["eyes_closed"]), ("E/O", ["eyes_open"]),
+        ("eyes open end", ["eyes_closed"]), ("End of HV", ["hyperventilation_ended"]), ("HV not done", ["other"]),
+        ("Photic omitted; closes eyes", ["eyes_closed"]), ("no HV", ["other"]),
     ],
 )  # fmt: skip
 def test_wordings(text, kinds):

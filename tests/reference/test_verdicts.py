@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from eegdash.analysis.filtering import band_pass
 from eegdash.analysis.protocol import STANDARD, protocol_named
 from eegdash.evidence.robustness import not_eeg_signals
 from eegdash.recording import artefacts
@@ -142,3 +143,38 @@ def test_injected_artefacts_hardly_move_the_score_of_real_recordings(kind):
         changes.append(abs(after.value - before.value))
         assert {before.verdict, after.verdict} != {"control-like", "ad-like"}
     assert np.median(changes) <= 3
+
+
+def with_added(recording, sizes, wave):
+    return replace(recording, signal=recording.signal + np.outer([sizes.get(site, 0) for site in SITES], wave))
+
+
+def band_noise(recording, band):
+    noise = band_pass(np.random.default_rng(0).normal(size=recording.signal.shape[1]), band, round(recording.hz))
+    return noise / noise.std()
+
+
+@pytest.mark.parametrize("layout", ["16 sites", "8 sites"])
+@pytest.mark.parametrize("kind", ["flutter", "a blink a second"])
+def test_eyes_that_never_rest_are_neither_ad_like_nor_urgent(kind, layout):
+    control = read(person("ahepa", "042"))
+    time = np.arange(control.signal.shape[1]) / control.hz
+    blinks = 100 * np.exp(-(((time % 0.9 - 0.45) / 0.09) ** 2))
+    wave = 20 * band_noise(control, (3, 7)) if kind == "flutter" else blinks
+    eyes = {"Fp1": 1, "Fp2": 1, "F3": 0.3, "F4": 0.3, "F7": 0.35, "F8": 0.35}
+    score = result(with_added(control, eyes, wave).only(LAYOUTS[layout])).score
+    assert_withheld(score, "The eyes")
+    assert not score.urgent
+
+
+@pytest.mark.parametrize("microvolts", [6, 9, 12, 16])
+def test_poor_contact_at_one_electrode_is_not_called_a_lesion(microvolts):
+    control = read(person("ahepa", "044"))
+    assert (
+        result(with_added(control, {"T3": microvolts}, band_noise(control, (0.5, 6)))).score.verdict == "control-like"
+    )
+
+
+def test_a_low_pass_filter_that_the_header_hides_is_noticed():
+    filtered = replace(HEALTHY, signal=band_pass(HEALTHY.signal, (0.3, 15), HEALTHY.hz))
+    assert_withheld(result(filtered).score, "low-pass filter")

@@ -1,6 +1,7 @@
 import base64
 import csv
 import io
+import re
 from contextlib import closing
 from dataclasses import replace
 
@@ -146,3 +147,9 @@ def test_a_map_beyond_the_reference_s_colour_scale_says_so():
         return [note["text"] for note in figure["layout"]["annotations"] if "scale" in note["text"]]
 
     assert [notes(value) for value in (0.1, 0.75, 2.0)] == [["mostly below the scale"], [], ["mostly above the scale"]]
+
+
+def test_without_posterior_electrodes_the_report_shows_the_rest():
+    first, second = pages(RECORDING.only(["Fp1", "Fp2", "T3", "T4"]))
+    assert "Multiscale entropy, overall" in first
+    assert re.search(r"Sample entropy \(nats\) \d\.\d{3}", second)

@@ -71,12 +71,23 @@ def open_edf(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
 
 def _channel(header: Header, index: int) -> Channel:
     signal = header.signals[index]
-    corners: dict[str, float] = {}
-    for kind, number, unit in re.findall(r"(HP|LP)\s*:?\s*(\d+(?:[.,]\d+)?)\s*(K?HZ|S)?", signal.filters.upper()):
-        value = header_number(number) * (1000 if unit == "KHZ" else 1)
-        corners[kind] = 1 / (2 * math.pi * value) if unit == "S" and value else value
     hz = round(signal.samples / header.record_seconds, 9)
-    return Channel(signal.label, hz, signal.unit, corners.get("HP"), corners.get("LP"))
+    return Channel(signal.label, hz, signal.unit, *_filter_corners(signal.filters.upper()))
+
+
+def _filter_corners(text: str) -> tuple[float | None, float | None]:
+    """High-pass and low-pass. Clinics call them the low- and high-frequency filters, or give a time constant."""
+    number = r"(\d+(?:[.,]\d+)?)"
+
+    def corner(names: str) -> float | None:
+        if not (found := re.search(rf"(?<![A-Z])(?:{names})\s*[:=]?\s*{number}\s*(KHZ|HZ|S)?", text)):
+            return None
+        value = header_number(found[1]) * (1000 if found[2] == "KHZ" else 1)
+        return 1 / (2 * math.pi * value) if value and (found[2] == "S" or found[0].startswith("TC")) else value
+
+    if band := re.match(rf"(?:BP|BAND.?PASS)?\W*{number}\s*(?:HZ)?\s*-\s*{number}\s*HZ", text):
+        return header_number(band[1]), header_number(band[2])
+    return corner("HPF?|LFF?|TC|HIGH.?PASS|LOW.?CUT"), corner("LPF?|HFF?|LOW.?PASS|HIGH.?CUT")
 
 
 def _count_records(header: Header) -> tuple[int, list[str]]:

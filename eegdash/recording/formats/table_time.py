@@ -13,8 +13,10 @@ from eegdash.recording.text import header_number, plain
 
 _TIME_NAME = re.compile(r"(elapsed |unix |lsl )?(times?|time ?stamps?|t|seconds?|secs?|zeit|temps|tiempo)( [^\d]+)?")
 _RATE_COMMENT = re.compile(
-    r"(?:sampl\w*[\s_]*(?:rate|freq\w*)|\bs?rate|\bfs|\bsfreq)\W{0,4}(?:hz)?[^\w\n]{0,6}(\d+(?:[.,]\d+)?)\s*(khz)?",
-    re.IGNORECASE,
+    # A bare 'rate' counts only at the start of a field: 'heart rate' is something else.
+    r"(?:sampl\w*[\s_]*(?:rate|freq\w*)|(?:^|[,;|\t])\W*rate|\bsrate|\bfs|\bsfreq)"
+    r"\W{0,4}(?:hz)?[^\w\n]{0,6}(\d+(?:[.,]\d+)?)\s*(khz)?",
+    re.IGNORECASE | re.MULTILINE,
 )
 _PER_SECOND = {"ms": 1e3, "msec": 1e3, "milliseconds": 1e3, "us": 1e6, "μs": 1e6, "s": 1, "sec": 1, "seconds": 1}
 # A thousandfold range, so a step fits it in only one of seconds, milliseconds and microseconds.
@@ -48,20 +50,25 @@ def timing(times: FloatArray | None, column: str, comments: Sequence[str], given
     if given is not None:
         if not BELIEVABLE_HZ[0] <= given <= BELIEVABLE_HZ[1]:
             raise NeedsSamplingRateError(f"EEG is not recorded at {given:g} Hz: {ASK}")
-        differs = measured and abs(measured / given - 1) > RATE_TOLERANCE
-        return Timing(
-            given, gaps, [f"The rate given was used; the time column says {measured:g} Hz."] if differs else []
-        )
-    found = _RATE_COMMENT.search("\n".join(comments))
-    stated = header_number(found[1]) * (1000 if found[2] else 1) if found else None
-    if stated and measured and abs(measured / stated - 1) > RATE_TOLERANCE:
-        raise NeedsSamplingRateError(
-            f"This table's heading says {stated:g} Hz and its time column says {measured:g} Hz: {ASK}"
-        )
-    hz = stated or measured
+        differs = f"; the time column says {measured:g} Hz" if measured and not _agree(measured, given) else ""
+        return Timing(given, gaps, [f"The rate given, {given:g} Hz, was used{differs}. A wrong rate imitates slowing."])
+    found = _RATE_COMMENT.findall("\n".join(comments))
+    stated = list(dict.fromkeys(header_number(number) * (1000 if kilo else 1) for number, kilo in found))
+    fitting = [hz for hz in stated if not measured or _agree(measured, hz)]
+    if stated and len(fitting) != 1:
+        column_says = f" and its time column says {measured:g} Hz" if measured else ""
+        rates = " and ".join(f"{hz:g} Hz" for hz in stated[:3])
+        raise NeedsSamplingRateError(f"This table's heading says {rates}{column_says}: {ASK}")
+    hz = fitting[0] if fitting else measured
     if not hz or not BELIEVABLE_HZ[0] <= hz <= BELIEVABLE_HZ[1]:
         raise NeedsSamplingRateError(f"This table has no usable time column and does not state its rate: {ASK}")
-    return Timing(hz, gaps, [])
+    return Timing(
+        hz, gaps, [f"The rate of {hz:g} Hz comes from the table's {'heading' if fitting else 'time column'}."]
+    )
+
+
+def _agree(measured: float, stated: float) -> bool:
+    return abs(measured - stated) <= RATE_TOLERANCE * stated
 
 
 def _step_and_gaps(times: FloatArray | None) -> tuple[float | None, list[int]]:

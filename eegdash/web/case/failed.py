@@ -41,7 +41,7 @@ def register(dash: Dash) -> None:
         if clicks:
             with editing(hold) as editor:
                 reading = editor.case.review.reading.model_dump() | {"sampling_hz": (rate or "").replace(",", ".")}
-                editor.overrule("Gave the sampling rate", reading=reading)
+                editor.overrule(f"Gave the sampling rate as {rate} Hz", reading=reading)
 
     @dash.callback(Input(GIVE_LABELS, "n_clicks"), State({"assign": ALL}, "value"), HELD, prevent_initial_call=True)
     def give_labels(clicks: int | None, _channels: list[int], hold: Hold) -> None:

@@ -136,6 +136,8 @@ def _head(case: Case) -> list[Component]:
 
 def _body(case: Case, tab: str) -> Component:
     if case.result:
+        if not case.result.quality.epochs_used and tab in ("maps", "mse", "spectrum", "markers"):
+            return summary.nothing_to_draw()
         return TABS[tab][1](shown(case))
     if case.failure:
         return failed.layout(case, case.failure)

@@ -3,6 +3,7 @@
 from dash import dcc, html
 
 from eegdash.figures import curves, maps, score
+from eegdash.recording.electrodes import region_label
 from eegdash.reference.library import FULL_LAYOUT
 from eegdash.report import wording
 from eegdash.web import parts
@@ -13,20 +14,15 @@ from eegdash.web.parts import Component
 
 def layout(shown: Shown) -> Component:
     _, result, reference = shown
-    pictures = [
-        parts.card(
-            "Maps and curves", html.P("There is no usable epoch to draw them from. The Traces tab shows the recording.")
-        )
-    ]
+    pictures = [nothing_to_draw()]
     if result.quality.epochs_used:
         entropy = maps.beside_groups(curves.THIS_PERSON, result.markers["sample_entropy"], "sample_entropy", reference)
-        has_posterior = any(value is not None for value in curves.mse_of(result, "posterior"))
-        place = "posterior" if has_posterior else "overall"
+        place = wording.main_place(result)
         curve = curves.mse({curves.THIS_PERSON: curves.mse_of(result, place)}, reference, place)
         pictures = [
             parts.card("Sample entropy", parts.graph(entropy, "Scalp maps of sample entropy"), kind="shorter"),
             parts.card(
-                f"Multiscale entropy, {'back of the head' if has_posterior else 'overall'}",
+                f"Multiscale entropy, {region_label(place)}",
                 parts.graph(curve, "This person's multiscale entropy curve over the two groups' bands"),
             ),
         ]
@@ -41,6 +37,11 @@ def layout(shown: Shown) -> Component:
         html.Div([_score(shown), html.Div(pictures, className="column")], className="split"),
         html.Div(foot, className="row foot"),
     ]
+
+
+def nothing_to_draw() -> Component:
+    text = "There is no usable epoch to draw them from. The Traces tab shows the recording."
+    return parts.card("Maps, curves and markers", html.P(text))
 
 
 def _score(shown: Shown) -> Component:

@@ -1,6 +1,6 @@
 """The Traces tab. assets/page.js presses its buttons for the arrow and page keys."""
 
-import math
+import re
 from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
@@ -174,10 +174,7 @@ def register(dash: Dash) -> None:
 
 
 def _seconds(typed: str | None) -> float:
-    minutes, _, seconds = (typed or "").replace(",", ".").rpartition(":")
-    try:
-        if math.isfinite(total := 60 * int(minutes or 0) + float(seconds)) and total >= 0:
-            return total
-    except ValueError:
-        pass
+    """'1.30' is refused: it may mean 1:30."""
+    if found := re.fullmatch(r"(?:(\d{1,5}):)?(\d{1,6})", (typed or "").strip()):
+        return 60 * int(found[1] or 0) + int(found[2])
     raise EegdashError("Give the stretch's start and end as minutes and seconds, such as 1:30.")
