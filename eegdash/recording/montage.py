@@ -22,7 +22,7 @@ Sums = dict[str, dict[int, int]]  # place -> channel -> sign
 
 SEPARATE_EARS = (
     "The two sides were recorded against different ears, with no channel between the ears, so whatever differs "
-    "between the ears stays in the signal and can shift the score and left-right comparisons; "
+    "between the ears stays in the signal, where it can raise the score and skew left against right; "
     "an export on one common reference avoids this."
 )
 

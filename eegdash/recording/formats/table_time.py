@@ -62,9 +62,8 @@ def timing(times: FloatArray | None, column: str, comments: Sequence[str], given
     hz = fitting[0] if fitting else measured
     if not hz or not BELIEVABLE_HZ[0] <= hz <= BELIEVABLE_HZ[1]:
         raise NeedsSamplingRateError(f"This table has no usable time column and does not state its rate: {ASK}")
-    return Timing(
-        hz, gaps, [f"The rate of {hz:g} Hz comes from the table's {'heading' if fitting else 'time column'}."]
-    )
+    source = "heading" if fitting else "time column"
+    return Timing(hz, gaps, [f"The rate of {hz:g} Hz comes from the table's {source}."])
 
 
 def _agree(measured: float, stated: float) -> bool:
