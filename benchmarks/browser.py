@@ -22,10 +22,10 @@ window.stopwatch = { from: 0, to: 0 };
 for (const type of ["click", "keydown"]) addEventListener(type, () => (stopwatch.from = performance.now()), true);
 addEventListener("change", (event) => event.target.type === "file" && (stopwatch.from = performance.now()), true);
 new MutationObserver((changes) => {
-  if (changes.some(({ target }) => target.closest?.("main"))) {
+  if (changes.some(({ target }) => target.parentElement?.closest("main"))) {
     requestAnimationFrame(() => (stopwatch.to = performance.now()));
   }
-}).observe(document, { childList: true, subtree: true });
+}).observe(document, { childList: true, characterData: true, subtree: true });
 """
 _READING = """() => [
   (stopwatch.to - stopwatch.from) / 1000,
