@@ -37,11 +37,9 @@
       return Math.max(first, Math.min(wanted, last - seconds));
     },
 
-    setControl(_presets, _clicks, lesson) {
-      const { id, value } = trigger();
-      const point = value?.points?.[0]?.customdata;
+    applyPreset() {
+      const { id } = trigger();
       if (id?.preset) dash.set_props({ control: id.preset }, { value: id.to });
-      else if (lesson?.clicked && typeof point === "number") dash.set_props({ control: lesson.clicked }, { value: point });
     },
 
     shareLesson(_values, lesson) {

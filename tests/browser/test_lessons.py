@@ -3,9 +3,12 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from eegdash.evidence.performance import scores_of
+from eegdash.reference import library
+from eegdash.reference.schema import AD
 from eegdash.web.learn.page import LESSONS
-from scripts.live import LAPTOP, eventually
-from tests.browser.driving import click_point, overflow, press, visit
+from scripts.live import LAPTOP, eventually, settle
+from tests.browser.driving import click_point, overflow, point_of, press, visit
 
 
 def readout(page, name):
@@ -53,6 +56,23 @@ def test_presets_and_clicks_set_their_sliders(page, server):
     visit(page, page.url)
     click_point(page, ".lesson-figures", 40)
     expect(page.locator(".control-template [role=slider]")).to_have_attribute("aria-valuenow", "40")
+
+
+def test_the_threshold_follows_a_drag_along_the_curve_until_it_is_let_go(page, server):
+    visit(page, f"{server.url}/learn/reading-a-test")
+    patients = scores_of(library.main_reference().people, AD)
+    start, *stops = (point_of(page, ".lesson-figures figure:first-child", threshold) for threshold in (40, 80, 15))
+    page.mouse.move(*start)
+    page.mouse.down()
+    for threshold, stop in zip((80, 15), stops, strict=True):
+        page.mouse.move(*stop, steps=10)
+        expect(readout(page, "Sensitivity")).to_have_text(f"{(patients > threshold).mean():.0%}")
+    page.mouse.up()
+    settle(page)
+    let_go = page.url
+    page.mouse.move(*stops[0], steps=5)
+    settle(page)
+    assert page.url == let_go
 
 
 def test_the_quality_checks_catch_what_is_switched_on(page, server):

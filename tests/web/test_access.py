@@ -18,7 +18,7 @@ VALUES = {
     "maps-mode": "values", "maps-site": "O1", "mse-site": "O1", "spectrum-place": "O1", "markers-place": "O1",
     "traces-seconds": 10, "traces-montage": "average", "traces-signal": "cleaned", "traces-sensitivity": 50,
     "traces-start": 0, "traces-site": "O1", "cases-view": {"sort": "number", "descending": True, "page": 0},
-    "case-drawn": None, "evidence-prevalence": 5, "lesson-slug": {"slug": "scales"}, "failed-rate": "200",
+    "case-drawn": None, "evidence-prevalence": 5, "lesson-slug": "scales", "failed-rate": "200",
     "traces-from": "0:00", "traces-to": "0:05",
 }  # fmt: skip
 WILDCARDS = {

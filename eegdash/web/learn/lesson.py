@@ -90,7 +90,7 @@ class Lesson:
     captions: Sequence[str]  # one for each figure
     grid: str  # CSS grid areas, with the figures as a, b, c and d
     draw: Callable[[Settings], View]
-    clicked: str = ""  # the control that a click on the first figure sets, to the point's customdata
+    dragged: str = ""  # the control that a click or drag on the first figure sets, to the point's customdata
     fleeting: str = ""  # a control that goes back to its default when any other moves
 
     def settings(self, given: Mapping[str, Any]) -> Settings:

@@ -92,5 +92,5 @@ LESSON = Lesson(
     captions=["A synthetic trace. Grey bands lie within r of the template; the green one, of its next sample"],
     grid='"a"',
     draw=draw,
-    clicked="template",
+    dragged="template",
 )

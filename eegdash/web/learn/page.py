@@ -18,10 +18,12 @@ def layout(slug: str, query: dict[str, str]) -> Component:
     settings = lesson.settings(query)
     view = lesson.draw(settings)
     links = {f"/learn/{each.slug}": f"{number}. {each.tab}" for number, each in enumerate(LESSONS.values(), 1)}
+    dragged: dict[str, Any] = {"data-sets": lesson.dragged} if lesson.dragged else {}  # for assets/drag.js
     figures = [
         html.Figure(
             [html.Figcaption(caption), parts.graph(figure, caption, id={"lesson-figure": n})],
             style={"gridArea": "abcd"[n]},
+            **(dragged if n == 0 else {}),
         )
         for n, (caption, figure) in enumerate(zip(lesson.captions, view.figures, strict=True))
     ]
@@ -39,7 +41,7 @@ def layout(slug: str, query: dict[str, str]) -> Component:
         [
             parts.tab_links(links, f"/learn/{lesson.slug}", "Lessons"),
             html.Div([parts.card(None, *words, kind="side"), parts.card(None, *stage)], className="split lesson"),
-            dcc.Store(LESSON, data={"slug": lesson.slug, "clicked": lesson.clicked}),
+            dcc.Store(LESSON, data=lesson.slug),
         ],
         className="case learn",
     )
@@ -55,8 +57,8 @@ def _readouts(view: View) -> list[Component]:
 def register(dash: Dash) -> None:
     controls, lesson_state = Input({"control": ALL}, "value"), State(LESSON, "data")
     dash.clientside_callback(parts.in_browser("shareLesson"), controls, lesson_state, prevent_initial_call=True)
-    shortcuts = Input({"preset": ALL, "to": ALL}, "n_clicks"), Input({"lesson-figure": ALL}, "clickData")
-    dash.clientside_callback(parts.in_browser("setControl"), *shortcuts, lesson_state, prevent_initial_call=True)
+    presets = Input({"preset": ALL, "to": ALL}, "n_clicks")
+    dash.clientside_callback(parts.in_browser("applyPreset"), presets, prevent_initial_call=True)
 
     @dash.callback(
         Output({"lesson-figure": ALL}, "figure"),
@@ -65,8 +67,8 @@ def register(dash: Dash) -> None:
         lesson_state,
         prevent_initial_call=True,
     )
-    def redraw(_values: list[Any], shown: dict[str, str]) -> tuple[Any, ...]:
-        lesson = LESSONS[shown["slug"]]
+    def redraw(_values: list[Any], slug: str) -> tuple[Any, ...]:
+        lesson = LESSONS[slug]
         given = {control["id"]["control"]: control.get("value") for control in ctx.inputs_list[0]}
         if lesson.fleeting and ctx.triggered_id != {"control": lesson.fleeting}:
             default = lesson.settings({})[lesson.fleeting]

@@ -119,7 +119,7 @@ LESSON = Lesson(
         "it does worse."
     ),
     controls=[
-        Slider("threshold", "Threshold (or click the curve)", 0, 100, 1, 40),
+        Slider("threshold", "Threshold (or drag along the curve)", 0, 100, 1, 40),
         Slider("surgery", "AD at the surgery (%)", 1, 30, 1, 5),
         Slider("clinic", "AD at the memory clinic (%)", 10, 80, 5, 50),
         Slider("markers", "Markers fused", 1, MOST_MARKERS, 1, 8),
@@ -132,5 +132,5 @@ LESSON = Lesson(
     ],
     grid='"a b" "d c"',
     draw=draw,
-    clicked="threshold",
+    dragged="threshold",
 )
