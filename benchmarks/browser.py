@@ -82,6 +82,10 @@ def rows(data: Path) -> Iterator[Row]:
             settle(page)
             open_tab(key)
 
+        def flip(switch: str, after_ms: int) -> None:
+            page.wait_for_timeout(after_ms)
+            page.get_by_text(switch, exact=True).click()
+
         def first_page() -> None:
             page.goto(server.url, wait_until="commit")
             page.wait_for_selector("#drop-zone input", state="attached")
@@ -114,5 +118,8 @@ def rows(data: Path) -> Iterator[Row]:
             step = partial(page.locator(f".control-{control} [role=slider]").press, "ArrowRight")
             yield felt(page, f"A slider in lesson {number}", [step] * 5)
             if lesson == "slowing":
-                switches = [page.get_by_text(name, exact=True).click for name in ("Blinks", "Muscle", "Dead electrode")]
-                yield felt(page, f"A switch in lesson {number}, analysed afresh", switches)
+                for pause, how in ((2000, "3 s after the last"), (0, "1 s after the last")):
+                    names = ("Blinks", "Muscle", "Dead electrode", "Open eyes", "Blinks")
+                    yield felt(page, f"A switch in lesson {number}, {how}", [partial(flip, n, pause) for n in names])
+                    step()  # to settings that have not been analysed yet
+                    step()

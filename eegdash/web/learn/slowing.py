@@ -1,6 +1,8 @@
 """Lesson 4: a synthetic recording, from healthy to slowed, through the whole analysis."""
 
-from functools import lru_cache
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from urllib.parse import urlencode
 
 from dash import html
@@ -25,6 +27,10 @@ routes = Blueprint("lesson", __name__, url_prefix="/download")
 SECONDS, PAGE_SECONDS = 40, 7
 FULL_SLOWING, STEP = 0.8, 10
 _INJECTED = {"blinks": "few_blinks", "muscle": "muscle", "dead": "dead", "open": "frequent_blinks"}
+# Looking ahead waits until the browser, which may share these cores, has drawn the last answer.
+PAUSE_SECONDS = 0.3
+_ahead = ThreadPoolExecutor(1)
+_next_moves: list[tuple[int, tuple[str, ...]]] = []
 
 
 def recording(percent: int, switches: tuple[str, ...], seconds: int = SECONDS) -> Recording:
@@ -37,7 +43,7 @@ def recording(percent: int, switches: tuple[str, ...], seconds: int = SECONDS) -
     return made
 
 
-@lru_cache(maxsize=64)
+@cache  # the controls have 176 positions in all
 def _analysed(percent: int, switches: tuple[str, ...]) -> tuple[Result, Excerpt]:
     made = recording(percent, switches)
     cleaned = clean(made, STANDARD, (), ())
@@ -52,8 +58,26 @@ def prepare() -> None:
         _analysed(percent, ())
 
 
+def _look_ahead(percent: int, switches: tuple[str, ...]) -> None:
+    """Analyse what is one move away while the lecturer talks. A newer move takes over."""
+    global _next_moves
+    toggled = [tuple(key for key in _INJECTED if (key in switches) != (key == switch)) for switch in _INJECTED]
+    stops = [stop for stop in (percent + STEP, percent - STEP) if 0 <= stop <= 100]
+    _next_moves = moves = [(percent, each) for each in toggled] + [(stop, switches) for stop in stops]
+
+    def analyse() -> None:
+        if _next_moves is moves:
+            time.sleep(PAUSE_SECONDS)
+        for move in moves:
+            if _next_moves is moves:
+                _analysed(*move)
+
+    _ahead.submit(analyse)
+
+
 def draw(settings: Settings) -> View:
     result, excerpt = _analysed(settings["slowing"], tuple(settings["add"]))
+    _look_ahead(settings["slowing"], tuple(settings["add"]))
     reference = library.main_reference()
     curve = curves.mse({"Synthetic": curves.mse_of(result, "posterior")}, reference, "posterior", brief=True)
     figures = [
