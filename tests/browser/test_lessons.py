@@ -8,7 +8,7 @@ from eegdash.reference import library
 from eegdash.reference.schema import AD
 from eegdash.web.learn.page import LESSONS
 from scripts.live import LAPTOP, eventually, settle
-from tests.browser.driving import click_point, overflow, point_of, press, visit
+from tests.browser.driving import click_point, overflow, plotted, point_of, press, visit
 
 
 def readout(page, name):
@@ -56,6 +56,9 @@ def test_presets_and_clicks_set_their_sliders(page, server):
     visit(page, page.url)
     click_point(page, ".lesson-figures", 40)
     expect(page.locator(".control-template [role=slider]")).to_have_attribute("aria-valuenow", "40")
+    assert plotted(
+        page, ".lesson-figures figure:first-child", "Math.max(...plot.data.flatMap((t) => t.customdata ?? []))"
+    ) == int(page.locator(".control-template [role=slider]").get_attribute("aria-valuemax"))
 
 
 def test_the_threshold_follows_a_drag_along_the_curve_until_it_is_let_go(page, server):

@@ -10,6 +10,7 @@ from eegdash.measures.arrays import BoolArray, FloatArray
 from eegdash.web.learn.lesson import Lesson, Settings, Slider, View
 
 SAMPLES = 90
+LAST_TEMPLATE = SAMPLES - 3
 SURVIVES, FAILS = style.RIGHT, "#b3403a"
 
 
@@ -43,7 +44,7 @@ def draw(settings: Settings) -> View:
     pick = {
         "mode": "lines+markers",
         "marker": {"size": 5},
-        "customdata": list(range(1, SAMPLES + 1)),
+        "customdata": [min(sample, LAST_TEMPLATE) for sample in range(1, SAMPLES + 1)],
         **style.hover(["Make this the template"] * SAMPLES),
     }
     data = [
@@ -84,7 +85,7 @@ LESSON = Lesson(
     question="What is the sample entropy of a perfect wave?",
     answer="Zero, once r is too small to confuse its rising and falling sides: every match survives, so A equals B.",
     controls=[
-        Slider("template", "Template (or click the trace)", 1, SAMPLES - 3, 1, 23),
+        Slider("template", "Template (or click the trace)", 1, LAST_TEMPLATE, 1, 23),
         Slider("m", "Template length, m", 1, 3, 1, 2),
         Slider("r", "Tolerance, r (SDs)", 0.1, 0.8, 0.05, 0.4),
         Slider("regularity", "Regularity (%)", 0, 100, 5, 65),

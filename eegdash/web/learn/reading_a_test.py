@@ -67,16 +67,9 @@ def draw(settings: Settings) -> View:
     thresholds = np.arange(0, 101)
     false_alarms, hits = ((scores > thresholds[:, None]).mean(axis=1) for scores in (control, ad))
     at, count = settings["threshold"], settings["markers"]
-    targets = style.dots(
-        false_alarms,
-        hits,
-        style.faded(INK, 0),
-        customdata=thresholds.tolist(),
-        **style.hover([f"Threshold {t}" for t in thresholds]),
-    )
-    roc = evidence.rocs(
-        {"": roc_curve(control, ad)}, [targets, style.dots([false_alarms[at]], [hits[at]], style.ACCENT, size=18)]
-    )
+    targets = style.dots(false_alarms, hits, style.faded(INK, 0), customdata=thresholds.tolist())
+    handle = style.dots([false_alarms[at]], [hits[at]], style.ACCENT, size=18, cliponaxis=False)
+    roc = evidence.rocs({"": roc_curve(control, ad)}, [targets, handle])
     roc["layout"]["xaxis"]["title"]["text"], roc["layout"]["yaxis"]["title"]["text"] = (
         "Controls called AD",
         "Patients found",
@@ -101,6 +94,7 @@ def draw(settings: Settings) -> View:
     return View(
         [roc, surgery, clinic, style.figure(lines, style.axis("Markers fused"), style.axis("AUC", range=[0.45, 1.03]))],
         readouts,
+        f"These rates come from only {len(ad)} patients and {len(control)} controls: 100% here is not 100% in a crowd.",
     )
 
 
