@@ -110,9 +110,9 @@ def _zhao(cohort: CohortEvidence) -> list[Finding]:
 
 def _hamadicharef(cohort: CohortEvidence) -> list[Finding]:
     markers = cohort.hamadicharef.markers if cohort.hamadicharef else cohort.markers
-    areas = [markers[key]["overall"].auc or 0 for key in published.HAMADICHAREF]
-    best, rest = areas[:3], areas[3:]
-    strong = [markers[key]["overall"] for key in list(published.HAMADICHAREF)[:3]]
+    eight = [markers[key]["overall"] for key in published.HAMADICHAREF]
+    areas = [each.auc or 0 for each in eight]
+    best, rest, strong = areas[:3], areas[3:], eight[:3]
     under = "" if cohort.hamadicharef else " (standard protocol)"
     findings = [
         Finding(

@@ -26,7 +26,13 @@ routes = Blueprint("lesson", __name__, url_prefix="/download")
 # Long enough for a score after an epoch or two is lost, and short enough to analyse between two frames of a drag.
 SECONDS, PAGE_SECONDS = 40, 7
 FULL_SLOWING, STEP = 0.8, 10
-_INJECTED = {"blinks": "few_blinks", "muscle": "muscle", "dead": "dead", "open": "frequent_blinks"}
+# Each switch's label, and the artefact that it injects.
+_SWITCHES = {
+    "blinks": ("Blinks", "few_blinks"),
+    "muscle": ("Muscle", "muscle"),
+    "dead": ("Dead electrode", "dead"),
+    "open": ("Open eyes", "frequent_blinks"),
+}
 # Looking ahead waits until the browser, which may share these cores, has drawn the last answer.
 PAUSE_SECONDS = 0.3
 _ahead = ThreadPoolExecutor(1)
@@ -37,7 +43,7 @@ def recording(percent: int, switches: tuple[str, ...], seconds: int = SECONDS) -
     made = synthetic.synthesise(
         slowing=FULL_SLOWING * percent / 100, seconds=seconds, alpha=0.25 if "open" in switches else 1
     )
-    for seed, (switch, kind) in enumerate(_INJECTED.items(), 2):
+    for seed, (switch, (_, kind)) in enumerate(_SWITCHES.items(), 2):
         if switch in switches:
             made = artefacts.inject(made, kind, seed=seed, site="P3")
     return made
@@ -61,7 +67,7 @@ def prepare() -> None:
 def _look_ahead(percent: int, switches: tuple[str, ...]) -> None:
     """Analyse what is one move away while the lecturer talks. A newer move takes over."""
     global _next_moves
-    toggled = [tuple(key for key in _INJECTED if (key in switches) != (key == switch)) for switch in _INJECTED]
+    toggled = [tuple(key for key in _SWITCHES if (key in switches) != (key == switch)) for switch in _SWITCHES]
     stops = [stop for stop in (percent + STEP, percent - STEP) if 0 <= stop <= 100]
     _next_moves = moves = [(percent, each) for each in toggled] + [(stop, switches) for stop in stops]
 
@@ -76,8 +82,9 @@ def _look_ahead(percent: int, switches: tuple[str, ...]) -> None:
 
 
 def draw(settings: Settings) -> View:
-    result, excerpt = _analysed(settings["slowing"], tuple(settings["add"]))
-    _look_ahead(settings["slowing"], tuple(settings["add"]))
+    percent, switches = settings["slowing"], tuple(settings["add"])
+    result, excerpt = _analysed(percent, switches)
+    _look_ahead(percent, switches)
     reference = library.main_reference()
     curve = curves.mse({"Synthetic": curves.mse_of(result, "posterior")}, reference, "posterior", brief=True)
     figures = [
@@ -93,7 +100,7 @@ def draw(settings: Settings) -> View:
         wording.quality_line(result),
         *(note for note in result.quality.notes if "blink" in note),
     ]
-    query = urlencode({"slowing": settings["slowing"], "add": ",".join(settings["add"])})
+    query = urlencode({"slowing": percent, "add": ",".join(switches)})
     return View(
         figures, readouts, [" ".join(caught), " ", html.A("Download as EDF", href=f"/download/synthetic.edf?{query}")]
     )
@@ -125,7 +132,7 @@ LESSON = Lesson(
     ),
     controls=[
         Slider("slowing", "Slowing (%)", 0, 100, STEP, 0),
-        Switches("add", "Add", {"blinks": "Blinks", "muscle": "Muscle", "dead": "Dead electrode", "open": "Open eyes"}),
+        Switches("add", "Add", {key: label for key, (label, _) in _SWITCHES.items()}),
     ],
     captions=["Synthetic traces, as recorded", "Sample entropy", "Multiscale entropy, back of the head"],
     grid='"a b" "a c"',
