@@ -13,7 +13,7 @@ from playwright.sync_api import Page
 from benchmarks.recordings import real_files, write_edf
 from benchmarks.timing import Row, against, best_of, duration, seconds_of
 from eegdash.web.case.page import TABS
-from scripts.live import LAPTOP, Server, choose, chromium, settle
+from scripts.live import LAPTOP, Server, choose, chromium, settle, visit
 
 HEADER = ["Action", "Median time", "Sent to the browser", "Target"]
 # Any change inside <main> counts as drawing. The stopwatch starts at the last click, key or choice of file.
@@ -108,13 +108,11 @@ def rows(data: Path) -> Iterator[Row]:
         yield felt(page, "Another electrode", [partial(choose, page, "maps-site", site) for site in sites])
         for minutes in (2, 60):
             server.finished(case_id := server.upload(write_edf(data, Path(folder, "long.edf"), minutes)))
-            page.goto(f"{server.url}/cases/{case_id}?tab=traces")
-            settle(page)
+            visit(page, f"{server.url}/cases/{case_id}?tab=traces")
             turns = [partial(page.keyboard.press, "PageDown")] * 7
             yield felt(page, f"A page of traces, of {minutes} minutes", turns, 0.2)
         for number, (lesson, control) in enumerate(_LESSON_CONTROLS.items(), 1):
-            page.goto(f"{server.url}/learn/{lesson}")
-            settle(page)
+            visit(page, f"{server.url}/learn/{lesson}")
             step = partial(page.locator(f".control-{control} [role=slider]").press, "ArrowRight")
             yield felt(page, f"A slider in lesson {number}", [step] * 5)
             if lesson == "slowing":

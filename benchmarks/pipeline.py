@@ -2,7 +2,7 @@
 
 import tempfile
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -33,19 +33,19 @@ def _row(work: str, own: float, rival: str, theirs: float, least: float) -> Row:
     ]
 
 
+def _on_one_core_and_two(rounds: int, work: Callable[[], object]) -> list[float]:
+    return best_of(rounds, on_cores(1)(work), on_cores(2)(work))
+
+
 def rows(data: Path) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         files = {minutes: write_edf(data, Path(folder, f"{minutes}.edf"), minutes) for minutes in (6, 20, 60)}
         x = epochs_of(open_recording(files[20], ReadOptions()), STANDARD)
         eegdash.analyse(files[6])
 
-        def on(cores: int, work: str) -> None:
-            with on_cores(cores):
-                list(in_parallel(multiscale_entropy, np.split(x, 60))) if work == "mse" else eegdash.analyse(files[20])
-
-        one, two = best_of(9, lambda: on(1, "mse"), lambda: on(2, "mse"))
+        one, two = _on_one_core_and_two(9, lambda: list(in_parallel(multiscale_entropy, np.split(x, 60))))
         yield _row("MSE of 20 minutes, two cores", two, "one core", one, 1.8)
-        one, two = best_of(7, lambda: on(1, "file"), lambda: on(2, "file"))
+        one, two = _on_one_core_and_two(7, lambda: eegdash.analyse(files[20]))
         yield _row("20 minutes from file to score, two cores", two, "one core", one, 1.8)
         antropy_mse(x[0])
         (peer,) = best_of(2, lambda: [antropy_mse(row) for row in x])

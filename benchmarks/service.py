@@ -22,7 +22,7 @@ from benchmarks.timing import Row, against, duration, peak_mib, resident_mib, se
 from eegdash.cases import tables
 from eegdash.cases.store import Store
 from eegdash.settings import Settings
-from scripts.live import LAPTOP, Server, chromium, settle
+from scripts.live import LAPTOP, Server, chromium, visit
 
 HEADER = ["Measure", "Found", "Target"]
 CLIENTS, RECORDINGS, STORED_CASES = 20, 200, 10_000
@@ -103,8 +103,7 @@ def _many_cases(data: Path, _folder: Path, server: Server) -> Iterator[Row]:
         connection.execute(tables.cases.insert(), copies)
     with chromium() as browser:
         page = timed(browser.new_page(viewport=LAPTOP))
-        page.goto(f"{server.url}/cases")
-        settle(page)
+        visit(page, f"{server.url}/cases")
         for name, action in (("next page", "#cases-next"), ("sort", "th:has-text('Label') button")):
             _, took, _, target = felt(page, name, [partial(page.click, action)] * 5)
             yield [f"{STORED_CASES:,} cases: {name}", took, target]

@@ -95,6 +95,11 @@ def settle(page: Page) -> None:
         page.wait_for_timeout(150)
 
 
+def visit(page: Page, address: str) -> None:
+    page.goto(address)
+    settle(page)
+
+
 def choose(page: Page, dropdown: str, option: str) -> None:
     page.click(f"#{dropdown}")
     page.locator(".dash-dropdown-content").get_by_text(option, exact=True).click()

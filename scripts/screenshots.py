@@ -9,7 +9,7 @@ from typing import Any
 import requests
 
 from eegdash.recording import artefacts, synthetic
-from scripts.live import LAPTOP, ROOT, Server, chromium, settle
+from scripts.live import LAPTOP, ROOT, Server, chromium, visit
 
 PICTURES = ROOT / "docs" / "pictures"
 
@@ -29,14 +29,14 @@ def main() -> None:
             server.finished(case_id := server.upload(path, **fields))
             return f"/cases/{case_id}"
 
-        def visit(year: int, slowing: float) -> str:
+        def yearly_case(year: int, slowing: float) -> str:
             made = artefacts.inject(synthetic.synthesise(slowing=slowing, seconds=180, seed=1), "muscle", seed=1)
             (path := Path(folder, f"synthetic-{year}.edf")).write_bytes(synthetic.to_edf(made))
             return analysed(path, patient_code="SYNTHETIC", recorded_on=f"{year}-03-02")
 
         # The real person's pages show derived figures only; every picture of a trace is synthetic.
         person = analysed(real, label="AHEPA sub-001 (CC0), one of the reference people", age=57, eyes_closed=True)
-        visits = [visit(2023, 0.1), visit(2024, 0.4), visit(2025, 0.7)]
+        visits = [yearly_case(2023, 0.1), yearly_case(2024, 0.4), yearly_case(2025, 0.7)]
         pages = {
             "upload": "/",
             "summary": person,
@@ -48,8 +48,7 @@ def main() -> None:
         }
         page = browser.new_page(viewport=LAPTOP)
         for name, address in pages.items():
-            page.goto(server.url + address)
-            settle(page)
+            visit(page, server.url + address)
             save(page.screenshot(full_page=True), name)
         pdf = requests.get(f"{server.url}/api/v1{person}/report.pdf").content
         save(subprocess.check_output(["pdftoppm", "-png", "-r", "90", "-l", "1", "-"], input=pdf), "report")

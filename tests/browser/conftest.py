@@ -1,5 +1,3 @@
-from urllib.parse import urlsplit
-
 import pytest
 from playwright.sync_api import expect
 
@@ -28,12 +26,9 @@ def new_page(browser):
     """Each page is a visitor of its own. A console error, or a request to another host, fails the test."""
     contexts, problems = [], []
 
-    def local_only(route):
-        if urlsplit(route.request.url).hostname == "127.0.0.1":
-            route.continue_()
-        else:
-            problems.append(route.request.url)
-            route.abort()
+    def refuse(route):
+        problems.append(route.request.url)
+        route.abort()
 
     def make(viewport=LAPTOP, tolerated=()):
         def note(text):
@@ -41,7 +36,7 @@ def new_page(browser):
                 problems.append(text)
 
         contexts.append(browser.new_context(viewport=viewport))
-        contexts[-1].route(lambda url: not url.startswith("http://127.0.0.1:"), local_only)
+        contexts[-1].route(lambda url: not url.startswith("http://127.0.0.1:"), refuse)
         page = contexts[-1].new_page()
         page.on("console", lambda message: message.type == "error" and note(message.text))
         page.on("pageerror", lambda error: note(str(error)))

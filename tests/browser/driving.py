@@ -2,12 +2,7 @@
 
 from axe_playwright_python.sync_playwright import Axe
 
-from scripts.live import settle
-
-
-def visit(page, address):
-    page.goto(address)
-    settle(page)
+from scripts.live import settle, visit
 
 
 def open_case(page, server, path, tab="summary", **fields):

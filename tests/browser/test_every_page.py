@@ -3,8 +3,8 @@ from playwright.sync_api import expect
 
 from eegdash.web.case.page import TABS
 from eegdash.web.learn.page import LESSONS
-from scripts.live import LAPTOP
-from tests.browser.driving import overflow, serious_findings, visit
+from scripts.live import LAPTOP, visit
+from tests.browser.driving import overflow, serious_findings
 from tests.sites import edf_bytes
 
 TABLET = {"width": 768, "height": 1024}

@@ -7,8 +7,8 @@ from eegdash.evidence.performance import scores_of
 from eegdash.reference import library
 from eegdash.reference.schema import AD
 from eegdash.web.learn.page import LESSONS
-from scripts.live import LAPTOP, eventually, settle
-from tests.browser.driving import click_point, overflow, plotted, point_of, press, visit
+from scripts.live import LAPTOP, eventually, settle, visit
+from tests.browser.driving import click_point, overflow, plotted, point_of, press
 
 
 def readout(page, name):

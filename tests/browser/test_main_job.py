@@ -7,9 +7,9 @@ from playwright.sync_api import expect
 
 import eegdash
 from eegdash.recording.electrodes import SITES
-from scripts.live import choose, eventually, settle
+from scripts.live import choose, eventually, settle, visit
 from tests import writers
-from tests.browser.driving import click_point, drop, open_case, open_tab, overflow, plotted, point_of, press, visit
+from tests.browser.driving import click_point, drop, open_case, open_tab, overflow, plotted, point_of, press
 from tests.shared import person
 
 

@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 from eegdash.cases import accounts
 from eegdash.cases.store import Store
 from eegdash.settings import Settings
-from scripts.live import Server
-from tests.browser.driving import open_tab, press, serious_findings, visit
+from scripts.live import Server, visit
+from tests.browser.driving import open_tab, press, serious_findings
 from tests.sites import PASSWORD, add_case
 
 

@@ -5,8 +5,8 @@ import requests
 from playwright.sync_api import expect
 
 from eegdash.recording import synthetic
-from scripts.live import Server, choose, eventually, settle
-from tests.browser.driving import drop, open_case, open_tab, plotted, press, visit
+from scripts.live import Server, choose, eventually, settle, visit
+from tests.browser.driving import drop, open_case, open_tab, plotted, press
 from tests.pdfs import pdf_pages
 from tests.sites import edf_bytes
 

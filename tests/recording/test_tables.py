@@ -3,7 +3,6 @@ import pytest
 
 from eegdash.errors import NeedsLabelsError, NeedsSamplingRateError, RecordingError
 from eegdash.recording.electrodes import SITES
-from tests import writers
 from tests.writers import HZ, read, signal, table
 
 X = signal(4)
@@ -84,7 +83,7 @@ def test_openbci_gives_its_rate_and_asks_which_channel_is_which(tmp_path):
 
 def test_only_a_sampling_rate_is_taken_from_the_heading_and_two_are_not_chosen_between(tmp_path):
     def with_heading(above):
-        return writers.read(writers.table(tmp_path / "a.csv", writers.signal(4), above=above, time=None))
+        return read(table(tmp_path / "a.csv", signal(4), above=above, time=None))
 
     assert with_heading("Heart rate: 110\nSampling rate: 200\n").hz == with_heading("# Rate: 200\n").hz == 200
     with pytest.raises(NeedsSamplingRateError, match="400 Hz and 200 Hz"):
