@@ -51,6 +51,12 @@ def _headset_drift(recording: Recording, rng: Generator) -> FloatArray:
     return 2.2 * _size_of_rhythms(recording) * rng.uniform(0.6, 1.4, (len(wander), 1)) * wander
 
 
+def _loose_cap(recording: Recording, rng: Generator) -> FloatArray:
+    """A headset's drift, which swings far wider for a few seconds whenever the cap slips."""
+    slips = _bursts(recording, rng, 1.5, seconds=(3.0, 4.0), shape=np.hanning)
+    return _headset_drift(recording, rng) * (1.5 + 12 * slips)
+
+
 def _muscle_tone(recording: Recording, rng: Generator) -> FloatArray:
     """A jaw and a brow that never relax: fast activity throughout, twice as large at the front and the temples."""
     fast = signal.butter(2, 25, "highpass", fs=recording.hz, output="sos")
@@ -103,6 +109,7 @@ _ADDED: dict[str, Callable[[Recording, Generator], FloatArray]] = {
 # These are in microvolts already.
 _ADDED_AS_THEY_ARE: dict[str, Callable[[Recording, Generator], FloatArray]] = {
     "headset_drift": _headset_drift,
+    "loose_cap": _loose_cap,
     "muscle_tone": _muscle_tone,
     "interference": _interference,
 }

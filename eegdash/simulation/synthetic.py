@@ -20,6 +20,17 @@ def coloured_noise(rng: np.random.Generator, shape: tuple[int, ...], exponent: f
     return _shaped_noise(rng, shape, np.where(lines > 0, np.maximum(lines, 1) ** (-exponent / 2), 0))
 
 
+def with_spectrum(
+    frequencies: FloatArray, decibels: FloatArray, *, seconds: float, hz: float, seed: int = 0
+) -> FloatArray:
+    """One trace of unit SD with this power spectrum, and nothing outside it. Only the phases are random."""
+    samples = round(seconds * hz)
+    amplitude = 10 ** (np.interp(fft.rfftfreq(samples, 1 / hz), frequencies, decibels, left=-300, right=-300) / 20)
+    phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, len(amplitude))
+    trace = fft.irfft(amplitude * np.exp(1j * phases), samples)
+    return trace / trace.std()
+
+
 def field(centre: Sequence[str], width: float, sites: Sequence[str] = SITES) -> FloatArray:
     """How strongly each site sees a source under the middle of `centre`: 1 above it, fading over `width` radians."""
     middle = on_sphere(centre).mean(axis=0)
