@@ -139,7 +139,7 @@ def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False)
         coloraxis={
             "cmin": scale.low,
             "cmax": scale.high,
-            "colorscale": [[n / (len(scale.colours) - 1), colour] for n, colour in enumerate(scale.colours)],
+            "colorscale": style.colour_scale(scale.colours),
             "colorbar": colour_bar,
         },
         margin={"l": 0, "r": 0, "t": 0, "b": 0},

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from eegdash.figures import style
 from eegdash.figures.style import CONTROLS, INK, PATIENTS, Figure
 from eegdash.reference.numbers import Number
-from eegdash.reference.schema import AD, CONTROL, Reference, Spread
+from eegdash.reference.schema import AD, CONTROL, Person, Reference, Spread
 from eegdash.scoring.verdict import AD_LIKE_ABOVE, CONTROL_LIKE_BELOW
 
 _ZONES = (
@@ -18,17 +18,12 @@ _ZONES = (
 _STACK_POINTS = 2.5
 
 
-def score_scale(value: Number, low: Number, high: Number, reference: Reference) -> Figure:
-    """Each reference person is one mark, at the score that they got from a model fitted without them."""
-    data, rows = [], {}
-    for floor, group, look in ((1.15, CONTROL, CONTROLS), (0.15, AD, PATIENTS)):
-        scores = sorted(p.score for p in reference.people if p.group == group and p.score is not None)
-        columns = [round(score / _STACK_POINTS) for score in scores]
-        step = min(0.17, 0.75 / max(Counter(columns).values(), default=1))
-        heights = [floor + step * columns[:n].count(column) for n, column in enumerate(columns)]
-        texts = style.hover([f"{look.name}: {score:.0f}" for score in scores])
-        data.append(style.dots(scores, heights, style.faded(look.colour, 0.85), size=7, symbol=look.symbol, **texts))
-        rows[floor + 0.25] = look.name
+def score_scale(value: Number, low: Number, high: Number, reference: Reference, *, without: str = "") -> Figure:
+    """Each reference person is one mark, at the score that they got from a model fitted without them.
+
+    `without` names one of them to leave out: the one whose score this is.
+    """
+    data, rows = _people([person for person in reference.people if person.participant_id != without])
     if value is not None:
         data.append(style.line([value, value], [0, 2.4], INK, width=1, dash="dot"))
         data.append(style.line([low, high], [2.4, 2.4], INK, width=3))
@@ -46,6 +41,34 @@ def score_scale(value: Number, low: Number, high: Number, reference: Reference) 
         shapes=[style.box(start, stop, 0, 3.2, style.faded(colour, 0.08)) for start, stop, _, colour in _ZONES],
         annotations=[style.label((start + stop) / 2, 2.95, name, colour=INK) for start, stop, name, _ in _ZONES],
     )
+
+
+def under_threshold(threshold: int, reference: Reference) -> Figure:
+    """The reference people on either side of one line. A click's customdata is the score under it."""
+    data, rows = _people(reference.people)
+    data.append(style.line([threshold, threshold], [0, 2.4], style.ACCENT, width=3))
+    data.append(style.dots(range(101), [1] * 101, style.faded(INK, 0), customdata=list(range(101))))
+    return style.figure(
+        data,
+        style.axis("Score (0 to 100)", range=[-2.5, 102.5], dtick=25, showgrid=False),
+        style.axis(range=[0, 2.4], tickvals=list(rows), ticktext=list(rows.values()), showgrid=False),
+        shapes=[style.box(threshold, 102.5, 0, 2.4, style.faded(PATIENTS.colour, 0.08))],
+        annotations=[style.label(102, 2.4, "called AD", colour=INK, xanchor="right", yanchor="top")],
+    )
+
+
+def _people(people: Sequence[Person]) -> tuple[list[style.Trace], dict[float, str]]:
+    """A row of marks for each group, and each row's height and name."""
+    data, rows = [], {}
+    for floor, group, look in ((1.15, CONTROL, CONTROLS), (0.15, AD, PATIENTS)):
+        scores = sorted(p.score for p in people if p.group == group and p.score is not None)
+        columns = [round(score / _STACK_POINTS) for score in scores]
+        step = min(0.17, 0.75 / max(Counter(columns).values(), default=1))
+        heights = [floor + step * columns[:n].count(column) for n, column in enumerate(columns)]
+        texts = style.hover([f"{look.name}: {score:.0f}" for score in scores])
+        data.append(style.dots(scores, heights, style.faded(look.colour, 0.85), size=7, symbol=look.symbol, **texts))
+        rows[floor + 0.25] = look.name
+    return data, rows
 
 
 def score_over_time(dates: Sequence[str], scores: Sequence[tuple[Number, Number, Number]]) -> Figure:

@@ -15,6 +15,8 @@ Trace = dict[str, Any]
 INK, MUTED, GRID, PAPER = "#17212b", "#55626f", "#e6eaee", "#ffffff"
 LEFT, RIGHT = "#5b3a9e", "#11734b"
 ACCENT = "#5b3a9e"
+# As assets/viewer-draw.js has them.
+STATE_COLOURS = {"awake": INK, "eyes_open": "#e0a800", "drowsy": "#8f6fd0", "artefact": "#b3403a"}
 FONT = '"Segoe UI", system-ui, -apple-system, "DejaVu Sans", sans-serif'
 
 
@@ -38,6 +40,10 @@ def look_of(group: str) -> Look:
 def faded(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def colour_scale(colours: Sequence[str]) -> list[list[Any]]:
+    return [[n / (len(colours) - 1), colour] for n, colour in enumerate(colours)]
 
 
 def numbers(values: ArrayLike | Sequence[float | None]) -> list[Any]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eegdash.analysis.filtering import Excerpt
-from eegdash.analysis.rejection import REASONS
+from eegdash.analysis.rejection import REASONS, Reason
 from eegdash.figures import style
 from eegdash.figures.style import INK, Figure
 from eegdash.formatting import clock
@@ -20,7 +20,7 @@ from eegdash.scoring.result import Result
 SENSITIVITIES = (10, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000)  # µV between two rows
 _COLOURS = {"left": style.LEFT, "right": style.RIGHT, "midline": INK}
 _STEPS_PER_ROW = 1000  # traces travel as 16-bit integers
-LEFT_OUT_FILL, SET_ASIDE_COLOUR = "#f3dcdc", "#9aa4ae"
+SET_ASIDE_COLOUR = "#9aa4ae"
 LETTERS_ACROSS = 80  # of a mark's label, on the narrowest page
 MARGINS = {"l": 74, "r": 68, "t": 2, "b": 40}  # pixels
 
@@ -32,7 +32,11 @@ class DrawnRow(NamedTuple):
 
 
 def state_label(state: str) -> str:
-    return {"used": "used", "spare": "usable, not needed"}.get(state) or f"left out: {REASONS[state]}"
+    return {"used": "scored", "spare": "usable, not needed"}.get(state) or f"left out: {REASONS[state]}"
+
+
+def left_out_fill(reason: str) -> str:
+    return style.faded(style.STATE_COLOURS[Reason(reason).state], 0.18)
 
 
 def fitting_sensitivity(result: Result) -> int:
@@ -89,7 +93,7 @@ def page(
     for first, state in zip(detail.epoch_starts, detail.epoch_states, strict=True):
         last = first + detail.protocol.epoch_seconds
         if state in REASONS and first < stop and last > start:
-            shapes.append(style.box(max(first, start), min(last, stop), bottom, top, LEFT_OUT_FILL))
+            shapes.append(style.box(max(first, start), min(last, stop), bottom, top, left_out_fill(state)))
             labels.append(
                 style.label(max(first, start), bottom, state_label(state), colour=INK, xanchor="left", yanchor="bottom")
             )

@@ -10,6 +10,7 @@ from eegdash.analysis.rejection import REASONS, Reason
 from eegdash.cases import results
 from eegdash.errors import EegdashError
 from eegdash.figures import traces
+from eegdash.figures.style import STATE_COLOURS
 from eegdash.formatting import clock
 from eegdash.recording import marks
 from eegdash.recording.derivations import MONTAGES
@@ -40,10 +41,13 @@ _KEYS = {
 }
 # As assets/viewer-draw.js colours them.
 _LEGEND = (
-    ("Scored", "#17212b", ""), ("Usable, not needed", "#9aa7b3", ""), ("Eyes open", "#e0a800", "left-out"),
-    ("Drowsy or asleep", "#8f6fd0", "left-out"), ("Artefact or not rest", "#b3403a", "left-out"),
+    ("Scored", STATE_COLOURS["awake"], ""),
+    ("Usable, not needed", "#9aa7b3", ""),
+    ("Eyes open", STATE_COLOURS["eyes_open"], "left-out"),
+    ("Drowsy or asleep", STATE_COLOURS["drowsy"], "left-out"),
+    ("Artefact or not rest", STATE_COLOURS["artefact"], "left-out"),
     ("✎ By hand", "#0072b2", "left-out"),
-)  # fmt: skip
+)
 
 
 def render(view: CaseView) -> Component:
