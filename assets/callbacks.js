@@ -2,6 +2,8 @@
 (() => {
   "use strict";
   const dash = (window.dash_clientside = window.dash_clientside || {});
+  const USUAL_TYPE_PIXELS = 14;
+  const PIXEL_KEYS = new Set(["size", "width", "thickness", "l", "r", "t", "b"]);
   let asking = false;
 
   const trigger = () => {
@@ -44,9 +46,16 @@
       if (id?.preset) dash.set_props({ control: id.preset }, { value: id.to });
     },
 
-    shareLesson(_values, lesson) {
+    // Type, lines and marks grow with the page's own type, which on a slide follows the screen.
+    enlargeFigures(figures) {
+      const factor = parseFloat(getComputedStyle(document.documentElement).fontSize) / USUAL_TYPE_PIXELS;
+      const enlarge = (key, value) => (PIXEL_KEYS.has(key) && typeof value === "number" ? value * factor : value);
+      return factor === 1 ? figures : JSON.parse(JSON.stringify(figures), enlarge);
+    },
+
+    shareLesson(_values, screen) {
       const controls = dash.callback_context.inputs_list[0];
-      if (!lesson || !controls.length) return;
+      if (screen?.slide !== null || !controls.length) return;
       const query = new URLSearchParams(controls.map(({ id, value }) => [id.control, String(value ?? "")]));
       history.replaceState(history.state, "", `${location.pathname}?${query}`);
     },

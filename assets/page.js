@@ -89,6 +89,9 @@
         if (control.getAttribute("aria-label") !== label) control.setAttribute("aria-label", label);
       }
     }
+    for (const caption of document.querySelectorAll(".lesson-figures figcaption")) {
+      caption.nextElementSibling?.setAttribute("aria-label", caption.textContent); // it changes with the controls
+    }
     for (const link of document.querySelectorAll("nav a")) link.setAttribute("aria-current", link.matches(".current") ? "page" : "false");
     const heading = document.querySelector("h1")?.textContent; // a case's is its code, age and date, never its label
     document.title = heading ? `${heading} · eegdash` : "eegdash";

@@ -14,6 +14,7 @@ from playwright.sync_api import Page
 from benchmarks.recordings import real_files, write_edf
 from benchmarks.timing import Row, against, best_of, duration, seconds_of
 from eegdash.web.case.page import TABS
+from eegdash.web.learn.course import talk
 from scripts.live import LAPTOP, Server, choose, chromium, settle, visit
 
 HEADER = ["Action", "Median time", "Sent to the browser", "Target"]
@@ -45,7 +46,8 @@ _HOLD_PAGE_DOWN = """async () => {
 }"""
 _LESSON_CONTROLS = {
     "sample-entropy": "template", "scales": "scale", "rhythm": "frequency",
-    "slowing": "slowing", "people": "person", "reading-a-test": "threshold",
+    "slowing": "slowing", "what-fools-it": "at", "people": "person",
+    "reading-a-test": "threshold", "prevalence": "surgery", "overfitting": "markers",
 }  # fmt: skip
 
 
@@ -113,7 +115,6 @@ def rows(data: Path) -> Iterator[Row]:
             page.goto(server.url, wait_until="commit")
             page.wait_for_selector("#drop-zone input", state="attached")
 
-        page.wait_for_timeout(3000)  # the server is still preparing a lesson
         yield ["First page ready for a file, nothing cached", duration(seconds_of(first_page)), "", ""]
         page.close()
         page = timed(browser.new_page(viewport=LAPTOP))
@@ -134,7 +135,10 @@ def rows(data: Path) -> Iterator[Row]:
         for action, key in (("a page on", "PageDown"), ("a second on", "ArrowRight"), ("gain", "ArrowUp")):
             yield felt(page, f"Traces of 60 minutes: {action}", [partial(page.keyboard.press, key)] * 5, 0.05)
         yield _held_key(page)
-        for number, (lesson, control) in enumerate(_LESSON_CONTROLS.items(), 1):
+        visit(page, f"{server.url}/learn/slides/1")
+        page.wait_for_timeout(10_000)  # the server prepares the later lessons meanwhile
+        yield felt(page, "The next slide", [partial(page.keyboard.press, "PageDown")] * (len(talk()) - 1))
+        for number, (lesson, control) in enumerate(_LESSON_CONTROLS.items(), 2):
             visit(page, f"{server.url}/learn/{lesson}")
             step = partial(page.locator(f".control-{control} [role=slider]").press, "ArrowRight")
             answer = ", answer worked out beforehand" if lesson == "slowing" else ""

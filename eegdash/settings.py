@@ -22,6 +22,7 @@ class Settings(BaseSettings):
     retention_days: int | None = Field(default=None, ge=1)
     require_login: bool = False
     demo: bool = False
+    examples: Path | None = None
     idle_minutes: float = Field(default=30, gt=0)
     behind_proxy: bool = False
     redis_url: str | None = Field(default=None, repr=False)

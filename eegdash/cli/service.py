@@ -39,12 +39,19 @@ def serve(
     data_dir: DataDir = None,
     require_login: Annotated[bool, Option("--require-login", help="Require sign-in on loopback too.")] = False,
     demo: Annotated[bool, Option("--demo", help="For a class: examples only, no uploads, no stored cases.")] = False,
+    examples: Annotated[
+        Path | None,
+        Option(metavar="FOLDER", help="De-identified recordings for Learn. Every visitor sees their traces."),
+    ] = None,
 ) -> None:
     """Serve the app."""
     from eegdash.settings import load_settings
     from eegdash.web.server import run
 
-    run(load_settings(data_dir=data_dir, require_login=require_login or None, demo=demo or None), host, port)
+    settings = load_settings(
+        data_dir=data_dir, require_login=require_login or None, demo=demo or None, examples=examples
+    )
+    run(settings, host, port)
 
 
 def worker(data_dir: DataDir = None) -> None:

@@ -60,6 +60,10 @@ def in_brief(score: Score) -> str:
     return headline(score) if score.value is None else f"{score.value:.0f} ({interval(score)}), {headline(score)}"
 
 
+def without_interval(score: Score) -> str:
+    return headline(score) if score.value is None else f"{score.value:.0f}, {headline(score)}"
+
+
 def how_much(result: Result) -> str:
     count = len(result.recording.electrodes)
     used = f"{duration(result.quality.seconds_used)} used of {duration(result.recording.seconds)}"

@@ -15,7 +15,7 @@ from eegdash.cases import drives
 from eegdash.cases.store import Store
 from eegdash.settings import Settings
 from eegdash.web import api, downloads, failures, guard, shell, sign_in
-from eegdash.web.learn import slowing
+from eegdash.web.learn import examples_folder, slowing
 from eegdash.web.site import Site
 from eegdash.web.uploads import StreamingRequest
 
@@ -31,7 +31,9 @@ _COMPRESSED = ("application/json", "application/javascript", "text/javascript")
 def create_server(settings: Settings, *, host: str | None = None) -> Flask:
     """`host` is the address to be bound. Where it is unknown, as under another WSGI server, sign-in is required."""
     on_loopback = host is not None and guard.is_loopback(host) and not (settings.require_login or settings.behind_proxy)
-    site = Site(Store(settings), requires_login=not (on_loopback or settings.demo), loopback_only=on_loopback)
+    requires_login = not (on_loopback or settings.demo)
+    examples = examples_folder.load(settings, requires_login=requires_login) if settings.examples else []
+    site = Site(Store(settings), requires_login=requires_login, loopback_only=on_loopback, examples=examples)
     for suffix, media_type in _MEDIA_TYPES.items():  # Windows' registry may say that a script is plain text
         mimetypes.add_type(media_type, suffix)
     if warning := drives.network_warning(settings):

@@ -5,6 +5,7 @@ from dash import ALL, Dash, Input, ctx, dcc, html
 from eegdash.cases import intake, listing
 from eegdash.errors import BusyError
 from eegdash.web import checklist, parts
+from eegdash.web.learn import own_recordings
 from eegdash.web.parts import Component
 from eegdash.web.site import site, store, viewer
 
@@ -28,8 +29,9 @@ def render() -> Component:
             html.H1("Examples" if site().is_demo else "New recording"),
             html.P([opening, " ", checklist.link()], className="lead"),
             *([] if site().is_demo else [_upload()]),
+            _lecturer_s_recordings(),
             parts.card(
-                "No recording to hand?",
+                "Synthetic examples" if site().is_demo else "No recording to hand?",
                 parts.quiet("These are synthetic: made by a program, from nobody. They go through the real analysis."),
                 html.Div(examples, className="row"),
             ),
@@ -39,6 +41,17 @@ def render() -> Component:
         ],
         className="narrow stack",
     )
+
+
+def _lecturer_s_recordings() -> Component:
+    links = [
+        dcc.Link(own.name, href=own_recordings.address_of(number, own), className="button")
+        for number, own in enumerate(site().examples, 1)
+    ]
+    if not links:
+        return None
+    about = parts.quiet("They open under Learn, and do not become cases.")
+    return parts.card("The lecturer's recordings", about, html.Div(links, className="row"))
 
 
 def _upload() -> Component:

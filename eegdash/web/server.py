@@ -6,8 +6,6 @@ import signal
 import socket
 import sys
 import tempfile
-import threading
-import time
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +14,6 @@ from waitress import create_server
 from eegdash.errors import EegdashError
 from eegdash.settings import Settings
 from eegdash.web import app, refusals
-from eegdash.web.learn import slowing
 from eegdash.web.site import Site
 from eegdash.web.uploads import MOST_UPLOAD_BODY
 
@@ -41,7 +38,6 @@ def run(settings: Settings, host: str, port: int) -> None:
         tempfile.tempdir = str(site.store.scratch)  # Waitress spools uploads there
         server = _listen(flask_app, host, port, settings)
         site.supervisor()
-        threading.Thread(target=_warm_up, args=[site], daemon=True).start()
         bound = getattr(server, "effective_port", None) or server.effective_listen[0][1]
         mode = "Demonstration: no uploads." if settings.demo else f"Cases are kept in {settings.data_dir}."
         print(
@@ -89,10 +85,3 @@ def _bind(host: str, port: int) -> list[socket.socket]:
             listeners.append(listener)
         unless_bound.pop_all()
     return listeners
-
-
-def _warm_up(site: Site) -> None:
-    """The lessons run the kernels in this process. They load from the cache once a worker has compiled them."""
-    while not (site.store.settings.redis_url or site.supervisor().workers.is_ready()):
-        time.sleep(0.5)
-    slowing.prepare()

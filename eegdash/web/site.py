@@ -1,6 +1,7 @@
 """What a request can reach: the running site, and the viewer that the guard let in."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from flask import current_app, g
@@ -8,6 +9,7 @@ from flask import current_app, g
 from eegdash.cases.access import Viewer
 from eegdash.cases.store import Store
 from eegdash.jobs.supervisor import Supervisor
+from eegdash.web.learn.example import Example
 
 
 @dataclass
@@ -15,6 +17,7 @@ class Site:
     store: Store
     requires_login: bool
     loopback_only: bool
+    examples: Sequence[Example] = ()  # from a lecturer's folder
     _supervisor: Supervisor | None = None
     _starting: threading.Lock = field(default_factory=threading.Lock)
 

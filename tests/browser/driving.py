@@ -4,6 +4,8 @@ from axe_playwright_python.sync_playwright import Axe
 
 from scripts.live import eventually, settle, visit
 
+PROJECTOR = {"width": 1024, "height": 768}
+
 
 def open_case(page, server, path, tab="summary", **fields):
     server.finished(case_id := server.upload(path, **fields))

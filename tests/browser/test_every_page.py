@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from eegdash.web.case.page import TABS
-from eegdash.web.learn.page import LESSONS
+from eegdash.web.learn.course import lessons
 from scripts.live import LAPTOP, visit
 from tests.browser.driving import overflow, serious_findings
 from tests.sites import edf_bytes
@@ -12,7 +12,7 @@ PAGES = [
     *("/", "/cases", "/cases/{failed}", "/nowhere", "/checklist"),
     *(f"/cases/{{case}}?tab={tab}" for tab in TABS),
     *(f"/evidence/{part}" for part in ("", "everyday", "markers", "papers", "robustness")),
-    *(f"/learn/{slug}" for slug in LESSONS),
+    *(f"/learn/{slug}" for slug in (*lessons(), "slides/4", "notes")),
 ]
 
 

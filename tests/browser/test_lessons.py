@@ -6,9 +6,9 @@ from playwright.sync_api import expect
 from eegdash.evidence.performance import scores_of
 from eegdash.reference import library
 from eegdash.reference.schema import AD
-from eegdash.web.learn.page import LESSONS
+from eegdash.web.learn.course import lessons
 from scripts.live import LAPTOP, eventually, settle, visit
-from tests.browser.driving import click_point, overflow, plotted, point_of, press
+from tests.browser.driving import PROJECTOR, click_point, open_tab, overflow, plotted, point_of, press
 
 
 def readout(page, name):
@@ -29,12 +29,12 @@ def slide(page, control, key):
         ("sample-entropy", "regularity", "Sample entropy", -1),
         ("sample-entropy", "r", "All matching pairs", 1),
         ("scales", "scale", "White noise: entropy", -1),
-        ("rhythm", "frequency", "first trough", -1),
+        ("rhythm", "frequency", "First clear trough", -1),
         ("rhythm", "r", "Entropy at scale 1", -1),
         ("slowing", "slowing", "Score", 1),
         ("reading-a-test", "threshold", "Sensitivity", -1),
-        ("reading-a-test", "surgery", "True alarms, surgery", 1),
-        ("reading-a-test", "markers", "AUC in-sample", 1),
+        ("prevalence", "surgery", "true, surgery", 1),
+        ("overfitting", "markers", "AUC, people seen", 1),
     ],
 )
 def test_a_control_moves_its_number_and_the_address_keeps_it(page, server, lesson, control, name, direction):
@@ -51,7 +51,7 @@ def test_presets_and_clicks_set_their_sliders(page, server):
     visit(page, f"{server.url}/learn/rhythm")
     press(page, "5 Hz")
     expect(readout(page, "One period")).to_have_text("40 samples")
-    page.get_by_role("link", name="1. Sample entropy").click()
+    page.get_by_role("link", name="2. Sample entropy").click()
     expect(readout(page, "This template")).to_be_visible()
     visit(page, page.url)
     click_point(page, ".lesson-figures", 40)
@@ -64,7 +64,7 @@ def test_presets_and_clicks_set_their_sliders(page, server):
 def test_the_threshold_follows_a_drag_along_the_curve_until_it_is_let_go(page, server):
     visit(page, f"{server.url}/learn/reading-a-test")
     patients = scores_of(library.main_reference().people, AD)
-    start, *stops = (point_of(page, ".lesson-figures figure:first-child", threshold) for threshold in (40, 80, 15))
+    start, *stops = (point_of(page, ".panel-roc", threshold) for threshold in (40, 80, 15))
     page.mouse.move(*start)
     page.mouse.down()
     for threshold, stop in zip((80, 15), stops, strict=True):
@@ -95,6 +95,14 @@ def test_the_quality_checks_catch_what_is_switched_on(page, server):
     assert (result["recording"]["synthetic"], result["quality"]["bad_electrodes"]) == (True, ["P3"])
 
 
+def test_a_click_on_the_vigilance_strip_moves_the_traces(page, server):
+    visit(page, f"{server.url}/learn/what-fools-it")
+    expect(page.locator(".panel-traces")).to_contain_text("left out: signs of dozing")
+    click_point(page, ".panel-strip", 20)
+    expect(page.locator(".panel-traces")).to_contain_text("0:20")
+    expect(page.locator(".panel-traces")).not_to_contain_text("left out")
+
+
 def test_the_gallery_and_its_quiz(page, server):
     visit(page, f"{server.url}/learn/people")
     assert number(page, "Cross-validated score") < 50
@@ -108,10 +116,14 @@ def test_the_gallery_and_its_quiz(page, server):
     expect(readout(page, "Diagnosis")).to_have_text("Hidden")
 
 
-@pytest.mark.parametrize("viewport", [LAPTOP, {"width": 1920, "height": 1080}], ids=["laptop", "projector"])
-def test_each_lesson_is_one_screen_with_its_answer_open(new_page, server, viewport):
-    page = new_page(viewport)
-    for slug in LESSONS:
-        visit(page, f"{server.url}/learn/{slug}")
+def test_each_lesson_is_one_screen_with_its_answer_open(page, server):
+    visit(page, f"{server.url}/learn")
+    for number, lesson in enumerate(lessons().values(), 1):
+        open_tab(page, f"{number}. {lesson.tab}")
         page.click(".question summary")
-        assert overflow(page) == [0, 0], slug
+        for viewport in (LAPTOP, {"width": 1920, "height": 1080}, PROJECTOR):
+            page.set_viewport_size(viewport)
+            assert overflow(page) == [0, 0], (lesson.slug, viewport)
+        if lesson.slug == "slowing":
+            settle(page)
+            assert page.locator(".panel-traces .nsewdrag").bounding_box()["width"] > 450

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from eegdash.cases import accounts
 from eegdash.cases.store import Store
 from eegdash.settings import Settings
-from scripts.live import Server, visit
+from scripts.live import Server, settle, visit
 from tests.browser.driving import open_tab, press, serious_findings
 from tests.sites import PASSWORD, add_case
 
@@ -57,3 +57,15 @@ def test_a_demonstration_takes_no_upload_and_keeps_students_apart(new_page, tmp_
         for address in ("/learn/slowing", "/evidence"):
             visit(other, server.url + address)
             assert other.locator(".chart").count() >= 2
+
+
+def test_a_lecturer_s_folder_is_among_a_demonstration_s_examples(page, tmp_path, recording):
+    (tmp_path / "own").mkdir()
+    recording.rename(tmp_path / "own" / "visit.edf")
+    with Server(tmp_path / "data", "--demo", "--examples", str(tmp_path / "own")) as server:
+        assert server.log.read_text().startswith("WARNING: There is no sign-in")
+        visit(page, server.url)
+        page.get_by_role("link", name="Recording 1").click()
+        expect(page.locator("#lesson-readouts")).to_contain_text("AD-like")
+        settle(page)
+        assert serious_findings(page) == []

@@ -28,7 +28,7 @@ from eegdash.scoring.assess import Circumstances
 from eegdash.settings import Settings
 from eegdash.simulation.focus import with_focus
 from eegdash.simulation.synthetic import synthesise
-from eegdash.web.learn.page import LESSONS
+from eegdash.web.learn.course import lessons
 from tests.pdfs import pdf_pages
 from tests.sites import add_case
 
@@ -120,7 +120,7 @@ def test_every_figure_passes_plotly_s_own_checks():
             for block in blocks + accuracy.difference_blocks(evidence, "relative_theta")
             if isinstance(block, Chart)
         ),
-        *(figure for lesson in LESSONS.values() for figure in lesson.draw(lesson.settings({})).figures),
+        *(panel.figure for lesson in lessons().values() for panel in lesson.draw(lesson.settings({})).panels.values()),
     ]
     assert all(go.Figure(figure).data for figure in figures)
 

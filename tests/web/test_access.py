@@ -18,8 +18,8 @@ VALUES = {
     "maps-mode": "values", "maps-site": "O1", "mse-site": "O1", "spectrum-place": "O1", "markers-place": "O1",
     "traces-request": {"action": "note", "at": 1}, "traces-note": "A note", "cases-only": "all", "maps-scale": "person",
     "traces-site": "O1", "cases-view": {"sort": "number", "descending": True, "page": 0},
-    "case-drawn": None, "evidence-prevalence": 5, "lesson-slug": "scales", "failed-rate": "200",
-    "traces-from": "0:00", "traces-to": "0:05",
+    "case-drawn": None, "evidence-prevalence": 5, "lesson-screen": {"lesson": "scales", "slide": None},
+    "failed-rate": "200", "traces-from": "0:00", "traces-to": "0:05",
 }  # fmt: skip
 WILDCARDS = {
     "overrule": "force",

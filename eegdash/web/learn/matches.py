@@ -1,4 +1,4 @@
-"""Lesson 1: sample entropy by eye."""
+"""Sample entropy by eye."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -7,10 +7,12 @@ from eegdash.figures import style
 from eegdash.figures.style import INK, MUTED
 from eegdash.measures import sample_entropy
 from eegdash.measures.arrays import BoolArray, FloatArray
-from eegdash.web.learn.lesson import Lesson, Settings, Slider, View
+from eegdash.web.learn.controls import Slider
+from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
 
 SAMPLES = 90
 LAST_TEMPLATE = SAMPLES - 3
+MATCHING, SURVIVING, ENTROPY = "All matching pairs, B", "Surviving pairs, A", "Sample entropy, ln(B / A)"
 SURVIVES, FAILS = style.RIGHT, "#b3403a"
 
 
@@ -49,9 +51,9 @@ def draw(settings: Settings) -> View:
     }
     data = [
         style.line(time, x, MUTED, width=1, **pick),
-        *runs(np.flatnonzero(shorter[own] & ~longer[own]).tolist(), "Matches, then parts", FAILS, "x"),
-        *runs(np.flatnonzero(longer[own]).tolist(), "Matches one sample more", SURVIVES, "diamond"),
-        *runs([own], "Template (open mark: the next sample)", INK, "circle"),
+        *runs(np.flatnonzero(shorter[own] & ~longer[own]).tolist(), "Then strays", FAILS, "x"),
+        *runs(np.flatnonzero(longer[own]).tolist(), "Then stays close", SURVIVES, "diamond"),
+        *runs([own], "Template", INK, "circle"),
     ]
     bands = [
         style.box(0, SAMPLES + 1, x[own + k] - r, x[own + k] + r, style.faded(INK if k < m else SURVIVES, 0.09))
@@ -66,11 +68,12 @@ def draw(settings: Settings) -> View:
     value = sample_entropy(x, m=m, r=r)
     readouts = {
         "This template": f"{longer[own].sum()} of {shorter[own].sum()} survive",
-        "All matching pairs, B": str(shorter.sum() // 2),
-        "Surviving pairs, A": str(longer.sum() // 2),
-        "Sample entropy, ln(B / A)": "undefined" if np.isnan(value) else f"{value:.2f}",
+        MATCHING: str(shorter.sum() // 2),
+        SURVIVING: str(longer.sum() // 2),
+        ENTROPY: "undefined" if np.isnan(value) else f"{value:.2f}",
     }
-    return View([figure], readouts)
+    caption = "A synthetic trace. The bands lie within r of the template; an open mark is the next sample"
+    return View({"trace": Panel(caption, figure)}, readouts)
 
 
 LESSON = Lesson(
@@ -79,7 +82,7 @@ LESSON = Lesson(
     title="Sample entropy by eye",
     text=(
         "Take a template of m samples, and find every other place where the trace does the same, to within r. "
-        "Then look one sample further: some matches stay close, and some part. "
+        "Then look one sample further: some matches stay close, and some stray. "
         "Sample entropy counts this for all templates. The more that survive, the lower it is."
     ),
     question="What is the sample entropy of a perfect wave?",
@@ -90,8 +93,41 @@ LESSON = Lesson(
         Slider("r", "Tolerance, r (SDs)", low=0.1, high=0.8, step=0.05, default=0.4),
         Slider("regularity", "Regularity (%)", low=0, high=100, step=5, default=65),
     ],
-    captions=["A synthetic trace. Grey bands lie within r of the template; the green one, of its next sample"],
-    grid='"a"',
+    grid='"trace"',
     draw=draw,
-    dragged="template",
+    dragged={"trace": "template"},
+    slides=[
+        Slide(
+            idea="Does a pattern repeat?",
+            notes=(
+                "Take two samples in a row, in black: that is the template. Every coloured place does the same, to "
+                "within a tolerance called r. Now look one sample further, at the open marks. Green ones stay close "
+                "to the template, and survive; red ones stray. Click the trace to choose another template."
+            ),
+            grid='"trace"',
+            controls=["template"],
+            readouts=["This template"],
+        ),
+        Slide(
+            idea="Regular: matches survive, entropy is low",
+            notes=(
+                "Count this for every template. B pairs match, and A of them still match one sample on. In a regular "
+                "wave most do, so the logarithm of B over A is small. That is sample entropy."
+            ),
+            grid='"trace"',
+            settings={"regularity": 90},
+            controls=["regularity"],
+            readouts=[MATCHING, SURVIVING, ENTROPY],
+        ),
+        Slide(
+            idea="Irregular: matches stray, entropy is high",
+            notes=(
+                "In noise, the last two samples say nothing of the next. Few matches survive, and the entropy is high."
+            ),
+            grid='"trace"',
+            settings={"regularity": 20},
+            controls=["regularity"],
+            readouts=[MATCHING, SURVIVING, ENTROPY],
+        ),
+    ],
 )

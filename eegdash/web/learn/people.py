@@ -1,58 +1,128 @@
-"""Lesson 5: real people of the reference, with scores from models that had not seen them."""
+"""Real people of the reference, with scores from models that had not seen them."""
 
-import random
+from collections.abc import Sequence
 from functools import cache
 
+import numpy as np
+
 from eegdash.figures import curves, maps, score
+from eegdash.measures.arrays import FloatArray
+from eegdash.recording.electrodes import COMMON
 from eegdash.reference import library
 from eegdash.reference.schema import AD, CONTROL, Person
 from eegdash.report import wording
-from eegdash.web.learn.lesson import Choice, Lesson, Settings, Slider, View
+from eegdash.web.learn.controls import Choice, Slider
+from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
 
 SHELF = 10
+SCORE = "Cross-validated score"
+# The shelf that each person of the quiz comes from. Each shelf's first is passed over, since the slides show them.
+_QUIZ = (AD, CONTROL, "FTD", CONTROL, "wrong", AD, AD, "FTD", "wrong", CONTROL)
+_TYPICAL_VERDICTS = {CONTROL: "control-like", AD: "ad-like"}
+_SIDES = {"control-like": -1, "ad-like": 1}
+# A map that leans less than this could pass for either group's.
+CLEAR_LEAN = 0.3
 _DIAGNOSES = {CONTROL: "Healthy", AD: "AD", "FTD": "Frontotemporal dementia"}
+
+
+def distances_from_typical(group: Sequence[Person]) -> FloatArray:
+    """From the group's median, in its SDs, with the map, the curve and the score counting alike."""
+    maps_by_site = [[person.maps["sample_entropy"].get(site) for site in COMMON] for person in group]
+    tables = (maps_by_site, [person.mse for person in group], [[person.score] for person in group])
+    squares = []
+    for table in (np.array(each, float) for each in tables):
+        in_sds = (table - np.nanmedian(table, axis=0)) / np.nanstd(table, axis=0)
+        squares.append(np.nanmean(in_sds**2, axis=1))
+    return np.sqrt(np.mean(squares, axis=0))
+
+
+def lean_of_map(person: Person) -> float:
+    """-1 where the map is as bright as the controls' mean, and 1 where it is as dark as the patients'."""
+    reference = library.main_reference()
+    healthy, ill = (group.markers["sample_entropy"]["overall"].mean or 0 for group in (reference.control, reference.ad))
+    return 2 * ((person.overall["sample_entropy"] or 0) - healthy) / (ill - healthy) - 1
 
 
 @cache
 def shelf(kind: str) -> list[Person]:
-    """Typical means nearest the group's median score."""
     scored = [person for person in library.main_reference().people if person.score is not None]
     if kind == "quiz":
-        mixed = shelf(CONTROL)[:3] + shelf(AD)[:3] + shelf("FTD")[:2] + shelf("wrong")[:2]
-        return random.Random(0).sample(mixed, len(mixed))
+        return [shelf(each)[1 + _QUIZ[:turn].count(each)] for turn, each in enumerate(_QUIZ)]
     if kind == "wrong":
         wrong = [p for p in scored if p.group in (CONTROL, AD) and ((p.score or 0) > 50) != (p.group == AD)]
         return sorted(wrong, key=lambda person: -abs((person.score or 0) - 50))[:SHELF]
-    group = sorted((person for person in scored if person.group == kind), key=lambda person: person.score or 0)
-    middle = group[len(group) // 2].score or 0
-    return sorted(group, key=lambda person: abs((person.score or 0) - middle))[:SHELF]
+    group = [person for person in scored if person.group == kind]
+    nearest = [group[index] for index in np.argsort(distances_from_typical(group))]
+    if kind in _TYPICAL_VERDICTS:  # the groups overlap, so a person near one's middle can be nearer the other's
+        verdict = _TYPICAL_VERDICTS[kind]
+        nearest = [p for p in nearest if p.verdict == verdict and _SIDES[verdict] * lean_of_map(p) > CLEAR_LEAN]
+    return nearest[:SHELF]
 
 
 def draw(settings: Settings) -> View:
     reference, people = library.main_reference(), shelf(settings["show"])
     person = people[(settings["person"] - 1) % len(people)]
     is_hidden = settings["show"] == "quiz" and settings["guess"] == "none"
-    mse, spectrum = (
-        draw_curve({curves.THIS_PERSON: values}, reference, "posterior", brief=True)
-        for draw_curve, values in ((curves.mse, person.mse), (curves.spectrum, person.spectrum))
+    mse = curves.mse({curves.THIS_PERSON: person.mse}, reference, "posterior", brief=True)
+    spectrum = curves.spectrum({curves.THIS_PERSON: person.spectrum}, reference, "posterior", brief=True)
+    heads = maps.beside_groups(
+        curves.THIS_PERSON, person.maps["sample_entropy"], "sample_entropy", reference, brief=True
     )
-    figures = [
-        maps.beside_groups(curves.THIS_PERSON, person.maps["sample_entropy"], "sample_entropy", reference, brief=True),
-        score.score_scale(person.score, person.low, person.high, reference),
-        mse,
-        spectrum,
-    ]
-    readouts = {
-        "Person": f"{ {'F': 'Woman', 'M': 'Man'}.get(person.sex or '', 'Person') }, {person.age or 0:.0f}",
-        "Cross-validated score": f"{person.score:.0f}, {wording.VERDICTS[person.verdict]}",
-        "Diagnosis": "Hidden" if is_hidden else f"{_DIAGNOSES[person.group]}, MMSE {person.mmse:g}",
+    value, low, high = (None, None, None) if is_hidden else (person.score, person.low, person.high)
+    # Their own mark would give the diagnosis away, and afterwards would pass for someone else with the same score.
+    scale = score.score_scale(value, low, high, reference, without=person.participant_id)
+    panels = {
+        "map": Panel("Sample entropy", heads),
+        "spectrum": Panel("Spectrum, back of the head", spectrum),
+        "curve": Panel("Multiscale entropy, back of the head", mse),
+        "score": Panel("The other people's scores" if is_hidden else "Score, over the other people's", scale),
     }
-    remark = ""
+    who = {"F": "Woman", "M": "Man"}.get(person.sex or "", "Person")
+    readouts = {"Person": f"{who}, {person.age or 0:.0f}", SCORE: "Hidden", "Diagnosis": "Hidden"}
     if is_hidden:
-        remark = "Make a guess."
-    elif settings["show"] == "quiz":
-        remark = "The class is right." if settings["guess"] == person.group else "The class is wrong."
-    return View(figures, readouts, remark)
+        return View(panels, readouts, "Make a guess.")
+    readouts[SCORE] = f"{person.score:.0f}, {wording.VERDICTS[person.verdict]}"
+    readouts["Diagnosis"] = f"{_DIAGNOSES[person.group]}, MMSE {person.mmse:g}"
+    return View(panels, readouts, _remark(person, settings))
+
+
+def _remark(person: Person, settings: Settings) -> str:
+    remarks = []
+    if settings["show"] == "quiz" and settings["guess"] in _DIAGNOSES:
+        remarks.append("The class is right." if settings["guess"] == person.group else "The class is wrong.")
+    if _SIDES.get(person.verdict, 0) * lean_of_map(person) < 0:
+        remarks.append("The map leans the other way, but it is no part of the score.")
+    return " ".join(remarks)
+
+
+def _gallery_slide(show: str, idea: str, notes: str) -> Slide:
+    readouts = ["Person", SCORE, "Diagnosis"]
+    return Slide(idea=idea, notes=notes, grid='"map" "curve"', settings={"show": show}, readouts=readouts)
+
+
+def _quiz_slides(person: int) -> list[Slide]:
+    settings = {"show": "quiz", "person": person}
+    return [
+        Slide(
+            idea="Healthy, AD, or another dementia?",
+            notes=(
+                "Have the class vote. Does the curve fall at its end? Is there a peak in alpha? Next shows the answer."
+            ),
+            grid='"spectrum curve"',
+            settings=settings,
+            readouts=["Person"],
+        ),
+        Slide(
+            idea="The answer",
+            notes=(
+                "Did the score agree with the class, and with the hospital? It sees slowing, not its cause, so it "
+                "cannot tell one dementia from another. The lesson's page has more people to guess."
+            ),
+            grid='"score"',
+            settings=settings | {"guess": "answer"},
+            readouts=["Person", SCORE, "Diagnosis"],
+        ),
+    ]
 
 
 LESSON = Lesson(
@@ -62,7 +132,7 @@ LESSON = Lesson(
     text=(
         "These are people of the AHEPA reference cohort (Miltiadous et al. 2023, CC0), diagnosed at their hospital. "
         "Each score comes from a model fitted without that person. "
-        "Some patients have an EEG like a healthy person's, and other dementias can look like AD."
+        "Some patients have an EEG like a healthy person's, and frontotemporal dementia (FTD) can look like AD."
     ),
     question="Can a control-like result rule AD out?",
     answer=(
@@ -76,11 +146,31 @@ LESSON = Lesson(
         ),
         Slider("person", "Person", low=1, high=SHELF, step=1, default=1),
         Choice(
-            "guess", "In the quiz, the class guesses", {"none": "Not yet", CONTROL: "Healthy", AD: "AD", "FTD": "FTD"}
+            "guess",
+            "In the quiz, the class guesses",
+            {"none": "Not yet", CONTROL: "Healthy", AD: "AD", "FTD": "FTD", "answer": "Just tell us"},
         ),
     ],
-    captions=["Sample entropy", "Score", "Multiscale entropy, back of the head", "Spectrum, back of the head"],
-    grid='"a b" "c d"',
+    grid='"map curve" "score spectrum"',
     draw=draw,
     fleeting="guess",
+    slides=[
+        _gallery_slide(
+            CONTROL,
+            "A real healthy person",
+            "From here on the people are real, from the AHEPA cohort (Miltiadous et al. 2023, CC0). Each score comes "
+            "from a model fitted without that person. The MMSE is a memory test, with 30 for full marks. This one is "
+            "typical.",
+        ),
+        _gallery_slide(
+            AD, "A real person with AD", "Typical too: the map is darker, and the curve stays up at its end."
+        ),
+        _gallery_slide(
+            "wrong",
+            "A normal EEG does not rule out AD",
+            "This person has established AD, and the EEG of a healthy person. That is common, and no marker mends it. "
+            "So a control-like result must never delay a referral.",
+        ),
+        *(slide for person in (1, 2, 3) for slide in _quiz_slides(person)),
+    ],
 )

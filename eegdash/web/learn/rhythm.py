@@ -1,8 +1,9 @@
-"""Lesson 3: Park's experiment, a rhythm in 1/f noise."""
+"""Park's experiment, a rhythm in 1/f noise."""
 
 from functools import cache
 
 import numpy as np
+from scipy.signal import find_peaks
 
 from eegdash.analysis.protocol import protocol_named
 from eegdash.figures import style
@@ -10,7 +11,8 @@ from eegdash.figures.style import INK, MUTED
 from eegdash.measures import multiscale_entropy, spectral
 from eegdash.measures.arrays import FloatArray
 from eegdash.simulation.synthetic import coloured_noise
-from eegdash.web.learn.lesson import Lesson, Settings, Slider, View
+from eegdash.web.learn.controls import Slider
+from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
 
 PARK = protocol_named("park-2007")
 SECONDS = 60
@@ -18,6 +20,9 @@ SECONDS = 60
 SCALES = 48
 # Radians a sample. It widens the rhythm's line by about a tenth of a hertz.
 PHASE_STEP = 0.06
+# Beyond this scale, too few means are left for a steady curve. Before it, chance seldom makes a dip this deep.
+STEADY_SCALES, TROUGH_NATS = 24, 0.18
+PERIOD, TROUGH = "One period", "First clear trough"
 
 
 @cache
@@ -41,34 +46,47 @@ def curve(frequency: float, strength: float, r: float) -> FloatArray:
 def draw(settings: Settings) -> View:
     frequency, strength, r = settings["frequency"], settings["strength"], settings["r"]
     x, entropy, scales = signal(frequency, strength), curve(frequency, strength, r), np.arange(1, SCALES + 1)
-    period = PARK.hz / frequency
+    period, noise_alone = PARK.hz / frequency, curve(frequency, 0, r)
     trace = style.line(np.arange(2 * PARK.hz) / PARK.hz, x[: 2 * PARK.hz], INK, width=1.5)
     power = style.line(spectral.FREQUENCIES[1:], spectral.decibels(spectral.welch_spectrum(x, PARK.hz))[1:], INK)
     curves = [
-        style.line(scales, curve(frequency, 0, r), MUTED, name="Noise alone", dash="dash"),
+        style.line(scales, noise_alone, MUTED, name="Noise alone", dash="dash"),
         style.line(scales, entropy, INK, name="With the rhythm", width=3),
         style.line([period, period], [0, 3], style.ACCENT, name="One period", dash="dot"),
     ]
-    figures = [
-        style.figure([trace], style.axis("Time (s)"), style.axis("Amplitude (noise SDs)", range=[-8, 8])),
-        style.figure([power], style.axis("Frequency (Hz)"), style.axis("Power (dB)", range=[-28, 14])),
-        style.figure(
-            curves,
-            style.axis("Scale (samples averaged)", range=[0, SCALES + 1]),
-            style.axis("Sample entropy (nats)", range=[0, 3]),
+    labels = []
+    trough = first_trough(entropy) if strength else None
+    if trough:
+        curves.append(style.dots([trough], [entropy[trough - 1]], style.ACCENT, size=12))
+        labels.append(style.label(trough, entropy[trough - 1] - 0.08, "trough", colour=style.ACCENT, yanchor="top"))
+    level = float(np.nanmedian(noise_alone))
+    y_axis = style.axis("Entropy (nats)", range=[max(min(level - 1, np.nanmin(entropy) - 0.3), 0), level + 0.6])
+    x_axis = style.axis("Scale (samples averaged)", range=[0, SCALES + 1])
+    panels = {
+        "trace": Panel(
+            f"Synthetic trace: {frequency:g} Hz in 1/f noise",
+            style.figure([trace], style.axis("Time (s)"), style.axis("SDs", range=[-8, 8])),
         ),
-    ]
-    readouts = {"One period": f"{period:.0f} samples", "Entropy at scale 1": f"{entropy[0]:.2f}"}
-    return View(
-        figures,
-        readouts | {"The curve's first trough": f"scale {first_trough(entropy, period)}" if strength else "none"},
-    )
+        "spectrum": Panel(
+            "Spectrum", style.figure([power], style.axis("Frequency (Hz)"), style.axis("Power (dB)", range=[-28, 14]))
+        ),
+        "curve": Panel(
+            "Multiscale entropy",
+            style.figure(curves, x_axis, y_axis, annotations=labels),
+        ),
+    }
+    readouts = {
+        PERIOD: f"{period:.0f} samples",
+        TROUGH: f"scale {trough}" if trough else "none",
+        "Entropy at scale 1": f"{entropy[0]:.2f}",
+    }
+    return View(panels, readouts)
 
 
-def first_trough(entropy: FloatArray, period: float) -> int:
-    """The lowest point past the opening rise, within a period and a half."""
-    first = int(np.nanargmax(entropy[: max(int(period / 2) - 1, 1)]))
-    return first + int(np.nanargmin(entropy[first : int(1.5 * period)])) + 1
+def first_trough(entropy: FloatArray) -> int | None:
+    """The scale of the first clear dip, found from the curve alone."""
+    dips, _ = find_peaks(-entropy, prominence=TROUGH_NATS)
+    return int(dips[0]) + 1 if len(dips) and dips[0] < STEADY_SCALES else None
 
 
 LESSON = Lesson(
@@ -77,9 +95,9 @@ LESSON = Lesson(
     title="Park's experiment",
     text=(
         "Add one rhythm to 1/f noise, as alpha rides on the EEG's background. "
-        "While a scale is shorter than the rhythm's period the rhythm shapes the curve; "
-        "at a whole period it averages away. "
-        "So as the rhythm slows, the curve's features move to larger scales. "
+        "The curve dips at half the rhythm's period, where the means go up and down in turn, "
+        "and again at a whole period, where the rhythm averages away. "
+        "So as the rhythm slows, the troughs move to larger scales. "
         "Much of what multiscale entropy sees in AD is this slowing."
     ),
     question="What does a larger r do?",
@@ -100,7 +118,30 @@ LESSON = Lesson(
         Slider("strength", "Strength (noise SDs)", low=0, high=3, step=0.25, default=1.5),
         Slider("r", "Tolerance, r (SDs)", low=0.1, high=0.5, step=0.05, default=0.15),
     ],
-    captions=["Synthetic trace", "Spectrum", "Multiscale entropy"],
-    grid='"a c" "b c"',
+    grid='"trace curve" "spectrum curve"',
     draw=draw,
+    slides=[
+        Slide(
+            idea="A rhythm cuts troughs in the curve",
+            notes=(
+                "Park's experiment of 2007: one rhythm in 1/f noise, as alpha rides on the EEG. At half a period the "
+                "means go up and down in turn, which is easy to predict: the first trough. At a whole period the "
+                "rhythm averages away, and there is a second. Ask where they will go if the rhythm slows."
+            ),
+            grid='"trace" "curve" "curve"',
+            readouts=[PERIOD, TROUGH],
+        ),
+        Slide(
+            idea="A slower rhythm moves them right",
+            notes=(
+                "The period is longer, so the troughs lie at larger scales. eegdash draws only the first twelve, so a "
+                "healthy curve falls at its end and a slowed one does not. Much of what this entropy sees in AD is "
+                "slowing."
+            ),
+            grid='"trace" "curve" "curve"',
+            settings={"frequency": 7},
+            controls=["frequency"],
+            readouts=[PERIOD, TROUGH],
+        ),
+    ],
 )

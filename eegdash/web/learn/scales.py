@@ -1,4 +1,4 @@
-"""Lesson 2: coarse-graining, and white against 1/f noise."""
+"""Coarse-graining, and white against 1/f noise."""
 
 from functools import cache
 
@@ -9,10 +9,11 @@ from eegdash.measures import multiscale_entropy
 from eegdash.measures.arrays import FloatArray
 from eegdash.measures.entropy import coarse_grain
 from eegdash.simulation.synthetic import coloured_noise
-from eegdash.web.learn.lesson import Lesson, Settings, Slider, View
+from eegdash.web.learn.controls import Slider
+from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
 
 SAMPLES, KEPT_LINES, SCALES = 12_000, 200, 20
-_NOISES = {"White noise": (0, style.RIGHT, "dash"), "1/f noise": (1, style.ACCENT, "solid")}
+_NOISES = {"white": ("White noise", 0, style.RIGHT, "dash"), "pink": ("1/f noise", 1, style.ACCENT, "solid")}
 
 
 @cache
@@ -22,26 +23,23 @@ def noise_and_curve(exponent: float) -> tuple[FloatArray, FloatArray]:
 
 
 def draw(settings: Settings) -> View:
-    scale, figures, lines, readouts = settings["scale"], [], [], {}
-    for name, (exponent, colour, dash) in _NOISES.items():
+    scale, panels, lines, readouts = settings["scale"], {}, [], {}
+    for key, (name, exponent, colour, dash) in _NOISES.items():
         x, curve = noise_and_curve(exponent)
         steps = np.repeat(coarse_grain(x[:KEPT_LINES], scale), 2)
         edges = np.repeat(np.arange(len(steps) // 2 + 1) * scale, 2)[1:-1]
         data = [
             style.line(np.arange(KEPT_LINES) + 0.5, x[:KEPT_LINES], "#b9c2ca", width=1),
-            style.line(edges, steps, colour, width=2.5),
+            style.line(edges, steps, colour, width=2.5 if scale > 1 else 1.5),
         ]
-        figures.append(
-            style.figure(data, style.axis("Sample", showgrid=False), style.axis("Amplitude (SDs)", range=[-3.5, 3.5]))
-        )
+        figure = style.figure(data, style.axis("Sample", showgrid=False), style.axis("SDs", range=[-3.5, 3.5]))
+        panels[key] = Panel(f"Synthetic {name.lower()}{', and its means' if scale > 1 else ''}", figure)
         lines.append(style.line(np.arange(1, SCALES + 1), curve, colour, name=name, dash=dash, width=3))
         lines.append(style.dots([scale], [curve[scale - 1]], colour, size=15))
         readouts[f"{name}: entropy"] = f"{curve[scale - 1]:.2f}"
         readouts[f"{name}: SD left"] = f"{coarse_grain(x, scale).std():.0%}"
-    figures.append(
-        style.figure(lines, style.axis("Scale (samples averaged)"), style.axis("Sample entropy (nats)", range=[0, 2.7]))
-    )
-    return View(figures, readouts)
+    figure = style.figure(lines, style.axis("Scale (samples averaged)"), style.axis("Entropy (nats)", range=[0, 2.7]))
+    return View(panels | {"curves": Panel("Multiscale entropy of the two synthetic noises", figure)}, readouts)
 
 
 LESSON = Lesson(
@@ -61,7 +59,37 @@ LESSON = Lesson(
         "Only the curve tells them apart."
     ),
     controls=[Slider("scale", "Scale", low=1, high=SCALES, step=1, default=1)],
-    captions=["Synthetic white noise, and its means", "Synthetic 1/f noise, and its means", "Multiscale entropy"],
-    grid='"a c" "b c"',
+    grid='"white curves" "pink curves"',
     draw=draw,
+    slides=[
+        Slide(
+            idea="Which is more complex?",
+            notes=(
+                "Take a vote. By sample entropy the white noise wins, since nothing is less predictable. But it has no "
+                "structure at all, while the 1/f noise also wanders slowly, as the brain's background does."
+            ),
+            grid='"white" "pink"',
+            readouts=["White noise: entropy", "1/f noise: entropy"],
+        ),
+        Slide(
+            idea="Averaging flattens mere noise",
+            notes=(
+                "Replace each run of ten samples by its mean: that is scale 10. The white noise all but vanishes, and "
+                "the 1/f noise keeps its shape. Measure the entropy again with the same r, and the order has changed."
+            ),
+            grid='"white" "pink"',
+            settings={"scale": 10},
+            controls=["scale"],
+            readouts=["White noise: entropy", "1/f noise: entropy"],
+        ),
+        Slide(
+            idea="Complex means structure at every scale",
+            notes=(
+                "Do that for each scale, and you have the multiscale entropy curve. One scale alone would have misled "
+                "us."
+            ),
+            grid='"curves"',
+            settings={"scale": 10},
+        ),
+    ],
 )

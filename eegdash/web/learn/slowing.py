@@ -1,4 +1,4 @@
-"""Lesson 4: a synthetic recording, from healthy to slowed, through the whole analysis."""
+"""A synthetic recording, from healthy to slowed, through the whole analysis."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -8,17 +8,16 @@ from urllib.parse import urlencode
 from dash import html
 from flask import Blueprint, Response, request
 
-from eegdash import pipeline
-from eegdash.analysis.filtering import Excerpt
-from eegdash.figures import curves, maps, traces
+from eegdash.figures import classroom, curves, maps
 from eegdash.recording.model import Recording
 from eegdash.reference import library
 from eegdash.report import wording
-from eegdash.scoring.assess import Circumstances
-from eegdash.scoring.result import Result
 from eegdash.simulation import artefacts, synthetic
 from eegdash.web.downloads import attachment
-from eegdash.web.learn.lesson import Lesson, Settings, Slider, Switches, View
+from eegdash.web.learn import example
+from eegdash.web.learn.controls import Slider, Switches
+from eegdash.web.learn.example import Example
+from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
 
 routes = Blueprint("lesson", __name__, url_prefix="/download")
 # Long enough for a score after an epoch or two is lost, and short enough to analyse between two frames of a drag.
@@ -48,11 +47,8 @@ def recording(percent: int, switches: tuple[str, ...], seconds: int = SECONDS) -
 
 
 @cache  # the controls have 176 positions in all
-def _analysed(percent: int, switches: tuple[str, ...]) -> tuple[Result, Excerpt]:
-    analysis, timeline = pipeline.run(recording(percent, switches), pipeline.Plan())
-    result = pipeline.result_of("synthetic", analysis, Circumstances())
-    page = timeline.excerpt(0, 0, PAGE_SECONDS)
-    return result, Excerpt(0, page.hz // 2, page.recorded[:, ::2].copy(), page.cleaned[:, ::2].copy())
+def _analysed(percent: int, switches: tuple[str, ...]) -> Example:
+    return Example.of("Synthetic", recording(percent, switches))
 
 
 def prepare() -> None:
@@ -80,15 +76,19 @@ def _look_ahead(percent: int, switches: tuple[str, ...]) -> None:
 
 def draw(settings: Settings) -> View:
     percent, switches = settings["slowing"], tuple(settings["add"])
-    result, excerpt = _analysed(percent, switches)
+    shown = _analysed(percent, switches)
     _look_ahead(percent, switches)
-    reference = library.main_reference()
+    result, reference = shown.result, library.main_reference()
+    page = classroom.few_traces(
+        shown.recorded.traces, example.HZ, result, start=0, seconds=PAGE_SECONDS, sensitivity=100
+    )
+    heads = maps.beside_groups("Synthetic", result.markers["sample_entropy"], "sample_entropy", reference, brief=True)
     curve = curves.mse({"Synthetic": curves.mse_of(result, "posterior")}, reference, "posterior", brief=True)
-    figures = [
-        traces.page(excerpt, result, seconds=PAGE_SECONDS, montage="recorded", cleaned=False, sensitivity=100),
-        maps.beside_groups("Synthetic", result.markers["sample_entropy"], "sample_entropy", reference, brief=True),
-        curve,
-    ]
+    panels = {
+        "traces": Panel("Synthetic traces, from the forehead to the back of the head", page),
+        "map": Panel("Sample entropy", heads),
+        "curve": Panel("Multiscale entropy, back of the head", curve),
+    }
     peak = result.regions["peak_frequency"]["posterior"]
     readouts = {"Score": wording.in_brief(result.score), "Peak frequency": "–" if peak is None else f"{peak:.1f} Hz"}
     caught = result.score.reasons or [
@@ -97,7 +97,7 @@ def draw(settings: Settings) -> View:
     ]
     query = urlencode({"slowing": percent, "add": ",".join(switches)})
     return View(
-        figures, readouts, [" ".join(caught), " ", html.A("Download as EDF", href=f"/download/synthetic.edf?{query}")]
+        panels, readouts, [" ".join(caught), " ", html.A("Download as EDF", href=f"/download/synthetic.edf?{query}")]
     )
 
 
@@ -129,7 +129,49 @@ LESSON = Lesson(
         Slider("slowing", "Slowing (%)", low=0, high=100, step=STEP, default=0),
         Switches("add", "Add", {key: label for key, (label, _) in _SWITCHES.items()}),
     ],
-    captions=["Synthetic traces, as recorded", "Sample entropy", "Multiscale entropy, back of the head"],
-    grid='"a b" "a c"',
+    grid='"traces traces" "map curve"',
     draw=draw,
+    slides=[
+        Slide(
+            idea="Healthy: alpha at the back of the head",
+            notes=(
+                "A synthetic recording, which goes through the same analysis as an upload. Odd numbers are on the "
+                "left of the head. Alpha is largest at P3 and O1. The score runs from 0 to 100, and is likeness to "
+                "AD, not a risk."
+            ),
+            grid='"traces"',
+            controls=["slowing"],
+            readouts=["Peak frequency", "Score"],
+        ),
+        Slide(
+            idea="Slowed: alpha fades, and theta spreads",
+            notes="The same recording, slowed. Go Back and Next a few times, and let the class watch O1.",
+            grid='"traces"',
+            settings={"slowing": 100},
+            controls=["slowing"],
+            readouts=["Peak frequency", "Score"],
+        ),
+        Slide(
+            idea="A slower trace has less entropy",
+            notes=(
+                "Heads from above, nose up. Darker is more predictable. The two on the right are the means of real "
+                "controls and real patients. The groups overlap widely, which is why the map is no part of the score."
+            ),
+            grid='"map"',
+            settings={"slowing": 100},
+            controls=["slowing"],
+        ),
+        Slide(
+            idea="And its curve falls less at the end",
+            notes=(
+                "Each band holds eight in ten of a real group. Healthy curves fall towards the trough that alpha "
+                "cuts; in AD that trough has moved off the right-hand edge. This slope and two shares of the spectrum "
+                "make the score."
+            ),
+            grid='"curve"',
+            settings={"slowing": 100},
+            controls=["slowing"],
+            readouts=["Score"],
+        ),
+    ],
 )

@@ -1,0 +1,81 @@
+"""Slides for a projector, and the teacher's notes. assets/presenting.js works the keys and the full screen."""
+
+from itertools import groupby
+from typing import Any
+
+from dash import dcc, html
+
+from eegdash.web import parts
+from eegdash.web.learn import course, stage
+from eegdash.web.learn.lesson import Lesson
+from eegdash.web.parts import Component
+from eegdash.web.site import site
+
+KEYS = (
+    "Next: Page Down, →, ↓ or Space. Back: Page Up, ← or ↑. F or F5: full screen. B or a full stop: blank the screen. "
+    "N: show the notes on the slide. Esc: leave the full screen, then the slides."
+)
+
+
+def address_of(lesson: Lesson) -> str:
+    first = next(number for number, each in course.talk(site().examples).items() if each.lesson.slug == lesson.slug)
+    return f"/learn/slides/{first}"
+
+
+def slide_page(asked: str) -> Component:
+    talk = course.talk(site().examples)
+    number = next((number for number in talk if str(number) == asked), 1)
+    placed = talk[number]
+    lesson, slide = placed.lesson, placed.slide
+    settings = lesson.settings(slide.settings)
+    controls = [
+        control.component(settings[control.key]) for control in lesson.controls if control.key in slide.controls
+    ]
+    tools = [
+        _button("back", "‹ Back", disabled=number == 1),
+        html.Span(f"{number} of {len(talk)}", id="slide-number"),
+        _button("next", "Next ›", disabled=number == len(talk)),
+        _button("notes", "Notes", className="push", title="Opens in a window of its own, for the teacher's screen"),
+        _button("full-screen", "Full screen"),
+        dcc.Link("Leave", href=f"/learn/{lesson.slug}", className="button leave"),
+    ]
+    place: Any = {"data-slide": number, "data-slides": len(talk)}
+    return html.Div(
+        [
+            html.H1(slide.idea),
+            *stage.render(lesson, {}, placed.index_in_lesson),
+            html.Div(controls, className="slide-controls") if controls else None,
+            html.Aside(slide.notes, className="slide-notes", **parts.aria(label="Notes for the teacher")),
+            html.Div(tools, className="row middle slide-tools"),
+        ],
+        className="presenting",
+        key=str(number),  # so that no control or chart lives on from the last slide
+        **place,
+    )
+
+
+def notes_page() -> Component:
+    cards = []
+    for title, slides in groupby(course.talk(site().examples).items(), key=lambda item: item[1].lesson.title):
+        notes = []
+        for number, placed in slides:
+            place: Any = {"data-notes-of": number}
+            notes.append(html.Div([html.H3(f"{number}. {placed.slide.idea}"), html.P(placed.slide.notes)], **place))
+        cards.append(parts.card(title, *notes))
+    printing: Any = {"data-print": ""}
+    return html.Div(
+        [
+            html.Div(
+                [html.H1("Notes for the teacher"), html.Button("Print", className="push", **printing)], className="row"
+            ),
+            html.P(
+                f"Keep this window on your own screen: it follows the slides, and Next and Back work here too. {KEYS}"
+            ),
+            *cards,
+        ],
+        className="narrow stack teacher-notes",
+    )
+
+
+def _button(action: str, text: str, **options: Any) -> Component:
+    return html.Button(text, disable_n_clicks=True, **{"data-presenting": action, **options})

@@ -1,0 +1,201 @@
+"""The first lesson: a healthy trace over a slowed one."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from eegdash.analysis.filtering import band_pass
+from eegdash.figures import classroom, style
+from eegdash.figures.style import CONTROLS, INK, PATIENTS, Figure, Look
+from eegdash.measures import spectral
+from eegdash.measures.arrays import FloatArray
+from eegdash.reference import library
+from eegdash.reference.schema import Group
+from eegdash.report import wording
+from eegdash.scoring.averaging import KEPT_HZ
+from eegdash.simulation.synthetic import with_spectrum
+from eegdash.web.learn import example
+from eegdash.web.learn.controls import Choice
+from eegdash.web.learn.example import Example
+from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
+
+PLACE, SECONDS, HZ = "posterior", 4, 256
+HIGHEST_HZ = 20
+SLOW_SHARES = ("Theta's share, A", "Theta's share, B")
+
+
+class Exhibit(NamedTuple):
+    option: str  # its name in a list
+    source: str  # said from the start
+    answer: str  # said once the class has looked
+    of_spectrum: str
+    look: Look
+    trace: FloatArray
+    hz: int
+    decibels: FloatArray  # of relative power, at KEPT_HZ
+    theta_share: float
+
+
+def synthetic_trace(group: Group, seed: int) -> FloatArray:
+    """With the group's median spectrum at PLACE, and its median size there."""
+    reference = library.main_reference()
+    trace = with_spectrum(KEPT_HZ, np.array(group.spectrum[PLACE].median), seconds=SECONDS, hz=HZ, seed=seed)
+    assert reference.protocol.waveform_band
+    variance = band_pass(trace, reference.protocol.waveform_band, HZ).var()
+    return trace * np.sqrt((group.markers["hjorth_activity"][PLACE].median or 1) / variance)
+
+
+@cache
+def _synthetic() -> dict[str, Exhibit]:
+    reference = library.main_reference()
+    groups = {
+        "healthy": (reference.control, "healthy people", CONTROLS),
+        "slowed": (reference.ad, "people with AD", PATIENTS),
+    }
+    return {
+        key: Exhibit(
+            option=f"Synthetic, {key}",
+            source="synthetic, from a measured spectrum",
+            answer=f"synthetic, from the spectrum of {group.n} {who}",
+            of_spectrum=f"the median of {group.n} {who}",
+            look=look,
+            trace=synthetic_trace(group, seed),
+            hz=HZ,
+            decibels=np.array(group.spectrum[PLACE].median),
+            theta_share=group.markers["relative_theta"][PLACE].median or 0,
+        )
+        for seed, (key, (group, who, look)) in enumerate(groups.items())
+    }
+
+
+def _recorded(own: Example) -> Exhibit:
+    result, site, first = own.result, list(own.cleaned.traces)[-1], round(own.middle_of_the_scored * example.HZ)
+    source = f"{own.name} at {site}{', synthetic' if result.recording.synthetic else ''}"
+    look = {"control-like": CONTROLS, "ad-like": PATIENTS}.get(result.score.verdict) or style.look_of("")
+    return Exhibit(
+        option=own.name,
+        source=source,
+        answer=f"{source}, scored {wording.VERDICTS[result.score.verdict].replace('Control', 'control')}",
+        of_spectrum=source,
+        look=look,
+        trace=own.cleaned.traces[site][first : first + SECONDS * example.HZ],
+        hz=example.HZ,
+        decibels=np.array(result.detail.spectrum[site], float),
+        theta_share=result.markers["relative_theta"][site] or 0,
+    )
+
+
+def _spectra(pair: Mapping[str, Exhibit]) -> Figure:
+    shown = KEPT_HZ <= HIGHEST_HZ
+    data = [
+        style.line(
+            KEPT_HZ[shown],
+            each.decibels[shown],
+            each.look.colour,
+            name=f"{letter}: {each.of_spectrum}",
+            width=3,
+            dash=dash,
+        )
+        for (letter, each), dash in zip(pair.items(), ("solid", "dash"), strict=True)
+    ]
+    bands = {name: spectral.BANDS[name] for name in ("theta", "alpha")}
+    return style.figure(
+        data,
+        style.axis("Frequency (Hz)", range=[0, HIGHEST_HZ], tickvals=[0, 4, 8, 13, HIGHEST_HZ]),
+        style.axis("Relative power (dB)"),
+        shapes=[style.box(*bands["theta"], 0, 1, style.faded(INK, 0.06), yref="paper")],
+        annotations=[
+            style.label(sum(band) / 2, 0, name, colour=INK, size=14, yref="paper", yanchor="bottom")
+            for name, band in bands.items()
+        ],
+    )
+
+
+def draw(exhibits: Mapping[str, Exhibit], settings: Settings) -> View:
+    pair = {"A": exhibits[settings.get("above", "healthy")], "B": exhibits[settings.get("below", "slowed")]}
+    reach = 1.05 * max(float(np.abs(each.trace).max()) for each in pair.values())
+    is_told = settings["answer"] == "shown"
+    panels = {"spectra": Panel("How much there is of each frequency", _spectra(pair))}
+    for letter, each in pair.items():
+        figure = classroom.one_trace(each.trace, each.hz, reach, each.look.colour if is_told else INK)
+        panels[letter.lower()] = Panel(f"{letter}: {each.answer if is_told else each.source}", figure)
+    if not is_told:
+        return View(panels, {}, "Look for a rhythm, and count its waves in one second.")
+    return View(
+        panels, {name: f"{each.theta_share:.0%}" for name, each in zip(SLOW_SHARES, pair.values(), strict=True)}
+    )
+
+
+def lesson(examples: Sequence[Example]) -> Lesson:
+    """It opens on the lecturer's clearest pair, where their recordings hold one."""
+    scored = {str(n): own for n, own in enumerate(examples, 1) if _can_be_shown(own)}
+    exhibits = _synthetic() | {key: _recorded(own) for key, own in scored.items()}
+    controls = [Choice("answer", "Which is which", {"hidden": "Hidden", "shown": "Shown"})]
+    if scored:
+        by_score = sorted(scored, key=lambda key: scored[key].result.score.value or 0)
+        above = next((key for key in by_score if scored[key].result.score.verdict == "control-like"), "healthy")
+        below = next((key for key in by_score[::-1] if scored[key].result.score.verdict == "ad-like"), "slowed")
+        options = {key: each.option for key, each in exhibits.items()}
+        controls.append(Choice("above", "Trace A", options, default=above, is_dropdown=True))
+        controls.append(Choice("below", "Trace B", options, default=below, is_dropdown=True))
+    return Lesson(
+        slug="why",
+        tab="What differs?",
+        title="What differs?",
+        text=(
+            "An EEG is the brain's voltage on the scalp, a few millionths of a volt. Here are four seconds from the "
+            "back of the head, at rest with eyes closed: one trace as in health, and one as in Alzheimer's disease "
+            "(AD). A synthetic trace is from nobody: it has the median spectrum of a real group, with random phases."
+        ),
+        question="So what differs?",
+        answer=(
+            "The healthy trace has a clear rhythm of about ten waves a second, called alpha. In AD that rhythm slows "
+            "and fades, and slower theta waves (4 to 8 a second) take its place. The other lessons turn this into "
+            "numbers."
+        ),
+        controls=controls,
+        grid='"a" "b"',
+        draw=partial(draw, exhibits),
+        slides=_SLIDES,
+    )
+
+
+def _can_be_shown(own: Example) -> bool:
+    return own.result.score.value is not None and list(own.cleaned.traces)[-1] not in own.result.detail.faults
+
+
+_SLIDES = (
+    Slide(
+        idea="What differs?",
+        notes=(
+            "Four seconds of EEG from the back of the head, at rest with eyes closed. One is as in health, and one as "
+            "in Alzheimer's disease (AD). Give the class half a minute, and have them count the waves between two "
+            "grid lines. A trace labelled synthetic is from nobody: it has a real group's median spectrum, with "
+            "random phases."
+        ),
+        grid='"a" "b"',
+    ),
+    Slide(
+        idea="In Alzheimer's disease (AD) the rhythm slows",
+        notes=(
+            "A has alpha: about ten waves a second, waxing and waning. In B it is weaker, and slower theta waves are "
+            "mixed in. Size is a poor guide, since it depends on the skull and the machine. B is typical of a group, "
+            "and not every patient looks like it."
+        ),
+        grid='"a" "b"',
+        settings={"answer": "shown"},
+    ),
+    Slide(
+        idea="Power moves from alpha to theta",
+        notes=(
+            "The spectrum counts the waves for us. Find alpha's peak in A, then the shaded theta band, where B lies "
+            "higher. A group's spectrum is smoother than one person's, whose peak may be anywhere. Next: entropy, "
+            "which asks how predictable a trace is."
+        ),
+        grid='"spectra"',
+        settings={"answer": "shown"},
+        readouts=SLOW_SHARES,
+    ),
+)
