@@ -9,6 +9,7 @@ from typing import Any
 import requests
 
 from eegdash.simulation import artefacts, synthetic
+from eegdash.web.learn.course import talk
 from scripts.live import LAPTOP, ROOT, Server, chromium, visit
 
 PICTURES = ROOT / "docs" / "pictures"
@@ -44,7 +45,7 @@ def main() -> None:
             "background": f"{person}?tab=background",
             "traces": f"{visits[0]}?tab=traces",
             "follow-up": f"{visits[-1]}?tab=follow-up",
-            "lesson": "/learn/slowing?slowing=60&add=blinks",
+            "lesson": next(f"/learn/slides/{n}" for n, each in talk().items() if each.lesson.slug == "what-fools-it"),
         }
         page = browser.new_page(viewport=LAPTOP)
         for name, address in pages.items():
