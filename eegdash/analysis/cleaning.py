@@ -62,7 +62,6 @@ def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], r
             x[rows] = corrected
         layout = interpolation.pick_layout(good, sides_apart=recording.sides_apart)
         if recording.sides_apart:
-            timeline.average[:] = 0
             _average_each_side(x, names, good, layout)
         else:
             timeline.average[:] = interpolation.average_weights(names, good, layout).astype(x.dtype) @ x

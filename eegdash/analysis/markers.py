@@ -100,7 +100,7 @@ _TABLE = (
     Marker("slow_alpha_share", "Slow alpha share",
            "The share of 7–13 Hz power that lies under 9.5 Hz; it rises as the rhythm begins to slow.",
            OURS, per_epoch=lambda e: spectral.slow_alpha_share(e.spectrum), since_method=2),
-    Marker("peak_frequency", "Peak frequency", "The frequency of the dominant rhythm.",
+    Marker("peak_frequency", "Peak frequency", "The spectrum's highest point, even where no rhythm stands clear.",
            OURS, "Hz", 1, of_curves=lambda c: spectral.peak_frequency(c.spectrum)),
     Marker("centre_frequency", "Centre frequency", "The mean frequency of the power in theta and alpha.",
            OURS, "Hz", 2, per_epoch=lambda e: spectral.centre_frequency(e.spectrum)),

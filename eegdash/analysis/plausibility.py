@@ -7,10 +7,10 @@ from scipy import signal
 
 from eegdash.analysis.bad_electrodes import covariances
 from eegdash.analysis.filtering import Timeline, cut
-from eegdash.analysis.model import Analysis
+from eegdash.analysis.model import Analysis, Facts
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray
-from eegdash.recording.electrodes import on_sphere
+from eegdash.recording.electrodes import BY_SIDE, on_sphere, side
 
 # Each limit lies between what noise gives and the least (or most) seen in AHEPA and the healthy recordings.
 # What is left after the average reference, against what was recorded. Real: 0.1 or more.
@@ -22,6 +22,8 @@ TWO_SOURCE_SHARE = 0.985
 LEAST_CONTRAST = 0.15
 # ... and how closely they fall with distance (real: 0.38 or more). More is asked where hum hints at an empty cap.
 LEAST_FALL, LEAST_FALL_UNDER_HUM = 0.3, 0.5
+# With each side on its own average, only pairs within a side can tell (real: 0.6 or more; shuffled: under 0.3).
+LEAST_FALL_BY_SIDE = 0.45
 # Decibels by which one line stands above the spectrum 1.5 Hz to either side of it. Real: 15 or less.
 TONE_DECIBELS = 22.0
 # Slower lines are not judged: rhythmic delta can be that pure, and needs a specialist.
@@ -57,17 +59,25 @@ def not_eeg(analysis: Analysis, epochs: Sequence[int]) -> str | None:
     correlation = covariance / np.outer(spread, spread)
     if np.linalg.eigvalsh(correlation)[-2:].sum() > TWO_SOURCE_SHARE * len(electrodes):
         return "every channel carries the same signal"
-    pairs = np.triu_indices(len(electrodes), 1)
-    distance = np.arccos(np.clip(on_sphere(electrodes) @ on_sphere(electrodes).T, -1, 1))[pairs]
-    if correlation[pairs].std() < LEAST_CONTRAST:
+    if correlation[np.triu_indices(len(electrodes), 1)].std() < LEAST_CONTRAST:
         return "the channels are unrelated to each other, like noise"
-    if -np.corrcoef(correlation[pairs], distance)[0, 1] < (LEAST_FALL_UNDER_HUM if facts.has_hum else LEAST_FALL):
+    if not _falls_with_distance(correlation, electrodes, facts):
         return "neighbouring electrodes are no more alike than distant ones, as with no cap on or with wrong labels"
 
     octaves, level = np.log2(spectral.FREQUENCIES[spectral.in_band(SPAN)]), level[spectral.in_band(SPAN)]
     if (level - np.polyval(np.polyfit(octaves, level, 1), octaves)).std() < FEATURELESS_DECIBELS:
         return "its spectrum is as featureless as noise"
     return None
+
+
+def _falls_with_distance(correlation: FloatArray, electrodes: Sequence[str], facts: Facts) -> bool:
+    distance = np.arccos(np.clip(on_sphere(electrodes) @ on_sphere(electrodes).T, -1, 1))
+    pairs = np.triu(np.ones_like(distance, bool), 1)
+    least = LEAST_FALL_UNDER_HUM if facts.has_hum else LEAST_FALL
+    if facts.layout == BY_SIDE:
+        sides = np.array([side(site) for site in electrodes])
+        pairs, least = pairs & (sides[:, None] == sides), LEAST_FALL_BY_SIDE
+    return bool(-np.corrcoef(correlation[pairs], distance[pairs])[0, 1] >= least)
 
 
 def mains_notes(timeline: Timeline) -> list[str]:

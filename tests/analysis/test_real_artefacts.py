@@ -6,18 +6,21 @@ from functools import cache
 import numpy as np
 import pytest
 
+from eegdash import pipeline
 from eegdash.analysis import filtering
 from eegdash.analysis.protocol import STANDARD
 from eegdash.cohorts.cohort import Cohort
 from eegdash.evidence.blinks import real_blinks
 from eegdash.evidence.robustness import UNCLEANED
 from eegdash.pipeline import analyse_recording
+from eegdash.recording.electrodes import BY_SIDE
 from eegdash.reference import library
 from eegdash.scoring import verdict
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.simulation import artefacts
-from tests.results import result
-from tests.shared import shared
+from eegdash.simulation.splicing import stretch_of
+from tests.results import assert_withheld, result
+from tests.shared import person, shared
 from tests.writers import read
 
 
@@ -75,3 +78,11 @@ def test_real_blinks_are_found_and_subtracted_and_the_alpha_rhythm_is_kept():
     assert found.found.hits >= 0.8 * found.found.of
     assert found.height_left < 0.2
     assert 0.9 < found.alpha_kept < 1.2  # a little of the blinks' own power is left
+
+
+def test_a_raw_recording_with_hum_is_still_eeg_by_side_unless_its_labels_are_shuffled():
+    whole = pipeline.read(person("field/ancona", "N02"), pipeline.Plan())
+    by_side = stretch_of(whole, 0, 120).on_layout(BY_SIDE)
+    shuffled = replace(by_side, signal=np.random.default_rng(0).permutation(by_side.signal))
+    assert result(by_side).score.verdict == "control-like"
+    assert_withheld(result(shuffled).score, "wrong labels")
