@@ -45,6 +45,7 @@ def test_labels_can_be_assigned_and_the_window_moved_from_python_and_over_http(m
     found = eegdash.analyse(path, assign=dict(enumerate(SITES, 1)), start_minute=0.1).to_dict()
     assert (found["recording"]["electrodes"], found["recording"]["window"][0]) == (list(SITES), 6)
     typed = ", ".join(f"{number} = {site}" for number, site in enumerate(SITES, 1))
+    assert any("assigned by hand" in note and "1 as Fp1" in note for note in found["quality"]["notes"])
     assert served(make_app(), path, assign=typed, start_minute="0.1") == found
 
 

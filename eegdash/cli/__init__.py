@@ -39,7 +39,7 @@ def _show_version(asked: bool) -> None:
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
-    """Entropy maps, multiscale entropy and a fused score from a resting EEG. Research use; not a diagnosis."""
+    """Entropy maps, multiscale entropy and a fused score from a resting EEG. Research use, not a diagnosis."""
 
 
 def main() -> None:
@@ -47,7 +47,7 @@ def main() -> None:
     try:
         app(prog_name="eegdash")
     except EegdashError as error:
-        output.fail(str(error))
+        output.fail(output.with_option(error))
     except (ImportError, OSError) as error:
         if _lacks_runtime(error):
             output.fail(NO_RUNTIME)

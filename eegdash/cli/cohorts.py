@@ -79,7 +79,7 @@ def evaluate(
     control_label: ControlLabel = None,
     derivatives: Derivatives = None,
 ) -> None:
-    """Score everyone in a cohort, and say how well the score separates AD from controls."""
+    """Score a cohort, and say how well its groups separate."""
     from eegdash import pipeline
     from eegdash.cohorts.participants import TableOptions
     from eegdash.evidence import performance

@@ -16,7 +16,7 @@ START_SECONDS = 180
 
 
 def open_app(port: Port = 8050, data_dir: DataDir = None) -> None:
-    """Open the app in the browser, starting a server in the background if none is running."""
+    """Open the app in the browser. If no server is running, one is started in the background."""
     import webbrowser
 
     from eegdash.settings import load_settings

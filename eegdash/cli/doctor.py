@@ -24,7 +24,7 @@ def doctor(
     port: Annotated[int, Option(metavar="P", min=1, max=65535, help="The server's, on this computer.")] = 8050,
     data_dir: DataDir = None,
 ) -> None:
-    """Check the folders, the database, the workers, the kernels, and a recording through to its PDF."""
+    """Check the installation. That covers the folders, database, workers and kernels, and a recording to its PDF."""
     passed = []
     try:
         with opened_store(data_dir) as store:

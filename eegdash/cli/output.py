@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NoReturn
 
-from eegdash.errors import EegdashError
+from eegdash.errors import EegdashError, NeedsLabelsError, NeedsSamplingRateError
 
 
 def use_utf8() -> None:
@@ -44,3 +44,16 @@ def require_folder_for(path: Path) -> None:
     """Said before the long work, not after it."""
     if not path.parent.is_dir() or path.is_dir():
         raise EegdashError(f"{path} cannot be written: name a file in a folder that exists.")
+
+
+def with_option(error: EegdashError) -> str:
+    """Its message, and the option that answers it. The page has a form in its place."""
+    if isinstance(error, NeedsSamplingRateError):
+        return f"{error} Use --sampling-hz."
+    if not isinstance(error, NeedsLabelsError):
+        return str(error)
+    lines = [f"{error} Use --assign with these numbers:"]
+    for number, name in enumerate(error.channels, 1):
+        held = error.not_electrodes.get(number)
+        lines.append(f"{'-':>5}  {name} (a {held})" if held else f"{number:>5}  {name}")
+    return "\n".join(lines)

@@ -11,8 +11,8 @@ import typer
 from typer import Argument, Option
 
 from eegdash.cli.options import Force, Json, ProtocolName, ReferenceFile
-from eegdash.cli.output import progress_bars, require_folder_for
-from eegdash.errors import EegdashError, NeedsLabelsError, RecordingError
+from eegdash.cli.output import progress_bars, require_folder_for, with_option
+from eegdash.errors import EegdashError, RecordingError
 
 Age = Annotated[float | None, Option(min=0, max=120, metavar="YEARS", help="The person's age.")]
 Eyes = Annotated[bool | None, Option("--eyes-closed/--eyes-open", help="Whether they were awake with eyes closed.")]
@@ -22,7 +22,7 @@ Rate = Annotated[
 Assign = Annotated[str, Option(metavar="1=Fp1,2=Fp2", help="Which channel is which electrode, if labels do not say.")]
 Start = Annotated[float, Option(min=0, max=1e7, metavar="MINUTE", help="Where the 60-minute window starts.")]
 
-# The libraries' objects last as long as the command, and searching them for garbage takes a fifth of its time.
+# The libraries' objects last as long as the command, and searching them for garbage is time wasted.
 COLLECT_EVERY = 500_000
 
 
@@ -38,7 +38,7 @@ def analyse(
     assign: Assign = "",
     start_minute: Start = 0,
 ) -> None:
-    """Analyse recordings, and print a summary or a line of JSON for each."""
+    """Print a summary, or a line of JSON, for each recording."""
     gc.set_threshold(COLLECT_EVERY)
     atexit.register(gc.freeze)
     from eegdash import pipeline
@@ -62,19 +62,10 @@ def analyse(
             print(json.dumps(result.to_dict()) if as_json else summary(result, used), flush=True)
         except RecordingError as error:
             failures += 1
-            hint = _channel_list(error) if isinstance(error, NeedsLabelsError) else ""
-            print(f"{path.name}: {error}{hint}", file=sys.stderr)
+            print(f"{path.name}: {with_option(error)}", file=sys.stderr)
             if as_json:
                 print(json.dumps({"file": path.name, "error": str(error)}), flush=True)
     raise typer.Exit(2 if failures else 0)
-
-
-def _channel_list(error: NeedsLabelsError) -> str:
-    lines = [" Use --assign with these numbers:"]
-    for number, name in enumerate(error.channels, 1):
-        held = error.not_electrodes.get(number)
-        lines.append(f"{'-':>5}  {name} (a {held})" if held else f"{number:>5}  {name}")
-    return "\n".join(lines)
 
 
 def report(

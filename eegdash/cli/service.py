@@ -92,7 +92,7 @@ def audit(
     case: Annotated[str | None, Option(metavar="ID", help="One case, by id or number.")] = None,
     data_dir: DataDir = None,
 ) -> None:
-    """Print, as CSV, who viewed, changed, exported or deleted which case."""
+    """Print the audit trail as CSV. It says who viewed, changed, exported or deleted which case."""
     from eegdash.cases.access import audit_trail
 
     with opened_store(data_dir, must_exist=True) as store:

@@ -78,7 +78,7 @@ class FileSet:
         Never by a path, nor because it is the only one of its kind: it could be another person's.
         """
         suited = [part for part in self.others if part.suffix in suffixes]
-        wanted = PureWindowsPath(named).name.replace("$b", self.main.stem).lower()  # BrainVision's "my own name"
+        wanted = _file_meant(named, self.main)
         for found in (
             [part for part in suited if part.stem == self.main.stem],
             [part for part in suited if part.stem.lower() == self.main.stem.lower()],
@@ -156,9 +156,14 @@ def group(parts: Sequence[Part]) -> list[FileSet]:
 def _named_by(header: Part, parts: Sequence[Part]) -> list[Part]:
     """The files in a text header's own folder that it names."""
     lines = re.findall(r"(?im)^\s*(?:data|marker)?file\s*=(.+)$", header.text())
-    names = {PureWindowsPath(line.strip()).name.lower().replace("$b", header.stem.lower()) for line in lines}
+    names = {_file_meant(line, header) for line in lines}
     folder = Path(header.name).parent
     return [part for part in parts if Path(part.name).parent == folder and Path(part.name).name.lower() in names]
+
+
+def _file_meant(named: str, header: Part) -> str:
+    """In lower case. BrainVision writes $b for the header's own stem."""
+    return PureWindowsPath(named.strip()).name.lower().replace("$b", header.stem.lower())
 
 
 def beside(path: Path) -> FileSet:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from eegdash.errors import EegdashError, RecordingError, is_disk_full
+from eegdash.formatting import listed
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording import archive, assignment, extras, marks, montage, samples, units
 from eegdash.recording.electrodes import COMMON, SITES
@@ -103,6 +104,9 @@ def _from_source(source: Source, options: ReadOptions, wordings: dict[str, str])
     window = samples.read_window(source, solved.channels, solved.weights * factors, sampling_hz, start=start, stop=stop)
 
     notes = [*source.notes, *solved.notes, *unit_notes, *window.notes]
+    if options.labels:
+        assigned = listed([f"{index + 1} as {edge.active}" for index, edge in sorted(edges.items())])
+        notes.append(f"The channels were assigned by hand, which cannot be checked: {assigned}.")
     if stop - start < source.seconds:
         notes.append(f"The analysis covers minutes {start / 60:.0f} to {stop / 60:.0f} of {source.seconds / 60:.0f}.")
     expected = COMMON if solved.sides_apart else SITES

@@ -1,3 +1,4 @@
+import re
 import zipfile
 
 import h5py
@@ -40,6 +41,17 @@ def test_a_renamed_set_opens_from_any_of_its_files_in_any_case(kind, sibling, tm
         path.rename(tmp_path / f"Visit 2{path.name[1:].swapcase()}")
     recording = read(tmp_path / f"Visit 2{sibling[1:].swapcase()}")
     np.testing.assert_allclose(recording.signal, signal(4), atol=0.1)
+
+
+@pytest.mark.parametrize("position", ["", "x", "-3", "nan"])
+def test_a_mark_with_no_position_is_refused_and_not_put_at_the_start(tmp_path, position):
+    path = writers.brainvision(tmp_path, signal(4), [(1.0, "eyes open")])
+    marks = (tmp_path / "a.vmrk").read_text("utf-8")
+    (tmp_path / "a.vmrk").write_text(re.sub(r"(eyes open,)(\d+)", r"\1\2.0", marks), "utf-8")
+    assert read(path).marks[0].onset == pytest.approx(1, abs=0.01)
+    (tmp_path / "a.vmrk").write_text(re.sub(r"(?<=eyes open,)\d+", position, marks), "utf-8")
+    with pytest.raises(RecordingError, match="no position"):
+        read(path)
 
 
 def test_lost_marks_are_warned_of_and_another_recording_s_are_not_taken(tmp_path):

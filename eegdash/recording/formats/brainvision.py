@@ -18,6 +18,7 @@ from eegdash.recording.source import Channel, Event, SampleFile, Source, check_c
 from eegdash.text import header_number, key_values, sections, whole_number
 
 NAME = "BrainVision"
+_SAMPLES = re.compile(r"\s*\d+(\.\d*)?\s*")
 _TYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 
 
@@ -79,8 +80,10 @@ def _events(marks: Part, hz: float) -> list[Event]:
     events = []
     for entry in key_values(sections(marks.text()).get("marker infos", [])).values():
         kind, description, position, length, *_ = [*entry.split(","), "", "", ""]
-        onset = ((whole_number(position) or 1) - 1) / hz
-        events.append(Event(onset, (whole_number(length) or 0) / hz, f"{kind} {description}"))
+        if not (_SAMPLES.fullmatch(position) and _SAMPLES.fullmatch(length.strip() or "0")):
+            raise damaged(NAME, "a mark in its marker file has no position or length that can be read")
+        first, samples = float(position), float(length.strip() or 0)
+        events.append(Event(max(first - 1, 0) / hz, samples / hz, f"{kind} {description}"))
     return events
 
 

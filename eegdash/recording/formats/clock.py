@@ -29,7 +29,7 @@ GAP_RATIO, CATCH_UP_SAMPLES = 1.75, 1024
 SHORTEST_GAP_SECONDS, SHORTEST_GAP_DESPITE_COUNTER = 0.05, 0.5
 # A sample or two lost leave no step that EEG does not make itself.
 MOST_LOST_WITHOUT_CUT = 2
-ASK = "give its sampling rate (--sampling-hz on the command line)."
+ASK = "give its sampling rate."
 
 
 class Clock(NamedTuple):
