@@ -1,6 +1,7 @@
 """Rebuild the shipped references and evidence from the real recordings: `make references evidence`."""
 
 import argparse
+import re
 from pathlib import Path
 
 import numpy as np
@@ -31,12 +32,13 @@ CREDIT = (
     "OpenNeuro ds004504 (CC0), recorded and diagnosed at AHEPA General Hospital, Thessaloniki; "
     "Miltiadous et al., Data 8(6):95, 2023, and IEEE Access, 2023."
 )
+# By their folders: where each is from, and what it is.
 OUTSIDERS = {
-    "mmidb-*-closed": "Healthy, eyes closed",
-    "eegmat-*": "Healthy, eyes closed",
-    "mmidb-*-open": "Healthy, eyes open",
-    "ahepa-photic": "AD, under photic stimulation",
-    "nk-edf-plus-d": "No cap on",
+    "mmidb-*-closed": ("PhysioNet eegmmidb", "Healthy, eyes closed"),
+    "eegmat-*": ("PhysioNet eegmat", "Healthy, eyes closed"),
+    "mmidb-*-open": ("PhysioNet eegmmidb", "Healthy, eyes open"),
+    "ahepa-photic": ("AHEPA", "AD, under photic stimulation"),
+    "nk-edf-plus-d": ("A Nihon Kohden test file", "No cap on"),
 }
 
 
@@ -86,8 +88,8 @@ def evidence(study: FieldStudy) -> None:
 def _robustness(study: FieldStudy, apava: Cohort, home: Evaluation, reference: Reference) -> Robustness:
     ahepa, blinking, formats = study.cohort(AHEPA), study.cohort("mumtaz-open"), study.data / "formats"
     strangers = [
-        (f"{path.parent.name} ({path.name[:7]})" if "photic" in pattern else path.parent.name, kind, read(path, Plan()))
-        for pattern, kind in OUTSIDERS.items()
+        (_outsider_name(source, path), kind, read(path, Plan()))
+        for pattern, (source, kind) in OUTSIDERS.items()
         for path in sorted(formats.glob(f"{pattern}/*"))
     ]
     fakes = [(name, "Synthetic, not EEG", signal) for name, signal in robustness.not_eeg_signals()]
@@ -119,6 +121,11 @@ def _robustness(study: FieldStudy, apava: Cohort, home: Evaluation, reference: R
             for layout in list(LAYOUTS)[1:]
         },
     )
+
+
+def _outsider_name(source: str, path: Path) -> str:
+    number = re.search(r"(?:mmidb-s|eegmat-|sub-)(\d+)", f"{path.parent.name}/{path.name}")
+    return f"{source}, person {int(number[1])}" if number else source
 
 
 def main() -> None:

@@ -1,7 +1,7 @@
 """What the evidence comes to, for someone with a minute. Every number and every claim is read from the figures."""
 
 from eegdash.evidence import claims
-from eegdash.evidence.field import AWAKE
+from eegdash.evidence.field import ANCONA, AWAKE
 from eegdash.evidence.schema import Everyday, Evidence
 from eegdash.evidence.statistics import Share
 from eegdash.formatting import listed
@@ -32,9 +32,11 @@ def _missing_ad(evidence: Evidence) -> str:
 
 def _everyday(found: Everyday) -> str:
     cleared, alarmed = found.share(AWAKE, CONTROL, "control-like"), found.share(AWAKE, CONTROL, "ad-like", "urgent")
+    in_hospital = _of(found.share((ANCONA,), CONTROL, "ad-like", "urgent"), "hospital controls")
     return (
         f"On everyday recordings from other machines, {_of(cleared, 'healthy people')} read control-like, and "
-        f"{alarmed.hits} got a false alarm. They were mostly young, and served in tuning, so expect worse."
+        f"{alarmed.hits} got a false alarm, as did {in_hospital}. Most were young, and all served in tuning, so expect "
+        "worse."
     )
 
 

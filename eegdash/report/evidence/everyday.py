@@ -1,10 +1,10 @@
 """The evidence on raw, everyday recordings."""
 
-from eegdash.evidence.field import ASLEEP, AWAKE, EYES_OPEN, INTERFERENCE
+from eegdash.evidence.field import ANCONA, ASLEEP, AWAKE, EYES_OPEN, INTERFERENCE
 from eegdash.evidence.schema import Everyday
 from eegdash.evidence.statistics import Share
 from eegdash.formatting import fixed, percent
-from eegdash.reference.schema import CONTROL
+from eegdash.reference.schema import AD, CONTROL
 from eegdash.report import wording
 from eegdash.report.blocks import Section, Table
 
@@ -31,7 +31,7 @@ SOURCES = (
 TUNING = (
     "Each person is judged by a sleep model and a score that were fitted without them. But the features, the "
     "entropy's band, the rules of vigilance and the score's two limits were tuned with all of these people and AHEPA "
-    "in view, so the figures flatter what a new clinic will see. APAVA had no part in that tuning, but the leads that "
+    "in view, so the figures flatter what a new clinic will see. APAVA had no part in that tuning, but the ideas that "
     "it started from were found with APAVA in view. All but Ancona's people are probably much younger than a memory "
     "clinic's, and only two raw recordings are of patients."
 )
@@ -59,6 +59,8 @@ def headlines_table(found: Everyday) -> Table:
         "Healthy, with interference: AD-like or urgent": found.share(AWAKE, INTERFERENCE, *alarms),
         "Healthy and asleep: AD-like": found.share(ASLEEP, CONTROL, "ad-like"),
         "Healthy and asleep: withheld": found.share(ASLEEP, CONTROL, "withheld", "urgent"),
+        "Hospital controls, whole routine EEGs: AD-like or urgent": found.share((ANCONA,), CONTROL, *alarms),
+        "People with AD, whole routine EEGs: AD-like": found.share((ANCONA,), AD, "ad-like"),
     }
     return Table("Everyday recordings", ["Who, and their result", "People"], [[k, str(v)] for k, v in rows.items()])
 

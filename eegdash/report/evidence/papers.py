@@ -111,7 +111,7 @@ def _cannot_serve(evidence: Evidence, part: str, needs: str) -> Blocks:
 
 
 def _abasolo(evidence: Evidence) -> Blocks:
-    yield "The paper had 11 patients and 11 controls, on a chin reference. Ours are under the escudero-2006 protocol."
+    yield "The paper had 11 patients and 11 controls, on a chin reference. Ours are under the Escudero 2006 protocol."
     yield from (_by_electrode(evidence, key) for key in ("sample_entropy", "spectral_entropy"))
     yield _roc_by_electrode(evidence, "sample_entropy")
 
@@ -161,7 +161,7 @@ def _zhao(evidence: Evidence) -> Blocks:
         "The paper's N = 5120 is taken as the number of amplitude bins over the whole window; it may instead be a "
         f"window's length. The values, and its threshold of {published.ZHAO_THRESHOLD}, therefore cannot be compared "
         "with ours, only their directions. Our threshold is set on the reference's controls, under the protocol "
-        "that the cohort is scored by."
+        "that the cohort is scored by, so it can be tried even where the main finding cannot."
     )
     yield from _cannot_serve(evidence, "zhao", "seconds 60 to 300")
     serving = {cohort.name: cohort.zhao for cohort in evidence.cohorts if cohort.zhao}
