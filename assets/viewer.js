@@ -49,7 +49,7 @@
     const rows = shared.signal.page(source.samples, [...montages[now.montage], ...others], config.averaged, now);
     if (rows) viewer.drawn = shared.draw.page(byId("page"), config, now, rows, viewer.selection);
     const span = `${shared.draw.clock(now.start)}–${shared.draw.clock(now.start + now.seconds)}`;
-    say("place", rows ? `${span} of ${shared.draw.clock(last)}, ${now.gain} µV/mm` : `Fetching ${span}…`);
+    say("place", rows ? `${span} of ${shared.draw.clock(Math.round(last))}, ${now.gain} µV/mm` : `Fetching ${span}…`);
     byId("signal").disabled = now.montage === "ear";
     byId("remove-note").hidden = config.isFrozen || noteOnPage() < 0;
     byId("page").ariaLabel = `EEG from ${span}. ${describePage(now)}`;

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access, listing, results, tables
+from eegdash.cases import access, listing, mix_ups, results, tables
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Failure, Notes, Review, Upload, printable
 from eegdash.cases.store import Store, flush_to_disk
@@ -66,7 +66,7 @@ def create_example(store: Store, viewer: Viewer, name: str) -> str:
 def warnings_about(store: Store, viewer: Viewer, ids: Sequence[str]) -> list[str]:
     """What may be a mix-up between people. The cases are kept all the same."""
     cases = [access.find(store, viewer, case_id) for case_id in ids]
-    warnings = [warning for case in cases if (warning := listing.mix_up_warning(store, case))]
+    warnings = [warning for case in cases if (warning := mix_ups.warning(store, case))]
     if len(cases) > 1 and cases[0].notes.patient_code:
         warnings.append(
             f"These {len(cases)} recordings all got the same patient code, date and age. "

@@ -14,12 +14,14 @@ from eegdash.cases.tables import audit, cases
 
 Filter = Literal["all", "urgent", "unsigned", "mine"]
 _IS_UNSIGNED = (cases.c.status == "done") & (cases.c.stage != "signed off")
-_WAITS_URGENTLY = sa.case((cases.c.urgent & _IS_UNSIGNED, 1), else_=0)
+# Of unsigned cases, the urgent come first, and then those with another finding for a specialist.
+_URGENT, _REMARKABLE = 2, 1
+_PRIORITY = sa.case((~_IS_UNSIGNED, 0), (cases.c.urgent, _URGENT), (cases.c.remark.is_not(None), _REMARKABLE), else_=0)
 # The words that a row shows in place of a verdict, as they are searched.
 _URGENT_WORDS = ("urgent", "needs", "prompt", "specialist", "review")
 _STANCE_WORDS = {"agrees": ["agrees"], "disagrees": ["disagrees"], "cannot-judge": ["cannot", "be", "judged"]}
 SORTS = {
-    "urgency": _WAITS_URGENTLY,
+    "urgency": _PRIORITY,
     "number": cases.c.number,
     "label": cases.c.search,
     "patient_code": cases.c.patient_key,
@@ -75,13 +77,13 @@ def _is_mine(viewer: Viewer) -> sa.ColumnElement[bool]:
 
 
 def next_unsigned(store: Store, viewer: Viewer, after: Case | None = None) -> str | None:
-    """Urgent ones first, then the oldest. From a case it goes on round that order, so that none is met twice."""
-    query = sa.select(cases.c.id, _WAITS_URGENTLY.label("is_urgent"), cases.c.number)
+    """By priority, then the oldest. From a case it goes on round that order, so that none is met twice."""
+    query = sa.select(cases.c.id, _PRIORITY.label("priority"), cases.c.number)
     with store.engine.connect() as connection:
         rows = connection.execute(query.where(access.visible_to(viewer), _IS_UNSIGNED)).all()
-    places = {(not row.is_urgent, row.number): row.id for row in rows if not (after and row.id == after.id)}
-    if after and after.result and not after.signed:
-        own = (not after.result.score.urgent, after.number)
+    places = {(-row.priority, row.number): row.id for row in rows}
+    if own := next((place for place, case_id in places.items() if after and case_id == after.id), None):
+        del places[own]
         places = {place: case_id for place, case_id in places.items() if place > own} or places
     return places[min(places)] if places else None
 
@@ -116,21 +118,6 @@ def visits(store: Store, viewer: Viewer, case: Case) -> list[Case]:
     for row in rows:
         access.record_view(store, viewer, "viewed", row.id)
     return [Case.of(row) for row in reversed(rows)]
-
-
-def mix_up_warning(store: Store, case: Case) -> str:
-    """If its surgery has the same files under another code. That code is not named, since this may be printed."""
-    key = results.patient_key(case.notes.patient_code)
-    is_twin = (cases.c.surgery == case.surgery) & (cases.c.upload["digest"].as_string() == case.upload.digest)
-    query = sa.select(sa.func.min(cases.c.number)).where(is_twin, cases.c.patient_key.not_in((key, "")))
-    with store.engine.connect() as connection:
-        number = connection.scalar(query) if key else None
-    if number is None:
-        return ""
-    return (
-        f"The same recording is also filed under another patient code, as case {number:04d}. "
-        "One of the two may be the wrong person's: check before you use either."
-    )
 
 
 def count_waiting(store: Store, *statuses: Status) -> int:

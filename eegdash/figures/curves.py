@@ -66,7 +66,7 @@ def left_and_right(result: Result, place: str) -> Figure:
                 KEPT_HZ[KEPT_HZ <= 30], levels[KEPT_HZ <= 30], colour, name=f"{name}: {' '.join(sites)}", dash=dash
             )
         )
-    missing = [] if pairs else [style.label(15, 0.5, "No waking epochs from a pair of electrodes here", yref="paper")]
+    missing = [] if pairs else [style.label(15, 0.5, "No good pair of electrodes here", yref="paper")]
     x = style.axis("Frequency (Hz)", range=[0, 30], tickvals=[2, 4, 8, 10, 13, 20, 30])
     return style.figure(data or [style.line([], [], INK)], x, style.axis("Power (dB re 1 µV²/Hz)"), annotations=missing)
 

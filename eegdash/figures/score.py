@@ -94,7 +94,7 @@ def marker_over_time(dates: Sequence[str], values: Sequence[Number], unit: str, 
 
 def _visits(dates: Sequence[str], values: Sequence[Number]) -> style.Trace:
     texts = [f"{date}: {value:.3g}" if value is not None else "" for date, value in zip(dates, values, strict=True)]
-    look = {"x": list(dates), "mode": "lines+markers", "marker": {"size": 8, "color": INK}}
+    look = {"x": list(dates), "mode": "lines+markers", "marker": {"size": 8, "color": INK}, "cliponaxis": False}
     return style.line([], values, INK, **style.hover(texts)) | look
 
 

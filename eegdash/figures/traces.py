@@ -1,7 +1,7 @@
-"""A page of EEG as a figure, for the report and the lessons. The Traces tab draws its own in the browser."""
+"""A page of EEG as a figure, for the report. The Traces tab draws its own in the browser."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -39,9 +39,11 @@ def left_out_fill(reason: str) -> str:
     return style.faded(style.STATE_COLOURS[Reason(reason).state], 0.18)
 
 
-def fitting_sensitivity(result: Result) -> int:
-    size = np.sqrt(result.regions["hjorth_activity"]["overall"] or 100)
-    return min(SENSITIVITIES, key=lambda option: abs(np.log(option / (5 * size))))
+def fitting_sensitivity(rows: Iterable[FloatArray]) -> int:
+    """The least at which the typical row keeps to its own place, and the largest only reaches into its neighbours'."""
+    sizes = [float(row.std()) for row in rows if len(row)] or [0.0]
+    needed = max(4.5 * float(np.median(sizes)), 2.5 * max(sizes))
+    return next((option for option in SENSITIVITIES if option >= needed), SENSITIVITIES[-1])
 
 
 def averaged_sites(result: Result) -> list[str]:
@@ -71,7 +73,6 @@ def page(
     seconds: float,
     montage: Montage,
     cleaned: bool,
-    sensitivity: float,
     ears: Mapping[str, FloatArray] | None = None,
 ) -> Figure:
     """Negative is up."""
@@ -79,6 +80,8 @@ def page(
     every = 2 if cleaned and detail.protocol.pass_band[1] < excerpt.hz / 5 else 1  # the filter left nothing to lose
     x = (excerpt.cleaned if cleaned else excerpt.recorded)[:, ::every]
     rows = drawn_rows(x, result, montage, {name: row[::every] for name, row in (ears or {}).items()})
+    good = [row for row in rows if row.colour != SET_ASIDE_COLOUR] or rows
+    sensitivity = fitting_sensitivity(row.samples for row in good)
     data = []
     for place, row in enumerate(rows):
         swing = (row.samples - (row.samples.mean() if len(row.samples) else 0)) / sensitivity

@@ -1,7 +1,10 @@
 """The background in words, under the headings of SCORE and of the ACNS guideline on EEG reports."""
 
-from eegdash.analysis.background import FEWEST_SECONDS_FOR_FINDINGS, SLOWEST_NORMAL_HZ, Background, Rhythm
+import math
+
+from eegdash.analysis.background import FEWEST_SECONDS_FOR_FINDINGS, MODERATE_HZ, SLOWEST_NORMAL_HZ, Background, Rhythm
 from eegdash.formatting import duration, listed
+from eegdash.recording.electrodes import REGIONS
 from eegdash.report import wording
 from eegdash.scoring.result import Result
 
@@ -12,12 +15,6 @@ HOW_TESTED = (
     "only on injected ones, and its false alarms on real healthy people."
 )
 NOT_MEASURED = "This result was stored before the background was measured: recompute it to describe it."
-_SLOWING = {
-    None: "No excess of theta.",
-    "mild": "Mild: the rhythm is slow, or theta is in excess.",
-    "moderate": "Moderate: the rhythm is under 7 Hz, or theta predominates.",
-    "marked": "Marked and continuous.",
-}
 _DROWSY = "Not assessed: drowsiness slows the EEG too."
 _NO_PAIRS = "Not assessed: too few electrodes have a good partner on the other side."
 _GRADIENTS = {
@@ -35,7 +32,7 @@ def findings(result: Result) -> dict[str, str]:
     if found is None:
         return {"Background": NOT_MEASURED, **last}
     if not found.seconds:
-        return {**states, "Background": "Not described: there is no waking rest with eyes closed.", **last}
+        return {**states, "Background": _why_not_described(result), **last}
     rhythm = {"Posterior dominant rhythm": _rhythm(found)}
     if found.rhythm_hz:
         rhythm["Reactivity"] = _reactivity(found)
@@ -46,7 +43,7 @@ def findings(result: Result) -> dict[str, str]:
         **states,
         **rhythm,
         "Anterior–posterior gradient": _GRADIENTS[found.gradient],
-        "Diffuse slowing": _SLOWING[found.diffuse_slowing] if found.is_awake or found.diffuse_slowing else _DROWSY,
+        "Diffuse slowing": _diffuse(found),
         "Focal slowing": _focal(found),
         "Asymmetry": _asymmetry(found),
         **last,
@@ -65,6 +62,21 @@ def focal_notice(result: Result) -> str:
     if not place or any(place in reason for reason in result.score.reasons):
         return ""
     return f"Focal slowing, {place}: one area is slower than its twin, as it can be after a stroke or with a lesion."
+
+
+def place_to_draw(result: Result) -> str:
+    """The region whose two sides bear on the description: the focus, or else where the rhythm was read."""
+    found = result.background
+    if found and found.focal_slowing:
+        return found.focal_slowing.split()[1]
+    site = found.sites[0] if found and found.sites else "O1"
+    return next(region for region, sites in REGIONS.items() if site in sites)
+
+
+def _why_not_described(result: Result) -> str:
+    if result.quality.epochs_used:
+        return "Not described, for the same reason that there is no score."
+    return "Not described: there is no waking rest with eyes closed."
 
 
 def _states(result: Result) -> str:
@@ -101,6 +113,23 @@ def _reactivity(found: Background) -> str:
     if found.reactivity == "reactive":
         return f"Reactive: its amplitude falls by {found.attenuation:.0%} with the eyes open."
     return "Not shown: its amplitude hardly falls where the eyes are marked open."
+
+
+def _diffuse(found: Background) -> str:
+    """A grade that the rhythm's speed does not explain comes from theta's share."""
+    hz = found.rhythm_hz or math.inf
+    match found.diffuse_slowing:
+        case "marked":
+            return "Marked and continuous."
+        case "moderate":
+            return (
+                f"Moderate: the rhythm is under {MODERATE_HZ:g} Hz."
+                if hz < MODERATE_HZ
+                else "Moderate: theta predominates."
+            )
+        case "mild":
+            return "Mild: the rhythm is slow." if hz < SLOWEST_NORMAL_HZ else "Mild: theta is in excess."
+    return "No excess of theta." if found.is_awake else _DROWSY
 
 
 def _focal(found: Background) -> str:

@@ -17,6 +17,7 @@ from eegdash.scoring.verdict import AD_LIKE_ABOVE, CONTROL_LIKE_BELOW
 SCALE_CAPTION = "The black dot is this person, among the healthy people (controls) and patients compared with."
 WHAT_THE_SCORE_IS = "likeness to Alzheimer's (AD), not a probability"
 UNSIGNED = "automatic, not checked by a specialist"
+UNSIGNED_BY_HAND = "with changes by hand, not signed by a specialist"
 # Nine in ten of AHEPA's controls have a rhythm at least this fast.
 USUAL_HZ = 9.0
 # The groups' curves lie furthest apart over these last scales.
@@ -38,8 +39,12 @@ _SPECIALIST_STEP = (
     "with speech, or a fit."
 )
 _NOT_AT_REST_STEP = (
-    "Send this to the EEG department, who know whether the patient was awake with eyes closed. If the patient is "
-    "unusually drowsy, assess them today."
+    "If the patient is unusually drowsy, assess them today. Send this to the EEG department, who know whether the "
+    "patient was awake with eyes closed."
+)
+_ANSWERED_NO_STEP = (
+    "If the patient was awake with eyes closed for even a minute, change that answer under Notes. "
+    "If not, send this to the EEG department."
 )
 _LEFT_OUT = {State.DROWSY: "dozing", State.EYES_OPEN: "open eyes", State.ARTEFACT: "artefact"}
 
@@ -48,7 +53,7 @@ def finding(result: Result) -> str:
     """One sentence, which never contradicts the verdict."""
     score = result.score
     if score.urgent:
-        return "This may be something other than dementia. The score is hidden, since it could mislead."
+        return "This may be something other than dementia. A score could mislead here."
     if score.verdict == "withheld":
         return "No score can be given. That counts neither for nor against Alzheimer's disease."
     hz = result.background.rhythm_hz if result.background else None
@@ -112,7 +117,11 @@ def _step_without_a_score(result: Result) -> str:
         return "Check the age under Notes. If it is right, ask a neurologist to read the EEG."
     if not is_the_recording_at_fault(result):
         return "Choose the standard protocol under Notes, or go by the clinical picture alone."
-    step = _NOT_AT_REST_STEP if withholding.IF_CERTAINLY_AWAKE in reasons else "Send this to the EEG department."
+    step = "Send this to the EEG department."
+    if withholding.IF_CERTAINLY_AWAKE in reasons:
+        step = _NOT_AT_REST_STEP
+    elif withholding.SAID_NOT_AT_REST in reasons:
+        step = _ANSWERED_NO_STEP
     return f"{step} Do not wait for their answer before referring."
 
 
@@ -137,7 +146,11 @@ def scored_on(result: Result) -> str:
         return wording.states_seen(result)
     left_out = [f"{duration(by_state[state])} of {name}" for state, name in _LEFT_OUT.items() if by_state[state]]
     best = f"Scored on the best {duration(result.quality.seconds_used)} awake"
-    return f"{best}, of {duration(by_state[State.AWAKE])}; {listed(left_out)} left out." if left_out else f"{best}."
+    if not left_out:
+        return f"{best}."
+    if by_state[State.AWAKE] > result.quality.seconds_used:
+        best += f", of {duration(by_state[State.AWAKE])}"
+    return f"{best}; {listed(left_out)} left out."
 
 
 def map_caption(result: Result, reference: Reference | None, signed: SignOff | None = None) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from eegdash.cases.records import Case
 from eegdash.formatting import with_zone
-from eegdash.report import opinion, patient, record, wording
+from eegdash.report import opinion, patient, wording
 from eegdash.scoring.result import Result
 
 Json = dict[str, Any]
@@ -18,7 +18,7 @@ HERTZ = {"unit": "Hz", "system": "http://unitsofmeasure.org", "code": "Hz"}
 SCORE, RHYTHM = "eegdash fused score: likeness to Alzheimer's disease, 0 to 100", "EEG posterior dominant rhythm"
 
 
-def bundle(case: Case, result: Result, since: str, pdf: bytes) -> Json:
+def bundle(case: Case, result: Result, conclusion: str, pdf: bytes) -> Json:
     observations = {
         name: {"resourceType": "Observation", **_common(case), **own} for name, own in _measured(case, result).items()
     }
@@ -34,7 +34,7 @@ def bundle(case: Case, result: Result, since: str, pdf: bytes) -> Json:
         "category": [{"coding": [ELECTRONEURO]}],
         "code": {"coding": [EEG_STUDY], "text": "Resting EEG"},
         "result": [{"reference": _urn(case, name)} for name in observations],
-        "conclusion": "\n".join(record.conclusion(case, result, since)),
+        "conclusion": conclusion,
         "presentedForm": [attachment],
     }
     if case.signed:
@@ -73,7 +73,7 @@ def _measured(case: Case, result: Result) -> dict[str, Json]:
     if score.verdict == "withheld":
         absent = {"dataAbsentReason": {"text": wording.headline(score)}}
         return {name: each | absent for name, each in found.items()}
-    reading = f"{wording.headline(score)} (90% interval {wording.interval(score)}). Likeness, not a risk."
+    reading = f"{wording.headline(score)} (90% interval {wording.interval(score)}). Likeness, not a probability."
     found["score"] |= {"valueQuantity": {"value": score.value, "unit": "of 100"}, "interpretation": [{"text": reading}]}
     found["rhythm"] |= {"valueQuantity": {"value": hz, **HERTZ}} if hz else {"dataAbsentReason": {"text": "None found"}}
     return found

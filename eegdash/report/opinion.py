@@ -25,6 +25,10 @@ def headline(signed: SignOff) -> str:
     return _HEADLINES[signed.opinion.stance]
 
 
+def result_name(*, is_overruled: bool) -> str:
+    return "Result with changes by hand" if is_overruled else "Automatic result"
+
+
 def signature(signed: SignOff) -> str:
     return f"Signed by {signed.signer}, {moment(signed.at)}"
 

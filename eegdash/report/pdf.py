@@ -67,17 +67,15 @@ def _first_page(report: Report) -> dict[str, object]:
     notices = (*found.reasons, *explanation.cautions(result))
     forwarded = explanation.to_forward(patient.whose(notes), found.reasons)
     is_at_fault = explanation.is_the_recording_at_fault(result) and not signed
+    unsigned = explanation.UNSIGNED_BY_HAND if report.automatic else explanation.UNSIGNED
     return {
         "patient": _breakable(patient.heading(notes)),
         "case": report.case,
         "footer": " ".join([wording.RESEARCH_USE, *(f"{label}." for label in labels)]),
         "about": _breakable(
-            " · ".join(
-                filter(
-                    None, ("Resting EEG" if signed else f"Resting EEG: {explanation.UNSIGNED}", notes.label, notes.sex)
-                )
-            )
+            " · ".join(filter(None, ("Resting EEG" if signed else f"Resting EEG: {unsigned}", notes.label, notes.sex)))
         ),
+        "result_name": opinion.result_name(is_overruled=bool(report.automatic)),
         "alerts": [text for text in (*labels, report.mix_up) if text],
         "other_findings": explanation.other_findings(result),
         "score_is": "" if found.value is None else f"The score measures {explanation.WHAT_THE_SCORE_IS}.",
@@ -209,7 +207,6 @@ def _traces(report: Report) -> Figure:
         seconds=TRACE_SECONDS,
         montage=_montage(report),
         cleaned=report.page.cleaned,
-        sensitivity=traces.fitting_sensitivity(report.result),
         ears=ears,
     )
 
@@ -218,8 +215,7 @@ def _figures(report: Report) -> dict[str, str]:
     result, reference, found = report.result, report.reference, report.result.score
     sized = {"trace": (_traces(report), WIDTH_MM, 118)}
     if result.detail.waking_power:
-        focus = result.background.focal_slowing if result.background else None
-        sized["sides"] = (curves.left_and_right(result, focus.split()[1] if focus else "occipital"), 70, 50)
+        sized["sides"] = (curves.left_and_right(result, background.place_to_draw(result)), 70, 50)
     if reference and found.value is not None:
         sized["scale"] = (score.score_scale(found.value, found.low, found.high, reference), WIDTH_MM, 34)
     if result.quality.epochs_used:

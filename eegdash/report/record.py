@@ -1,4 +1,4 @@
-"""A few lines of plain text for the patient's record. They lead with any opinion, and hold no withheld number."""
+"""A few lines of plain text for the patient's record. An opinion leads, and a withheld number stays out."""
 
 from eegdash.cases.records import Case
 from eegdash.report import explanation, opinion, patient, wording
@@ -6,12 +6,12 @@ from eegdash.scoring.assess import FORCED
 from eegdash.scoring.result import Result
 
 
-def as_text(case: Case, result: Result, since: str) -> str:
-    return "\n".join([f"Resting EEG (eegdash): {patient.heading(case.notes)}", *conclusion(case, result, since)])
+def heading(case: Case) -> str:
+    return f"Resting EEG (eegdash): {patient.heading(case.notes)}"
 
 
-def conclusion(case: Case, result: Result, since: str) -> list[str]:
-    lines = []
+def conclusion(case: Case, result: Result, *, since: str, mix_up: str) -> str:
+    lines = [mix_up]
     if signed := case.signed:
         lines.append(f"{opinion.headline(signed)}. {opinion.signature(signed)}.")
         written = {"Impression": signed.opinion.impression, "Advice": signed.opinion.advice}
@@ -19,11 +19,13 @@ def conclusion(case: Case, result: Result, since: str) -> list[str]:
     if result.recording.synthetic:
         lines.append(f"{wording.SYNTHETIC}.")
     score = result.score
-    given = f"{wording.headline(score)}, no score"
+    given = wording.headline(score)
     if score.verdict != "withheld":
-        number = f"{score.value:.0f} of 100 (90% interval {wording.interval(score)}; not a risk)"
+        number = f"{score.value:.0f} of 100 (90% interval {wording.interval(score)}; not a probability)"
         given = f"{wording.headline(score)}, likeness score {number}"
-    source = "Automatic result" if signed else "Automatic result, not reviewed by a specialist"
+    source = opinion.result_name(is_overruled=case.is_overruled)
+    if not signed:
+        source += ", not reviewed by a specialist"
     lines += [
         *explanation.other_findings(result),
         " ".join([f"{source}: {given}.", explanation.finding(result), *score.reasons]),
@@ -32,4 +34,4 @@ def conclusion(case: Case, result: Result, since: str) -> list[str]:
         "" if signed else f"Next: {explanation.next_step(result)}",
         f"{wording.RESEARCH_USE} An EEG does not diagnose Alzheimer's disease (AD).",
     ]
-    return [line for line in lines if line]
+    return "\n".join(line for line in lines if line)

@@ -34,7 +34,7 @@
     #for (name, words) in d.opinion.texts [#text(size: 9.5pt)[*#name:* #words] #parbreak()]
     #small(d.opinion.signature)
   ]
-  [== Automatic result]
+  [== #d.result_name]
 }
 #for words in d.other_findings { block(fill: rgb("#fbecea"), inset: 6pt, radius: 2pt, width: 100%, strong(words)) }
 
@@ -113,9 +113,9 @@
 #if d.markers.len() > 0 [
   == Markers, #d.place
   #d.drivers
-  #set text(size: 6pt)
+  #set text(size: 6.3pt)
   #let half = calc.ceil(d.markers.len() / 2)
-  #grid(columns: (1fr, 1fr), column-gutter: 8pt, ..d.markers.chunks(half).map(rows => table(
+  #grid(columns: (1fr, 1fr), column-gutter: 12pt, ..d.markers.chunks(half).map(rows => table(
     columns: (1fr, auto, auto, auto),
     align: (left, right, right, right),
     stroke: (x, y) => (bottom: rule),
@@ -123,7 +123,7 @@
     table.header([*Marker*], [*Value*], [*Controls*], [*AD*]),
     ..rows.flatten(),
   )))
-  #small[Ranges are the 10th to 90th centile of people. ▲ and ▼ mark a value outside the controls' range.]
+  #small[Ranges are the 10th to 90th centile of people. ▲ and ▼ mark a value outside the controls' range. The peak frequency is found over the whole region, even where no rhythm stands clear, so it can differ from the dominant rhythm.]
 ]
 
 == Reference, method and versions

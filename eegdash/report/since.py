@@ -23,12 +23,23 @@ def since_last_visit(case: Case, visits: Sequence[Case], reference: Reference | 
     if not earlier:
         is_undated = not (day and all(visit.notes.recorded_on for visit in others))
         return "Other visits have this code. To compare them, give each its recording date." if is_undated else ""
-    scored = [visit for visit in earlier if _has_score(visit)]
+    sentence = _compared(case, earlier, reference)
+    last = earlier[-1]
+    if not has_score(last) and any(map(has_score, earlier)):  # it was passed over, and may matter more than the scores
+        return f"{sentence} The visit of {long_date(last.date)} {_why_no_score(last)}."
+    return sentence
+
+
+def _compared(case: Case, earlier: Sequence[Case], reference: Reference | None) -> str:
+    scored = [visit for visit in earlier if has_score(visit)]
     last = (scored or earlier)[-1]
     assert last.result
+    assert case.result
     opening = f"Since {long_date(last.date)}:"
-    if not (_has_score(case) and scored):
-        return f"{opening} no comparison, since one visit has no score to go by."
+    if not scored:
+        return f"{opening} no comparison, since that visit {_why_no_score(last)}."
+    if not has_score(case):
+        return f"{opening} no comparison, since this visit {_why_no_score(case)}."
     exceeds = change.exceeds_noise(last.result, case.result, reference)
     if exceeds is None:
         return f"{opening} no comparison, since the two visits were scored in different ways (see Follow-up)."
@@ -40,6 +51,13 @@ def since_last_visit(case: Case, visits: Sequence[Case], reference: Reference | 
     return f"{opening} no change beyond the usual noise within one sitting ({scores}){flip}. {UNKNOWN_NOISE}"
 
 
-def _has_score(case: Case) -> bool:
+def _why_no_score(case: Case) -> str:
+    if opinion.sets_result_aside(case.signed):
+        return "was set aside by a specialist"
+    return "was flagged for prompt specialist review" if case.result and case.result.score.urgent else "got no score"
+
+
+def has_score(case: Case) -> bool:
+    """One to go by: neither withheld, nor set aside by a specialist."""
     is_given = case.result is not None and case.result.score.verdict != "withheld"
     return is_given and not opinion.sets_result_aside(case.signed)

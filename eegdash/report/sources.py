@@ -1,13 +1,13 @@
 """A report from a stored case, or straight from a recording."""
 
 from eegdash import pipeline
-from eegdash.cases import access, editing, listing, traces, viewing
+from eegdash.cases import access, editing, listing, mix_ups, traces, viewing
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Notes
 from eegdash.cases.store import Store
 from eegdash.errors import ConflictError
 from eegdash.reference.schema import Reference
-from eegdash.report import fhir, pdf
+from eegdash.report import fhir, pdf, record
 from eegdash.report.since import since_last_visit
 from eegdash.scoring.assess import FORCED, Circumstances
 from eegdash.scoring.result import Result, Score
@@ -44,7 +44,7 @@ def report_of_case(store: Store, viewer: Viewer, case: Case, *, for_the_record: 
         changes=tuple(change.description for change in case.history),
         signed=case.signed,
         since=since_of(store, viewer, case),
-        mix_up=listing.mix_up_warning(store, case),
+        mix_up=mix_ups.warning(store, case),
     )
     return pdf.render(report)
 
@@ -63,10 +63,19 @@ def export_bundle(store: Store, viewer: Viewer, case: Case) -> fhir.Json:
     report = (
         editing.signed_report(store, case) if case.signed else report_of_case(store, viewer, case, for_the_record=True)
     )
-    found = fhir.bundle(case, result, since_of(store, viewer, case), report)
+    found = fhir.bundle(case, result, _conclusion(store, viewer, case), report)
     with store.engine.begin() as connection:
         access.record(connection, viewer, "exported FHIR", case.id)
     return found
+
+
+def text_for_the_record(store: Store, viewer: Viewer, case: Case) -> str:
+    return f"{record.heading(case)}\n{_conclusion(store, viewer, case)}"
+
+
+def _conclusion(store: Store, viewer: Viewer, case: Case) -> str:
+    since, mix_up = since_of(store, viewer, case), mix_ups.warning(store, case)
+    return record.conclusion(case, _result_of(case), since=since, mix_up=mix_up)
 
 
 def since_of(store: Store, viewer: Viewer, case: Case) -> str:

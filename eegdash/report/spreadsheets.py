@@ -55,7 +55,7 @@ def markers_csv(result: Result, reference: Reference | None) -> bytes:
 
 def cases_csv(cases: Iterable[Any]) -> bytes:
     header = ["case", "id", "label", "patient_code", "date", "file", "surgery", "verdict", "score", "quality", "status"]
-    header += ["specialist", "uploaded"]
+    header += ["specialist", "uploaded", "other_findings"]
     rows = (
         [
             case.number,
@@ -69,6 +69,7 @@ def cases_csv(cases: Iterable[Any]) -> bytes:
             case.stage if case.status == "done" else case.status,
             signed_stance(case) or "",
             str(dt.date.fromtimestamp(case.created)),
+            case.remark or "",
         ]
         for case in cases
     )

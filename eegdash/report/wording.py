@@ -7,6 +7,7 @@ from eegdash.formatting import counted, duration, listed
 from eegdash.recording.electrodes import BY_SIDE, LAYOUTS, region_label
 from eegdash.reference.schema import AD, CONTROL, Reference
 from eegdash.scoring.result import Contribution, Result, Score
+from eegdash.scoring.withholding import SAID_NOT_AT_REST
 
 VERDICTS = {
     "control-like": "Control-like",
@@ -32,7 +33,12 @@ SLIGHT_LOG_ODDS = 0.15
 _PLAINLY = {
     "relative_theta": ("Theta, a slow band, has {} of the power {where}", "more", "less", "about as much"),
     "fast_theta_share": ("Slow waves of 5.5–8 Hz have {} of the power {where}", "more", "less", "about as much"),
-    "slow_alpha_share": ("The resting rhythm {where} is {}", "slower", "faster", "about as fast"),
+    "slow_alpha_share": (
+        "The slow half of alpha, 7–9.5 Hz, has {} of that band {where}",
+        "more",
+        "less",
+        "about as much",
+    ),
     "mse_slope_large": (
         "The right-hand end of the entropy curve {where} is {}",
         "flatter",
@@ -91,6 +97,8 @@ def states_seen(result: Result) -> str:
     if not (by_state and result.quality.epochs_total):
         return ""
     seen = listed([f"{duration(seconds)} {STATES[state]}" for state, seconds in by_state.items() if seconds])
+    if any(reason.startswith(SAID_NOT_AT_REST) for reason in result.score.reasons):
+        return f"Going by that answer: {seen}."
     if result.score.verdict == "withheld":
         return f"Seen: {seen}."
     return f"Seen: {seen}. Scored on the best {duration(result.quality.seconds_used)} awake."
@@ -151,9 +159,11 @@ def who_they_are(reference: Reference) -> str:
     ages = f", aged {reference.ages[0]:g} to {reference.ages[1]:g}" if reference.ages else ""
     mmse = [person.mmse for person in reference.people if person.group == "AD" and person.mmse is not None]
     severity = f" (mean MMSE {sum(mmse) / len(mmse):.0f})" if mmse else ""
+    unscored = sum(reference.withheld.get(group, 0) for group in (CONTROL, AD))
+    more = f"; {unscored} more could not be scored" if unscored else ""
     return (
         f"{reference.name}: {reference.control.n} healthy controls and {reference.ad.n} people with "
-        f"AD{severity}{ages}. "
+        f"AD{severity}{ages}{more}. "
         f"{reference.credit}"
     ).strip()
 
@@ -197,9 +207,10 @@ def _choice_of_epochs(result: Result) -> str:
     if not (protocol.vigilance and protocol.waveform_band):
         return f"Markers were averaged over the first {count} usable epochs (at most {protocol.most_epochs})."
     low, high = protocol.waveform_band
+    averaged = f"Markers were averaged over the {count} waking epochs with the clearest rhythm."
     return (
         "Narrow-band interference was subtracted, and epochs with signs of dozing or open eyes were left out. "
-        f"Markers were averaged over the {count} waking epochs with the clearest rhythm. "
+        f"{averaged if count else 'None was left to average.'} "
         f"Entropies and other markers of the waveform see {low:g}–{high:g} Hz."
     )
 

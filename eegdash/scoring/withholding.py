@@ -22,6 +22,7 @@ FEWEST_BLINKS = 4
 LOWEST_HZ = 90
 RECORD_AGAIN = "record 3 minutes with eyes closed, awake and still"
 TOO_YOUNG = f"The age given is under {YOUNGEST}, where the score has no meaning"
+SAID_NOT_AT_REST = "It was stated that the person was not awake with eyes closed"
 NO_REFERENCE, NO_MODEL = "There is no reference for the", "The reference for the"
 URGENT = "this needs prompt specialist review"
 # Slowing that never lets up can pass for dozing, and slow eye-like waves for blinks.
@@ -123,7 +124,7 @@ def about_person(averaged: AveragedMarkers, age: float | None, eyes_closed: bool
             "correct the age, or have the traces read by a specialist",
         )
     if eyes_closed is not None and not eyes_closed:
-        yield WithholdingReason("The person was not awake with eyes closed", RECORD_AGAIN)
+        yield WithholdingReason(SAID_NOT_AT_REST, RECORD_AGAIN)
     if (
         not averaged.facts.protocol.vigilance
         and (rate := _blink_rate(averaged)) >= rejection.OPEN_EYES_BLINKS_PER_MINUTE

@@ -63,7 +63,7 @@ def render(query: dict[str, str]) -> Component:
 
 
 def _from_address(query: dict[str, str]) -> dict[str, Any]:
-    """Unless another order is asked for, urgent cases that are unsigned come first, and then the newest."""
+    """By default, unsigned cases that a specialist should see come first, and then the newest."""
     page = query.get("page", "")
     return {
         "search": query.get("search", ""),
@@ -137,6 +137,12 @@ def _signed(row: Any, automatic: str) -> Component:
     return [html.P([stance, f". {impression}" if impression else ""]), parts.quiet(f"Automatic: {automatic}")]
 
 
+def _status(row: Any) -> str:
+    if row.status == "failed" and row.failure["needs"]:
+        return "Needs an answer"
+    return (row.stage if row.status == "done" else row.status).capitalize()
+
+
 def _row(row: Any) -> Component:
     verdict: Component
     if row.status == "done":
@@ -163,7 +169,7 @@ def _row(row: Any) -> Component:
         "result": verdict,
         "score": html.Span(score, className="quiet" if row.stage == "signed off" else ""),
         "quality": (row.quality or "").capitalize(),
-        "stage": (row.stage if row.status == "done" else row.status).capitalize(),
+        "stage": _status(row),
         "case": f"{row.number:04d}",
         "label": [dcc.Link(row.label or row.file, href=address), html.Span(origin, className="quiet")],
     }

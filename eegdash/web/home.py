@@ -74,7 +74,12 @@ def _upload() -> Component:
             parts.card(
                 "Whose recording is it?",
                 html.Div(fields, className="fields four"),
-                parts.radios("upload-eyes_closed", "Was the person awake, with eyes closed?", EYES, "unknown"),
+                parts.radios(
+                    "upload-eyes_closed",
+                    "Was the person awake with eyes closed for at least part of it?",
+                    EYES,
+                    "unknown",
+                ),
             ),
             html.Label(zone, id="drop-zone"),
             html.Div(id="uploads", className="stack", **parts.aria(live="polite")),

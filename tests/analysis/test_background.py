@@ -55,6 +55,7 @@ def test_diffuse_slowing_is_graded_and_marked_only_when_urgent():
         with_delta(synthesise(slowing=0.65, seconds=60), SITES, 35),
     ]
     assert [result(each).background.diffuse_slowing for each in recordings] == [None, "moderate", "marked"]
+    assert background.findings(result(recordings[1]))["Diffuse slowing"] == "Moderate: theta predominates."
 
 
 @pytest.mark.parametrize(("alpha", "reactivity"), [(0.3, "reactive"), (1, "not shown")])

@@ -90,6 +90,7 @@ def test_a_whole_review_outlasts_a_restart(new_page, tmp_path):
         open_tab(page, "Report")
         press(page, "Reopen")
         expect(page.locator("#report-impression")).to_have_value("Medication <i>alone</i>")
+        expect(page.locator("label[for=report-background]")).to_contain_text("drafted from the measurements")
         assert server.case(case_id)["opinion"] is None
         assert requests.get(f"{server.url}/api/v1/cases/{case_id}/report.pdf?signed=1").content == report
         page.close()

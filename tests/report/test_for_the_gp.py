@@ -6,19 +6,27 @@ import re
 import zipfile
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from fhir.resources.R4B.bundle import Bundle
+from flask import g
 
+from eegdash import pipeline
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access
+from eegdash.cases import access, listing, mix_ups
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.cases.editing import edit
+from eegdash.figures import traces
 from eegdash.recording.electrodes import SITES
 from eegdash.recording.model import Mark
 from eegdash.reference import library
-from eegdash.report import explanation, record, sources
+from eegdash.report import explanation, sources
+from eegdash.scoring.assess import Circumstances
+from eegdash.scoring.rulings import Ruling
 from eegdash.simulation.focus import with_focus
-from eegdash.simulation.synthetic import synthesise
+from eegdash.simulation.synthetic import synthesise, to_edf
+from eegdash.web.case import follow_up
+from eegdash.web.case.current import view_of
 from tests import writers
 from tests.pdfs import pdf_pages
 from tests.results import result, with_delta
@@ -54,7 +62,7 @@ def signed(store, case, stance="disagrees"):
         (SLOWED, {}, "slow, as it is in AD", "refer as usual", False),
         (synthesise(slowing=0.38, seconds=90), {}, "cannot tell either way", "as if there had been no EEG", False),
         (with_delta(SLOWED, SITES, 35), {}, "other than dementia", "today", False),
-        (SLOWED, {"eyes_closed": False}, "neither for nor against", "EEG department", True),
+        (SLOWED, {"eyes_closed": False}, "neither for nor against", "change that answer", True),
         (SLOWED, {"age": 30}, "No score", "Check the age", False),
         (SLOWED, {"protocol": protocol_named("park-2007")}, "No score", "clinical picture alone", False),
         (with_focus(HEALTHY, ["T3"], size=1.4), {}, "do not file it as normal", "Ask a neurologist", False),
@@ -97,8 +105,8 @@ def test_since_the_last_visit(app):
     assert re.match(r"Since 4 March 2019: the score went from \d to \d\d, beyond its usual noise within one", large)
     assert before.result.score.verdict != after.result.score.verdict
     assert "no change beyond the usual noise within one sitting" in flipped
-    assert "no comparison" in since(2023, 0.7, eyes_closed=False)[1]
-    assert since(2024, 0.7)[1].startswith("Since 4 March 2022")
+    assert since(2023, 0.7, eyes_closed=False)[1].endswith("no comparison, since this visit got no score.")
+    assert re.fullmatch("Since 4 March 2022.* The visit of 4 March 2023 got no score.", since(2024, 0.7)[1])
     assert flipped.partition(",")[0] in pdf_pages(sources.report_of_case(store, LOCAL, after))[0]
     assert not re.search("worse|better|stable|improv", large + flipped)
     undated = add_case(store, edf_bytes(0.2), patient_code="P1")
@@ -129,7 +137,7 @@ def test_the_bundle_follows_the_case_from_unsigned_to_amended(app):
     case = signed(store, case)
     (report, score, _), _ = exported(app, case)
     assert (report["status"], "disagrees" in score["note"][0]["text"]) == ("final", True)
-    for text in (report["conclusion"], record.as_text(case, case.result, "")):
+    for text in (report["conclusion"], sources.text_for_the_record(store, LOCAL, case)):
         assert text.index("disagrees") < text.index("Probably medication") < text.index("AD-like")
     assert base64.b64decode(report["presentedForm"][0]["data"]) == sources.export_report(store, LOCAL, case)
     case = changed(store, case, lambda editor: editor.reopen())
@@ -147,7 +155,7 @@ def test_a_forced_score_exports_no_number(app, is_signed):
     (report, *observations), _ = exported(app, case)
     assert [set(each) & {"valueQuantity", "dataAbsentReason"} for each in observations] == [{"dataAbsentReason"}] * 2
     page = pdf_pages(base64.b64decode(report["presentedForm"][0]["data"]))[0]
-    assert number not in page + report["conclusion"] + record.as_text(case, case.result, "")
+    assert number not in page + report["conclusion"] + sources.text_for_the_record(store, LOCAL, case)
 
 
 def test_with_no_code_or_date_the_bundle_invents_none(app):
@@ -172,6 +180,66 @@ def test_the_same_recording_under_a_second_code_is_pointed_out_within_a_surgery(
     answers = [post_case(client, patient_code=code).json for code in ("A 1", "a  1", "", "B2")]
     assert [len(answer["warnings"]) for answer in answers] == [0, 0, 0, 1]
     assert (next(iter(answers[3])), "case 0002" in answers[3]["warnings"][0]) == ("id", True)
+
+
+@pytest.mark.parametrize(
+    ("seed", "second", "warning"),
+    [
+        (0, {"patient_code": "P-0143"}, "also filed under another patient code"),
+        (1, {"recorded_on": "2026-03-04", "age": 45}, "The age does not fit that in case 0001"),
+        (1, {"patient_code": "P-0143", "recorded_on": "1950-04-03"}, "if that is the date of birth"),
+        (1, {"recorded_on": "2026-03-03", "age": 76}, None),
+    ],
+)
+def test_a_likely_mix_up_goes_wherever_the_result_goes(app, seed, second, warning):
+    store = store_of(app)
+    add_case(store, **PATIENT)
+    case = add_case(store, edf_bytes(seed=seed), **PATIENT | second)
+    if warning is None:
+        assert mix_ups.warning(store, case) == ""
+        return
+    report = sources.export_bundle(store, LOCAL, case)["entry"][0]["resource"]
+    page = pdf_pages(base64.b64decode(report["presentedForm"][0]["data"]))[0]
+    for text in (sources.text_for_the_record(store, LOCAL, case), report["conclusion"], page):
+        assert warning in text
+
+
+def test_a_result_that_was_changed_by_hand_is_not_filed_as_automatic(app):
+    store, ruling = store_of(app), Ruling(action="leave_out", start=0, stop=5)
+    case = add_case(store, **PATIENT)
+    assert "Automatic result" in sources.text_for_the_record(store, LOCAL, case)
+    case = changed(store, case, lambda editor: editor.overrule("Left out", rulings=[ruling]))
+    assert "Result with changes by hand" in sources.text_for_the_record(store, LOCAL, case)
+    assert "automatic" not in pdf_pages(sources.report_of_case(store, LOCAL, case))[0].lower()
+
+
+def test_follow_up_like_the_summary_leaves_out_a_score_that_a_specialist_set_aside(app):
+    store = store_of(app)
+    signed(store, add_case(store, edf_bytes(0), **PATIENT))
+    later = add_case(store, edf_bytes(0.7), patient_code="P-0142", recorded_on="2026-03-04")
+    assert "that visit was set aside by a specialist" in sources.since_of(store, LOCAL, later)
+    with app.test_request_context():
+        g.viewer = LOCAL
+        first, second = (view_of(case) for case in listing.visits(store, LOCAL, later))
+        row = follow_up._change_of_score(first, second, second.reference)
+    assert (row[1], row[-1]) == ("–", "Cannot be judged")
+
+
+def test_focal_slowing_is_next_after_the_urgent_in_the_worklist_and_is_exported(app):
+    store = store_of(app)
+    cases = [add_case(store, content) for content in (None, to_edf(with_focus(HEALTHY, ["T3"], size=1.4)), None)]
+    rows = listing.export(store, LOCAL, listing.Query(sort="urgency"))
+    assert rows[0].id == listing.next_unsigned(store, LOCAL) == cases[1].id
+    assert b"focal slowing, left temporal" in app.test_client().get("/download/cases.csv").data
+
+
+def test_the_report_s_traces_fit_their_rows_however_large_the_slow_waves():
+    recording = with_delta(SLOWED, SITES, 35)
+    analysis, timeline = pipeline.run(recording, pipeline.Plan())
+    found = pipeline.result_of("a", analysis, Circumstances())
+    figure = traces.page(timeline.excerpt(0, 10, 10), found, seconds=10, montage="longitudinal", cleaned=True)
+    rows = [np.frombuffer(base64.b64decode(trace["y"]["bdata"]), "<i2") for trace in figure["data"][:18]]
+    assert 100 < np.median(np.std(rows, axis=1)) < 250  # rows are 1,000 apart
 
 
 def test_paperwork_makes_no_case_and_a_tsv_of_samples_does(app, tmp_path):

@@ -99,12 +99,11 @@ def test_a_change_at_o1_appears_at_the_back_left_of_the_map():
 def test_traces_are_drawn_negative_up_and_to_scale():
     x = np.zeros((19, 2560))
     x[0, 100] = -50
-    figure = traces.page(
-        Excerpt(0, 256, x, x), result(), seconds=10, montage="longitudinal", cleaned=False, sensitivity=100
-    )
+    figure = traces.page(Excerpt(0, 256, x, x), result(), seconds=10, montage="longitudinal", cleaned=False)
+    bar = next(float(note["text"][:-2]) for note in figure["layout"]["annotations"] if note["text"].endswith("µV"))
     ticks, drawn = (figure["layout"]["yaxis"], np.frombuffer(base64.b64decode(figure["data"][0]["y"]["bdata"]), "<i2"))
     assert ticks["ticktext"][0] == "Fp1–F7"
-    assert (drawn[100] - drawn[0]) / (ticks["tickvals"][0] - ticks["tickvals"][1]) == pytest.approx(0.5, abs=0.01)
+    assert (drawn[100] - drawn[0]) / (ticks["tickvals"][0] - ticks["tickvals"][1]) == pytest.approx(50 / bar, abs=0.01)
 
 
 def test_every_figure_passes_plotly_s_own_checks():

@@ -30,7 +30,7 @@ def render(view: CaseView) -> Component:
     if not result.quality.epochs_used and not result.detail.waking_power:
         return description
     places = parts.place_choices(result.recording.electrodes)
-    place = _first_place(view, list(places))
+    place = next(place for place in (background.place_to_draw(result), *places) if place in places)
     sides, whole = _figures(view, place)
     spectra = parts.card(
         None,
@@ -42,12 +42,6 @@ def render(view: CaseView) -> Component:
         band_note(view, " Its power is relative to that from 2 to 30 Hz."),
     )
     return html.Div([description, spectra], className="split")
-
-
-def _first_place(view: CaseView, places: list[str]) -> str:
-    found = view.result.background
-    wanted = [found.focal_slowing.split()[1]] if found and found.focal_slowing else []
-    return next(place for place in (*wanted, "occipital", *places) if place in places)
 
 
 def _figures(view: CaseView, place: str) -> tuple[Figure, Figure]:

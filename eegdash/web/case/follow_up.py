@@ -3,16 +3,15 @@
 from dash import Dash, Input, Output, dcc, html
 
 from eegdash.analysis.markers import MARKERS
-from eegdash.cases import access, listing
+from eegdash.cases import access, listing, mix_ups
 from eegdash.cases.editing import edit
 from eegdash.cases.records import Case
 from eegdash.figures import curves, maps, score
 from eegdash.formatting import counted, fixed, listed
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Reference
-from eegdash.report import opinion, patient, wording
+from eegdash.report import opinion, patient, since, wording
 from eegdash.scoring import change
-from eegdash.scoring.result import Result
 from eegdash.web import parts
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, current_case, redraw, view_of
 from eegdash.web.parts import Component
@@ -44,14 +43,18 @@ def render(view: CaseView) -> Component:
             kind="narrow",
         )
     names = {visit.case.id: f"{_name(visit.case)}: {_outcome(visit)}" for visit in visits}
-    ids = list(names)
-    place = max(ids.index(view.case.id) if view.case.id in ids else -1, 1)
+    first, second = _first_pair(view, visits)
+    mix_ups_found = (
+        f"{visit.case.title}: {text}" for visit in visits if (text := mix_ups.warning(store(), visit.case))
+    )
+    mix_up = next(mix_ups_found, "")
     pickers = [
-        parts.choice(FIRST, "From", names, ids[place - 1], "widest"),
-        parts.choice(SECOND, "To", names, ids[place], "widest"),
+        parts.choice(FIRST, "From", names, first.case.id, "widest"),
+        parts.choice(SECOND, "To", names, second.case.id, "widest"),
         parts.choice(MARKER, "Marker", parts.marker_choices(view.result), "sample_entropy", "wide"),
     ]
     return [
+        parts.notice(mix_up, "problem") if mix_up else None,
         _offer_to_recompute(visits),
         _over_time(view, visits),
         parts.card(
@@ -61,6 +64,14 @@ def render(view: CaseView) -> Component:
             kind="snug",
         ),
     ]
+
+
+def _first_pair(view: CaseView, visits: list[CaseView]) -> tuple[CaseView, CaseView]:
+    """This visit, and the last one before it with a score, as on the Summary."""
+    ids = [visit.case.id for visit in visits]
+    place = max(ids.index(view.case.id) if view.case.id in ids else -1, 1)
+    scored = [visit for visit in visits[:place] if since.has_score(visit.case)]
+    return (scored or visits[:place])[-1], visits[place]
 
 
 def _name(case: Case) -> str:
@@ -100,10 +111,10 @@ def _offer_to_recompute(visits: list[CaseView]) -> Component:
     return html.Div([parts.notice(text), button], className="row middle")
 
 
-def _given_score(result: Result) -> tuple[Number, Number, Number]:
+def _given_score(visit: CaseView) -> tuple[Number, Number, Number]:
     """A withheld score stays out of a trend, even where someone asked to see it."""
-    found = result.score
-    return (None, None, None) if found.verdict == "withheld" else (found.value, found.low, found.high)
+    found = visit.result.score
+    return (found.value, found.low, found.high) if since.has_score(visit.case) else (None, None, None)
 
 
 def _over_time(view: CaseView, visits: list[CaseView]) -> Component:
@@ -115,7 +126,7 @@ def _over_time(view: CaseView, visits: list[CaseView]) -> Component:
         [str(visit.case.date) for visit in alike],
         (view.reference.control, view.reference.ad) if view.reference else (),
     )
-    charts = {"Score": score.score_over_time(dates, [_given_score(visit.result) for visit in alike])}
+    charts = {"Score": score.score_over_time(dates, [_given_score(visit) for visit in alike])}
     for key in KEY_MARKERS:
         values = [visit.result.regions[key]["posterior"] if _is_sound(visit) else None for visit in alike]
         spreads = [group.markers[key]["posterior"] for group in groups]
@@ -126,7 +137,7 @@ def _over_time(view: CaseView, visits: list[CaseView]) -> Component:
     ]
     notes = [
         "Markers are at the back of the head, over the ranges of controls (blue) and AD (orange). "
-        "Withheld scores and poor recordings are not drawn."
+        "Poor recordings, and scores that were withheld or that a specialist set aside, are not drawn."
     ]
     if len(comparable) < len(visits):
         others = counted(len(visits) - len(comparable), "visit")
@@ -177,7 +188,7 @@ def _pair(first: CaseView, second: CaseView, key: str) -> list[Component]:
     ]
     noise = reference.repeat_noise if reference else {}
     is_sound = _is_sound(first) and _is_sound(second)
-    rows = [_change_of_score(first.result, second.result, reference)]
+    rows = [_change_of_score(first, second, reference)]
     for marker in (MARKERS[each] for each in dict.fromkeys((*KEY_MARKERS, key))):
         values = (visit.result.regions[marker.key]["posterior"] for visit in (first, second))
         rows.append(
@@ -198,14 +209,15 @@ def _minus(after: Number, before: Number) -> Number:
     return None if after is None or before is None else after - before
 
 
-def _change_of_score(first: Result, second: Result, reference: Reference | None) -> list[str]:
+def _change_of_score(first: CaseView, second: CaseView, reference: Reference | None) -> list[str]:
     before, after = _given_score(first)[0], _given_score(second)[0]
     noise = change.noise_log_odds(reference) if reference else None
     span = "–"
     if before is not None and noise is not None:
         span = "scores of {:.0f} to {:.0f}".format(*change.within_noise_of(before, noise))
     numbers = [fixed(value, 0) for value in (before, after, _minus(after, before))]
-    return ["Score", *numbers, span, _ANSWERS[change.exceeds_noise(first, second, reference)]]
+    exceeds = None if None in (before, after) else change.exceeds_noise(first.result, second.result, reference)
+    return ["Score", *numbers, span, _ANSWERS[exceeds]]
 
 
 def _change(title: str, before: Number, after: Number, noise: Number, digits: int) -> list[str]:

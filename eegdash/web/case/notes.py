@@ -49,7 +49,7 @@ def render(view: CaseView) -> Component:
     ]
     eyes = {True: "true", False: "false", None: "unknown"}[notes.eyes_closed]
     last = [
-        parts.radios("notes-eyes_closed", "Awake, with eyes closed?", EYES, eyes),
+        parts.radios("notes-eyes_closed", "Awake with eyes closed, at least in part?", EYES, eyes),
         parts.radios(
             STAGE, "Status", {"new": "New", "reviewed": "Reviewed"}, "new" if case.stage == "new" else "reviewed"
         ),

@@ -8,6 +8,7 @@ from eegdash.analysis.cleaning import LEFT_OUT
 from eegdash.cases.editing import Editor
 from eegdash.errors import EegdashError
 from eegdash.formatting import clock
+from eegdash.report import background
 from eegdash.scoring.rulings import Ruling
 from eegdash.web import parts
 from eegdash.web.case.current import CURRENT, CaseKey, editing
@@ -48,6 +49,13 @@ def rule_on_electrode(editor: Editor, site: str) -> None:
     )
 
 
+def let_background_follow(editor: Editor) -> None:
+    """A draft of the background that nobody has edited goes on following the measurements."""
+    case = editor.case
+    if case.result and case.draft.background == background.as_text(case.result):
+        editor.draft(background="")
+
+
 def register(dash: Dash) -> None:
     @dash.callback(Input({"overrule": ALL, "place": ALL}, "n_clicks"), CURRENT, prevent_initial_call=True)
     def apply(_clicks: list[int], case_key: CaseKey) -> None:
@@ -57,5 +65,8 @@ def register(dash: Dash) -> None:
         with editing(case_key) as editor:
             if action == "force":
                 editor.overrule("Asked for the withheld score", force=True)
+            elif action == "reopen":
+                editor.reopen()
+                let_background_follow(editor)
             else:
-                {"undo": editor.undo, "retry": editor.retry, "reopen": editor.reopen}[action]()
+                {"undo": editor.undo, "retry": editor.retry}[action]()

@@ -7,7 +7,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from eegdash.cases import access, listing, removal
 from eegdash.cases.records import Case
-from eegdash.report import opinion, patient, record, sources, wording
+from eegdash.report import opinion, patient, sources, wording
 from eegdash.web import parts
 from eegdash.web.case import (
     background,
@@ -150,9 +150,7 @@ def _head(case: Case) -> list[Component]:
     return [
         *items,
         html.Span(stage, className="badge"),
-        parts.copy_button(
-            "Copy for the record", record.as_text(case, result, sources.since_of(store(), viewer(), case))
-        ),
+        parts.copy_button("Copy for the record", sources.text_for_the_record(store(), viewer(), case)),
         html.A("FHIR", href=f"{address}/fhir", className="button", title="Download it for a record system, as FHIR R4"),
         html.A("Download report", href=f"{address}/report.pdf", className="button primary"),
     ]
@@ -168,8 +166,8 @@ def _body(case: Case, tab: str) -> Component:
     waiting = "This takes a few seconds. The case is saved, so you can leave this page and find it under Cases."
     if not site().supervisor().workers.is_ready():
         waiting = (
-            "The case is saved, but no worker is running to analyse it yet. One takes seconds to start, or about a "
-            "minute the first time. If this message stays, ask whoever looks after eegdash to run 'eegdash doctor'."
+            "The case is saved. eegdash may still be starting, which takes seconds, or about a minute the first time. "
+            "If this message stays, no worker is running: ask whoever looks after eegdash to run 'eegdash doctor'."
         )
     return parts.card(
         "Analysing the recording", parts.progress_bar(case.progress, "Analysis"), html.P(waiting), kind="narrow"

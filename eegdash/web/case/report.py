@@ -19,6 +19,7 @@ from eegdash.web.site import store, viewer
 SAVE, SIGN, SIGNER, REDRAFT = "report-save", "report-sign", "report-signer", "report-redraft"
 BACKGROUND = "report-background"
 _OPINION, _NOTES = ("stance", "background", "impression", "advice"), ("patient_code", "recorded_on")
+_EDITED = "Background (as edited, so it no longer follows the measurements: check it after any change to the analysis)"
 _STANCES = {"agrees": "I agree", "disagrees": "I disagree", "cannot-judge": "It cannot be judged"}
 
 
@@ -66,13 +67,16 @@ def _form(view: CaseView) -> list[Component]:
     ]
     return [
         parts.radios(
-            "report-stance", f"The automatic result is: {wording.in_brief(view.result.score)}", _STANCES, draft.stance
+            "report-stance",
+            f"{opinion.result_name(is_overruled=case.is_overruled)}: {wording.in_brief(view.result.score)}",
+            _STANCES,
+            draft.stance,
         ),
         longer(
             "background",
-            "Background (drafted from the measurements)",
+            _EDITED if draft.background else "Background (drafted from the measurements)",
             draft.background or background.as_text(view.result),
-            9,
+            11,
         ),
         longer("impression", "Impression", draft.impression, 2),
         longer("advice", "Advice to the referrer", draft.advice, 2),
@@ -140,10 +144,9 @@ def register(dash: Dash) -> None:
             return
         is_signing = ctx.triggered_id == SIGN
         with editing(case_key) as editor:
-            result = editor.case.result
-            if result and not is_signing and written["background"] == background.as_text(result):
-                written["background"] = ""  # untouched, it goes on following the measurements
             editor.draft(**written)
+            if not is_signing:
+                overrule.let_background_follow(editor)
             editor.note(reviewed=True, **notes)
             if is_signing:
                 editor.sign_off(signer or "", lambda case: sources.report_of_case(store(), viewer(), case))

@@ -2,7 +2,7 @@
 
 from dash import dcc, html
 
-from eegdash.cases import listing
+from eegdash.cases import mix_ups
 from eegdash.figures import curves, maps, score
 from eegdash.recording.electrodes import region_label
 from eegdash.report import explanation, opinion, patient, sources, wording
@@ -17,7 +17,7 @@ from eegdash.web.site import store, viewer
 def render(view: CaseView) -> Component:
     case, result, _ = view
     is_set_aside = result.score.verdict == "withheld" or opinion.sets_result_aside(case.signed)
-    mix_up = listing.mix_up_warning(store(), case)
+    mix_up = mix_ups.warning(store(), case)
     notes = [html.Li(note) for note in (result.quality.summary, *result.quality.notes)]
     quality = f"{explanation.scored_on(result)} Recording quality: {result.quality.grade}."
     foot = [
@@ -95,11 +95,10 @@ def _score(view: CaseView) -> Component:
     source: list[Component] = (
         [" ", dcc.Link(explanation.compared_with(reference), href="/evidence")] if reference else []
     )
-    title: Component = (
-        "Automatic result: fused risk score"
-        if case.signed
-        else ["Fused risk score ", html.Span(f"({explanation.UNSIGNED})", className="quiet")]
-    )
+    title: Component = f"{opinion.result_name(is_overruled=case.is_overruled)}: fused risk score"
+    if not case.signed:
+        how = explanation.UNSIGNED_BY_HAND if case.is_overruled else explanation.UNSIGNED
+        title = ["Fused risk score ", html.Span(f"({how})", className="quiet")]
     return parts.card(title, *children, html.P([wording.LIMITS, *source], className="quiet last"))
 
 
@@ -108,13 +107,13 @@ def _headline(view: CaseView) -> Component:
     look = "urgent" if found.urgent else found.verdict
     items = [html.Span(wording.headline(found), id="verdict", className=f"verdict {look}")]
     if found.value is not None:
-        items.append(html.Span(f"{found.value:.0f}", id="score"))
         lines: list[Component] = [
             f"of 100 (90% interval {wording.interval(found)}):",
             html.Br(),
             explanation.WHAT_THE_SCORE_IS,
         ]
-        items.append(html.Span(lines, className="about-score"))
+        number = [html.Span(f"{found.value:.0f}", id="score"), html.Span(lines, className="about-score")]
+        items.append(html.Span(number, className="score-and-scale"))
     weight = "set-aside" if opinion.sets_result_aside(signed) else "beneath"
     return html.Div(items, className=f"headline {weight if signed else ''}")
 

@@ -203,7 +203,7 @@ def register(dash: Dash) -> None:
         if request["action"] == "note":
             set_props(NOTE, {"value": ""})
         elif request["action"] == "report":
-            parts.tell(f"The report will show 10 s from {clock(request['start'])}.")
+            parts.tell(f"The report will show 10 s from {clock(request['start'])}, at a gain that fits the page.")
 
 
 def _seconds(typed: str | None) -> float:

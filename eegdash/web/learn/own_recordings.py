@@ -33,7 +33,10 @@ def draw(examples: Sequence[Example], settings: Settings) -> View:
     result, start = own.result, _start_of(own, settings["at"])
     name = f"{own.name} (synthetic)" if result.recording.synthetic else own.name
     version = own.cleaned if settings["signal"] == "cleaned" else own.recorded
-    sensitivity = 2 * traces.fitting_sensitivity(result)
+    scored = slice(round(own.middle_of_the_scored * example.HZ), None)  # so that the gain holds still from page to page
+    sensitivity = traces.fitting_sensitivity(
+        row[scored][: PAGE_SECONDS * example.HZ] for row in version.traces.values()
+    )
     page = classroom.few_traces(
         version.traces, example.HZ, result, start=start, seconds=PAGE_SECONDS, sensitivity=sensitivity
     )
