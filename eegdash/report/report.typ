@@ -113,13 +113,13 @@
 #if d.markers.len() > 0 [
   == Markers, #d.place
   #d.drivers
-  #set text(size: 6.3pt)
+  #set text(size: 6pt)
   #let half = calc.ceil(d.markers.len() / 2)
-  #grid(columns: (1fr, 1fr), column-gutter: 12pt, ..d.markers.chunks(half).map(rows => table(
+  #grid(columns: (1.2fr, 1fr), column-gutter: 10pt, ..d.markers.chunks(half).map(rows => table(
     columns: (1fr, auto, auto, auto),
     align: (left, right, right, right),
     stroke: (x, y) => (bottom: rule),
-    inset: (x: 2.6pt, y: 2pt),
+    inset: (x: 3.2pt, y: 2.4pt),
     table.header([*Marker*], [*Value*], [*Controls*], [*AD*]),
     ..rows.flatten(),
   )))

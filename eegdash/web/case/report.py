@@ -76,7 +76,7 @@ def _form(view: CaseView) -> list[Component]:
             "background",
             _EDITED if draft.background else "Background (drafted from the measurements)",
             draft.background or background.as_text(view.result),
-            11,
+            9,
         ),
         longer("impression", "Impression", draft.impression, 2),
         longer("advice", "Advice to the referrer", draft.advice, 2),
