@@ -16,6 +16,7 @@
   let announced;
 
   const enterFullScreen = () => root.requestFullscreen?.().catch(() => {}); // if refused, the window will do
+  const goTo = (path) => window.dash_clientside.set_props("address", { href: path + location.search });
   const move = (by) => {
     if (root.classList.contains("blanked")) return root.classList.remove("blanked");
     const { slide: shown, slides: count } = slide().dataset;
@@ -23,7 +24,7 @@
     const to = Math.min(Math.max(from + by, 1), Number(count));
     if (to === from) return;
     asked = to;
-    window.dash_clientside.set_props("address", { href: SLIDES + to });
+    goTo(SLIDES + to);
   };
   const ACTIONS = {
     next: () => move(1),
@@ -57,7 +58,11 @@
   );
 
   document.addEventListener("click", ({ target }) => {
-    if (target.closest?.(".present")) enterFullScreen();
+    const first = target.closest?.("[data-present]")?.dataset.present;
+    if (first) {
+      enterFullScreen();
+      goTo(first);
+    }
     ACTIONS[target.closest?.("[data-presenting]")?.dataset.presenting]?.();
   });
 
@@ -65,6 +70,8 @@
   document.addEventListener("pointerup", () => {
     if (slide()) setTimeout(() => document.activeElement.matches("[role=slider], button") && document.activeElement.blur());
   });
+
+  document.addEventListener("keyup", ({ key, target }) => key === "Enter" && slide() && target.matches("input") && target.blur());
 
   otherWindow.onmessage = ({ data }) => {
     if (slide() && data.action) ACTIONS[data.action]();

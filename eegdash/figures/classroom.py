@@ -27,9 +27,9 @@ class Spectrogram(NamedTuple):
     decibels: FloatArray  # columns × spectral.FREQUENCIES
 
 
-def one_trace(x: FloatArray, hz: float, reach: float, colour: str = INK) -> Figure:
-    """`reach` is in µV to either side. Negative is up."""
-    seconds = len(x) / hz
+def one_trace(x: FloatArray, hz: float, colour: str = INK) -> Figure:
+    """It fills the figure's height. Negative is up."""
+    seconds, reach = len(x) / hz, 1.05 * float(np.abs(x).max())
     return style.figure(
         [style.line(np.arange(len(x)) / hz, x, colour, width=1.6)],
         style.axis("Time (s)", range=[0, seconds], dtick=1, gridcolor=style.faded(INK, 0.3)),

@@ -59,7 +59,7 @@ def marker_scale(key: str, reference: Reference | None, *fallback: Mapping[str, 
     own = [value for values in fallback for value in values.values() if value is not None] or [0.0]
     lows, highs = np.array(spreads or [(min(own), max(own))], float).T
     low, high = float(np.percentile(lows, 25)), float(np.percentile(highs, 75))
-    return Scale(MARKERS[key].unit, low, max(high, low + 1e-6), MARKERS[key].digits)
+    return Scale(MARKERS[key].unit, low, max(high, low + 10 ** -MARKERS[key].digits), MARKERS[key].digits)
 
 
 def group_means(group: Group, key: str) -> dict[str, Number]:

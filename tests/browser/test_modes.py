@@ -69,3 +69,11 @@ def test_a_lecturer_s_folder_is_among_a_demonstration_s_examples(page, tmp_path,
         expect(page.locator("#lesson-readouts")).to_contain_text("AD-like")
         settle(page)
         assert serious_findings(page) == []
+        open_tab(page, "1. What differs?")
+        page.get_by_role("button", name="Trace A").click()
+        page.locator(".dash-dropdown-content").get_by_text("Recording 1").click()
+        expect(page.locator(".panel-a")).to_contain_text("A: Recording 1")
+        press(page, "Present")
+        expect(page.locator("#slide-number")).to_be_visible()
+        page.keyboard.press("PageDown")
+        expect(page.locator(".panel-a")).to_contain_text("A: Recording 1 at O1, synthetic, scored AD-like")

@@ -37,7 +37,7 @@ def test_a_clicker_walks_the_whole_talk_and_each_slide_fits_the_projector_in_lar
 
 def test_present_opens_the_lesson_s_own_slide_in_full_screen_and_leave_returns(page, server):
     visit(page, f"{server.url}/learn/sample-entropy")
-    page.get_by_role("link", name="Present").click()
+    press(page, "Present")
     expect(page.locator("h1")).to_have_text("Does a pattern repeat?")
     eventually(lambda: is_full_screen(page), 10)
     expect(page.locator("#top")).to_be_hidden()

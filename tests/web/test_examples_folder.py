@@ -29,7 +29,7 @@ def named_edf(slowing):
 @pytest.fixture
 def folder(tmp_path):
     (folder := tmp_path / f"{SECRET} class").mkdir()
-    (folder / f"a {SECRET}.edf").write_bytes(named_edf(0.7))
+    (folder / f"a {SECRET}.edf").write_bytes(named_edf(0.9))
     (folder / "b broken.edf").write_bytes(b"\0\1" * 500)
     (folder / "letter.pdf").write_bytes(b"%PDF-1.4")
     with zipfile.ZipFile(folder / "c.zip", "w") as packed:
@@ -63,6 +63,12 @@ def test_the_class_opens_on_the_lecturer_s_control_like_recording_over_their_ad_
         panels = course.lessons(some)["why"].view({"answer": "shown"}).panels
         assert panels["a"].caption.startswith(above)
         assert panels["b"].caption == "B: Recording 1 at O1, scored AD-like"
+
+
+def test_the_slides_start_at_the_recording_that_was_chosen_on_the_page(make_app, folder):
+    with make_app(examples=folder).test_request_context():
+        assert "Recording 2: what do you see?" in str(page.render("slides/recordings", {"recording": "2"}))
+        assert "A: Recording 1" in str(page.render("slides/2", {"above": "1"}))
 
 
 def test_a_recording_that_cannot_be_scored_is_still_shown_with_the_reason(make_app, tmp_path):

@@ -58,15 +58,21 @@ def test_every_slide_has_notes_one_or_two_figures_and_settings_that_its_lesson_t
         assert set(slide.controls) <= {control.key for control in lesson.controls}, slide.idea
 
 
-@pytest.mark.parametrize(("key", "group", "panel"), [("control", "healthy people", "a"), ("ad", "with AD", "b")])
-def test_the_opening_traces_have_their_group_s_measured_spectrum_and_say_that_they_are_synthetic(key, group, panel):
+@pytest.mark.parametrize(
+    ("group", "words", "panel", "waves"), [(CONTROL, "healthy people", "a", (9, 11)), (AD, "with AD", "b", (5, 8))]
+)
+def test_an_opening_trace_has_its_people_s_spectrum_and_a_rhythm_to_count_and_is_called_synthetic(
+    group, words, panel, waves
+):
     hidden, shown = (LESSONS["why"].view({"answer": answer}).panels[panel] for answer in ("hidden", "shown"))
-    assert ("synthetic" in hidden.caption, group in hidden.caption) == (True, False)
-    assert ("synthetic" in shown.caption, group in shown.caption) == (True, True)
-    frequencies, power = signal.periodogram(shown.figure["data"][0]["y"], why.HZ)
-    measured = np.array(getattr(library.main_reference(), key).spectrum["posterior"].median)
-    gaps = np.interp(KEPT_HZ, frequencies, 10 * np.log10(power + 1e-12)) - measured
-    assert np.ptp(gaps) < 0.5
+    assert ("synthetic" in hidden.caption, words in hidden.caption) == (True, False)
+    assert ("synthetic" in shown.caption, words in shown.caption) == (True, True)
+    trace = np.array(shown.figure["data"][0]["y"])
+    frequencies, power = signal.periodogram(trace, why.HZ)
+    everyone = [p for p in library.main_reference().people if p.group == group]
+    measured = np.median([p.spectrum for p in everyone if group == CONTROL or p.verdict == "ad-like"], axis=0)
+    assert np.ptp(np.interp(KEPT_HZ, frequencies, 10 * np.log10(power + 1e-12)) - measured) < 0.5
+    assert waves[0] <= len(signal.find_peaks(trace, prominence=trace.std())[0]) / why.SECONDS <= waves[1]
 
 
 @pytest.mark.parametrize(
@@ -88,16 +94,16 @@ def test_each_trouble_fools_the_unchecked_score_and_the_real_checks_catch_it(tro
 
 
 @pytest.mark.parametrize("turn", range(1, people.SHELF + 1))
-def test_the_quiz_gives_nothing_away_and_the_person_is_never_among_the_others(turn):
+def test_the_quiz_gives_nothing_away_and_a_person_s_line_meets_no_mark_of_their_own(turn):
     person, lesson = people.shelf("quiz")[turn - 1], LESSONS["people"]
     before, after = (lesson.view({"show": "quiz", "person": turn, "guess": guess}) for guess in ("none", AD))
     assert list(before.readouts.values())[1:] == ["Hidden", "Hidden"]
     assert "This person" not in str(before.panels["score"].figure)
     assert f"{person.score:.0f}, " in after.readouts[people.SCORE]
-    others = [p.score for p in library.main_reference().trained_on if p is not person and p.score is not None]
-    for view in (before, after):
+    everyone = [p for p in library.main_reference().trained_on if p.score is not None]
+    for view, marked in ((before, everyone), (after, [p for p in everyone if p is not person])):
         controls, patients = view.panels["score"].figure["data"][:2]
-        assert sorted(controls["x"] + patients["x"]) == sorted(others)
+        assert sorted(controls["x"] + patients["x"]) == sorted(p.score for p in marked)
 
 
 def test_typical_people_have_the_map_and_the_verdict_of_their_own_group():

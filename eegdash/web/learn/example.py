@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eegdash import pipeline
-from eegdash.analysis.filtering import band_pass
+from eegdash.analysis.filtering import band_pass, in_band
 from eegdash.errors import RecordingError
 from eegdash.figures import classroom
 from eegdash.measures import spectral
@@ -39,12 +39,23 @@ class Example:
     cleaned: Version  # on the average reference
 
     @classmethod
-    def of(cls, name: str, source: pipeline.Input, plan: pipeline.Plan | None = None) -> "Example":
+    def of(
+        cls,
+        name: str,
+        source: pipeline.Input,
+        plan: pipeline.Plan | None = None,
+        *,
+        band: tuple[float, float] | None = None,
+    ) -> "Example":
+        """`band` narrows the cleaned version."""
         analysis, timeline = pipeline.run(source, plan or pipeline.Plan())
         result = pipeline.result_of(name, analysis, Circumstances())
         if not result.quality.epochs_total:
             raise RecordingError("It is too short to show.")
-        return cls(name, result, *(_version(x, timeline.hz, result) for x in (timeline.recorded, timeline.filtered)))
+        cleaned = in_band(timeline, band) if band else timeline.filtered
+        return cls(
+            name, result, _version(timeline.recorded, timeline.hz, result), _version(cleaned, timeline.hz, result)
+        )
 
     @property
     def seconds(self) -> float:

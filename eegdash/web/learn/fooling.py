@@ -4,7 +4,6 @@ from functools import cache
 from typing import get_args
 
 from eegdash import pipeline
-from eegdash.analysis.filtering import band_pass
 from eegdash.analysis.protocol import ESCUDERO_2006, STANDARD
 from eegdash.figures import classroom
 from eegdash.recording.model import Recording
@@ -44,7 +43,7 @@ def unchecked_scores(recording: Recording) -> list[float]:
 @cache
 def analysed(trouble: Trouble) -> tuple[Example, list[float]]:
     recording = spells.with_spell(trouble)
-    return Example.of("Synthetic", recording), unchecked_scores(recording)
+    return Example.of("Synthetic", recording, band=STANDARD.waveform_band), unchecked_scores(recording)
 
 
 def prepare() -> None:
@@ -56,11 +55,8 @@ def draw(settings: Settings) -> View:
     shown, (before, during) = analysed(settings["trouble"])
     result, start = shown.result, settings["at"]
     version = shown.cleaned if settings["signal"] == "cleaned" else shown.recorded
-    rows, how = {site: version.traces[site] for site in SITES}, "as recorded"
-    if version is shown.cleaned:
-        assert STANDARD.waveform_band
-        rows = {site: band_pass(x, STANDARD.waveform_band, example.HZ) for site, x in rows.items()}
-        how = "cleaned and filtered, as the entropies see them"
+    rows = {site: version.traces[site] for site in SITES}
+    how = "cleaned and filtered, as the entropies see them" if version is shown.cleaned else "as recorded"
     page = classroom.few_traces(rows, example.HZ, result, start=start, seconds=PAGE_SECONDS, sensitivity=100)
     targets = {at + PAGE_SECONDS / 2: float(at) for at in range(0, LAST_PAGE + 1, STEP)}
     strip = classroom.vigilance_strip(version.spectrogram, result, page=(start, start + PAGE_SECONDS), targets=targets)

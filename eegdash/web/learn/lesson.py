@@ -51,6 +51,7 @@ class Lesson:
     slides: Sequence[Slide]
     # A panel, and the control that a click or drag on it sets to the nearest point's customdata.
     dragged: Mapping[str, str] = field(default_factory=dict)
+    carried: Sequence[str] = ()  # the controls whose choice on the page goes along to the slides
     fleeting: str = ""  # a control that goes back to its default when any other moves
 
     def settings(self, given: Mapping[str, Any]) -> Settings:

@@ -37,10 +37,12 @@ def draw(settings: Settings) -> View:
     def runs(starts: list[int], name: str, colour: str, symbol: str) -> list[style.Trace]:
         index = np.array(starts, int)[:, None] + np.arange(m + 1)
         along, height = (np.column_stack([v[index], np.full(len(index), np.nan)]).ravel() for v in (time, x))
+        following = style.dots(time[index[:, m]], x[index[:, m]], colour, size=12, symbol=f"{symbol}-open")
+        following["marker"]["line"] = {"width": 2}
         return [
             style.line(along, height, colour, width=4),
             style.dots(time[index[:, :m]].ravel(), x[index[:, :m]].ravel(), colour, size=12, symbol=symbol, name=name),
-            style.dots(time[index[:, m]], x[index[:, m]], colour, size=12, symbol=f"{symbol}-open"),
+            following,
         ]
 
     pick = {
@@ -56,8 +58,8 @@ def draw(settings: Settings) -> View:
         *runs([own], "Template", INK, "circle"),
     ]
     bands = [
-        style.box(0, SAMPLES + 1, x[own + k] - r, x[own + k] + r, style.faded(INK if k < m else SURVIVES, 0.09))
-        for k in range(m + 1)
+        style.box(0, SAMPLES + 1, level - r, level + r, style.faded(colour, 0.07), line={"color": colour, "width": 0.4})
+        for level, colour in zip(x[own : own + m + 1], [INK] * m + [SURVIVES], strict=True)
     ]
     figure = style.figure(
         data,

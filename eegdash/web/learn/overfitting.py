@@ -59,7 +59,8 @@ def draw(settings: Settings) -> View:
         "growth": Panel(f"A plain fusion of markers on {PATIENTS + CONTROLS} real people; not eegdash's score", growth),
         "rocs": Panel(f"That fusion's ROC curves, with {counted(count, 'marker')}", rocs),
     }
-    return View(panels, {name: f"{auc:.2f}" for name, auc in zip(_READOUTS, aucs[count - 1], strict=True)})
+    readouts = {name: f"{auc:.2f}" for name, auc in zip(_READOUTS, aucs[count - 1], strict=True)}
+    return View(panels, readouts, "To pick the lower line's best point would be to overfit again.")
 
 
 LESSON = Lesson(
@@ -68,8 +69,8 @@ LESSON = Lesson(
     title="A fit flatters itself",
     text=(
         "Fit a model to a few people and test it on the same people, and it looks better with every marker added. "
-        "Test each person on a model fitted without them (cross-validation), and it does far less well. "
-        "That is why eegdash uses few markers, and reports only what it scores on people it has not seen."
+        "Test each person on a model fitted without them (cross-validation), and it does less well, and far less "
+        "steadily. That is why eegdash reports only what it scores on people it has not seen."
     ),
     question="Why not trust an AUC of 1.0?",
     answer=f"With {PATIENTS + CONTROLS} people and many weights, a model can learn each person by heart.",
@@ -82,12 +83,15 @@ LESSON = Lesson(
             notes=(
                 "This is not eegdash's score, but a plain fusion on as many people as a paper of 2008 had. Tested on "
                 "the people it was fitted to, it climbs to perfection. Tested on each person left out in turn, it "
-                "does not. End on this: of any AUC, ask whether the model had seen those people."
+                "stays well under that, and jumps about as one or two people change places. To pick that line's best "
+                "point would be to overfit again. End on this: of any AUC, ask whether the model had seen those "
+                "people."
             ),
             grid='"growth"',
             settings={"markers": MOST_MARKERS},
             controls=["markers"],
             readouts=_READOUTS,
+            has_remark=True,
         ),
     ],
 )

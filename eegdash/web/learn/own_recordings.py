@@ -43,15 +43,19 @@ def draw(examples: Sequence[Example], settings: Settings) -> View:
     targets = {_start_of(own, percent) + PAGE_SECONDS / 2: percent for percent in _PLACES}
     strip = classroom.vigilance_strip(version.spectrogram, result, page=(start, start + PAGE_SECONDS), targets=targets)
     reference, place = library.matching(result.detail.protocol, result.method.layout), wording.main_place(result)
+    caveat = ""
+    if result.score.verdict == "withheld":
+        caveat = " (draw no conclusion)" if result.quality.epochs_used else " (no rest to measure)"
     panels = {
         "traces": Panel(f"{name}, {'cleaned' if version is own.cleaned else 'as recorded'}", page),
         "strip": Panel("The vigilance strip, under the spectrogram", strip),
         "map": Panel(
-            f"{name}: sample entropy",
+            f"{name}: sample entropy{caveat}",
             maps.beside_groups("This one", result.markers["sample_entropy"], "sample_entropy", reference, brief=True),
         ),
         "curve": Panel(
-            "Multiscale entropy", curves.mse({"This one": curves.mse_of(result, place)}, reference, place, brief=True)
+            f"Multiscale entropy{caveat}",
+            curves.mse({"This one": curves.mse_of(result, place)}, reference, place, brief=True),
         ),
     }
     # The notes and warnings can speak of the file's header, so they are not shown.
@@ -63,19 +67,27 @@ def draw(examples: Sequence[Example], settings: Settings) -> View:
 def _slides(number: int, own: Example) -> list[Slide]:
     result, settings = own.result, {"recording": str(number), "at": _best_place(own)}
     reference = library.matching(result.detail.protocol, result.method.layout)
+    grid, notes = (
+        '"strip"',
+        "With no score, the map and the curve would mislead. Ask how the recording could be mended.",
+    )
+    if result.score.verdict != "withheld":
+        grid = '"map" "curve"'
+        notes = f"The map: {explanation.map_caption(result, reference)} {explanation.curve_caption(result, reference)}"
     return [
         Slide(
             idea=f"{own.name}: what do you see?",
-            notes=f"Ask whether the person is awake, and how fast the rhythm is. {wording.states_seen(result)}",
+            notes=(
+                "Have the class count the rhythm, and check the strip against the traces. "
+                f"{wording.states_seen(result)}"
+            ),
             grid='"traces" "strip"',
             settings=settings,
         ),
         Slide(
             idea=f"{own.name}: what eegdash says",
-            notes=(
-                f"The map: {explanation.map_caption(result, reference)} {explanation.curve_caption(result, reference)}"
-            ),
-            grid='"map" "curve"',
+            notes=notes,
+            grid=grid,
             settings=settings,
             readouts=["Score"],
             has_remark=True,
@@ -103,5 +115,6 @@ def lesson(examples: Sequence[Example]) -> Lesson:
         grid='"traces traces" "strip strip" "map curve"',
         draw=partial(draw, examples),
         dragged={"strip": "at"},
+        carried=["recording"],
         slides=[slide for number, own in enumerate(examples, 1) for slide in _slides(number, own)],
     )

@@ -1,6 +1,6 @@
 """The Learn pages: which one an address shows, and a lesson to study alone. Its settings stay in the address."""
 
-from dash import Dash, dcc, html
+from dash import Dash, html
 
 from eegdash.web import parts
 from eegdash.web.learn import course, presenting, stage
@@ -13,7 +13,7 @@ def render(path: str, query: dict[str, str]) -> Component:
     course.prepare_once()
     slug, _, rest = path.partition("/")
     if slug == "slides":
-        return presenting.slide_page(rest)
+        return presenting.slide_page(rest, query)
     if slug == "notes":
         return presenting.notes_page()
     lessons = course.lessons(site().examples)
@@ -30,10 +30,9 @@ def render(path: str, query: dict[str, str]) -> Component:
 
 def _words(lesson: Lesson, query: dict[str, str]) -> Component:
     settings = lesson.settings(query)
-    present = dcc.Link("Present", href=presenting.address_of(lesson), className="button primary present push")
     return parts.card(
         None,
-        html.Div([html.H1(lesson.title), present], className="lesson-title"),
+        html.Div([html.H1(lesson.title), presenting.button_for(lesson)], className="lesson-title"),
         html.P(lesson.text),
         *(control.component(settings[control.key]) for control in lesson.controls),
         html.Details([html.Summary(lesson.question), html.P(lesson.answer)], className="question"),

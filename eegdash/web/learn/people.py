@@ -68,14 +68,15 @@ def draw(settings: Settings) -> View:
     heads = maps.beside_groups(
         curves.THIS_PERSON, person.maps["sample_entropy"], "sample_entropy", reference, brief=True
     )
-    value, low, high = (None, None, None) if is_hidden else (person.score, person.low, person.high)
-    # Their own mark would give the diagnosis away, and afterwards would pass for someone else with the same score.
-    scale = score.score_scale(value, low, high, reference, without=person.participant_id)
+    # Once their line is drawn, their own mark would pass for someone else's. Before that, its absence would be a hint.
+    scale = score.score_scale(person.score, person.low, person.high, reference, without=person.participant_id)
+    if is_hidden:
+        scale = score.score_scale(None, None, None, reference)
     panels = {
         "map": Panel("Sample entropy", heads),
         "spectrum": Panel("Spectrum, back of the head", spectrum),
         "curve": Panel("Multiscale entropy, back of the head", mse),
-        "score": Panel("The other people's scores" if is_hidden else "Score, over the other people's", scale),
+        "score": Panel("Everyone's scores" if is_hidden else "Score, over the other people's", scale),
     }
     who = {"F": "Woman", "M": "Man"}.get(person.sex or "", "Person")
     readouts = {"Person": f"{who}, {person.age or 0:.0f}", SCORE: "Hidden", "Diagnosis": "Hidden"}

@@ -1,5 +1,6 @@
 """Slides for a projector, and the teacher's notes. assets/presenting.js works the keys and the full screen."""
 
+from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
 
@@ -7,6 +8,7 @@ from dash import dcc, html
 
 from eegdash.web import parts
 from eegdash.web.learn import course, stage
+from eegdash.web.learn.course import PlacedSlide
 from eegdash.web.learn.lesson import Lesson
 from eegdash.web.parts import Component
 from eegdash.web.site import site
@@ -17,16 +19,29 @@ KEYS = (
 )
 
 
-def address_of(lesson: Lesson) -> str:
-    first = next(number for number, each in course.talk(site().examples).items() if each.lesson.slug == lesson.slug)
-    return f"/learn/slides/{first}"
+def button_for(lesson: Lesson) -> Component:
+    """The browser adds the page's settings to the address."""
+    address: Any = {"data-present": f"/learn/slides/{lesson.slug}"}
+    return html.Button("Present", className="primary push", disable_n_clicks=True, **address)
 
 
-def slide_page(asked: str) -> Component:
+def _number_asked(talk: Mapping[int, PlacedSlide], asked: str, query: Mapping[str, str]) -> int:
+    """A slide's number; or a lesson's slug, for its first slide that is not about another choice than the page's."""
+    for number, placed in talk.items():
+        own = {key: placed.slide.settings.get(key) for key in placed.lesson.carried}
+        chosen = placed.lesson.settings(query)
+        fits = all(value in (None, chosen.get(key)) for key, value in own.items())
+        if asked == str(number) or (asked == placed.lesson.slug and fits):
+            return number
+    return 1
+
+
+def slide_page(asked: str, query: Mapping[str, str]) -> Component:
     talk = course.talk(site().examples)
-    number = next((number for number in talk if str(number) == asked), 1)
+    number = _number_asked(talk, asked, query)
     placed = talk[number]
     lesson, slide = placed.lesson, placed.slide
+    carried = {key: query[key] for key in lesson.carried if key in query and key not in slide.settings}
     settings = lesson.settings(slide.settings)
     controls = [
         control.component(settings[control.key]) for control in lesson.controls if control.key in slide.controls
@@ -43,7 +58,7 @@ def slide_page(asked: str) -> Component:
     return html.Div(
         [
             html.H1(slide.idea),
-            *stage.render(lesson, {}, placed.index_in_lesson),
+            *stage.render(lesson, carried, placed.index_in_lesson),
             html.Div(controls, className="slide-controls") if controls else None,
             html.Aside(slide.notes, className="slide-notes", **parts.aria(label="Notes for the teacher")),
             html.Div(tools, className="row middle slide-tools"),

@@ -67,8 +67,9 @@ LESSON = Lesson(
         Slide(
             idea="Where AD is common, most alarms are true",
             notes=(
-                "Each square is a person, tested with the real sensitivity and specificity. Orange and blue both get "
-                "an alarm, and only orange has AD. Before going on, ask what the share will be at a GP's surgery."
+                "Each square is a person. Orange and black have AD; orange and blue get an alarm. The rates are the "
+                "real ones, but against healthy people: a real clinic sees other causes of slowing, and gets more "
+                "false alarms. Before going on, ask what the share will be at a GP's surgery."
             ),
             grid='"clinic"',
             controls=["clinic"],

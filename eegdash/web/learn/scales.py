@@ -12,7 +12,7 @@ from eegdash.simulation.synthetic import coloured_noise
 from eegdash.web.learn.controls import Slider
 from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
 
-SAMPLES, KEPT_LINES, SCALES = 12_000, 200, 20
+SAMPLES, SHOWN_SAMPLES, SCALES = 12_000, 500, 20
 _NOISES = {"white": ("White noise", 0, style.RIGHT, "dash"), "pink": ("1/f noise", 1, style.ACCENT, "solid")}
 
 
@@ -26,13 +26,13 @@ def draw(settings: Settings) -> View:
     scale, panels, lines, readouts = settings["scale"], {}, [], {}
     for key, (name, exponent, colour, dash) in _NOISES.items():
         x, curve = noise_and_curve(exponent)
-        steps = np.repeat(coarse_grain(x[:KEPT_LINES], scale), 2)
+        steps = np.repeat(coarse_grain(x[:SHOWN_SAMPLES], scale), 2)
         edges = np.repeat(np.arange(len(steps) // 2 + 1) * scale, 2)[1:-1]
         data = [
-            style.line(np.arange(KEPT_LINES) + 0.5, x[:KEPT_LINES], "#b9c2ca", width=1),
-            style.line(edges, steps, colour, width=2.5 if scale > 1 else 1.5),
+            style.line(np.arange(SHOWN_SAMPLES) + 0.5, x[:SHOWN_SAMPLES], "#b9c2ca", width=1),
+            style.line(edges, steps, colour, width=2.5 if scale > 2 else 1),
         ]
-        figure = style.figure(data, style.axis("Sample", showgrid=False), style.axis("SDs", range=[-3.5, 3.5]))
+        figure = style.figure(data, style.axis("Sample", showgrid=False), style.axis("SDs", range=[-3, 3]))
         panels[key] = Panel(f"Synthetic {name.lower()}{', and its means' if scale > 1 else ''}", figure)
         lines.append(style.line(np.arange(1, SCALES + 1), curve, colour, name=name, dash=dash, width=3))
         lines.append(style.dots([scale], [curve[scale - 1]], colour, size=15))
@@ -65,8 +65,16 @@ LESSON = Lesson(
         Slide(
             idea="Which is more complex?",
             notes=(
-                "Take a vote. By sample entropy the white noise wins, since nothing is less predictable. But it has no "
-                "structure at all, while the 1/f noise also wanders slowly, as the brain's background does."
+                "Take a vote. The white noise has no structure at all, while the 1/f noise also wanders slowly, as "
+                "the brain's background does."
+            ),
+            grid='"white" "pink"',
+        ),
+        Slide(
+            idea="Entropy alone picks the mere noise",
+            notes=(
+                "Nothing is less predictable than white noise, so it has the higher sample entropy. Is that what we "
+                "meant?"
             ),
             grid='"white" "pink"',
             readouts=["White noise: entropy", "1/f noise: entropy"],
@@ -74,11 +82,12 @@ LESSON = Lesson(
         Slide(
             idea="Averaging flattens mere noise",
             notes=(
-                "Replace each run of ten samples by its mean: that is scale 10. The white noise all but vanishes, and "
-                "the 1/f noise keeps its shape. Measure the entropy again with the same r, and the order has changed."
+                "Replace each run of twenty samples by its mean: that is scale 20. The white noise all but vanishes, "
+                "and the 1/f noise still wanders. Measure the entropy again with the same r, and the order has "
+                "changed."
             ),
             grid='"white" "pink"',
-            settings={"scale": 10},
+            settings={"scale": SCALES},
             controls=["scale"],
             readouts=["White noise: entropy", "1/f noise: entropy"],
         ),
@@ -89,7 +98,7 @@ LESSON = Lesson(
                 "us."
             ),
             grid='"curves"',
-            settings={"scale": 10},
+            settings={"scale": SCALES},
         ),
     ],
 )

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from eegdash.analysis.filtering import band_pass
+from eegdash.analysis.protocol import STANDARD
 from eegdash.figures import classroom, style
 from eegdash.figures.style import CONTROLS, INK, PATIENTS, Figure, Look
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray
 from eegdash.reference import library
-from eegdash.reference.schema import Group
+from eegdash.reference.schema import AD, CONTROL, Person, Verdict
 from eegdash.report import wording
 from eegdash.scoring.averaging import KEPT_HZ
 from eegdash.simulation.synthetic import with_spectrum
@@ -21,7 +22,7 @@ from eegdash.web.learn.controls import Choice
 from eegdash.web.learn.example import Example
 from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
 
-PLACE, SECONDS, HZ = "posterior", 4, 256
+SECONDS, HZ = 4, 256
 HIGHEST_HZ = 20
 SLOW_SHARES = ("Theta's share, A", "Theta's share, B")
 
@@ -35,38 +36,41 @@ class Exhibit(NamedTuple):
     trace: FloatArray
     hz: int
     decibels: FloatArray  # of relative power, at KEPT_HZ
-    theta_share: float
+
+    @property
+    def theta_share(self) -> float:
+        power = np.interp(spectral.FREQUENCIES, KEPT_HZ, 10 ** (self.decibels / 10))
+        return float(spectral.relative_power(power, "theta"))
 
 
-def synthetic_trace(group: Group, seed: int) -> FloatArray:
-    """With the group's median spectrum at PLACE, and its median size there."""
-    reference = library.main_reference()
-    trace = with_spectrum(KEPT_HZ, np.array(group.spectrum[PLACE].median), seconds=SECONDS, hz=HZ, seed=seed)
-    assert reference.protocol.waveform_band
-    variance = band_pass(trace, reference.protocol.waveform_band, HZ).var()
-    return trace * np.sqrt((group.markers["hjorth_activity"][PLACE].median or 1) / variance)
+def _synthetic_exhibit(key: str, people: Sequence[Person], who: str, look: Look, seed: int) -> Exhibit:
+    """With these people's median spectrum at the back of the head, and their median size."""
+    band = STANDARD.waveform_band
+    assert band
+    decibels = np.median([np.array(person.spectrum, float) for person in people], axis=0)
+    trace = with_spectrum(KEPT_HZ, decibels, seconds=SECONDS, hz=HZ, seed=seed)
+    variance = np.median(np.array([person.overall["hjorth_activity"] for person in people], float))
+    return Exhibit(
+        option=f"Synthetic, {key}",
+        source="synthetic, from a measured spectrum",
+        answer=f"synthetic, from the spectrum of {len(people)} {who}",
+        of_spectrum=f"the median of {len(people)} {who}",
+        look=look,
+        trace=trace * np.sqrt(variance / band_pass(trace, band, HZ).var()),
+        hz=HZ,
+        decibels=decibels,
+    )
 
 
 @cache
 def _synthetic() -> dict[str, Exhibit]:
-    reference = library.main_reference()
-    groups = {
-        "healthy": (reference.control, "healthy people", CONTROLS),
-        "slowed": (reference.ad, "people with AD", PATIENTS),
-    }
+    """Many patients' EEGs are not slowed, and with them the median has no rhythm that a class could count."""
+    people = library.main_reference().people
+    healthy = [person for person in people if person.group == CONTROL]
+    slowed = [person for person in people if person.group == AD and person.verdict == "ad-like"]
     return {
-        key: Exhibit(
-            option=f"Synthetic, {key}",
-            source="synthetic, from a measured spectrum",
-            answer=f"synthetic, from the spectrum of {group.n} {who}",
-            of_spectrum=f"the median of {group.n} {who}",
-            look=look,
-            trace=synthetic_trace(group, seed),
-            hz=HZ,
-            decibels=np.array(group.spectrum[PLACE].median),
-            theta_share=group.markers["relative_theta"][PLACE].median or 0,
-        )
-        for seed, (key, (group, who, look)) in enumerate(groups.items())
+        "healthy": _synthetic_exhibit("healthy", healthy, "healthy people", CONTROLS, seed=0),
+        "slowed": _synthetic_exhibit("slowed", slowed, "people with AD and a slowed EEG", PATIENTS, seed=1),
     }
 
 
@@ -83,7 +87,6 @@ def _recorded(own: Example) -> Exhibit:
         trace=own.cleaned.traces[site][first : first + SECONDS * example.HZ],
         hz=example.HZ,
         decibels=np.array(result.detail.spectrum[site], float),
-        theta_share=result.markers["relative_theta"][site] or 0,
     )
 
 
@@ -115,14 +118,13 @@ def _spectra(pair: Mapping[str, Exhibit]) -> Figure:
 
 def draw(exhibits: Mapping[str, Exhibit], settings: Settings) -> View:
     pair = {"A": exhibits[settings.get("above", "healthy")], "B": exhibits[settings.get("below", "slowed")]}
-    reach = 1.05 * max(float(np.abs(each.trace).max()) for each in pair.values())
     is_told = settings["answer"] == "shown"
     panels = {"spectra": Panel("How much there is of each frequency", _spectra(pair))}
     for letter, each in pair.items():
-        figure = classroom.one_trace(each.trace, each.hz, reach, each.look.colour if is_told else INK)
+        figure = classroom.one_trace(each.trace, each.hz, each.look.colour if is_told else INK)
         panels[letter.lower()] = Panel(f"{letter}: {each.answer if is_told else each.source}", figure)
     if not is_told:
-        return View(panels, {}, "Look for a rhythm, and count its waves in one second.")
+        return View(panels, {}, "Look for a rhythm, and count its big waves in one second.")
     return View(
         panels, {name: f"{each.theta_share:.0%}" for name, each in zip(SLOW_SHARES, pair.values(), strict=True)}
     )
@@ -135,8 +137,8 @@ def lesson(examples: Sequence[Example]) -> Lesson:
     controls = [Choice("answer", "Which is which", {"hidden": "Hidden", "shown": "Shown"})]
     if scored:
         by_score = sorted(scored, key=lambda key: scored[key].result.score.value or 0)
-        above = next((key for key in by_score if scored[key].result.score.verdict == "control-like"), "healthy")
-        below = next((key for key in by_score[::-1] if scored[key].result.score.verdict == "ad-like"), "slowed")
+        above = next((key for key in by_score if _is_clearly(scored[key], "control-like")), "healthy")
+        below = next((key for key in by_score[::-1] if _is_clearly(scored[key], "ad-like")), "slowed")
         options = {key: each.option for key, each in exhibits.items()}
         controls.append(Choice("above", "Trace A", options, default=above, is_dropdown=True))
         controls.append(Choice("below", "Trace B", options, default=below, is_dropdown=True))
@@ -159,7 +161,15 @@ def lesson(examples: Sequence[Example]) -> Lesson:
         grid='"a" "b"',
         draw=partial(draw, exhibits),
         slides=_SLIDES,
+        carried=["above", "below"],
     )
+
+
+def _is_clearly(own: Example, verdict: Verdict) -> bool:
+    """The background must bear the verdict out, for the class has only the trace to go by."""
+    background = own.result.background
+    is_slowed = bool(background and background.diffuse_slowing)
+    return own.result.score.verdict == verdict and is_slowed == (verdict == "ad-like")
 
 
 def _can_be_shown(own: Example) -> bool:
@@ -171,18 +181,19 @@ _SLIDES = (
         idea="What differs?",
         notes=(
             "Four seconds of EEG from the back of the head, at rest with eyes closed. One is as in health, and one as "
-            "in Alzheimer's disease (AD). Give the class half a minute, and have them count the waves between two "
+            "in Alzheimer's disease (AD). Give the class half a minute, and have them count big waves between two "
             "grid lines. A trace labelled synthetic is from nobody: it has a real group's median spectrum, with "
             "random phases."
         ),
         grid='"a" "b"',
     ),
     Slide(
-        idea="In Alzheimer's disease (AD) the rhythm slows",
+        idea="B is slowed, as in Alzheimer's disease (AD)",
         notes=(
-            "A has alpha: about ten waves a second, waxing and waning. In B it is weaker, and slower theta waves are "
-            "mixed in. Size is a poor guide, since it depends on the skull and the machine. B is typical of a group, "
-            "and not every patient looks like it."
+            "A has alpha: about ten waves a second, waxing and waning. In B slower theta waves have taken over. Each "
+            "trace has its own scale, since size depends on the skull and the machine. Not every patient has this "
+            "slowing, and some healthy people do. Of a recording of your own, eegdash knows only the score, so tell "
+            "the class its diagnosis."
         ),
         grid='"a" "b"',
         settings={"answer": "shown"},
