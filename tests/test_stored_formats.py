@@ -70,7 +70,8 @@ def test_a_backup(release, store):
 @each_release
 def test_a_reference(release):
     reference = library.load(release / "reference.json")
-    assert (reference.control.n, reference.ad.n, reference.model.features[0].marker) == (8, 8, "mse_slope_large")
+    assert (reference.control.n, reference.ad.n) == (8, 8)
+    assert reference.model.features[0].marker == ("mse_slope_large" if release == FIRST else "fast_theta_share")
 
 
 def test_the_first_release_s_standard_reads_as_escudero_2006_and_is_worked_out_as_before(tmp_path):
