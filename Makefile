@@ -3,14 +3,16 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint references evidence docs screenshots benchmark requirements
+.PHONY: run test kernels lint references evidence docs screenshots benchmark requirements
 
 run: .venv/runs
 	$(BIN)/python -m eegdash serve $(OPTIONS)
 
-test: lint
-	$(BIN)/python -c "from eegdash.jobs.worker import warm_up; warm_up()"
+test: lint kernels
 	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder --durations 15
+
+kernels: .venv/tests
+	$(BIN)/python -c "from eegdash.jobs.worker import warm_up; warm_up()"
 
 lint: .venv/tests
 	$(BIN)/ruff check .

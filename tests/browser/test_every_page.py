@@ -4,16 +4,20 @@ from playwright.sync_api import expect
 from eegdash.web.case.page import TABS
 from eegdash.web.learn.course import lessons
 from scripts.live import LAPTOP, visit
-from tests.browser.driving import overflow, serious_findings
+from tests.browser.driving import open_tab, overflow, serious_findings
 from tests.sites import edf_bytes
 
 TABLET, PHONE = {"width": 768, "height": 1024}, {"width": 390, "height": 844}
 PAGES = [
     *("/", "/cases", "/cases/{failed}", "/nowhere", "/checklist"),
-    *(f"/cases/{{case}}?tab={tab}" for tab in TABS),
     *(f"/evidence/{part}" for part in ("", "everyday", "markers", "papers", "robustness")),
-    *(f"/learn/{slug}" for slug in (*lessons(), "slides/4", "notes")),
+    *("/learn/slides/4", "/learn/notes"),
 ]
+# These are reached by their tabs, since loading Plotly afresh for each is slow.
+TABBED_PAGES = {
+    "/cases/{case}": [title for title, _ in TABS.values()],
+    "/learn": [f"{number}. {lesson.tab}" for number, lesson in enumerate(lessons().values(), 1)],
+}
 
 
 @pytest.fixture(scope="module")
@@ -26,14 +30,26 @@ def cases(server, tmp_path_factory):
     return {"failed": ids[0], "case": ids[-1]}
 
 
+def assert_accessible(page):
+    assert serious_findings(page) == [], page.url
+    for viewport in (TABLET, PHONE, LAPTOP):
+        page.set_viewport_size(viewport)
+        page.wait_for_timeout(300)
+        assert overflow(page)[0] == 0, page.url
+
+
 @pytest.mark.parametrize("address", PAGES)
 def test_a_page_passes_axe_and_never_scrolls_sideways(page, server, cases, address):
     visit(page, server.url + address.format(**cases))
-    assert serious_findings(page) == []
-    for viewport in (LAPTOP, TABLET, PHONE):
-        page.set_viewport_size(viewport)
-        page.wait_for_timeout(300)
-        assert overflow(page)[0] == 0
+    assert_accessible(page)
+
+
+@pytest.mark.parametrize("address", TABBED_PAGES)
+def test_each_tab_passes_axe_and_never_scrolls_sideways(page, server, cases, address):
+    visit(page, server.url + address.format(**cases))
+    for title in TABBED_PAGES[address]:
+        open_tab(page, title)
+        assert_accessible(page)
 
 
 def tab_to(page, name):

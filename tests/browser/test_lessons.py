@@ -1,6 +1,5 @@
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from eegdash.evidence.performance import scores_of
@@ -23,25 +22,27 @@ def slide(page, control, key):
     page.locator(f".control-{control} [role=slider]").press(key)
 
 
-@pytest.mark.parametrize(
-    ("lesson", "control", "name", "direction"),
-    [
-        ("sample-entropy", "regularity", "Sample entropy", -1),
-        ("sample-entropy", "r", "All matching pairs", 1),
-        ("scales", "scale", "White noise: entropy", -1),
-        ("rhythm", "frequency", "First clear trough", -1),
-        ("rhythm", "r", "Entropy at scale 1", -1),
-        ("slowing", "slowing", "Score", 1),
-        ("reading-a-test", "threshold", "Sensitivity", -1),
-        ("prevalence", "surgery", "true, surgery", 1),
-        ("overfitting", "markers", "AUC, people seen", 1),
-    ],
-)
-def test_a_control_moves_its_number_and_the_address_keeps_it(page, server, lesson, control, name, direction):
-    visit(page, f"{server.url}/learn/{lesson}")
-    before = number(page, name)
-    slide(page, control, "End")
-    eventually(lambda: direction * (number(page, name) - before) > 0, 30)
+def test_each_control_moves_its_number_and_the_address_keeps_it(page, server):
+    moves = [
+        ("2. Sample entropy", "regularity", "Sample entropy", -1),
+        ("3. Scales", "scale", "White noise: entropy", -1),
+        ("2. Sample entropy", "r", "All matching pairs", 1),
+        ("4. A rhythm in noise", "frequency", "First clear trough", -1),
+        ("5. Healthy to AD", "slowing", "Score", 1),
+        ("4. A rhythm in noise", "r", "Entropy at scale 1", -1),
+        ("8. Thresholds", "threshold", "Sensitivity", -1),
+        ("9. Who is tested", "surgery", "true, surgery", 1),
+        ("10. Overfitting", "markers", "AUC, people seen", 1),
+    ]
+    visit(page, f"{server.url}/learn")
+    for tab, control, name, direction in moves:
+        open_tab(page, tab)
+        before = readout(page, name).inner_text()
+        value = number(page, name)
+        slide(page, control, "End")
+        expect(readout(page, name)).not_to_have_text(before)
+        assert direction * (number(page, name) - value) > 0, name
+        assert f"{control}=" in page.url
     after = number(page, name)
     page.reload()
     assert number(page, name) == after
