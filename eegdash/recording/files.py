@@ -58,6 +58,11 @@ class Part:
     def suffix(self) -> str:
         return Path(self.name).suffix.lower()
 
+    @property
+    def is_blank(self) -> bool:
+        """A failed copy leaves a file empty, or full of zeros."""
+        return not self.start().strip(b"\0 \t\r\n")
+
     def start(self, size: int = 4096) -> bytes:
         with self.path.open("rb") as file:
             return file.read(size)

@@ -1,7 +1,7 @@
 """What every format's reader hands over: the channels as the file names them, and a way to read them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from eegdash.errors import RecordingError, TooLargeError
 from eegdash.measures.arrays import FloatArray
+from eegdash.recording.files import Part
 from eegdash.recording.labels import Bookkeeping
 
 MOST_CHANNELS = 512
@@ -49,6 +50,16 @@ class Source:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     synthetic: bool = False
+
+    def add_marks(self, file: Part, read: Callable[[Part], Iterable[Event]]) -> None:
+        """From a format's own file of marks, which has a heading even when nothing was marked."""
+        if file.is_blank:
+            self.warnings.append(
+                f"The file of marks ({Path(file.name).suffix}) is blank, so the technician's marks are unknown; "
+                "copy it again from the EEG machine."
+            )
+        else:
+            self.events.extend(read(file))
 
 
 def damaged(format_name: str, cause: str) -> RecordingError:

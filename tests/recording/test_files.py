@@ -63,6 +63,16 @@ def test_lost_marks_are_warned_of_and_another_recording_s_are_not_taken(tmp_path
     assert "a.vmrk, was not sent" in recording.warnings[0]
 
 
+@pytest.mark.parametrize("content", [b"", b"\r\n", bytes(5000)], ids=["empty", "a blank line", "zeros"])
+@pytest.mark.parametrize(("kind", "name"), [("brainvision", "a.vmrk"), ("nihon", "a.LOG"), ("curry-7", "a.cef")])
+def test_a_file_of_marks_that_a_failed_copy_left_blank_is_warned_of(kind, name, content, tmp_path):
+    path = FORMATS[kind](tmp_path, signal(4), [])
+    assert not read(path).warnings
+    (tmp_path / name).write_bytes(content)
+    (warning,) = read(path).warnings
+    assert f"({name[1:]}) is blank" in warning
+
+
 @pytest.mark.parametrize("kind", FORMATS)
 def test_whatever_opens_from_a_folder_opens_from_a_zip(kind, tmp_path):
     from_folder = read(FORMATS[kind](tmp_path, signal(6), [(1.0, "eyes open")]))

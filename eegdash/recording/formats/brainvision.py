@@ -6,6 +6,7 @@ so the header is read here.
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -54,7 +55,7 @@ def open_brainvision(files: FileSet, _options: ReadOptions, scratch: Path) -> So
 
     named = common.get("markerfile", "")
     if marks := files.sibling(".vmrk", ".amrk", named=named):
-        source.events = _events(marks, hz)
+        source.add_marks(marks, partial(_events, hz=hz))
     elif named:
         source.warnings.append(
             f"The marker file, {files.main.stem}.vmrk, was not sent, so pauses and the technician's marks are "

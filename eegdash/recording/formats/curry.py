@@ -5,6 +5,7 @@ MNE loads every sample just to open one, and ignores the order that the header g
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from eegdash.errors import RecordingError
@@ -38,9 +39,12 @@ def open_curry(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
         raise RecordingError("This Curry file holds trials channel by channel: export the continuous recording.")
     dtype = "<f4" if data.get("databyteorder", "INTEL") == "INTEL" else ">f4"
     samples = order.checked(replace(SampleFile.whole(path, dtype, count, NAME), by_channel=by_channel), NAME)
-    seconds, marks = samples.samples / hz, files.sibling(".cef", ".ceo")
+    seconds = samples.samples / hz
     cuts = [seconds * trial / trials for trial in range(1, min(trials, samples.samples))]
-    return Source(NAME, channels, seconds, samples.read, cuts=cuts, events=_events(marks, hz) if marks else [])
+    source = Source(NAME, channels, seconds, samples.read, cuts=cuts)
+    if marks := files.sibling(".cef", ".ceo"):
+        source.add_marks(marks, partial(_events, hz=hz))
+    return source
 
 
 def _settings(text: str, name: str) -> list[dict[str, str]]:

@@ -56,16 +56,18 @@ def open_nihon(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
         ]
         return (np.hstack(pieces) - 32768) * MICROVOLTS_PER_STEP
 
-    log = files.sibling(".log")
-    return Source(
+    source = Source(
         format=NAME,
         channels=[Channel(names.get(socket, ""), float(hz)) for socket in blocks[0].sockets],
         seconds=float(edges[-1] / hz),
         read=read,
         cuts=(edges[1:-1] / hz).tolist(),
-        events=list(_events(log)) if log else [],
-        notes=[] if log else [f"Without {files.main.stem}.LOG, the technician's marks could not be used."],
     )
+    if log := files.sibling(".log"):
+        source.add_marks(log, _events)
+    else:
+        source.notes.append(f"Without {files.main.stem}.LOG, the technician's marks could not be used.")
+    return source
 
 
 def _read(file: BinaryIO, address: int, code: str) -> int:
