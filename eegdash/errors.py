@@ -45,6 +45,10 @@ class ConflictError(EegdashError):
     """The case is not in the state that a change assumed."""
 
 
+class StaleError(ConflictError):
+    """The case has changed since the revision that the viewer saw."""
+
+
 class ForbiddenError(EegdashError):
     """The viewer may not do this."""
 

@@ -15,6 +15,7 @@ from eegdash.errors import ForbiddenError, NotFoundError, is_disk_full
 Role = Literal["clinician", "reviewer"]
 # Looking at one case takes many requests; the trail gets one line for them.
 SAME_VIEW_SECONDS = 300
+CHANGES = ("changed", "signed off", "reopened")
 NO_SUCH_CASE = "There is no such case: it may have been deleted."
 
 
@@ -33,6 +34,12 @@ class Viewer:
 LOCAL = Viewer("(this computer)", "reviewer")
 
 
+def role_of(store: Store, name: str) -> Role:
+    """Return the role of whoever did something under this name. With no account, they worked at the PC itself."""
+    with store.engine.connect() as connection:
+        return connection.scalar(sa.select(tables.users.c.role).where(tables.users.c.name == name)) or LOCAL.role
+
+
 def visible_to(viewer: Viewer) -> sa.ColumnElement[bool]:
     """A reviewer sees every case. A clinician sees their own surgery's, and none that has no surgery."""
     if viewer.role == "reviewer":
@@ -40,15 +47,17 @@ def visible_to(viewer: Viewer) -> sa.ColumnElement[bool]:
     return (tables.cases.c.surgery == viewer.surgery) & (tables.cases.c.surgery != "")
 
 
-def with_results() -> sa.Select:
-    """Each case with its result and its latest signature, where it has them."""
-    cases, results, signed = tables.cases, tables.results, tables.sign_offs
+def with_results(viewer: Viewer) -> sa.Select:
+    """Select the viewer's cases, each with its result, its latest signature and the viewer's draft."""
+    cases, results, signed, drafts = tables.cases, tables.results, tables.sign_offs, tables.drafts
     every = signed.alias()
     latest = sa.select(sa.func.max(every.c.number)).where(every.c.case_id == cases.c.id).correlate(cases)
     signature = (signed.c.number.label("signed_number"), signed.c.at.label("signed_at"), signed.c.signer)
     is_latest = (signed.c.case_id == cases.c.id) & (signed.c.number == latest.scalar_subquery())
-    joined = cases.outerjoin(results).outerjoin(signed, is_latest)
-    return sa.select(cases, results.c.result, results.c.automatic, *signature).select_from(joined)
+    is_own = (drafts.c.case_id == cases.c.id) & (drafts.c.author == viewer.name)
+    joined = cases.outerjoin(results).outerjoin(signed, is_latest).outerjoin(drafts, is_own)
+    columns = (*results.c["result", "automatic", "by_hand"], *signature, drafts.c.opinion.label("draft"))
+    return sa.select(cases, *columns).select_from(joined).where(visible_to(viewer))
 
 
 def find(store: Store, viewer: Viewer, case_id: str) -> Case:
@@ -56,7 +65,7 @@ def find(store: Store, viewer: Viewer, case_id: str) -> Case:
     if not (isinstance(case_id, str) and re.fullmatch(r"[0-9a-f]{1,32}", case_id)):
         raise NotFoundError(NO_SUCH_CASE)
     with store.engine.connect() as connection:
-        row = connection.execute(with_results().where(tables.cases.c.id == case_id, visible_to(viewer))).first()
+        row = connection.execute(with_results(viewer).where(tables.cases.c.id == case_id)).first()
     if row is None:
         raise NotFoundError(NO_SUCH_CASE)
     return Case.of(row)
@@ -88,6 +97,13 @@ def record(connection: sa.Connection, viewer: Viewer, action: str, *case_ids: st
     lines = [{"at": time.time(), "who": viewer.name, "action": action, "case_id": case_id} for case_id in case_ids]
     if lines:
         connection.execute(tables.audit.insert(), lines)
+
+
+def last_to_change(store: Store, case_id: str) -> str | None:
+    audit = tables.audit
+    changes = sa.select(audit.c.who).where(audit.c.case_id == case_id, audit.c.action.in_(CHANGES))
+    with store.engine.connect() as connection:
+        return connection.scalar(changes.order_by(audit.c.number.desc()).limit(1))
 
 
 def audit_trail(store: Store, case: str | None = None) -> list[sa.Row]:

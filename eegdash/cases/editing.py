@@ -1,26 +1,26 @@
 """Changing a case. Each change names the revision that its author saw, so that nobody overwrites another."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import sqlalchemy as sa
 
+from eegdash.analysis.cleaning import LEFT_OUT
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access, results
+from eegdash.cases import access, authors, drafts, results, shelving
 from eegdash.cases.access import Viewer
-from eegdash.cases.records import Case, Change, Opinion, SignOff, printable
+from eegdash.cases.records import Case, Change, Opinion, RemovedNote, SignOff, printable
 from eegdash.cases.store import Store
 from eegdash.cases.tables import cases, sign_offs
-from eegdash.errors import ConflictError, EegdashError, NotFoundError
-from eegdash.formatting import listed
+from eegdash.errors import ConflictError, EegdashError, ForbiddenError, NotFoundError, StaleError
+from eegdash.formatting import clock, listed
+from eegdash.recording.files import Part
+from eegdash.scoring.rulings import Action, Ruling, touched_by
 
-CHANGED_ELSEWHERE = (
-    "This case was changed in another tab or by someone else, so your change was not saved: "
-    "reload the page to see theirs, then make yours again."
-)
+_DONE = {"leave_out": "Left out", "restore": "Restored", "eyes_open": "Marked eyes open", "drowsy": "Marked drowsy"}
 
 
 @contextmanager
@@ -28,10 +28,17 @@ def edit(store: Store, viewer: Viewer, case_id: str, revision: int) -> Iterator[
     """All that is done with the editor is saved together at the end, or none of it is."""
     case = access.find(store, viewer, case_id)
     if case.revision != revision:
-        raise ConflictError(CHANGED_ELSEWHERE)
+        raise stale(store, viewer, case)
     editor = Editor(store, viewer, case)
     yield editor
     editor.save()
+
+
+def stale(store: Store, viewer: Viewer, case: Case) -> StaleError:
+    """Return the error for an action on a revision that is no longer the case's."""
+    who = access.last_to_change(store, case.id)
+    where = "in another tab" if who in (None, viewer.name) else f"by {who}"
+    return StaleError(f"{case.title} was changed {where} while you had it open, so this was not done.")
 
 
 class Editor:
@@ -39,18 +46,61 @@ class Editor:
         self.store, self.viewer, self.case = store, viewer, case
         self._before, self._action, self._retried = case, "changed", False
         self._signed: dict[str, Any] | None = None
+        self._added: Sequence[Part] = ()
 
     def overrule(self, description: str, **fields: Any) -> None:
         review = self.case.review.changed(**fields)
         protocol_named(review.protocol)
         if review != self.case.review:
+            authors.require_no_reviewer_overruled(self.store, self.viewer, self.case, review)
             change = Change(description=description, who=self.viewer.name, before=self.case.review)
             self.case = replace(self.case, review=review, history=[*self.case.history, change])
 
+    def rule_on_stretch(self, action: Action, start: float, stop: float) -> None:
+        if self.case.result is None:
+            raise ConflictError("This case is being analysed: wait for its result, then try again.")
+        first, last = self.case.result.recording.window
+        if not (start < stop and start < last and stop > first):
+            raise EegdashError(f"Give a stretch that ends after it starts, between {clock(first)} and {clock(last)}.")
+        ruling, detail = Ruling(action=action, start=start, stop=stop), self.case.result.detail
+        epochs = touched_by(ruling, detail.epoch_starts, detail.protocol.epoch_seconds)
+        if not epochs:
+            raise EegdashError("This stretch reaches into no epoch, so nothing was changed: select a longer one.")
+        if action == "restore" and detail.left_out.keys().isdisjoint(epochs):
+            raise EegdashError("Nothing in this stretch is left out, so there is nothing to restore.")
+        self.overrule(f"{_DONE[action]} {clock(start)}–{clock(stop)}", rulings=(*self.case.review.rulings, ruling))
+
+    def rule_on_electrode(self, site: str) -> None:
+        """Leave a good electrode out, or bring a bad one back."""
+        review, result = self.case.review, self.case.result
+        if result is None or site not in result.recording.electrodes:
+            raise EegdashError("Choose an electrode of this recording, once its analysis has finished.")
+        excluded, restored = {*review.excluded} - {site}, {*review.restored} - {site}
+        fault = result.detail.faults.get(site)
+        if fault is None:
+            excluded.add(site)
+        elif fault != LEFT_OUT:
+            restored.add(site)
+        done = "Left out" if fault is None else "Restored"
+        self.overrule(f"{done} electrode {site}", excluded=sorted(excluded), restored=sorted(restored))
+
     def undo(self) -> None:
-        if not self.case.history:
+        history = list(self.case.history)
+        standing = [place for place, change in enumerate(history) if not change.undone_by]
+        if not standing:
             raise ConflictError("There is no change to undo.")
-        self.case = replace(self.case, review=self.case.history[-1].before, history=self.case.history[:-1])
+        change = history[standing[-1]]
+        authors.require_may_undo(self.store, self.viewer, change)
+        history[standing[-1]] = change.changed(undone_by=self.viewer.name)
+        self.case = replace(self.case, review=change.before, history=history)
+
+    def add_files(self, parts: Sequence[Part]) -> None:
+        """Complete a recording that could not be read for want of a companion file."""
+        if self.case.status != "failed":
+            raise ConflictError("Files can be added only to a case that could not be read.")
+        self.case = replace(self.case, upload=shelving.with_companions(self.store, self.case, parts))
+        self._added = parts
+        self.retry()
 
     def retry(self) -> None:
         self._retried = True
@@ -68,15 +118,24 @@ class Editor:
     def add_time_note(self, at: float, text: str) -> None:
         if not text.strip():
             raise EegdashError("Type the note first.")
-        added = [*(note.model_dump() for note in self.case.notes.time_notes), {"at": at, "text": text}]
-        self.note(time_notes=sorted(added, key=lambda note: note["at"]))
+        note = {"at": at, "text": text, "author": self.viewer.name}
+        added = [*(each.model_dump() for each in self.case.notes.time_notes), note]
+        self.note(time_notes=sorted(added, key=lambda each: each["at"]))
 
     def remove_time_note(self, number: int) -> None:
-        self.note(time_notes=[note for n, note in enumerate(self.case.notes.time_notes) if n != number])
+        """Take a note off the traces and the report. The case keeps it, with who removed it."""
+        kept = list(self.case.notes.time_notes)
+        if number not in range(len(kept)):
+            raise EegdashError("Click the note that you want to remove, then try again.")
+        note = kept.pop(number)
+        if not authors.may_take_back(self.store, self.viewer, note.author):
+            raise ForbiddenError(f"This note is by {note.author or 'an unknown author'}: ask a reviewer to remove it.")
+        removed = RemovedNote(**note.model_dump(), removed_by=self.viewer.name)
+        self.note(time_notes=kept, removed_notes=[*self.case.notes.removed_notes, removed])
 
     def draft(self, **fields: Any) -> None:
         self.viewer.require_reviewer("write the opinion")
-        self.case = replace(self.case, draft=self.case.draft.changed(**fields))
+        self.case = replace(self.case, own_draft=self.case.draft.changed(**fields))
 
     def sign_off(self, signer: str, render: Callable[[Case], bytes]) -> None:
         """The report is stored as it is rendered now, so that no upgrade can change it."""
@@ -102,7 +161,8 @@ class Editor:
             "opinion": opinion.model_dump(mode="json"),
             "result": self.case.result.model_dump_json(),
         }
-        self.case, self._action = replace(self.case, stage="signed off", signed=signature), "signed off"
+        self.case = replace(self.case, stage="signed off", signed=signature, opinion=opinion, own_draft=None)
+        self._action = "signed off"
         self._signed = vars(signature) | documents | {"case_id": self.case.id, "report": render(self.case)}
 
     def reopen(self) -> None:
@@ -115,6 +175,8 @@ class Editor:
         case, rework = self.case, self._bears_on_result()
         if self._before.stage == "signed off" and self._action != "reopened":
             raise ConflictError("This case is signed off: a reviewer must reopen it before it can be changed.")
+        if case == self._before and not rework:
+            return
         known = results.from_cache(self.store, case) if rework else None
         values = results.document_columns(self.store, replace(case, revision=case.revision + 1))
         with self.store.engine.begin() as connection:
@@ -122,12 +184,17 @@ class Editor:
             if not connection.execute(
                 unchanged.values(values | (results.job_columns(known) if rework else {}))
             ).rowcount:
-                raise ConflictError(CHANGED_ELSEWHERE)
+                connection.rollback()
+                raise stale(self.store, self.viewer, case)
+            shelving.move_in(self.store, self._before, self._added)
+            if self._signed or case.own_draft != self._before.own_draft:
+                drafts.put(connection, self.viewer, case.id, case.own_draft)
             if rework:
                 results.save_result(connection, case, known)
             if self._signed:
                 connection.execute(sign_offs.insert(), self._signed)
             access.record(connection, self.viewer, self._action, case.id)
+        self.case = replace(case, revision=case.revision + 1)
         self.store.announce_job()
 
     def _bears_on_result(self) -> bool:

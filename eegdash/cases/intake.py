@@ -1,18 +1,17 @@
 """From uploaded files to stored cases. Files reach the disk before a case is acknowledged."""
 
-import hashlib
 import secrets
 import shutil
 import tempfile
 import time
 from collections.abc import Sequence
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access, listing, mix_ups, results, tables
+from eegdash.cases import access, listing, mix_ups, results, shelving, tables
 from eegdash.cases.access import Viewer
-from eegdash.cases.records import Case, Failure, Notes, Review, Upload, printable
-from eegdash.cases.store import Store, flush_to_disk
+from eegdash.cases.records import Case, Failure, Notes, Review
+from eegdash.cases.store import Store
 from eegdash.errors import BusyError, NoRecordingError, RecordingError
 from eegdash.recording import archive
 from eegdash.recording.files import FileSet, Part, group
@@ -88,19 +87,8 @@ def _told_apart(notes: Notes, files: FileSet, together: Sequence[FileSet]) -> No
 
 
 def _shelve(store: Store, viewer: Viewer, files: FileSet, notes: Notes, review: Review) -> Case:
-    case_id, parts = secrets.token_hex(8), [files.main, *files.others]
-    names = [printable(PurePosixPath(part.name).name)[-200:] or "recording" for part in parts]
-    digest = hashlib.sha256()
-    # Siblings are matched by name, so with several files the names bear on what is read.
-    digest.update(repr(names if files.others else "").encode())
-    draft = Path(tempfile.mkdtemp(dir=store.scratch))
-    for number, part in enumerate(parts):
-        with part.path.open("rb") as file:
-            digest.update(hashlib.file_digest(file, "sha256").digest())
-        flush_to_disk(part.path.replace(draft / str(number)))
-    flush_to_disk(draft.replace(store.recordings / case_id))
-    flush_to_disk(store.recordings)
-    upload = Upload(names=names, digest=digest.hexdigest())
+    case_id = secrets.token_hex(8)
+    upload = shelving.shelve(store, case_id, files)
     return Case(id=case_id, surgery=viewer.surgery, created=time.time(), upload=upload, notes=notes, review=review)
 
 

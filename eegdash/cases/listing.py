@@ -72,7 +72,7 @@ class Query:
 
 def _is_mine(viewer: Viewer) -> sa.ColumnElement[bool]:
     """Those that the viewer uploaded, changed or signed."""
-    deeds = audit.c.action.in_(("created", "changed", "signed off", "reopened"))
+    deeds = audit.c.action.in_(("created", "drafted", *access.CHANGES))
     return cases.c.id.in_(sa.select(audit.c.case_id).where(audit.c.who == viewer.name, deeds))
 
 
@@ -108,16 +108,26 @@ def export(store: Store, viewer: Viewer, query: Query) -> list[sa.Row]:
 
 
 def visits(store: Store, viewer: Viewer, case: Case) -> list[Case]:
-    """The finished cases of this patient, oldest first. Two surgeries may use one code for different people."""
+    """Return this patient's finished cases, oldest first. Of very many, those nearest to this one."""
     if not case.notes.patient_code:
         return [case]
-    same = (cases.c.patient_key == results.patient_key(case.notes.patient_code)) & (cases.c.surgery == case.surgery)
-    query = access.with_results().where(same, cases.c.status == "done", access.visible_to(viewer))
+    ids = visit_ids(store, viewer, case)
+    place = ids.index(case.id) if case.id in ids else len(ids)
+    first = max(min(place - MOST_VISITS // 2, len(ids) - MOST_VISITS), 0)
+    query = access.with_results(viewer).where(cases.c.id.in_(ids[first : first + MOST_VISITS]))
     with store.engine.connect() as connection:
-        rows = connection.execute(query.order_by(cases.c.date.desc(), cases.c.number.desc()).limit(MOST_VISITS)).all()
+        rows = connection.execute(query.where(cases.c.status == "done").order_by(cases.c.date, cases.c.number)).all()
     for row in rows:
         access.record_view(store, viewer, "viewed", row.id)
-    return [Case.of(row) for row in reversed(rows)]
+    return [Case.of(row) for row in rows]
+
+
+def visit_ids(store: Store, viewer: Viewer, case: Case) -> list[str]:
+    """Return the ids of all this patient's finished cases. Two surgeries may use one code for different people."""
+    same = (cases.c.patient_key == results.patient_key(case.notes.patient_code)) & (cases.c.surgery == case.surgery)
+    query = sa.select(cases.c.id).where(same, cases.c.status == "done", access.visible_to(viewer))
+    with store.engine.connect() as connection:
+        return list(connection.scalars(query.order_by(cases.c.date, cases.c.number)))
 
 
 def count_waiting(store: Store, *statuses: Status) -> int:

@@ -24,15 +24,23 @@ def warning(store: Store, case: Case) -> str:
 def _same_recording(store: Store, case: Case) -> str:
     key = results.patient_key(case.notes.patient_code)
     is_twin = (cases.c.surgery == case.surgery) & (cases.c.upload["digest"].as_string() == case.upload.digest)
-    query = sa.select(sa.func.min(cases.c.number)).where(is_twin, cases.c.patient_key.not_in((key, "")))
+    is_other = (cases.c.id != case.id) & (cases.c.patient_key != "")
+    query = sa.select(*cases.c["number", "patient_key", "status"]).where(is_twin, is_other).order_by(cases.c.number)
     with store.engine.connect() as connection:
-        number = connection.scalar(query) if key else None
-    if number is None:
-        return ""
-    return (
-        f"The same recording is also filed under another patient code, as case {number:04d}. "
-        "One of the two may be the wrong person's: check before you use either."
-    )
+        twins = connection.execute(query).all() if key else []
+    for twin in twins:
+        if twin.patient_key != key:
+            return (
+                f"The same recording is also filed under another patient code, as case {twin.number:04d}. "
+                "One of the two may be the wrong person's: check before you use either."
+            )
+    for twin in twins:
+        if twin.status != "failed":
+            return (
+                f"The same recording is also filed as another visit of this patient, case {twin.number:04d}. "
+                "The two are not compared. Check that the right file was sent, and delete the case that is wrong."
+            )
+    return ""
 
 
 def _other_age(store: Store, case: Case) -> str:

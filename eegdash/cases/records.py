@@ -68,9 +68,27 @@ class Document(BaseModel):
             raise explain(error) from None
 
 
+def _as_version(version: int, stored: Any) -> Any:
+    """Return a stored document of an earlier version as this one, where the versions since only added fields."""
+    if isinstance(stored, dict) and stored.get("format_version") in range(1, version):
+        return stored | {"format_version": version}
+    return stored
+
+
 class Upload(Document):
-    names: list[str]  # the main file first; on disk they are numbered in this order
+    format_version: int = Field(2, ge=2, le=2)
+    names: list[str]  # on disk they are numbered in this order
+    main: int = 0  # which of them leads the recording
     digest: str
+
+    @model_validator(mode="before")
+    @classmethod
+    def _upgrade(cls, stored: Any) -> Any:
+        return _as_version(2, stored)
+
+    @property
+    def file(self) -> str:
+        return self.names[self.main]
 
 
 class TimeNote(BaseModel):
@@ -80,10 +98,15 @@ class TimeNote(BaseModel):
 
     at: float = Field(ge=0)
     text: Text = Field(min_length=1, max_length=200)
+    author: str = ""  # not known in format 2
+
+
+class RemovedNote(TimeNote):
+    removed_by: str
 
 
 class Notes(Document):
-    format_version: int = Field(2, ge=2, le=2)
+    format_version: int = Field(3, ge=3, le=3)
     label: Text = Field("", max_length=120)
     patient_code: Text = Field("", max_length=40)
     recorded_on: dt.date | None = None
@@ -95,12 +118,12 @@ class Notes(Document):
     state: Text = Field("", max_length=300)
     comment: Text = Field("", max_length=4000)
     time_notes: tuple[TimeNote, ...] = Field((), max_length=MOST_TIME_NOTES)
+    removed_notes: tuple[RemovedNote, ...] = ()
 
     @model_validator(mode="before")
     @classmethod
-    def _upgrade_format_1(cls, stored: Any) -> Any:
-        is_first = isinstance(stored, dict) and stored.get("format_version") == 1
-        return stored | {"format_version": 2} if is_first else stored
+    def _upgrade(cls, stored: Any) -> Any:
+        return _as_version(3, stored)
 
     @field_validator("recorded_on", mode="before")
     @classmethod
@@ -139,6 +162,10 @@ class Review(Document):
     def automatic(self) -> "Review":
         return Review(reading=self.reading, protocol=self.protocol)
 
+    @property
+    def has_rulings(self) -> bool:
+        return bool(self.rulings or self.excluded or self.restored)
+
 
 class TracePage(BaseModel):
     """The page of traces that the report shows."""
@@ -161,9 +188,25 @@ class Opinion(Document):
 
 
 class Change(Document):
+    """A change to the review. It stays in the history after it is undone."""
+
+    format_version: int = Field(2, ge=2, le=2)
     description: str
     who: str
     before: Review
+    undone_by: str = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _upgrade(cls, stored: Any) -> Any:
+        return _as_version(2, stored)
+
+
+class ByHand(Document):
+    """Where the result differs from the automatic one."""
+
+    epochs: list[int] = []
+    electrodes: list[str] = []
 
 
 class Failure(Document):
@@ -200,12 +243,14 @@ class Case:
     upload: Upload
     notes: Notes
     review: Review
-    draft: Opinion = field(default_factory=Opinion)
+    opinion: Opinion = field(default_factory=Opinion)  # the last one signed, or the shared draft of release 1.1.0
+    own_draft: Opinion | None = None  # of the reviewer who is looking
     signed: SignOff | None = None  # the latest, and only while the case stands signed
     history: list[Change] = field(default_factory=list)
     cache_keys: list[str] = field(default_factory=list)
     result: Result | None = None
     automatic: Score | None = None  # the score before the reviewer overruled anything
+    by_hand: ByHand | None = None  # None also in a result from before release 1.2.0
 
     @classmethod
     def of(cls, row: Any) -> "Case":
@@ -224,12 +269,14 @@ class Case:
             upload=Upload.model_validate(row.upload),
             notes=Notes.model_validate(row.notes),
             review=Review.model_validate(row.review),
-            draft=Opinion.model_validate(row.opinion or {}),
+            opinion=Opinion.model_validate(row.opinion or {}),
+            own_draft=Opinion.model_validate(row.draft) if getattr(row, "draft", None) else None,
             signed=_signed(row),
             history=[Change.model_validate(change) for change in row.history],
             cache_keys=row.cache_keys,
             result=Result.model_validate_json(row.result) if has_result else None,
             automatic=Score.model_validate_json(row.automatic) if has_result else None,
+            by_hand=ByHand.model_validate(row.by_hand) if has_result and row.by_hand else None,
         )
 
     @property
@@ -242,9 +289,20 @@ class Case:
         return self.notes.recorded_on or dt.date.fromtimestamp(self.created)
 
     @property
+    def draft(self) -> Opinion:
+        """The viewer's own draft. Until they write one, it starts from the case's opinion."""
+        return self.own_draft or self.opinion
+
+    @property
+    def standing_changes(self) -> list[Change]:
+        return [change for change in self.history if not change.undone_by]
+
+    @property
     def is_overruled(self) -> bool:
-        """Asking to see a withheld score overrules nothing."""
-        return self.review.changed(force=False) != self.review.automatic()
+        """Whether any epoch or electrode is treated otherwise than the rules would treat it."""
+        if self.by_hand is None:
+            return self.review.has_rulings
+        return bool(self.by_hand.epochs or self.by_hand.electrodes)
 
 
 def _signed(row: Any) -> SignOff | None:

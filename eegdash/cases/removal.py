@@ -7,24 +7,31 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from eegdash.cases import access, traces
+from eegdash.cases import access, editing, traces
 from eegdash.cases.access import Viewer
 from eegdash.cases.store import Store
 from eegdash.cases.tables import audit, cases, sign_offs
+from eegdash.errors import NotFoundError
 
 RETENTION = Viewer("(retention period)", "reviewer")
 # Longer than any upload or analysis, so nothing this old is still in use.
 ABANDONED_SECONDS = 6 * 3600
 
 
-def delete(store: Store, viewer: Viewer, case_id: str) -> None:
+def delete(store: Store, viewer: Viewer, case_id: str, revision: int | None = None) -> None:
+    """Delete a case. Given the revision that the viewer saw, refuse if the case has changed since."""
     case = access.find(store, viewer, case_id)
+    if revision not in (None, case.revision):
+        raise editing.stale(store, viewer, case)
     with store.engine.connect() as connection:
         if connection.scalar(sa.select(sign_offs.c.number).where(sign_offs.c.case_id == case.id).limit(1)):
             viewer.require_reviewer("delete a case that has a signed report")
     traces.forget(store, case.cache_keys)  # first, since on a full disk that makes room for the rest
     with store.engine.begin() as connection:
-        connection.execute(cases.delete().where(cases.c.id == case.id))
+        as_seen = sa.true() if revision is None else cases.c.revision == revision
+        if not connection.execute(cases.delete().where(cases.c.id == case.id, as_seen)).rowcount:
+            connection.rollback()
+            raise editing.stale(store, viewer, access.find(store, viewer, case.id))
         access.record(connection, viewer, "deleted", case.id)
     shutil.rmtree(store.recordings / case.id, ignore_errors=True)
     if store.engine.dialect.name == "sqlite":  # the write-ahead log still holds the old pages
@@ -39,7 +46,8 @@ def tidy(store: Store) -> None:
         created = dict(connection.execute(sa.select(cases.c.id, cases.c.created)).all())
         deleted = set(connection.scalars(sa.select(audit.c.case_id).where(audit.c.action == "deleted")))
     for case_id in [case_id for case_id, when in created.items() if days and when < now - days * 86400]:
-        delete(store, RETENTION, case_id)
+        with contextlib.suppress(NotFoundError):  # someone else deleted it first
+            delete(store, RETENTION, case_id)
     # Only recordings known to be deleted: with the wrong database set, all of them would look abandoned.
     for folder in store.recordings.iterdir():
         if folder.name in deleted and folder.name not in created:

@@ -12,12 +12,13 @@ from eegdash import pipeline, text
 from eegdash.analysis.model import Analysis
 from eegdash.analysis.protocol import METHOD_VERSION, protocol_named
 from eegdash.cases import tables
-from eegdash.cases.records import Case, Failure, Review
+from eegdash.cases.records import ByHand, Case, Failure, Review
 from eegdash.cases.store import Store
 from eegdash.formatting import long_date
 from eegdash.recording import marks
 from eegdash.scoring.assess import Circumstances
-from eegdash.scoring.result import Result, Score
+from eegdash.scoring.result import Detail, Result, Score
+from eegdash.scoring.rulings import touched_by
 from eegdash.version import __version__
 
 QUEUED = {"status": "queued", "progress": 0, "attempts": 0, "worker": None, "failure": None}
@@ -27,6 +28,7 @@ NO_RESULT = {"verdict": None, "score": None, "quality": None, "urgent": False, "
 class CaseResults(NamedTuple):
     result: Result
     automatic: Score
+    by_hand: ByHand
 
 
 def cache_key(store: Store, case: Case, review: Review) -> str:
@@ -62,11 +64,24 @@ def work_out(store: Store, case: Case, analysis_for: Callable[[Review], Analysis
         given = Circumstances(
             age=case.notes.age, eyes_closed=case.notes.eyes_closed, rulings=review.rulings, force=review.force
         )
-        return pipeline.result_of(case.upload.names[0], analysis, given, store.site_reference)
+        return pipeline.result_of(case.upload.file, analysis, given, store.site_reference)
 
     reviewed = result_for(case.review)
-    automatic = result_for(case.review.automatic()) if reviewed and case.is_overruled else reviewed
-    return CaseResults(reviewed, automatic.score) if reviewed and automatic else None
+    automatic = result_for(case.review.automatic()) if reviewed and case.review.has_rulings else reviewed
+    if reviewed is None or automatic is None:
+        return None
+    return CaseResults(reviewed, automatic.score, _by_hand(case.review, reviewed.detail, automatic.detail))
+
+
+def _by_hand(review: Review, reviewed: Detail, automatic: Detail) -> ByHand:
+    """Return the epochs and electrodes that a ruling really changed. One that was taken back changed none."""
+    length = reviewed.protocol.epoch_seconds
+    ruled = {epoch for ruling in review.rulings for epoch in touched_by(ruling, reviewed.epoch_starts, length)}
+    now, before = reviewed.left_out, automatic.left_out
+    return ByHand(
+        epochs=sorted(epoch for epoch in ruled if now.get(epoch) != before.get(epoch)),
+        electrodes=sorted(reviewed.faults.keys() ^ automatic.faults.keys()),
+    )
 
 
 def from_cache(store: Store, case: Case) -> CaseResults | None:
@@ -99,7 +114,7 @@ def _remark(result: Result) -> str | None:
 
 
 def document_columns(store: Store, case: Case) -> dict[str, Any]:
-    notes, file = case.notes, case.upload.names[0]
+    notes, file = case.notes, case.upload.file
     keys = [cache_key(store, case, review) for review in (case.review, case.review.automatic())]
     return {
         "revision": case.revision,
@@ -113,7 +128,7 @@ def document_columns(store: Store, case: Case) -> dict[str, Any]:
         "upload": case.upload.model_dump(mode="json"),
         "notes": notes.model_dump(mode="json"),
         "review": case.review.model_dump(mode="json"),
-        "opinion": case.draft.model_dump(mode="json"),
+        "opinion": case.opinion.model_dump(mode="json"),
         "history": [change.model_dump(mode="json") for change in case.history],
         "cache_keys": list(dict.fromkeys(case.cache_keys + keys)),
     }
@@ -126,7 +141,11 @@ def patient_key(code: str) -> str:
 def save_result(connection: sa.Connection, case: Case, found: CaseResults | None) -> None:
     connection.execute(tables.results.delete().where(tables.results.c.case_id == case.id))
     if found:
-        documents = {"result": found.result.model_dump_json(), "automatic": found.automatic.model_dump_json()}
+        documents = {
+            "result": found.result.model_dump_json(),
+            "automatic": found.automatic.model_dump_json(),
+            "by_hand": found.by_hand.model_dump(),
+        }
         connection.execute(tables.results.insert(), {"case_id": case.id, **documents})
 
 

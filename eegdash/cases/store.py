@@ -70,8 +70,9 @@ class Store:
         self.engine.dispose()
 
     def files(self, case: Case) -> FileSet:
-        main, *others = (Part(name, self.recordings / case.id / str(n)) for n, name in enumerate(case.upload.names))
-        return FileSet(main, others)
+        parts = [Part(name, self.recordings / case.id / str(n)) for n, name in enumerate(case.upload.names)]
+        main = parts.pop(case.upload.main)
+        return FileSet(main, parts)
 
     def reference_of(self, result: Result) -> Reference | None:
         """The very reference that the result was made with."""

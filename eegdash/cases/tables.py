@@ -51,6 +51,16 @@ results = sa.Table(
     sa.Column("case_id", sa.ForeignKey("cases.id", ondelete="CASCADE"), primary_key=True),
     sa.Column("result", sa.Text, nullable=False),
     sa.Column("automatic", sa.Text, nullable=False),
+    sa.Column("by_hand", sa.JSON(none_as_null=True)),
+)
+
+# Apart from `cases`, so that typing an opinion changes no revision.
+drafts = sa.Table(
+    "drafts",
+    metadata,
+    sa.Column("case_id", sa.ForeignKey("cases.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("author", sa.Text, primary_key=True),
+    sa.Column("opinion", sa.JSON, nullable=False),
 )
 
 sign_offs = sa.Table(

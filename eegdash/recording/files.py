@@ -158,6 +158,33 @@ def group(parts: Sequence[Part]) -> list[FileSet]:
     return sets + [FileSet(part) for part in {_base(part): part for part in reversed(strays)}.values()]
 
 
+def may_lack_companions(name: str) -> bool:
+    """Return whether a file of this name is of a format that is kept in several files."""
+    suffix = Path(name).suffix.lower()
+    return suffix in COMPANIONS or suffix in COMPANIONS.values() or suffix in (".dpa", ".dpo", *SHARED_SUFFIXES)
+
+
+def completed(files: FileSet, added: Sequence[Part]) -> FileSet:
+    """Return a recording's files with some that were sent later. Any that could be another recording's is refused."""
+    parts = [files.main, *files.others]
+    for part in added:
+        if part.name.lower() in (other.name.lower() for other in parts):
+            raise RecordingError(
+                f"This case already has {part.name}. To replace it, upload the recording as a new case."
+            )
+        parts.append(part)
+    main = next((part for part in parts if kind_of(part) in _WITH_SIBLINGS), files.main)
+    named = _named_by(main, parts) if kind_of(main) in ("brainvision", "persyst") else []
+    for part in (files.main, *added):
+        is_of_it = _base(part) == _base(main) or part in named
+        if part != main and not (is_of_it and kind_of(part) in (None, "table")):
+            raise RecordingError(
+                f"{part.name} does not belong with {main.name}, so nothing was added: "
+                f"choose the files that were exported with {files.main.name}, under the same name."
+            )
+    return FileSet(main, [part for part in parts if part != main])
+
+
 def _named_by(header: Part, parts: Sequence[Part]) -> list[Part]:
     """The files in a text header's own folder that it names."""
     lines = re.findall(r"(?im)^\s*(?:data|marker)?file\s*=(.+)$", header.text())

@@ -14,7 +14,7 @@ from eegdash.measures.arrays import FloatArray
 from eegdash.recording.derivations import MONTAGES, Montage, rows_of
 from eegdash.recording.electrodes import region_label
 from eegdash.reference.schema import Reference
-from eegdash.report import background, checklist, explanation, opinion, patient, wording
+from eegdash.report import authorship, background, checklist, explanation, opinion, patient, wording
 from eegdash.report.drawing import to_svg
 from eegdash.report.marker_rows import marker_rows
 from eegdash.report.typesetting import to_pdf
@@ -177,7 +177,7 @@ def _later_pages(report: Report) -> dict[str, object]:
         "background_source": "as signed" if report.signed and report.signed.opinion.background else "as measured",
         "how_tested": background.HOW_TESTED,
         "trace_title": f"Trace from {clock(report.excerpt.start)}: {montage} montage, {signal}",
-        "time_notes": [f"{clock(note.at)} {_breakable(note.text)}" for note in notes.time_notes],
+        "time_notes": [_breakable(authorship.time_note(note)) for note in notes.time_notes],
         "drivers": " ".join(wording.drivers(result, reference)),
         "markers": [(row.marker.title, f"{row.flag} {row.value}", row.controls, row.patients) for row in rows],
         "methods": [

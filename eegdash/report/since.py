@@ -13,30 +13,47 @@ UNKNOWN_NOISE = "How much it normally varies between visits is not known."
 
 def since_last_visit(case: Case, visits: Sequence[Case], reference: Reference | None) -> str:
     """`visits` are the patient's, oldest first. Empty if this is the first."""
-    others = [visit for visit in visits if visit.id != case.id and visit.upload.digest != case.upload.digest]
+    others = _other_recordings(case, visits)
     if not others or case.result is None:
         return ""
-    day = case.notes.recorded_on
-    earlier = [
-        v for v in others if day and v.notes.recorded_on and (v.notes.recorded_on, v.number) < (day, case.number)
-    ]
+    earlier = _earlier(case, others)
     if not earlier:
-        is_undated = not (day and all(visit.notes.recorded_on for visit in others))
+        is_undated = not all(visit.notes.recorded_on for visit in (case, *others))
         return "Other visits have this code. To compare them, give each its recording date." if is_undated else ""
-    sentence = _compared(case, earlier, reference)
+    sentence = _compared(case, _last_scored(earlier), reference)
     last = earlier[-1]
     if not has_score(last) and any(map(has_score, earlier)):  # it was passed over, and may matter more than the scores
         return f"{sentence} The visit of {long_date(last.date)} {_why_no_score(last)}."
     return sentence
 
 
-def _compared(case: Case, earlier: Sequence[Case], reference: Reference | None) -> str:
-    scored = [visit for visit in earlier if has_score(visit)]
-    last = (scored or earlier)[-1]
+def visit_to_compare(case: Case, visits: Sequence[Case]) -> Case | None:
+    """Return the earlier visit that this one is compared with, on the Summary and under Follow-up alike."""
+    earlier = _earlier(case, _other_recordings(case, visits))
+    return _last_scored(earlier) if earlier else None
+
+
+def _other_recordings(case: Case, visits: Sequence[Case]) -> list[Case]:
+    return [visit for visit in visits if visit.upload.digest != case.upload.digest]
+
+
+def _earlier(case: Case, visits: Sequence[Case]) -> list[Case]:
+    if not case.notes.recorded_on:
+        return []
+    dated = [visit for visit in visits if visit.notes.recorded_on]
+    return [visit for visit in dated if (visit.date, visit.number) < (case.date, case.number)]
+
+
+def _last_scored(visits: Sequence[Case]) -> Case:
+    """Return the last visit with a score, or else the last."""
+    return next((visit for visit in reversed(visits) if has_score(visit)), visits[-1])
+
+
+def _compared(case: Case, last: Case, reference: Reference | None) -> str:
     assert last.result
     assert case.result
     opening = f"Since {long_date(last.date)}:"
-    if not scored:
+    if not has_score(last):
         return f"{opening} no comparison, since that visit {_why_no_score(last)}."
     if not has_score(case):
         return f"{opening} no comparison, since this visit {_why_no_score(case)}."

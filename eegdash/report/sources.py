@@ -7,7 +7,7 @@ from eegdash.cases.records import Case, Notes
 from eegdash.cases.store import Store
 from eegdash.errors import ConflictError
 from eegdash.reference.schema import Reference
-from eegdash.report import fhir, pdf, record
+from eegdash.report import authorship, fhir, pdf, record
 from eegdash.report.since import since_last_visit
 from eegdash.scoring.assess import FORCED, Circumstances
 from eegdash.scoring.result import Result, Score
@@ -41,7 +41,7 @@ def report_of_case(store: Store, viewer: Viewer, case: Case, *, for_the_record: 
         notes=case.notes,
         case=case.title,
         automatic=case.automatic if case.is_overruled else None,
-        changes=tuple(change.description for change in case.history),
+        changes=tuple(authorship.change(change) for change in case.standing_changes),
         signed=case.signed,
         since=since_of(store, viewer, case),
         mix_up=mix_ups.warning(store, case),

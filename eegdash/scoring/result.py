@@ -84,6 +84,11 @@ class Detail(_Part):
     marks: list[Mark]
     cuts: list[float]
 
+    @property
+    def left_out(self) -> dict[int, Reason]:
+        """Why each left-out epoch was left out, by its number."""
+        return {epoch: state for epoch, state in enumerate(self.epoch_states) if isinstance(state, Reason)}
+
 
 class Result(_Part):
     """Its attributes mirror the keys of `to_dict()`."""

@@ -9,13 +9,15 @@ from pydantic import BaseModel, ConfigDict
 from eegdash.analysis.model import Facts
 from eegdash.analysis.rejection import Reason
 
+Action = Literal["leave_out", "restore", "eyes_open", "drowsy"]
+
 
 class Ruling(BaseModel):
     """A reviewer's word on a stretch of time. Later rulings override earlier ones."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
-    action: Literal["leave_out", "restore", "eyes_open", "drowsy"]
+    action: Action
     start: float
     stop: float
 

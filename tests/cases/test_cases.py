@@ -18,7 +18,6 @@ from eegdash.recording.model import Mark
 from eegdash.reference import library
 from eegdash.scoring.rulings import Ruling
 from eegdash.simulation import artefacts, synthetic
-from eegdash.web.case.overrule import rule_on_electrode
 from tests.sites import add_case, edf_bytes, run_jobs
 
 NORTH, SOUTH = Viewer("ann", "clinician", "north"), Viewer("bo", "clinician", "south")
@@ -94,7 +93,7 @@ def test_a_bad_electrode_can_be_restored_as_often_as_it_is_left_out(store):
     case, is_bad = add_case(store, synthetic.to_edf(noisy)), []
     for _ in range(3):
         with editing.edit(store, LOCAL, case.id, case.revision) as editor:
-            rule_on_electrode(editor, "P4")
+            editor.rule_on_electrode("P4")
         run_jobs(store)
         case = access.find(store, LOCAL, case.id)
         is_bad.append("P4" in case.result.quality.bad_electrodes)

@@ -178,7 +178,8 @@ def test_the_same_recording_under_a_second_code_is_pointed_out_within_a_surgery(
     store, client = store_of(app), app.test_client()
     add_case(store, viewer=Viewer("bo", "clinician", "south"), patient_code="ELSEWHERE")
     answers = [post_case(client, patient_code=code).json for code in ("A 1", "a  1", "", "B2")]
-    assert [len(answer["warnings"]) for answer in answers] == [0, 0, 0, 1]
+    assert [len(answer["warnings"]) for answer in answers] == [0, 1, 0, 1]
+    assert "as another visit of this patient, case 0002" in answers[1]["warnings"][0]
     assert (next(iter(answers[3])), "case 0002" in answers[3]["warnings"][0]) == ("id", True)
 
 

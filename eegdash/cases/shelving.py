@@ -1,0 +1,51 @@
+"""A case's uploaded files, numbered in its own folder."""
+
+import hashlib
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+from eegdash.cases.records import Case, Upload, printable
+from eegdash.cases.store import Store, flush_to_disk
+from eegdash.recording.files import FileSet, Part, completed
+
+
+def shelve(store: Store, case_id: str, files: FileSet) -> Upload:
+    """Move a new case's files into its folder, all or none."""
+    parts = [files.main, *files.others]
+    upload = Upload(names=[_name(part) for part in parts], digest=_digest(files))
+    folder = Path(tempfile.mkdtemp(dir=store.scratch))
+    for number, part in enumerate(parts):
+        flush_to_disk(part.path.replace(folder / str(number)))
+    flush_to_disk(folder.replace(store.recordings / case_id))
+    flush_to_disk(store.recordings)
+    return upload
+
+
+def with_companions(store: Store, case: Case, added: Sequence[Part]) -> Upload:
+    """Return the case's upload as it will be once `move_in` has added these files."""
+    files = completed(store.files(case), added)
+    names = [*case.upload.names, *(_name(part) for part in added)]
+    return Upload(names=names, main=names.index(_name(files.main)), digest=_digest(files))
+
+
+def move_in(store: Store, case: Case, added: Sequence[Part]) -> None:
+    folder = store.recordings / case.id
+    for number, part in enumerate(added, len(case.upload.names)):
+        flush_to_disk(part.path.replace(folder / str(number)))
+        flush_to_disk(folder)
+
+
+def _name(part: Part) -> str:
+    return printable(PurePosixPath(part.name).name)[-200:] or "recording"
+
+
+def _digest(files: FileSet) -> str:
+    parts = [files.main, *files.others]
+    digest = hashlib.sha256()
+    # Siblings are matched by name, so with several files the names bear on what is read.
+    digest.update(repr([_name(part) for part in parts] if files.others else "").encode())
+    for part in parts:
+        with part.path.open("rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()
