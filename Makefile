@@ -3,6 +3,8 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
+export DENO_NO_UPDATE_CHECK := 1
+
 .PHONY: run test kernels lint references evidence docs screenshots benchmark requirements
 
 run: .venv/runs
@@ -20,6 +22,9 @@ lint: .venv/tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/hadolint Dockerfile
+	$(BIN)/deno fmt --quiet --check assets/modules
+	$(BIN)/deno lint --quiet assets/modules
+	$(BIN)/deno check --quiet assets/modules
 
 references evidence: .venv/tests
 	$(BIN)/python -m scripts.regenerate $@ $(DATA)

@@ -22,7 +22,7 @@
       window.eegdash
         .askAbout(caseKey.id)
         .then(({ status, progress }) => {
-          if (!document.getElementById("case-body")) return;
+          if (!document.querySelector(`[data-case="${caseKey.id}"]`)) return;
           if (status === "running") document.querySelectorAll(".case progress").forEach((bar) => (bar.value = progress));
           if (status === "queued" || status === "running") return;
           dash.set_props("case-poll", { disabled: true });
@@ -32,8 +32,12 @@
         .finally(() => (asking = false));
     },
 
-    showTraces(config) {
-      window.eegdash.viewer.show(config);
+    // A bad electrode's label names its fault.
+    electrodeAction: (site, options) => (options.some(({ value, label }) => value === site && label !== site) ? "Restore it" : "Leave it out"),
+
+    // For modules/typed.js.
+    choiceMade() {
+      for (const detail of dash.callback_context.inputs_list.flat()) document.dispatchEvent(new CustomEvent("eegdash-choice", { detail }));
     },
 
     // In the address, so that Back returns to the list as it was.

@@ -1,40 +1,13 @@
-// What every page needs: word of a lost server or session, the clipboard, names for controls, and a guard on unsaved notes.
+// What every page needs: the clipboard, messages that clear themselves, and names for controls.
 (() => {
   "use strict";
   const shared = (window.eegdash = window.eegdash || {});
-  const UNATTENDED_AFTER_MS = 60_000;
-  let lastTouched = Date.now();
   let toastTimer;
 
-  shared.csrfToken = () => document.cookie.match(/(?:^|; )_csrf_token=([^;]*)/)?.[1] ?? "";
   shared.askAbout = async (id) => (await fetch(`/api/v1/cases/${id}?markers=sample_entropy`)).json();
   const toast = (children) => window.dash_clientside?.set_props?.("toast", { children });
   const tell = (text, className) => toast({ namespace: "dash_html_components", type: "P", props: { children: text, className } });
   const warn = (text) => tell(text, "toast problem");
-  const unsavedNotes = () => document.querySelector(".guarded[data-changed]");
-
-  const plainFetch = window.fetch.bind(window);
-  window.fetch = async (address, options = {}) => {
-    const headers = new Headers(options.headers);
-    if (Date.now() - lastTouched > UNATTENDED_AFTER_MS) headers.set("X-Eegdash-Unattended", "1");
-    let response;
-    try {
-      response = await plainFetch(address, { ...options, headers });
-    } catch (error) {
-      warn("The eegdash server is not answering, so nothing can be saved. Check that it is running, then try again.");
-      throw error;
-    }
-    if (response.status === 401 && !unsavedNotes()) {
-      location.assign(`/login?next=${encodeURIComponent(location.pathname + location.search)}`);
-    } else if (response.status === 401 || response.status === 403) {
-      warn("Your sign-in has expired or changed. Sign in again in another tab, then try again here.");
-    }
-    return response;
-  };
-
-  for (const type of ["pointerdown", "keydown"]) {
-    document.addEventListener(type, () => (lastTouched = Date.now()), true);
-  }
 
   // navigator.clipboard exists only under HTTPS or on localhost, and a surgery's server is often neither.
   const copyBySelecting = (text) => {
@@ -56,19 +29,11 @@
     else warn(`The browser would not copy this, so select it by hand: ${text}`);
   });
 
-  document.addEventListener("input", (event) => event.target.closest?.(".guarded")?.setAttribute("data-changed", ""), true);
-  window.addEventListener("beforeunload", (event) => unsavedNotes() && event.preventDefault());
   document.addEventListener(
     "click",
     (event) => {
       if (!event.target.closest?.("#toast, a, button") || event.target.closest("[data-copy]")) return;
-      const leaves = event.target.closest("nav a, .case-head button, .case-head a");
-      if (leaves && unsavedNotes() && !confirm("What you typed is not saved. Go on without saving it?")) {
-        event.preventDefault();
-        event.stopPropagation();
-      } else if (document.querySelector(".toast")) {
-        toast(null);
-      }
+      if (document.querySelector(".toast")) toast(null);
     },
     true,
   );
@@ -96,7 +61,6 @@
     const heading = document.querySelector("h1")?.textContent; // a case's is its code, age and date, never its label
     document.title = heading ? `${heading} · eegdash` : "eegdash";
     if (document.querySelector(".toast:not(.problem)")) {
-      if (!toastTimer && !document.querySelector(".toast.note")) document.querySelector(".guarded")?.removeAttribute("data-changed");
       toastTimer ??= setTimeout(() => ((toastTimer = undefined), document.querySelector(".toast:not(.problem)") && toast(null)), 2500);
     }
   };

@@ -12,13 +12,16 @@
   const byId = (id) => document.getElementById(id);
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
   const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));
-  let sending = 0;
+  const modules = Promise.all(["upload-details", "session", "dash"].map((name) => import(`./modules/${name}.js`)));
+  const sending = new Set();
 
-  function addRow(name) {
+  function addRow(name, whose = "") {
     const title = make("span", { textContent: name });
-    const state = make("span");
+    const about = make("p", { textContent: whose, className: "quiet" });
+    const [names, state, offers] = [make("div"), make("div"), make("div", { className: "offers" })];
     const row = make("div", { className: "card upload" });
-    row.append(title, state);
+    names.append(title, about);
+    row.append(names, state, offers);
     byId("uploads")?.append(row);
     row.scrollIntoView({ block: "nearest" });
     return {
@@ -29,38 +32,27 @@
       },
       say: (text, className = "") => state.replaceChildren(make("p", { textContent: text, className })),
       link: (id, text) => title.replaceChildren(make("a", { href: `/cases/${id}`, textContent: text ?? name, target: "_blank" })),
+      whose: (text) => (about.textContent = text),
+      offer(text, label, onclick) {
+        const button = make("button", { textContent: label, className: "action", onclick });
+        offers.replaceChildren(...(label ? [make("p", { textContent: text }), button] : []));
+      },
+      isShown: () => row.isConnected,
+      remove: () => row.remove(),
     };
   }
 
-  function readForm() {
-    const fields = ["label", "patient_code", "recorded_on", "age"].map((name) => [name, byId(`upload-${name}`).value]);
-    return Object.fromEntries([...fields, ["eyes_closed", byId("upload-eyes_closed").querySelector("input:checked").value]]);
-  }
-
-  function post(files, fields, row) {
-    return new Promise((resolve, reject) => {
-      if (files.reduce((sum, file) => sum + file.size, 0) > MOST_BYTES) {
-        return reject(new Error("An upload can be at most 2 GiB: export a shorter recording."));
-      }
-      const form = new FormData();
-      Object.entries(fields).forEach(([name, value]) => form.append(name, value));
-      files.forEach((file) => form.append("files", file));
-      const request = Object.assign(new XMLHttpRequest(), { responseType: "json" });
-      request.open("POST", "/api/v1/cases");
-      request.setRequestHeader("X-CSRFToken", shared.csrfToken());
-      request.upload.onprogress = ({ loaded, total }) => row.progress(loaded < total ? "Uploading" : "Saving", loaded / total);
-      request.onerror = () => reject(new Error("The upload broke off, and nothing was saved. Check that the server is running."));
-      request.onload = () => {
-        if (request.status === 202) resolve(request.response);
-        else reject(new Error(request.response?.error ?? `The server refused the upload (status ${request.status}).`, { cause: request.response }));
-      };
-      request.send(form);
-    });
+  async function post(files, fields, row) {
+    if (files.reduce((sum, file) => sum + file.size, 0) > MOST_BYTES) {
+      throw new Error("An upload can be at most 2 GiB: export a shorter recording.");
+    }
+    const [, session] = await modules;
+    return session.postFiles("/api/v1/cases", files, fields, (share) => row.progress(share < 1 ? "Uploading" : "Saving", share));
   }
 
   async function follow(id, row) {
     row.link(id);
-    while (byId("uploads")) {
+    while (row.isShown()) {
       const { status, progress, result, error, label } = await shared.askAbout(id).catch(() => ({ status: "queued" }));
       if (error) return row.say(error, "notice problem");
       if (result) {
@@ -82,34 +74,85 @@
   }
 
   async function upload(files, folderOf = new Map()) {
+    const [details, , { tell }] = await modules;
     const batches = inBatches(files, folderOf);
-    const fields = readForm();
+    const names = batches.map((batch) => batch.map((file) => file.name).join(", "));
+    const fields = details.read();
     const isRecording = ({ name, size }) => (WHOLE.test(name) || LEADING.test(name)) && !(TABLE.test(name) && size < SMALLEST_TABLE_BYTES);
     const count = files.filter(isRecording).length;
     const personal = fields.patient_code || fields.age || fields.recorded_on;
+    const offerAgain = (row, rows) => row.offer("", "Send it again", () => (rows.forEach((each) => each.remove()), upload(files, folderOf)));
+    if (!files.length) return;
+    if (details.problem()) {
+      const row = addRow(names.join(", "));
+      row.say(`Not sent. ${details.problem()}`, "notice problem");
+      return offerAgain(row, [row]);
+    }
     if (count > 1 && personal && !confirm(`Give all ${count} recordings the same patient code, date and age?`)) return;
-    const rows = batches.map((batch) => addRow(batch.map((file) => file.name).join(", ")));
+    const waiting = [...sending].find((other) => other.takesDetails && details.onlyAddTo(other.fields, fields));
+    if (waiting && personal && !confirm(`You typed “${details.describe(fields)}” while ${waiting.name} was uploading. Are these the details of ${names[0]}?`)) return;
+
+    sending.forEach((other) => (other.takesDetails = false));
+    const own = { name: names[0], fields, takesDetails: count <= 1 };
+    sending.add(own);
+    details.fill({});
+    details.hint(own.takesDetails ? `What you add here while ${own.name} uploads is saved with it.` : "");
+    const rows = names.map((name) => addRow(name, details.describe(fields)));
     rows.forEach((row) => row.progress("Waiting to upload"));
     const made = [];
-    let needsReading = false;
-    sending += 1;
+    const refusals = [];
     for (const [n, batch] of batches.entries()) {
       try {
         const { ids, warnings } = await post(batch, fields, rows[n]);
-        made.push(...ids);
+        made.push(...ids.map((id) => ({ id, row: rows[n] })));
         if (ids.length > 1) warnings.forEach((warning) => addRow(`${ids.length} recordings`).say(warning, "notice problem"));
         else if (count > 1) warnings.forEach((warning) => addRow(batch[0].name).say(warning, "notice problem"));
-        ids.forEach((id, order) => follow(id, order ? addRow(`Recording ${order + 1}`) : rows[n]));
+        ids.forEach((id, order) => follow(id, order ? addRow(`Recording ${order + 1}`, details.describe(fields)) : rows[n]));
       } catch (error) {
-        const isPaperwork = error.cause?.no_recording && batches.length > 1;
+        const isPaperwork = error.isNoRecording && batches.length > 1;
         rows[n].say(isPaperwork ? "Not a recording, so left out." : error.message, isPaperwork ? "quiet" : "notice problem");
-        needsReading ||= !isPaperwork;
+        if (!isPaperwork) refusals.push({ error, row: rows[n], name: names[n] });
       }
     }
-    if (made.length === 1 && !needsReading && sending === 1 && byId("uploads")) {
-      window.dash_clientside.set_props("address", { href: `/cases/${made[0]}` });
+
+    const isSettled = made.length === 1 && (await addLateDetails(own, made[0]));
+    sending.delete(own);
+    if (own.takesDetails) details.hint("");
+    if (!made.length && !sending.size && details.onlyAddTo(fields, details.read())) {
+      details.fill({ ...fields, ...details.read() });
+      if (!details.isBlank(fields)) details.hint(`These are still the details for ${own.name}, which was not saved.`);
+      if (refusals.length && !refusals[0].error.isNoRecording) offerAgain(refusals[0].row, rows);
     }
-    sending -= 1;
+    for (const { error, row, name } of refusals) {
+      if (error.status === 401) row.offer("", "Sign in again", () => location.assign("/login?next=/&expired=1"));
+      if (!row.isShown()) tell(`${name} was not saved. ${error.message}`, { problem: true });
+    }
+    if (isSettled && !refusals.length && !sending.size && made[0].row.isShown()) {
+      window.dash_clientside.set_props("address", { href: `/cases/${made[0].id}` });
+    } else if (made.length && !refusals.length && !made[0].row.isShown()) {
+      tell(`${own.name} is saved: find it under Cases.`);
+    }
+  }
+
+  // Gives whether the form is left empty. What may be another patient's stays in it, and the user says whose it is.
+  async function addLateDetails(own, { id, row }) {
+    const [details] = await modules;
+    await details.whenTypingEnds();
+    if (details.isBlank(details.read()) && !details.problem()) return true;
+    const offer = (text) => row.offer(text, "Save them with this recording", give);
+    async function give() {
+      try {
+        row.whose(details.describe({ ...own.fields, ...(await details.giveTo(id)) }));
+        row.offer();
+        return true;
+      } catch (error) {
+        offer(`The details above are not saved. ${error.message}`);
+        return false;
+      }
+    }
+    if (own.takesDetails && details.onlyAddTo(own.fields, details.read())) return (await give()) && details.isBlank(details.read());
+    if (own.takesDetails) offer("The details now in the form will go with the next recording. If they are this one’s:");
+    return false;
   }
 
   async function addFilesUnder(entry, folderOf) {
@@ -156,5 +199,5 @@
       if (type === "drop" && byId("drop-zone")) uploadDropped(event.dataTransfer);
     });
   }
-  window.addEventListener("beforeunload", (event) => sending && event.preventDefault());
+  window.addEventListener("beforeunload", (event) => sending.size && event.preventDefault());
 })();

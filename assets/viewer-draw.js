@@ -66,14 +66,15 @@
       const [from, to] = between(epoch.start, epoch.start + config.epochSeconds);
       if (epoch.isLeftOut) box(pen, `${STATES[epoch.state]}22`, from, TOP, to - from, height - TOP - BOTTOM);
       box(pen, STATES[epoch.state], from + 1, height - BOTTOM, to - from - 2, 3);
-      const label = epoch.isByHand ? `✎ ${epoch.label}, by hand` : epoch.label;
+      const label = epoch.isByHand ? `✎ ${epoch.label},${epoch.by || " by hand"}` : epoch.label;
       if (pen.measureText(label).width < to - from - 6) write(pen, label, from + 3, height - BOTTOM + 11, epoch.isByHand ? HAND : MUTED);
       if (epoch.isByHand) byHand(pen, from, to, TOP - 4, 4);
     }
   }
 
-  function drawEvents(pen, config, view, xOf, width, height) {
-    const lineEnds = [];
+  // Gives where each note's line and label are.
+  function drawEvents(pen, config, view, xOf, width, height, selectedNote) {
+    const [lineEnds, notes] = [[], []];
     for (const event of config.events.filter(({ at }) => at >= view.start && at < view.start + view.seconds).slice(0, 40)) {
       const colour = { finding: ALARM, note: HAND }[event.kind] ?? INK;
       const text = event.kind === "note" ? `✎ ${event.text}` : event.text;
@@ -83,13 +84,15 @@
       const line = free < 0 ? lineEnds.length : free;
       lineEnds[line] = left + length;
       box(pen, colour, Math.round(x), 0, 1, height - BOTTOM);
-      box(pen, "#fff", left, 15 * line, length, 14);
-      write(pen, text, left + 3, 15 * line + 7, colour);
+      box(pen, event === selectedNote ? colour : "#fff", left, 15 * line, length, 14);
+      write(pen, text, left + 3, 15 * line + 7, event === selectedNote ? "#fff" : colour);
+      if (event.kind === "note") notes.push({ note: event, line: x, left, right: left + length, top: 15 * line, bottom: 15 * line + 14 });
     }
+    return notes;
   }
 
   // Gives where it drew: each row's baseline and scale, and the time at a pixel.
-  function page(canvas, config, view, rows, selection) {
+  function page(canvas, config, view, rows, selection, selectedNote) {
     const { pen, width, height } = begin(canvas);
     const perSecond = (width - LEFT - RIGHT) / view.seconds;
     const xOf = (time) => LEFT + (time - view.start) * perSecond;
@@ -118,12 +121,12 @@
       trace(pen, row.samples, { x0: LEFT, step: perSecond / config.hz, y0: row.y0, scale: row.scale, reach: MOST_SWING * pitch });
       write(pen, isAside ? `${row.name} ×` : row.name, LEFT - 6, row.y0, isAside ? MUTED : pen.strokeStyle, "right");
     }
-    drawEvents(pen, config, view, xOf, width, height);
+    const notes = drawEvents(pen, config, view, xOf, width, height, selectedNote);
     const microvolts = [1000, 500, 200, 100, 50, 20, 10].find((size) => size * scale <= 45) ?? 5;
     box(pen, INK, width - RIGHT + 6, height - BOTTOM - microvolts * scale, 2, microvolts * scale);
     write(pen, `${microvolts} µV`, width - RIGHT + 11, height - BOTTOM - (microvolts * scale) / 2);
     write(pen, "neg. up", width - RIGHT + 6, TOP + 8, MUTED);
-    return { rows: placed, start: view.start, left: LEFT, perSecond };
+    return { rows: placed, start: view.start, left: LEFT, perSecond, notes };
   }
 
   function spectrogramImage({ shades, hz }) {

@@ -1,4 +1,4 @@
-// The viewer's signal: fetching minutes ahead, deriving a montage's rows, filtering and measuring. Nothing here draws.
+// The viewer's signal: fetching minutes ahead, deriving a montage's rows, and filtering. Nothing here draws.
 (() => {
   "use strict";
   const shared = (window.eegdash = window.eegdash || {});
@@ -139,25 +139,5 @@
     });
   }
 
-  // Its height from trough to peak, and its strongest frequency among those that fit into it once or more.
-  function measure(x, hz) {
-    const level = mean(x);
-    let [least, most, best, bestPower] = [Infinity, -Infinity, null, 0];
-    for (const value of x) [least, most] = [Math.min(least, value), Math.max(most, value)];
-    for (let tenths = Math.max(Math.ceil((10 * hz) / x.length), 5); tenths <= 450; tenths++) {
-      const turn = (2 * Math.PI * tenths) / 10 / hz;
-      let [previous, earlier] = [0, 0];
-      const twiceCosine = 2 * Math.cos(turn);
-      for (let n = 0; n < x.length; n++) {
-        const next = x[n] - level + twiceCosine * previous - earlier; // Goertzel's recursion
-        earlier = previous;
-        previous = next;
-      }
-      const power = previous ** 2 + earlier ** 2 - twiceCosine * previous * earlier;
-      if (power > bestPower) [best, bestPower] = [tenths / 10, power];
-    }
-    return { microvolts: most - least, hz: best };
-  }
-
-  shared.signal = { Samples, page, measure };
+  shared.signal = { Samples, page };
 })();

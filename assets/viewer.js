@@ -5,11 +5,20 @@
   // Each has a <select> whose id is traces-NAME. They are kept with the place for as long as the browser's tab is open.
   const SETTINGS = ["montage", "gain", "seconds", "low", "high", "notch", "signal"];
   const LEAST_DRAG_PIXELS = 3;
+  const NOTE_MARGIN_SECONDS = 0.1;
   const byId = (name) => document.getElementById(`traces-${name}`);
   const setProps = (name, props) => window.dash_clientside.set_props(`traces-${name}`, props);
-  const viewer = (shared.viewer = { config: null, start: 0, selection: null, drawn: null });
-  let source; // what was fetched for one signal: its overview, its spectrogram's image and its samples
-  let timeInOverview;
+  // All that is known of one case's traces: its `config`, its place, and the `source` that was fetched for its signal.
+  // It belongs to the canvas that it was made for, and ends with it.
+  let viewer = null;
+  const isOpen = () => Boolean(viewer) && viewer.canvas === byId("page");
+  const current = (name) => (isOpen() ? viewer[name] : null);
+  shared.viewer = {
+    get config() { return current("config"); },
+    get drawn() { return current("drawn"); },
+  };
+  let measure;
+  const measuring = import("./modules/measure.js").then((module) => ({ measure } = module));
   let isDrawPending = false;
   let usedPointer = false;
 
@@ -32,32 +41,51 @@
   }
 
   function redraw(error) {
-    if (error instanceof Error) return byId("page") && say("place", `The traces could not be fetched. ${error.message}`);
+    if (error instanceof Error) return isOpen() && say("place", `The traces could not be fetched. ${error.message}`);
     if (!isDrawPending) requestAnimationFrame(draw);
     isDrawPending = true;
   }
 
   function draw() {
     isDrawPending = false;
-    if (!byId("page") || !source?.samples) return;
-    const { config } = viewer;
+    if (!isOpen() || !viewer.source?.samples) return;
+    const { config, source } = viewer;
     const [first, last] = config.window;
     viewer.start = Math.max(first, Math.min(viewer.start, Math.ceil(last - view().seconds)));
     const now = view();
     const { montages, others, spectrogram } = source.overview;
-    timeInOverview = shared.draw.overview(byId("overview"), config, now, spectrogram, source.image);
+    viewer.timeInOverview = shared.draw.overview(byId("overview"), config, now, spectrogram, source.image);
     const rows = shared.signal.page(source.samples, [...montages[now.montage], ...others], config.averaged, now);
-    if (rows) viewer.drawn = shared.draw.page(byId("page"), config, now, rows, viewer.selection);
+    if (rows) viewer.drawn = shared.draw.page(byId("page"), config, now, rows, viewer.selection, selectedNote());
     const span = `${shared.draw.clock(now.start)}–${shared.draw.clock(now.start + now.seconds)}`;
     say("place", rows ? `${span} of ${shared.draw.clock(Math.round(last))}, ${now.gain} µV/mm` : `Fetching ${span}…`);
     byId("signal").disabled = now.montage === "ear";
-    byId("remove-note").hidden = config.isFrozen || noteOnPage() < 0;
+    byId("remove-note").hidden = config.isFrozen || !notesOnPage().length;
+    byId("remove-note").title = selectedNote() ? `Remove: ${selectedNote().text}` : "Click the note to remove first";
     byId("page").ariaLabel = `EEG from ${span}. ${describePage(now)}`;
     sessionStorage.setItem(`viewer ${config.id}`, JSON.stringify({ start: now.start, settings: SETTINGS.map((name) => byId(name).value) }));
   }
 
   const isOnPage = (time) => time >= viewer.start && time < viewer.start + view().seconds;
-  const noteOnPage = () => viewer.config.events.filter(({ kind }) => kind === "note").findIndex(({ at }) => isOnPage(at));
+  const notesOnPage = () => viewer.config.events.filter(({ kind, at }) => kind === "note" && isOnPage(at));
+
+  // The note that was clicked; or else the only one in the selection or, with no selection, on the page.
+  function selectedNote() {
+    const { from = -Infinity, to = Infinity } = viewer.selection ?? {};
+    const within = notesOnPage().filter(({ at }) => at >= from - NOTE_MARGIN_SECONDS && at <= to + NOTE_MARGIN_SECONDS);
+    return notesOnPage().find(({ number }) => number === viewer.clickedNote) ?? (within.length === 1 ? within[0] : null);
+  }
+
+  function selectNote(note) {
+    ACTIONS.Escape();
+    viewer.clickedNote = note?.number;
+    say("measure", note ? `Selected: ${note.text}` : "");
+  }
+
+  function removeNote() {
+    const note = selectedNote();
+    if (!note?.question || confirm(note.question)) request("removing", { number: note?.number ?? -1, revision: viewer.config.revision });
+  }
 
   function describePage({ start, seconds }) {
     const { epochs, events, epochSeconds } = viewer.config;
@@ -89,17 +117,18 @@
   }
 
   function select(selection) {
-    viewer.selection = selection;
+    Object.assign(viewer, { selection, clickedNote: undefined });
     redraw();
     if (!selection) return say("measure", "");
     const { from, to, row } = selection;
     const { hz } = viewer.config;
     const shown = viewer.drawn.rows[Math.min(row, viewer.drawn.rows.length - 1)];
-    const samples = shown.samples.subarray(...[from, to].map((time) => Math.max(Math.round((time - viewer.drawn.start) * hz), 0)));
+    const [first, last] = [from, to].map((time) => Math.max(0, Math.min(Math.round((time - viewer.drawn.start) * hz), shown.samples.length)));
     let text = `${(to - from).toFixed(2)} s`;
-    if (samples.length > 2 && shown.side !== "other") {
-      const found = shared.signal.measure(samples, hz);
-      text += ` · ${shown.name}: ${found.hz ? `${found.hz.toFixed(1)} Hz, ` : ""}${found.microvolts.toFixed(0)} µV peak to peak`;
+    if (last - first > 2 && shown.side !== "other") {
+      const found = measure(shown.samples, first, last, hz);
+      const height = `${found.microvolts.toFixed(0)} µV peak to peak`;
+      text += ` · ${shown.name}: ${found.hz ? `${found.hz.toFixed(1)} Hz, ${height}` : `${height}, no clear frequency`}`;
     }
     say("measure", text);
   }
@@ -131,21 +160,22 @@
     "Shift+m": () => jump(markTimes(), -1, "mark or note"),
     l: () => jump(leftOutTimes(), 1, "left-out stretch"),
     "Shift+l": () => jump(leftOutTimes(), -1, "left-out stretch"),
+    n: () => selectNote(notesOnPage()[(notesOnPage().findIndex(({ number }) => number === viewer.clickedNote) + 1) % notesOnPage().length]),
     "Shift+ArrowRight": () => extendSelection(1, 0),
     "Shift+ArrowLeft": () => extendSelection(-1, 0),
     "Shift+ArrowDown": () => extendSelection(0, 1),
     "Shift+ArrowUp": () => extendSelection(0, -1),
     Escape: () => (select(null), offerStretch()),
     "?": () => (byId("keys").open ? byId("keys").close() : byId("keys").showModal()),
-    note: () => request({ action: "note", at: viewer.selection?.from ?? viewer.start }),
-    "remove-note": () => request({ action: "remove-note", number: noteOnPage() }),
-    report: () => request({ action: "report", start: viewer.start, montage: view().montage, cleaned: view().signal === "cleaned" }),
+    note: () => request("adding", { at: viewer.selection?.from ?? viewer.start }),
+    "remove-note": removeNote,
+    report: () => request("reporting", { start: viewer.start, montage: view().montage, cleaned: view().signal === "cleaned" }),
   };
-  const request = (data) => setProps("request", { data: { ...data, sent: Date.now() } });
+  const request = (store, data) => setProps(store, { data: { ...data, sent: Date.now() } });
 
   document.addEventListener("keydown", (event) => {
     usedPointer = false;
-    if (!byId("page") || !viewer.config || event.altKey || event.ctrlKey || event.metaKey) return;
+    if (!isOpen() || event.altKey || event.ctrlKey || event.metaKey) return;
     if (event.target.id === "traces-note" && event.key === "Enter") return ACTIONS.note();
     if (event.target.closest?.("input, textarea, select, .dash-dropdown, .dash-dropdown-content")) return;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
@@ -155,10 +185,10 @@
     action();
   });
 
-  document.addEventListener("click", (event) => ACTIONS[event.target.closest?.("[data-viewer]")?.dataset.viewer]?.());
+  document.addEventListener("click", (event) => isOpen() && ACTIONS[event.target.closest?.("[data-viewer]")?.dataset.viewer]?.());
 
   document.addEventListener("change", (event) => {
-    if (!SETTINGS.some((name) => event.target === byId(name))) return;
+    if (!isOpen() || !SETTINGS.some((name) => event.target === byId(name))) return;
     if (usedPointer) byId("page").focus(); // or the arrow keys would go on changing this setting
     select(null);
   });
@@ -166,7 +196,7 @@
   document.addEventListener("pointerdown", (press) => {
     usedPointer = true;
     const canvas = press.target;
-    if (press.button || !viewer.drawn || ![byId("page"), byId("overview")].includes(canvas)) return;
+    if (press.button || !current("drawn") || ![byId("page"), byId("overview")].includes(canvas)) return;
     const bounds = canvas.getBoundingClientRect();
     const timeAt = ({ clientX }) => {
       const { start, left, perSecond } = viewer.drawn;
@@ -174,10 +204,15 @@
     };
     const away = viewer.drawn.rows.map(({ y0 }) => Math.abs(press.clientY - bounds.top - y0));
     const [anchor, row] = [timeAt(press), away.indexOf(Math.min(...away))];
+    const [x, y] = [press.clientX - bounds.left, press.clientY - bounds.top];
+    const isOnLabel = ({ left, right, top, bottom }) => x >= left && x <= right && y >= top && y <= bottom;
+    const clicked = viewer.drawn.notes.find(isOnLabel) ?? viewer.drawn.notes.find(({ line }) => Math.abs(line - x) <= 2 * LEAST_DRAG_PIXELS);
     const follow = (event) => {
-      if (canvas === byId("overview")) return moveTo(timeInOverview(event.clientX - bounds.left) - view().seconds / 2);
+      if (canvas !== viewer.canvas && canvas !== byId("overview")) return;
+      if (canvas === byId("overview")) return moveTo(viewer.timeInOverview(event.clientX - bounds.left) - view().seconds / 2);
       const isDrag = Math.abs(event.clientX - press.clientX) >= LEAST_DRAG_PIXELS;
       select(isDrag ? { from: Math.min(anchor, timeAt(event)), to: Math.max(anchor, timeAt(event)), row } : null);
+      if (!isDrag && clicked) selectNote(clicked.note);
     };
     const dragging = new AbortController();
     const { signal } = dragging;
@@ -198,42 +233,49 @@
 
   function offerMontages() {
     const select = byId("montage");
-    for (const option of select.options) option.disabled = !source.overview.montages[option.value].length;
+    for (const option of select.options) option.disabled = !viewer.source.overview.montages[option.value].length;
     if (select.selectedOptions[0].disabled) select.value = "recorded";
   }
 
   async function fetchSource(config) {
-    const own = (source = { key: config.signalKey });
-    const response = await fetch(`/download/${config.id}/overview`);
+    const own = (viewer.source = { key: config.signalKey });
+    const onArrival = (error) => viewer.source === own && redraw(error);
+    const [response] = await Promise.all([fetch(`/download/${config.id}/overview`), measuring]);
     const overview = await response.json();
     if (!response.ok) throw new Error(overview.error);
     own.overview = overview;
     own.image = shared.draw.spectrogramImage(overview.spectrogram);
-    own.samples = new shared.signal.Samples(config, [...config.electrodes, ...overview.extras], redraw);
+    own.samples = new shared.signal.Samples(config, [...config.electrodes, ...overview.extras], onArrival);
   }
 
   function mount(config) {
     const kept = JSON.parse(sessionStorage.getItem(`viewer ${config.id}`)) ?? { start: config.window[0], settings: [] };
     SETTINGS.forEach((name, n) => (byId(name).value = kept.settings[n] ?? byId(name).dataset.default));
-    Object.assign(viewer, { start: kept.start, selection: null, drawn: null });
-    byId("page").isMounted = true;
+    viewer = { canvas: byId("page"), config, start: kept.start, selection: null, drawn: null, source: null };
     byId("page").addEventListener("wheel", scroll, { passive: false });
     new ResizeObserver(() => redraw()).observe(byId("page"));
   }
 
   // Called when the tab opens, and after every change to the case.
-  viewer.show = async (config) => {
-    if (!config || !byId("page")) return;
-    if (viewer.selection && config.revision !== viewer.config.revision) ACTIONS.Escape(); // it has been acted on
-    viewer.config = config;
-    if (!byId("page").isMounted) mount(config);
+  async function show() {
+    const written = byId("page")?.dataset.config;
+    if (!written || written === current("written")) return;
+    const config = JSON.parse(written);
+    if (current("config")?.id !== config.id) mount(config);
+    const own = Object.assign(viewer, { written });
+    if (config.revision !== own.config.revision) own.clickedNote = undefined;
+    own.config = config;
     try {
-      if (source?.key !== config.signalKey || !source.samples) await fetchSource(config);
+      if (own.source?.key !== config.signalKey || !own.source.samples) await fetchSource(config);
     } catch (error) {
-      return redraw(error);
+      return own === viewer && redraw(error);
     }
-    if (!byId("page") || !source.samples) return;
+    if (own !== viewer || !isOpen() || !own.source.samples) return;
     offerMontages();
     redraw();
-  };
+  }
+  new MutationObserver(show).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-config"] });
+
+  // A selection that has been acted on is cleared. After a refusal it stays, to be tried again.
+  document.addEventListener("eegdash-saved", ({ detail }) => isOpen() && detail === viewer.config.id && ACTIONS.Escape());
 })();

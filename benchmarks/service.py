@@ -49,8 +49,12 @@ def _page_request(server: Server, path: str) -> None:
     body: dict[str, Any] = {
         "output": "..page.children...top.children..",
         "outputs": [{"id": "page", "property": "children"}, {"id": "top", "property": "children"}],
-        "inputs": [{"id": "address", "property": "pathname", "value": path}],
-        "state": [{"id": "address", "property": "search", "value": ""}],
+        "inputs": [
+            {"id": "address", "property": "pathname", "value": path},
+            {"id": "address", "property": "search", "value": ""},
+            {"id": "case-redraw", "property": "data"},
+        ],
+        "state": [{"id": "case-key", "property": "data"}],
     }
     assert "Fused risk score" in requests.post(f"{server.url}/_dash-update-component", json=body).text
 

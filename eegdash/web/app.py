@@ -14,7 +14,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from eegdash.cases import drives
 from eegdash.cases.store import Store
 from eegdash.settings import Settings
-from eegdash.web import api, downloads, failures, guard, shell, sign_in
+from eegdash.web import api, downloads, failures, guard, saving, shell, sign_in
 from eegdash.web.learn import examples_folder, slowing
 from eegdash.web.site import Site
 from eegdash.web.uploads import StreamingRequest
@@ -22,7 +22,8 @@ from eegdash.web.uploads import StreamingRequest
 _INDEX = """<!doctype html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}</head>
-<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+<body>{%app_entry%}{%config%}{%scripts%}<script type="module" src="/assets/modules/main.js"></script>
+{%renderer%}</body>
 </html>"""
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".json": "application/json"}
 _COMPRESSED = ("application/json", "application/javascript", "text/javascript")
@@ -36,8 +37,9 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
     site = Site(Store(settings), requires_login=requires_login, loopback_only=on_loopback, examples=examples)
     for suffix, media_type in _MEDIA_TYPES.items():  # Windows' registry may say that a script is plain text
         mimetypes.add_type(media_type, suffix)
-    if warning := drives.network_warning(settings):
-        logging.getLogger("eegdash").warning(warning)
+    for warning in (drives.network_warning(settings), site.open_accounts_warning()):
+        if warning:
+            logging.getLogger("eegdash").warning(warning)
     server = Flask(__name__, static_folder=None)
     server.request_class = StreamingRequest
     server.json.sort_keys = False  # type: ignore[attr-defined]
@@ -51,7 +53,7 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
     if settings.behind_proxy:
         server.wsgi_app = ProxyFix(server.wsgi_app, x_for=1, x_proto=1, x_host=1)  # type: ignore[method-assign]
     sign_in.install(server)
-    for routes in (api.routes, downloads.routes, slowing.routes):
+    for routes in (api.routes, downloads.routes, saving.routes, slowing.routes):
         server.register_blueprint(routes)
     server.register_error_handler(Exception, failures.respond)
     server.after_request(_compress)
@@ -60,6 +62,7 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
         __name__,
         server=server,  # type: ignore[arg-type]
         assets_folder=str(_assets()),
+        assets_path_ignore=["modules"],  # main.js imports them
         title="eegdash",
         update_title=None,
         index_string=_INDEX,
@@ -69,6 +72,8 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
         shared_storage=None,
         enable_mcp=False,
     )
+    # Modules run just before this event, and every request must pass through them.
+    dash.renderer = 'document.addEventListener("DOMContentLoaded", () => new DashRenderer());'
     shell.register(dash)
     guard.install(server, list(dash.csp_hashes()))
     return server

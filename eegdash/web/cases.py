@@ -38,6 +38,7 @@ def render(query: dict[str, str]) -> Component:
             SEARCH, "Search by label, patient code, date, verdict or status", view["search"], "search", debounce=0.2
         ),
         parts.radios(ONLY, "Show", _FILTERS, view["only"]),
+        html.Button("Urgent first", id={"sort": "urgency"}, title="Unsigned cases that a specialist should see lead"),
         html.A("Export CSV", id=EXPORT, href="/download/cases.csv", className="button push"),
         dcc.Link("Next unsigned case", href=f"/cases/{following}", className="button primary") if following else None,
     ]
@@ -83,6 +84,7 @@ def register(dash: Dash) -> None:
             "count": Output(COUNT, "children"),
             "view": Output(VIEW, "data"),
             "order": Output({"sorted": ALL}, "aria-sort"),
+            "by_urgency": Output({"sort": "urgency"}, "aria-pressed"),
             "ends": (Output(PREVIOUS, "disabled"), Output(NEXT, "disabled")),
             "export": Output(EXPORT, "href"),
             "settled": Output(POLL, "disabled"),
@@ -109,6 +111,7 @@ def register(dash: Dash) -> None:
             "count": f"{offset + 1} to {offset + len(rows)} of {total:,}" if rows else nothing,
             "view": view,
             "order": [direction if key == view["sort"] else "none" for key in _COLUMNS],
+            "by_urgency": "true" if view["sort"] == "urgency" else "false",
             "ends": (offset == 0, offset + PER_PAGE >= total),
             "export": f"/download/cases.csv?{urlencode({'search': search or '', 'only': only})}",
             "settled": all(row.status in ("done", "failed") for row in rows),
@@ -117,11 +120,8 @@ def register(dash: Dash) -> None:
 
 def _moved(view: dict[str, Any], trigger: Any) -> dict[str, Any]:
     if isinstance(trigger, dict) and parts.was_clicked():
-        return {
-            "sort": trigger["sort"],
-            "descending": trigger["sort"] == view["sort"] and not view["descending"],
-            "page": 0,
-        }
+        is_turned_round = trigger["sort"] == view["sort"] and not view["descending"]
+        return {"sort": trigger["sort"], "descending": trigger["sort"] == "urgency" or is_turned_round, "page": 0}
     step = (
         {PREVIOUS: -1, NEXT: 1, SEARCH: -view["page"], ONLY: -view["page"]}.get(trigger, 0)
         if isinstance(trigger, str)

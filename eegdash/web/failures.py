@@ -1,12 +1,13 @@
 """Every failure, in one shape: a status, and a sentence that is safe to show."""
 
 import sqlalchemy as sa
-from flask import jsonify
+from flask import jsonify, make_response, render_template
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException
 
 from eegdash import errors
 from eegdash.errors import log_fault
+from eegdash.web.guard import is_from_a_person, page_to_return_to
 
 RETRY_SECONDS = 30
 TOO_LARGE = "An upload can be at most 2 GiB and 200 files: export a shorter recording, or send fewer at a time."
@@ -14,6 +15,7 @@ _STATUSES = {
     errors.NotFoundError: 404,
     errors.ForbiddenError: 403,
     errors.ConflictError: 409,
+    errors.StaleError: 409,
     errors.BusyError: 429,
     errors.TooLargeError: 413,
 }
@@ -37,8 +39,13 @@ def describe(error: Exception) -> tuple[int, str]:
 
 def respond(error: Exception) -> Response:
     status, message = describe(error)
-    more = {"no_recording": True} if isinstance(error, errors.NoRecordingError) else {}
-    response = jsonify(error=message, **more)
+    response: Response
+    if is_from_a_person():
+        response = make_response(render_template("failure.html", message=message, onward=page_to_return_to()))
+    elif isinstance(error, errors.NoRecordingError):
+        response = jsonify(error=message, no_recording=True)
+    else:
+        response = jsonify(error=message)
     response.status_code = status
     if status in (429, 503):
         response.headers["Retry-After"] = str(RETRY_SECONDS)

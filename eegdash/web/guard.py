@@ -3,7 +3,7 @@
 import hmac
 import ipaddress
 import secrets
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 from flask import Flask, g, redirect, request, session, url_for
 from flask_login import current_user
@@ -17,6 +17,8 @@ from eegdash.web.site import site, store
 
 # The names that Dash's own front end reads and sends.
 CSRF_COOKIE, CSRF_HEADER = "_csrf_token", "X-CSRFToken"
+# Answers say whom they are for, and the page says it back, so a page drawn for one person never acts as another.
+USER_HEADER = "X-Eegdash-User"
 _READING = ("GET", "HEAD", "OPTIONS")
 _OPEN_ENDPOINTS = ("sign_in.form", "sign_in.submit", "api.health", "api.description", "_dash_assets.static")
 
@@ -30,6 +32,22 @@ def is_loopback(host: str) -> bool:
 
 def csrf_token() -> str:
     return session.setdefault("csrf", secrets.token_urlsafe(24))
+
+
+def is_from_a_person() -> bool:
+    """Return whether a browser will show the answer as a page. Java's client also asks for HTML, but is a program."""
+    wants_a_page = request.headers.get("Accept", "").startswith("text/html")
+    return wants_a_page and not request.authorization and not request.user_agent.string.startswith("Java")
+
+
+def page_to_return_to() -> str:
+    """Return the page that was asked for or, for a download or a form, the page that it was on."""
+    if request.method in _READING and not request.path.startswith(("/api/", "/download/")):
+        return request.full_path.rstrip("?")
+    came_from = urlsplit(request.referrer or "")
+    if came_from.netloc != request.host or came_from.path.startswith("//"):
+        return "/cases"
+    return f"{came_from.path}?{came_from.query}".rstrip("?")
 
 
 def install(server: Flask, script_hashes: list[str]) -> None:
@@ -50,6 +68,8 @@ def install(server: Flask, script_hashes: list[str]) -> None:
                 "Cross-Origin-Resource-Policy": "same-origin",
             }
         )
+        if site().requires_login and g.get("viewer"):
+            response.headers[USER_HEADER] = quote(g.viewer.name)
         if request.is_secure:
             response.headers["Strict-Transport-Security"] = "max-age=31536000"
         if not request.path.startswith(("/assets/", "/_dash-component-suites/")):
@@ -67,6 +87,8 @@ def _admit() -> Response | None:
         g.viewer = Viewer("student", "clinician", session.setdefault("student", secrets.token_hex(8)))
     elif not site().requires_login:
         g.viewer = LOCAL
+    elif request.endpoint == "sign_in.sign_out":
+        pass  # it must work from any page, however old; other sites were refused above
     elif request.endpoint in _OPEN_ENDPOINTS:
         _require_csrf_token()
     elif request.path.startswith("/api/") and request.authorization and request.authorization.type == "bearer":
@@ -74,8 +96,12 @@ def _admit() -> Response | None:
         if g.viewer is None:
             raise Unauthorized("This token is not valid: make a new one with 'eegdash user token'.")
     elif current_user.is_authenticated:
+        if request.headers.get(USER_HEADER) not in (None, quote(current_user.viewer.name)):
+            raise Unauthorized("Someone else has signed in in this browser: sign in again.")
         _require_csrf_token()
         g.viewer = current_user.viewer
+    elif is_from_a_person():
+        return redirect(url_for("sign_in.form", next=page_to_return_to()), 303 if request.method == "POST" else 302)
     elif request.path.startswith(("/api/", "/_dash")) or request.method not in _READING:
         raise Unauthorized("Sign in first, or send a token as 'Authorization: Bearer TOKEN'.")
     else:

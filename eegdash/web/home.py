@@ -23,7 +23,7 @@ def render() -> Component:
         if site().is_demo
         else ("Upload at least 3 minutes recorded awake with eyes closed, as the EEG machine exported it.")
     )
-    examples = [html.Button(label, id={"example": name}) for name, (label, _) in intake.EXAMPLES.items()]
+    examples = [parts.action(label, {"example": name}) for name, (label, _) in intake.EXAMPLES.items()]
     return html.Div(
         [
             html.H1("Examples" if site().is_demo else "New recording"),
@@ -56,11 +56,14 @@ def _lecturer_s_recordings() -> Component:
 
 def _upload() -> Component:
     fields = [
-        parts.entry("upload-patient_code", "Patient code (not a name)", maxLength=40),
+        parts.entry("upload-patient_code", "Patient code (not a name)"),
         parts.entry("upload-recorded_on", "Recording date", kind="date"),
         parts.entry("upload-age", "Age in years", inputMode="numeric"),
-        parts.entry("upload-label", "Label", maxLength=120),
+        parts.entry("upload-label", "Label"),
     ]
+    eyes = parts.radios(
+        "upload-eyes_closed", "Was the person awake with eyes closed for at least part of it?", EYES, "unknown"
+    )
     zone = [
         html.Strong("Drop the recording or its folder here, or choose files"),
         html.Span("EDF, BDF, BrainVision, EEGLAB, Nihon Kohden and others, up to 2 GiB", className="quiet"),
@@ -73,15 +76,10 @@ def _upload() -> Component:
         [
             parts.card(
                 "Whose recording is it?",
-                html.Div(fields, className="fields four"),
-                parts.radios(
-                    "upload-eyes_closed",
-                    "Was the person awake with eyes closed for at least part of it?",
-                    EYES,
-                    "unknown",
-                ),
+                parts.kept("upload", html.Div(fields, className="fields four"), eyes),
+                html.P(id="upload-hint", className="quiet", role="status", disable_n_clicks=True),
             ),
-            html.Label(zone, id="drop-zone"),
+            html.Label(zone, id="drop-zone", className="drop-zone"),
             html.Div(id="uploads", className="stack", **parts.aria(live="polite")),
         ],
         className="stack",

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dash import ClientsideFunction, ctx, dcc, html, set_props
+from dash import ClientsideFunction, Dash, Input, ctx, dcc, html, set_props
 
 from eegdash.analysis.markers import MARKERS
 from eegdash.figures.style import Figure
@@ -44,6 +44,31 @@ def notice(text: Component, kind: str = "") -> Component:
 
 def quiet(text: Component, **options: Any) -> Component:
     return html.P(text, className="quiet", **options)
+
+
+def action(text: Component, id: Any, kind: str = "", *, confirm: str = "", **options: Any) -> Component:
+    """Return a button that changes something. The browser lets one act at a time, and asks `confirm` first."""
+    asking: Any = {"data-confirm": confirm} if confirm else {}
+    return html.Button(text, id=id, className=f"action {kind}", **asking, **options)
+
+
+def kept(scope: str, *children: Component, kind: str = "stack", **options: Any) -> Component:
+    """Return a form whose typed values outlast a redraw, another page and a new sign-in, in this browser tab.
+
+    `scope` is a case's id, or "upload". See assets/modules/typed.js.
+    """
+    keeping: Any = {"data-keep": scope}
+    return html.Fieldset(list(children), className=kind, disable_n_clicks=True, **keeping, **options)
+
+
+def unsaved() -> Component:
+    """Return the place where the browser says what in a kept form is not saved yet."""
+    return html.Div(className="unsaved", role="status", disable_n_clicks=True)
+
+
+def keep_choice(dash: Dash, id: Any) -> None:
+    """Keep a dropdown's value as typed text is kept. It needs a callback, since it raises no event in the page."""
+    dash.clientside_callback(in_browser("choiceMade"), Input(id, "value"), prevent_initial_call=True)
 
 
 def copy_button(label: str, text: str) -> Component:

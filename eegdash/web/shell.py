@@ -5,10 +5,10 @@ from urllib.parse import parse_qsl
 
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 
-from eegdash.errors import EegdashError
+from eegdash.errors import EegdashError, StaleError
 from eegdash.web import cases, checklist, evidence, failures, home, parts
 from eegdash.web.case import page as case_page
-from eegdash.web.guard import csrf_token
+from eegdash.web.case.current import CASE_KEY, REDRAW, CaseKey, redraw
 from eegdash.web.learn import page as learn
 from eegdash.web.parts import ADDRESS, TOAST, Component
 from eegdash.web.site import site, viewer
@@ -20,26 +20,40 @@ def register(dash: Dash) -> None:
     dash.layout = html.Div(
         [
             dcc.Location(ADDRESS, refresh="callback-nav"),
-            html.Header(id="top", className="top"),
-            html.Main(html.P("Loading…", className="quiet"), id="page", tabIndex=-1),
+            dcc.Store(REDRAW),
+            html.Header(id="top"),
+            html.Main(html.P("Loading…", id="loading", className="quiet"), id="page", tabIndex=-1),
             html.Div(id=TOAST, role="status"),
         ]
     )
-    outputs = Output("page", "children"), Output("top", "children")
-    dash.callback(*outputs, Input(ADDRESS, "pathname"), State(ADDRESS, "search"))(_open)
+    # One callback draws every page, so that only the answer to the newest address is ever shown.
+    dash.callback(
+        Output("page", "children"),
+        Output("top", "children"),
+        Input(ADDRESS, "pathname"),
+        Input(ADDRESS, "search"),
+        Input(REDRAW, "data"),
+        State(CASE_KEY, "data", allow_optional=True),
+    )(_open)
     for module in (home, cases, case_page, evidence, learn):
         module.register(dash)
 
 
 def show_failure(error: Exception) -> Any:
-    parts.tell(failures.describe(error)[1], problem=True)
+    message = failures.describe(error)[1]
+    if isinstance(error, StaleError):
+        message += " The page now shows it as it is, and what you typed is kept. Check it, then try again."
+        redraw()
+    parts.tell(message, problem=True)
     return None if not ctx.outputs_list else no_update
 
 
-def _open(path: str | None, search: str | None) -> tuple[Component, Component]:
+def _open(path: str | None, search: str | None, _redraw: Any, on_screen: CaseKey | None) -> tuple[Any, Any]:
     first, _, rest = (path or "").strip("/").partition("/")
     query = dict(parse_qsl((search or "").lstrip("?")))
     try:
+        if on_screen and (first, rest) == ("cases", on_screen["id"]) and case_page.refresh_traces(on_screen, query):
+            return no_update, no_update
         page = _page(first, rest, query)
     except EegdashError as error:
         page = _dead_end("Not found", str(error))
@@ -75,11 +89,7 @@ def _top(current: str) -> list[Component]:
     if site().is_demo:
         items.append(html.Span("Demonstration: no uploads", className="who"))
     elif site().requires_login:
-        token = dcc.Input(type="hidden", name="csrf", value=csrf_token(), style={"display": "none"})
-        who = html.Span(f"{viewer().name}, {viewer().role}")
-        items.append(
-            html.Form(
-                [who, token, html.Button("Sign out", type="submit")], action="/logout", method="post", className="who"
-            )
-        )
-    return items
+        account = [html.Span(f"{viewer().name}, {viewer().role}"), html.Button("Sign out", type="submit")]
+        items.append(html.Form(account, action="/logout", method="post", className="who"))
+    warning = site().open_accounts_warning()
+    return [html.Div(items, className="top"), html.P(warning, className="banner", role="alert") if warning else None]

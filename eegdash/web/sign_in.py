@@ -14,6 +14,7 @@ from eegdash.web.guard import csrf_token
 from eegdash.web.site import site, store
 
 routes = Blueprint("sign_in", __name__)
+EXPIRED = "Your sign-in has ended. Sign in again in this tab, and what you typed will be back on the page."
 
 
 @dataclass
@@ -34,7 +35,10 @@ def install(server: Flask) -> None:
 
 @routes.get("/login")
 def form() -> Response | str:
-    return _page("") if site().requires_login else redirect("/")
+    if not site().requires_login:
+        return redirect("/")
+    has_ended = request.args.get("expired") and not current_user.is_authenticated
+    return _page(EXPIRED if has_ended else "")
 
 
 @routes.post("/login")
@@ -50,21 +54,33 @@ def submit() -> Response | tuple[str, int, dict[str, str]]:
     viewer = accounts.by_session(store(), key, is_activity=True) if key else None
     if not (key and viewer):
         return _page("That name and password do not match an active account."), 401, {}
+    if current_user.is_authenticated:
+        accounts.sign_out(store(), current_user.id)
     session.clear()
     login_user(SignedIn(key, viewer))
-    onward = request.args.get("next", "")
-    return redirect(onward if re.fullmatch(r"/(?!/)[\w/?=&.%+-]*", onward, re.ASCII) else "/", 303)
+    return redirect(_onward(), 303)
 
 
 @routes.post("/logout")
 def sign_out() -> Response:
     if current_user.is_authenticated:
         accounts.sign_out(store(), current_user.id)
-        session.clear()
+    session.clear()
     return redirect(url_for("sign_in.form"), 303)
+
+
+def _onward() -> str:
+    """Return where to go after signing in, which is never another site."""
+    onward = request.args.get("next", "")
+    return onward if re.fullmatch(r"/(?!/)[\w/?=&.%+-]*", onward, re.ASCII) else "/"
 
 
 def _page(problem: str) -> str:
     return render_template(
-        "sign_in.html", problem=problem, csrf=csrf_token(), has_accounts=bool(accounts.everyone(store()))
+        "sign_in.html",
+        problem=problem,
+        csrf=csrf_token(),
+        has_accounts=bool(accounts.everyone(store())),
+        signed_in_as=current_user.viewer.name if current_user.is_authenticated else "",
+        onward=_onward(),
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from flask import current_app, g
 
+from eegdash.cases import accounts
 from eegdash.cases.access import Viewer
 from eegdash.cases.store import Store
 from eegdash.jobs.supervisor import Supervisor
@@ -24,6 +25,15 @@ class Site:
     @property
     def is_demo(self) -> bool:
         return self.store.settings.demo
+
+    def open_accounts_warning(self) -> str:
+        """Return a warning if this data folder has accounts but is served with no sign-in, and else nothing."""
+        if self.requires_login or self.is_demo or not accounts.everyone(self.store):
+            return ""
+        return (
+            "Sign-in is off, but this data folder has accounts: anyone at this computer can open every case. "
+            "Start eegdash with --require-login."
+        )
 
     def supervisor(self) -> Supervisor:
         """Started on first use, since another WSGI server may fork after it has imported the app."""

@@ -1,6 +1,7 @@
 """Receiving files: each is streamed to the data folder's own disk, and is never held in memory."""
 
 import contextlib
+import re
 import tempfile
 from pathlib import Path, PureWindowsPath
 from typing import IO, Any
@@ -20,7 +21,8 @@ class StreamingRequest(Request):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._received: list[IO[bytes]] = []
-        self.max_content_length = MOST_UPLOAD_BODY if self.path == "/api/v1/cases" else MOST_OTHER_BODY
+        takes_files = re.fullmatch(r"/api/v1/cases|/save/\w+/files", self.path)
+        self.max_content_length = MOST_UPLOAD_BODY if takes_files else MOST_OTHER_BODY
         self.max_form_parts = MOST_FILES + 20
 
     def _get_file_stream(self, *_arguments: Any, **_options: Any) -> IO[bytes]:

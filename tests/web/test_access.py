@@ -16,31 +16,34 @@ SECRET = "Zzyzx"
 VALUES = {
     "maps-marker": "sample_entropy", "visits-marker": "sample_entropy", "evidence-marker": "sample_entropy",
     "maps-mode": "values", "maps-site": "O1", "mse-site": "O1", "spectrum-place": "O1", "markers-place": "O1",
-    "traces-request": {"action": "note", "at": 1}, "traces-note": "A note", "cases-only": "all", "maps-scale": "person",
+    "traces-adding": {"at": 1}, "traces-removing": {"number": 0, "revision": 0},
+    "traces-reporting": {"start": 0, "montage": "recorded", "cleaned": True},
+    "report-drawn": dict.fromkeys(("stance", "background", "impression", "advice", "patient_code", "recorded_on")),
+    "traces-note": "A note", "cases-only": "all", "maps-scale": "person",
     "traces-site": "O1", "cases-view": {"sort": "number", "descending": True, "page": 0},
-    "case-drawn": None, "evidence-prevalence": 5, "lesson-screen": {"lesson": "scales", "slide": None},
+    "evidence-prevalence": 5, "lesson-screen": {"lesson": "scales", "slide": None},
     "failed-rate": "200", "traces-from": "0:00", "traces-to": "0:05",
 }  # fmt: skip
+SAVED = {"typed": {}, "shown": {}}
 WILDCARDS = {
     "overrule": "force",
     "place": "",
     "stretch": "leave_out",
     "example": "healthy",
     "assign": "O1",
-    "tab": "summary",
 }
 
 
 def callback_request(callback, case, tab):
     known = VALUES | {
-        "case-key": {"id": case.id, "revision": case.revision},
+        "case-key": {"id": case.id, "revision": case.revision, "tab": "traces"},
         "visits-first": case.id,
         "visits-second": case.id,
     }
-    by_property = {"pathname": f"/cases/{case.id}", "search": f"?tab={tab}", "n_clicks": 1, "submit_n_clicks": 1}
+    by_property = {"pathname": f"/cases/{case.id}", "search": f"?tab={tab}", "n_clicks": 1}
 
     def filled(name, prop):
-        if name.startswith("{"):
+        if "ALL" in name:
             keys = json.loads(name)
             counts = 8 if "sorted" in keys else 1
             return [{"id": {k: WILDCARDS.get(k, "number") for k in keys}, "property": prop, "value": 1}] * counts
@@ -72,7 +75,7 @@ def walk(app, client, callbacks, case, *, writing):
         for method in (
             rule.methods - {"HEAD", "OPTIONS"} if writing and "logout" not in path else rule.methods & {"GET"}
         ):
-            with closing(client.open(path, method=method)) as response:
+            with closing(client.open(f"{path}?revision=0", method=method, json=SAVED)) as response:
                 answers[f"{method} {rule.rule}"] = response.data
     for number, callback in enumerate(callbacks):
         if not callback["clientside_function"] and (writing or not callback["no_output"]):
@@ -106,6 +109,7 @@ def shows_case_data(answer):
                 b"sample_entropy,",
                 b'"sample_entropy","Sample',
                 b"Repeat noise",
+                b"same recording",
             )
         )
     )
@@ -119,7 +123,7 @@ def test_the_walk_reaches_the_case_when_its_owner_makes_it(scene):
         for n, c in enumerate(callbacks)
         if re.search("case-key|visits-first", str(c)) and not (c["no_output"] or c["clientside_function"])
     ]
-    assert len(holding) >= 8
+    assert len(holding) >= 6
     expected = [f"callback {n} summary" for n in holding] + [
         "GET /api/v1/cases/<case_id>/report.pdf",
         "GET /api/v1/cases/<case_id>/fhir",

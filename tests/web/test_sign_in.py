@@ -4,6 +4,7 @@ import time
 import pytest
 
 from eegdash.cases import accounts, tables
+from eegdash.web import shell
 from tests.shared import ROOT
 from tests.sites import PASSWORD, post_case, sign_in, signed_in, store_of
 
@@ -96,3 +97,37 @@ def test_signing_in_leads_only_to_our_own_pages(app, onward, expected):
     assert response.headers["Location"] == expected
     assert "frame-ancestors 'none'" in response.headers["Content-Security-Policy"]
     assert response.headers["Cache-Control"] == "no-store"
+
+
+BROWSER = {"Accept": "text/html,application/xhtml+xml", "Referer": "http://localhost/cases/ab?tab=report"}
+
+
+def test_a_person_gets_a_page_where_a_program_gets_json(app):
+    stranger, known = app.test_client(), signed_in(app, "eve")
+    download = "/api/v1/cases/ab/report.pdf"
+    assert stranger.get(download, headers=BROWSER).location == "/login?next=/cases/ab?tab%3Dreport"
+    assert 'href="/cases/ab?tab=report"' in known.get(download, headers=BROWSER).text
+    for headers in ({}, {"Accept": "text/html, image/gif", "User-Agent": "Java/17"}):
+        assert (
+            "error" in stranger.get(download, headers=headers).json,
+            known.get(download, headers=headers).is_json,
+        ) == (True, True)
+
+
+def test_sign_out_needs_no_token_but_another_site_cannot_do_it(app):
+    client = signed_in(app, "eve")
+    del client.environ_base["HTTP_X_CSRFTOKEN"]
+    assert client.post("/logout", headers={"Origin": "http://elsewhere.example"}).status_code == 403
+    assert client.get("/api/v1/cases").status_code == 200
+    assert [client.post("/logout").status_code for _ in range(2)] == [303, 303]
+    assert client.get("/api/v1/cases").status_code == 401
+
+
+def test_accounts_served_with_no_sign_in_are_warned_of_at_the_start_and_on_the_page(make_app, caplog):
+    first = make_app()
+    with first.test_request_context():
+        assert "--require-login" not in caplog.text + str(shell._top("/"))
+        accounts.add(store_of(first), "eve", PASSWORD, "reviewer", None)
+        assert "--require-login" in str(shell._top("/"))
+    make_app()
+    assert "--require-login" in caplog.text

@@ -9,7 +9,7 @@ from dash import State, set_props
 from dash.exceptions import PreventUpdate
 
 from eegdash.cases import access
-from eegdash.cases.editing import Editor, edit
+from eegdash.cases.editing import Editor, edit, stale
 from eegdash.cases.records import Case
 from eegdash.reference.schema import Reference
 from eegdash.scoring.result import Result
@@ -26,12 +26,16 @@ class CaseView(NamedTuple):
     reference: Reference | None
 
 
-def key_of(case: Case) -> CaseKey:
-    return {"id": case.id, "revision": case.revision}
+def key_of(case: Case, tab: str) -> CaseKey:
+    return {"id": case.id, "revision": case.revision, "tab": tab}
 
 
 def current_case(case_key: CaseKey) -> Case:
-    return access.view(store(), viewer(), case_key["id"])
+    """Return the case at the revision on the screen. If it has changed since, the whole page is drawn again."""
+    case = access.view(store(), viewer(), case_key["id"])
+    if case.revision != case_key["revision"]:
+        raise stale(store(), viewer(), case)
+    return case
 
 
 def view_of(case: Case) -> CaseView:
@@ -46,11 +50,12 @@ def current_view(case_key: CaseKey) -> CaseView:
 
 @contextmanager
 def editing(case_key: CaseKey) -> Iterator[Editor]:
-    """If the change is saved the page is redrawn. If not, what the user typed stays where it is."""
+    """Change the case at the revision on the screen, and draw the page again."""
     with edit(store(), viewer(), case_key["id"], case_key["revision"]) as editor:
         yield editor
-    redraw()
+    redraw(saved=editor.case.revision)
 
 
-def redraw() -> None:
-    set_props(REDRAW, {"data": secrets.token_hex(4)})
+def redraw(*, saved: int | None = None) -> None:
+    """Draw the page again. `saved` is the revision that now holds what the action sent, so the browser can let go."""
+    set_props(REDRAW, {"data": {"once": secrets.token_hex(4), "saved": saved}})

@@ -1,53 +1,107 @@
-"""A case whose file could not be read: why, and the question that would mend it."""
+"""A case whose file could not be read: why, what would mend it, and whose it is."""
+
+import re
+from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, dcc, html
 
 from eegdash.cases.records import Case, Failure
 from eegdash.errors import EegdashError
+from eegdash.formatting import listed
 from eegdash.recording.electrodes import SITES
+from eegdash.recording.files import may_lack_companions
 from eegdash.report import explanation, patient
 from eegdash.web import checklist, parts
-from eegdash.web.case import overrule
+from eegdash.web.case import notes, overrule
 from eegdash.web.case.current import CURRENT, CaseKey, editing
 from eegdash.web.case.summary import to_forward
 from eegdash.web.parts import Component
 
-RATE, GIVE_RATE, GIVE_LABELS = "failed-rate", "failed-give-rate", "failed-give-labels"
+RATE, GIVE_RATE, GIVE_LABELS, SAVE = "failed-rate", "failed-give-rate", "failed-give-labels", "failed-save"
 
 
 def render(case: Case, failure: Failure) -> Component:
-    asked: list[Component] = []
+    title = "One thing is needed"
     if failure.needs == "sampling_hz":
-        rate = parts.entry(RATE, "Samples a second (Hz)", inputMode="numeric")
-        asked = [html.Div([rate, html.Button("Analyse", id=GIVE_RATE, className="primary")], className="row")]
+        asked = [_ask_for_rate(case)]
     elif failure.needs == "labels":
-        names = {n: name if name == f"Channel {n}" else f"{n}: {name}" for n, name in failure.assignable.items()}
-        pickers = [parts.choice({"assign": site}, site, {0: "–"} | names, 0) for site in SITES]
-        asked = [
-            parts.quiet("Choose the channel for each electrode that was on the head. They must share one reference."),
-            html.Div(pickers, className="fields four"),
-            html.Div(html.Button("Analyse", id=GIVE_LABELS, className="primary")),
-        ]
-    onward = [dcc.Link("New recording", href="/", className="button")]
-    onward.append(
-        overrule.button("undo", "Undo the last change") if case.history else overrule.button("retry", "Try again")
-    )
-    title = "One thing is needed" if asked else "This recording could not be analysed"
+        asked = [_ask_for_labels(case, failure)]
+    else:
+        title = "This recording could not be analysed"
+        asked = [_ask_for_files(case), _next_step(case, failure)]
+    onward = [
+        dcc.Link("New recording", href="/", className="button"),
+        overrule.undo_button(case, "Undo the last change") or overrule.button("retry", "Try again"),
+    ]
     message = html.P(failure.message, id="failure", className="notice problem", role="alert")
-    if not asked:
-        sentence = explanation.to_forward(patient.whose(case.notes), [failure.message])
-        step = html.P([html.Strong("What to do next: "), "If you cannot mend this, send this to the EEG department."])
-        asked = [html.Div([step, to_forward(sentence), html.P(checklist.link())], className="next-step")]
-    return parts.card(title, message, *asked, html.Div(onward, className="row"), kind="narrow")
+    return [parts.card(title, message, *asked, html.Div(onward, className="row"), kind="narrow"), _whose(case)]
+
+
+def _ask_for_rate(case: Case) -> Component:
+    rate = parts.entry(RATE, "Samples a second (Hz)", inputMode="numeric")
+    return parts.kept(case.id, rate, parts.action("Analyse", GIVE_RATE, "primary"), kind="row")
+
+
+def _ask_for_labels(case: Case, failure: Failure) -> Component:
+    names = {n: name if name == f"Channel {n}" else f"{n}: {name}" for n, name in failure.assignable.items()}
+    pickers = [parts.choice({"assign": site}, site, {0: "–"} | names, 0) for site in SITES]
+    return parts.kept(
+        case.id,
+        parts.quiet("Choose the channel for each electrode that was on the head. They must share one reference."),
+        html.Div(pickers, className="fields four"),
+        html.Div(parts.action("Analyse", GIVE_LABELS, "primary")),
+    )
+
+
+def _ask_for_files(case: Case) -> Component:
+    """Return the picker that assets/modules/companions.js fills and sends from."""
+    if not may_lack_companions(case.upload.file):
+        return None
+    target: Any = {"data-send-to": f"/save/{case.id}/files?revision={case.revision}"}
+    zone = [
+        html.Strong("Add a missing file"),
+        html.Span(f"Drop it here, or choose it. This case has {listed(case.upload.names)}.", className="quiet"),
+        html.Span(id="companion-picker", disable_n_clicks=True),
+    ]
+    return html.Label(zone, id="companion-zone", className="drop-zone small", disable_n_clicks=True, **target)
+
+
+def _next_step(case: Case, failure: Failure) -> Component:
+    sentence = explanation.to_forward(patient.whose(case.notes), [failure.message])
+    step = html.P([html.Strong("What to do next: "), "If you cannot mend this, send this to the EEG department."])
+    return html.Div([step, to_forward(sentence), html.P(checklist.link())], className="next-step")
+
+
+def _whose(case: Case) -> Component:
+    fields = html.Div(notes.whose_fields(case.notes), className="fields four")
+    save = html.Div([parts.unsaved(), parts.action("Save", SAVE)], className="row middle")
+    return parts.card("Whose recording is it?", parts.kept(case.id, fields, save), kind="narrow")
 
 
 def register(dash: Dash) -> None:
-    @dash.callback(Input(GIVE_RATE, "n_clicks"), State(RATE, "value"), CURRENT, prevent_initial_call=True)
-    def give_rate(clicks: int | None, rate: str | None, case_key: CaseKey) -> None:
+    parts.keep_choice(dash, {"assign": ALL})
+
+    @dash.callback(
+        inputs={"clicks": Input(SAVE, "n_clicks")},
+        state={"typed": {name: State(f"notes-{name}", "value") for name in notes.WHOSE}, "case_key": CURRENT},
+        prevent_initial_call=True,
+    )
+    def save(clicks: int | None, typed: dict[str, str], case_key: CaseKey) -> None:
         if clicks:
             with editing(case_key) as editor:
-                reading = editor.case.review.reading.model_dump() | {"sampling_hz": (rate or "").replace(",", ".")}
-                editor.overrule(f"Gave the sampling rate as {rate} Hz", reading=reading)
+                editor.note(reviewed=None, **typed)
+            parts.tell("Saved.")
+
+    @dash.callback(Input(GIVE_RATE, "n_clicks"), State(RATE, "value"), CURRENT, prevent_initial_call=True)
+    def give_rate(clicks: int | None, typed: str | None, case_key: CaseKey) -> None:
+        if not clicks:
+            return
+        rate = (typed or "").strip().replace(",", ".")
+        if not rate or re.fullmatch(r"\d{1,2}\.\d{3}", rate):  # 1,024 could be one or a thousand
+            raise EegdashError("Give the sampling rate as a number with no thousands separator, such as 256 or 1024.")
+        with editing(case_key) as editor:
+            reading = editor.case.review.reading.model_dump() | {"sampling_hz": rate}
+            editor.overrule(f"Gave the sampling rate as {rate} Hz", reading=reading)
 
     @dash.callback(Input(GIVE_LABELS, "n_clicks"), State({"assign": ALL}, "value"), CURRENT, prevent_initial_call=True)
     def give_labels(clicks: int | None, _channels: list[int], case_key: CaseKey) -> None:

@@ -3,9 +3,10 @@
 from dash import Dash, Input, Output, dcc, html
 
 from eegdash.analysis.markers import MARKERS
-from eegdash.cases import access, listing, mix_ups
+from eegdash.cases import listing, mix_ups
 from eegdash.cases.editing import edit
 from eegdash.cases.records import Case
+from eegdash.errors import ConflictError
 from eegdash.figures import curves, maps, score
 from eegdash.formatting import counted, fixed, listed
 from eegdash.reference.numbers import Number
@@ -60,18 +61,19 @@ def render(view: CaseView) -> Component:
         parts.card(
             "Two visits side by side",
             html.Div(pickers, className="row"),
-            html.Div(id=PAIR, className="stack"),
+            html.Div(_pair(first, second, "sample_entropy"), id=PAIR, className="stack"),
             kind="snug",
         ),
     ]
 
 
 def _first_pair(view: CaseView, visits: list[CaseView]) -> tuple[CaseView, CaseView]:
-    """This visit, and the last one before it with a score, as on the Summary."""
-    ids = [visit.case.id for visit in visits]
-    place = max(ids.index(view.case.id) if view.case.id in ids else -1, 1)
-    scored = [visit for visit in visits[:place] if since.has_score(visit.case)]
-    return (scored or visits[:place])[-1], visits[place]
+    """Return the pair that the Summary compares or, where it compares none, this visit and its neighbour."""
+    by_id = {visit.case.id: visit for visit in visits}
+    if earlier := since.visit_to_compare(view.case, [visit.case for visit in visits]):
+        return by_id[earlier.id], view
+    place = max(list(by_id).index(view.case.id), 1)
+    return visits[place - 1], visits[place]
 
 
 def _name(case: Case) -> str:
@@ -107,7 +109,7 @@ def _offer_to_recompute(visits: list[CaseView]) -> Component:
     if any(case.stage == "signed off" for case in older):
         text += " A signed case must be reopened before it can be recomputed; its signed report is kept."
     can_recompute = any(case.stage != "signed off" for case in older)
-    button = html.Button("Recompute with today's method", id=RECOMPUTE, disabled=not can_recompute)
+    button = parts.action("Recompute with today's method", RECOMPUTE, disabled=not can_recompute)
     return html.Div([parts.notice(text), button], className="row middle")
 
 
@@ -144,8 +146,11 @@ def _over_time(view: CaseView, visits: list[CaseView]) -> Component:
         notes.append(f"Also left off: {others} with another protocol, headset or reference.")
     if len(alike) < len(comparable):
         notes.append("A visit with no recording date is left off.")
+    total = len(listing.visit_ids(store(), viewer(), view.case))
+    if total > len(visits):
+        notes.append(f"Only the {len(visits)} visits nearest to this one are shown.")
     return parts.card(
-        f"{len(visits)} visits of {view.case.notes.patient_code}",
+        f"{total} visits of {view.case.notes.patient_code}",
         html.Div(figures, className="fields four"),
         parts.quiet(" ".join(notes)),
         kind="snug",
@@ -153,6 +158,8 @@ def _over_time(view: CaseView, visits: list[CaseView]) -> Component:
 
 
 def _pair(first: CaseView, second: CaseView, key: str) -> list[Component]:
+    if first.case.upload.digest == second.case.upload.digest:
+        return [parts.notice("These two are the same recording, so there is no change to judge: choose another visit.")]
     if not change.are_comparable(first.result, second.result):
         return [
             parts.notice(
@@ -227,10 +234,19 @@ def _change(title: str, before: Number, after: Number, noise: Number, digits: in
 
 
 def register(dash: Dash) -> None:
-    @dash.callback(Output(PAIR, "children"), Input(FIRST, "value"), Input(SECOND, "value"), Input(MARKER, "value"))
-    def compare(first: str, second: str, key: str) -> list[Component]:
-        earlier, later = (view_of(access.view(store(), viewer(), case_id)) for case_id in (first, second))
-        return _pair(earlier, later, key)
+    @dash.callback(
+        Output(PAIR, "children"),
+        Input(FIRST, "value"),
+        Input(SECOND, "value"),
+        Input(MARKER, "value"),
+        CURRENT,
+        prevent_initial_call=True,
+    )
+    def compare(first: str, second: str, key: str, case_key: CaseKey) -> list[Component]:
+        visits = {case.id: case for case in listing.visits(store(), viewer(), current_case(case_key))}
+        if not {first, second} <= visits.keys():
+            raise ConflictError("One of these visits is no longer filed under this patient: reload the page.")
+        return _pair(view_of(visits[first]), view_of(visits[second]), key)
 
     @dash.callback(Input(RECOMPUTE, "n_clicks"), CURRENT, prevent_initial_call=True)
     def recompute(clicks: int | None, case_key: CaseKey) -> None:

@@ -5,10 +5,11 @@ from typing import Any
 from dash import Dash, Input, State, dcc, html
 
 from eegdash.analysis.protocol import PROTOCOLS
-from eegdash.cases.access import LOCAL
 from eegdash.cases.editing import Editor
+from eegdash.cases.records import Notes
 from eegdash.errors import EegdashError
 from eegdash.recording.model import WINDOW_SECONDS
+from eegdash.report import authorship
 from eegdash.web import parts
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, editing
 from eegdash.web.home import EYES
@@ -16,28 +17,15 @@ from eegdash.web.parts import Component
 
 SAVE, STAGE = "notes-save", "notes-stage"
 PROTOCOL, WINDOW = "notes-protocol", "notes-window"
-_FIELDS = (
-    "label",
-    "patient_code",
-    "recorded_on",
-    "age",
-    "sex",
-    "mmse",
-    "eyes_closed",
-    "medication",
-    "state",
-    "comment",
-)
+WHOSE = ("label", "patient_code", "recorded_on", "age")
+_FIELDS = (*WHOSE, "sex", "mmse", "eyes_closed", "medication", "state", "comment")
 
 
 def render(view: CaseView) -> Component:
     case = view.case
     notes, frozen = case.notes, case.stage == "signed off"
     person = [
-        parts.entry("notes-label", "Label", notes.label),
-        parts.entry("notes-patient_code", "Patient code", notes.patient_code),
-        parts.entry("notes-recorded_on", "Recording date", notes.recorded_on, "date"),
-        parts.entry("notes-age", "Age in years", None if notes.age is None else f"{notes.age:g}", inputMode="numeric"),
+        *whose_fields(notes),
         parts.choice(
             "notes-sex", "Sex", {"": "Not given", "female": "Female", "male": "Male", "other": "Other"}, notes.sex or ""
         ),
@@ -53,7 +41,7 @@ def render(view: CaseView) -> Component:
         parts.radios(
             STAGE, "Status", {"new": "New", "reviewed": "Reviewed"}, "new" if case.stage == "new" else "reviewed"
         ),
-        html.Button("Save", id=SAVE, className="primary push"),
+        parts.action("Save", SAVE, "primary push"),
     ]
     form = [
         html.Div(person, className="fields three"),
@@ -61,14 +49,24 @@ def render(view: CaseView) -> Component:
         parts.field("Comment (printed in the report)", dcc.Textarea(id="notes-comment", value=notes.comment, rows=4)),
         html.Div(_analysis_fields(view), className="fields three"),
         html.Div(last, className="row"),
+        parts.unsaved(),
     ]
     return html.Div(
         [
-            parts.card("Notes", html.Fieldset(form, disabled=frozen, id="notes-form", className="stack guarded")),
+            parts.card("Notes", parts.kept(case.id, *form, disabled=frozen, id="notes-form")),
             _changes(view),
         ],
         className="split wide-left",
     )
+
+
+def whose_fields(notes: Notes) -> list[Component]:
+    return [
+        parts.entry("notes-label", "Label", notes.label),
+        parts.entry("notes-patient_code", "Patient code", notes.patient_code),
+        parts.entry("notes-recorded_on", "Recording date", notes.recorded_on, "date"),
+        parts.entry("notes-age", "Age in years", None if notes.age is None else f"{notes.age:g}", inputMode="numeric"),
+    ]
 
 
 def _analysis_fields(view: CaseView) -> list[Component]:
@@ -83,17 +81,22 @@ def _analysis_fields(view: CaseView) -> list[Component]:
 
 
 def _changes(view: CaseView) -> Component:
-    items = [
-        html.Li(change.description if change.who == LOCAL.name else f"{change.description} ({change.who})")
+    changes = [
+        html.Li(authorship.change(change), className="undone" if change.undone_by else "")
         for change in view.case.history
     ]
+    removed = [html.Li(authorship.time_note(note), className="typed") for note in view.case.notes.removed_notes]
     return parts.card(
         "Changes to the analysis",
-        html.Ol(items) if items else parts.quiet("None. Epochs and electrodes are overruled on the Traces tab."),
+        html.Ol(changes) if changes else parts.quiet("None. Epochs and electrodes are overruled on the Traces tab."),
+        *([html.H3("Notes removed from the traces"), html.Ul(removed)] if removed else []),
     )
 
 
 def register(dash: Dash) -> None:
+    for dropdown in ("notes-sex", PROTOCOL):
+        parts.keep_choice(dash, dropdown)
+
     @dash.callback(
         inputs={"_clicks": Input(SAVE, "n_clicks")},
         state={

@@ -1,9 +1,8 @@
 """The frame of a case: its heading, its tabs, and the wait while it is analysed."""
 
 from typing import Any
-from urllib.parse import parse_qsl
 
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import Dash, Input, dcc, html, set_props
 
 from eegdash.cases import access, listing, removal
 from eegdash.cases.records import Case
@@ -22,12 +21,12 @@ from eegdash.web.case import (
     summary,
     traces,
 )
-from eegdash.web.case.current import CASE_KEY, CURRENT, REDRAW, CaseKey, current_case, key_of, view_of
-from eegdash.web.parts import ADDRESS, Component
+from eegdash.web.case.current import CASE_KEY, CURRENT, CaseKey, key_of, view_of
+from eegdash.web.parts import Component
 from eegdash.web.site import site, store, viewer
 
-HEAD, BODY, DRAWN = "case-head", "case-body", "case-drawn"
-POLL, DELETE, CONFIRM = "case-poll", "case-delete", "case-confirm"
+HEAD, TAB_LINE, BODY = "case-head", "case-tabs", "case-body"
+POLL, DELETE = "case-poll", "case-delete"
 TABS = {
     "summary": ("Summary", summary.render),
     "traces": ("Traces", traces.render),
@@ -43,67 +42,72 @@ TABS = {
 
 def render(case_id: str, query: dict[str, str]) -> Component:
     case, tab = access.view(store(), viewer(), case_id), _tab(query)
-    links = [
-        dcc.Link(title, id={"tab": key}, href=f"/cases/{case.id}?tab={key}", className="current" if key == tab else "")
-        for key, (title, _) in TABS.items()
-    ]
-    warning = f"Delete {case.title}, with its recording, notes and signed reports? This cannot be undone."
-    tabs = html.Nav([*links, *_next_case(case)], className="tabs", **parts.aria(label="Views of this case"))
+    whose: Any = {"data-case": case.id}
+    key = key_of(case, tab if case.result else "")
+    # With these keys, no control or canvas lives on from another case or tab.
     return html.Div(
         [
-            html.Div(id=HEAD, children=_head(case), className="case-head"),
-            html.Div([tabs, html.Button("Delete", id=DELETE, className="minor")], className="tab-line"),
-            html.Div(_body(case, tab), id=BODY, className="case-body"),
-            dcc.Store(CASE_KEY, data=key_of(case)),
-            dcc.Store(DRAWN, data=tab if case.result else None),
-            dcc.Store(REDRAW),
+            html.Div(_head(case), id=HEAD, className="case-head"),
+            html.Div(_tab_line(case, tab), id=TAB_LINE, className="tab-line"),
+            html.Div(_body(case, tab), id=BODY, className="case-body", key=f"{case.id} {key['tab']}"),
+            dcc.Store(CASE_KEY, data=key),
             dcc.Interval(POLL, 250, disabled=not _is_waiting(case)),
-            dcc.ConfirmDialog(id=CONFIRM, message=warning),
         ],
         className="case",
+        key=case.id,
+        **whose,
     )
+
+
+def refresh_traces(on_screen: CaseKey, query: dict[str, str]) -> bool:
+    """Bring an open Traces tab up to date where it stands, so that the reviewer keeps their place.
+
+    Return False if the whole page must be drawn instead.
+    """
+    if not on_screen["tab"] == _tab(query) == "traces":
+        return False
+    case = access.view(store(), viewer(), on_screen["id"])
+    if case.status == "failed":
+        return False
+    set_props(HEAD, {"children": _head(case)})
+    set_props(TAB_LINE, {"children": _tab_line(case, "traces")})
+    set_props(CASE_KEY, {"data": key_of(case, "traces")})
+    set_props(POLL, {"disabled": not _is_waiting(case)})
+    traces.refresh(case)
+    return True
 
 
 def register(dash: Dash) -> None:
     for module in (maps, curves, traces, background, overrule, markers, follow_up, report, notes, failed):
         module.register(dash)
 
-    @dash.callback(
-        Output(HEAD, "children"),
-        Output(BODY, "children"),
-        Output(CASE_KEY, "data"),
-        Output(DRAWN, "data"),
-        Output({"tab": ALL}, "className"),
-        Output(POLL, "disabled"),
-        Input(ADDRESS, "search"),
-        Input(REDRAW, "data"),
-        CURRENT,
-        State(DRAWN, "data"),
-        prevent_initial_call=True,
-    )
-    def draw(search: str | None, _redraw: Any, case_key: CaseKey, drawn: str | None) -> tuple[Any, ...]:
-        case, tab = current_case(case_key), _tab(dict(parse_qsl((search or "").lstrip("?"))))
-        # The Traces tab redraws itself, so that a ruling does not lose the reviewer's place.
-        stays = drawn == tab == "traces" and ctx.triggered_id == REDRAW and case.status != "failed"
-        classes = ["current" if output["id"]["tab"] == tab else "" for output in ctx.outputs_list[4]]
-        body = no_update if stays else _body(case, tab)
-        return (_head(case), body, key_of(case), tab if stays or case.result else None, classes, not _is_waiting(case))
-
     # The browser does the asking: a callback that is slower than its timer would never be heard.
     dash.clientside_callback(
         parts.in_browser("watchCase"), Input(POLL, "n_intervals"), CURRENT, prevent_initial_call=True
     )
 
-    @dash.callback(Output(CONFIRM, "displayed"), Input(DELETE, "n_clicks"), prevent_initial_call=True)
-    def ask(clicks: int | None) -> bool:
-        return bool(clicks)
-
-    @dash.callback(Input(CONFIRM, "submit_n_clicks"), CURRENT, prevent_initial_call=True)
+    @dash.callback(Input(DELETE, "n_clicks"), CURRENT, prevent_initial_call=True)
     def delete(clicks: int | None, case_key: CaseKey) -> None:
         if clicks:
-            removal.delete(store(), viewer(), case_key["id"])
-            parts.tell("The case was deleted.")
+            case = access.find(store(), viewer(), case_key["id"])
+            removal.delete(store(), viewer(), case.id, case_key["revision"])
+            parts.tell(f"{case.title} was deleted.")
             parts.go_to("/cases")
+
+
+def _tab_line(case: Case, tab: str) -> list[Component]:
+    links = [
+        dcc.Link(title, href=f"/cases/{case.id}?tab={key}", className="current" if key == tab else "")
+        for key, (title, _) in TABS.items()
+    ]
+    warning = (
+        f"Delete {case.title}: {patient.heading(case.notes)} ({case.notes.label or case.upload.file})?\n\n"
+        "Its recording, notes and signed reports go with it. This cannot be undone."
+    )
+    return [
+        html.Nav([*links, *_next_case(case)], className="tabs", **parts.aria(label="Views of this case")),
+        parts.action("Delete", DELETE, "minor", confirm=warning),
+    ]
 
 
 def _next_case(case: Case) -> list[Component]:
@@ -122,7 +126,7 @@ def _is_waiting(case: Case) -> bool:
 
 def _head(case: Case) -> list[Component]:
     result = case.result
-    facts = [case.title, case.notes.label or case.upload.names[0], wording.how_much(result) if result else ""]
+    facts = [case.title, case.notes.label or case.upload.file, wording.how_much(result) if result else ""]
     title = [
         html.H1(patient.heading(case.notes)),
         parts.quiet(" · ".join(filter(None, facts))),
@@ -143,8 +147,7 @@ def _head(case: Case) -> list[Component]:
             parts.quiet(f"Automatic: {wording.in_brief(case.automatic)}"),
         ]
         items.append(html.Div(scores, id="both-scores"))
-    if case.history and case.stage != "signed off":
-        items.append(overrule.button("undo", "Undo", "head", title=f"Undo: {case.history[-1].description}"))
+    items.append(overrule.undo_button(case, "Undo", "head"))
     stage = opinion.STANCES[case.signed.opinion.stance] if case.signed else case.stage.capitalize()
     address = f"/api/v1/cases/{case.id}"
     return [

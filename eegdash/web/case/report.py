@@ -2,23 +2,24 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import Dash, Input, State, dcc, html
 
+from eegdash.cases import drafts
 from eegdash.cases import editing as edits
 from eegdash.cases.access import LOCAL
-from eegdash.cases.records import SignOff
+from eegdash.cases.records import Case, Opinion, SignOff
 from eegdash.formatting import clock
 from eegdash.recording.derivations import MONTAGES
-from eegdash.report import background, opinion, sources, wording
+from eegdash.report import authorship, background, opinion, sources, wording
 from eegdash.web import parts
 from eegdash.web.case import overrule
-from eegdash.web.case.current import CURRENT, CaseKey, CaseView, current_view, editing
+from eegdash.web.case.current import CURRENT, CaseKey, CaseView, editing, redraw
 from eegdash.web.parts import Component
 from eegdash.web.site import store, viewer
 
 SAVE, SIGN, SIGNER, REDRAFT = "report-save", "report-sign", "report-signer", "report-redraft"
-BACKGROUND = "report-background"
-_OPINION, _NOTES = ("stance", "background", "impression", "advice"), ("patient_code", "recorded_on")
+BACKGROUND, DRAWN = "report-background", "report-drawn"
+OPINION_FIELDS, _NOTES = ("stance", "background", "impression", "advice"), ("patient_code", "recorded_on")
 _EDITED = "Background (as edited, so it no longer follows the measurements: check it after any change to the analysis)"
 _STANCES = {"agrees": "I agree", "disagrees": "I disagree", "cannot-judge": "It cannot be judged"}
 
@@ -26,14 +27,38 @@ _STANCES = {"agrees": "I agree", "disagrees": "I disagree", "cannot-judge": "It 
 def render(view: CaseView) -> Component:
     case = view.case
     if case.signed:
-        main = opinion_card(case.signed, in_full=True)
+        main = html.Div([opinion_card(case.signed, in_full=True), _unsigned_draft(case)], className="column")
     elif viewer().role == "reviewer":
-        main = parts.card("Your opinion", html.Fieldset(_form(view), className="stack guarded"))
+        main = parts.card("Your opinion", _origin(case), parts.kept(case.id, *_form(view)))
     else:
         main = parts.card("Specialist's opinion", html.P("None has been signed yet. A reviewer writes it here."))
     return html.Div(
         [main, html.Div([_trace_page(view), _signed_reports(view)], className="column")], className="split wide-left"
     )
+
+
+def _origin(case: Case) -> Component:
+    """Say where the form's text comes from, if this reviewer did not write it."""
+    if case.own_draft or case.opinion == Opinion():
+        return None
+    for signed in reversed(edits.signatures(store(), case)):
+        if signed.opinion == case.opinion:
+            return parts.notice(f"This starts from report {signed.number}, signed by {signed.signer}.")
+    return parts.notice("This starts from a draft that all reviewers shared, so someone else may have written it.")
+
+
+def _unsigned_draft(case: Case) -> Component:
+    """Show a reviewer what they had drafted, when another has signed first."""
+    texts = {name: getattr(case.draft, name) for name in ("impression", "advice", "background")}
+    own = [
+        html.P([html.Strong(f"{name.capitalize()}: "), text], className="typed")
+        for name, text in texts.items()
+        if text and text != getattr(case.opinion, name)
+    ]
+    if not own:
+        return None
+    about = parts.quiet("Only you see it, and it is in no report. It returns to the form if the case is reopened.")
+    return parts.card("Your own draft, which is not signed", *own, about, kind="snug")
 
 
 def opinion_card(signed: SignOff, *, in_full: bool = False) -> Component:
@@ -51,37 +76,41 @@ def opinion_card(signed: SignOff, *, in_full: bool = False) -> Component:
 
 def _form(view: CaseView) -> list[Component]:
     case, draft = view.case, view.case.draft
+    drawn = {
+        "stance": draft.stance,
+        "background": draft.background or background.as_text(view.result),
+        "impression": draft.impression,
+        "advice": draft.advice,
+        "patient_code": case.notes.patient_code,
+        "recorded_on": str(case.notes.recorded_on or ""),
+    }
 
-    def longer(name: str, label: str, text: str, rows: int) -> Component:
-        return parts.field(label, dcc.Textarea(id=f"report-{name}", value=text, rows=rows))
+    def longer(name: str, label: str, rows: int) -> Component:
+        return parts.field(label, dcc.Textarea(id=f"report-{name}", value=drawn[name], rows=rows))
 
+    result = f"{opinion.result_name(is_overruled=case.is_overruled)}: {wording.in_brief(view.result.score)}"
+    written = [
+        parts.radios("report-stance", result, _STANCES, draft.stance),
+        longer("background", _EDITED if draft.background else "Background (drafted from the measurements)", 9),
+        longer("impression", "Impression", 2),
+        longer("advice", "Advice to the referrer", 2),
+    ]
     who = [
-        parts.entry("report-patient_code", "Patient code", case.notes.patient_code),
-        parts.entry("report-recorded_on", "Recording date", case.notes.recorded_on, "date"),
-        html.Div(parts.entry(SIGNER, "Your name"), hidden=viewer() != LOCAL),
+        parts.entry("report-patient_code", "Patient code", drawn["patient_code"]),
+        parts.entry("report-recorded_on", "Recording date", drawn["recorded_on"], "date"),
+        parts.kept(case.id, parts.entry(SIGNER, "Your name"), hidden=viewer() != LOCAL),
     ]
     buttons = [
-        html.Button("Draft the background again", id=REDRAFT),
-        html.Button("Save the draft", id=SAVE, className="push"),
-        html.Button("Sign", id=SIGN, className="primary"),
+        parts.action("Draft the background again", REDRAFT),
+        parts.unsaved(),
+        parts.action("Save the draft", SAVE),
+        parts.action("Sign", SIGN, "primary"),
     ]
     return [
-        parts.radios(
-            "report-stance",
-            f"{opinion.result_name(is_overruled=case.is_overruled)}: {wording.in_brief(view.result.score)}",
-            _STANCES,
-            draft.stance,
-        ),
-        longer(
-            "background",
-            _EDITED if draft.background else "Background (drafted from the measurements)",
-            draft.background or background.as_text(view.result),
-            9,
-        ),
-        longer("impression", "Impression", draft.impression, 2),
-        longer("advice", "Advice to the referrer", draft.advice, 2),
+        html.Div(written, className="stack draft"),  # assets/modules/drafts.js saves these as they are typed
         html.Div(who, className="fields three"),
-        html.Div(buttons, className="row"),
+        html.Div(buttons, className="row middle"),
+        dcc.Store(DRAWN, data=drawn),
     ]
 
 
@@ -98,7 +127,7 @@ def _trace_page(view: CaseView) -> Component:
         if view.case.signed
         else parts.quiet(["To show another, go there under ", link, " and press Page to report."])
     )
-    notes = [html.Li(f"{clock(note.at)} {note.text}", className="typed") for note in view.case.notes.time_notes]
+    notes = [html.Li(authorship.time_note(note), className="typed") for note in view.case.notes.time_notes]
     listing = [html.H3("Notes on the traces, which it prints"), html.Ul(notes)] if notes else []
     return parts.card("The report's page of traces", html.P(text), how, *listing, kind="snug")
 
@@ -123,31 +152,47 @@ def _signed_reports(view: CaseView) -> Component:
 
 
 def register(dash: Dash) -> None:
-    @dash.callback(Output(BACKGROUND, "value"), Input(REDRAFT, "n_clicks"), CURRENT, prevent_initial_call=True)
-    def redraft(clicks: int | None, case_key: CaseKey) -> Any:
-        return background.as_text(current_view(case_key).result) if clicks else no_update
+    state = {
+        "typed": {name: State(f"report-{name}", "value") for name in (*OPINION_FIELDS, *_NOTES)},
+        "drawn": State(DRAWN, "data"),
+        "case_key": CURRENT,
+    }
+
+    # It takes the typed background only so that the browser lets go of it.
+    @dash.callback(Input(REDRAFT, "n_clicks"), State(BACKGROUND, "value"), CURRENT, prevent_initial_call=True)
+    def redraft(clicks: int | None, _typed: str, case_key: CaseKey) -> None:
+        if clicks:
+            drafts.write(store(), viewer(), case_key["id"], background="")
+            redraw(saved=case_key["revision"])
+
+    @dash.callback(inputs={"clicks": Input(SAVE, "n_clicks")}, state=state, prevent_initial_call=True)
+    def save(clicks: int | None, typed: dict[str, Any], drawn: dict[str, Any], case_key: CaseKey) -> None:
+        if not clicks:
+            return
+        changed = {name: value for name, value in typed.items() if value != drawn[name]}
+        drafts.write(store(), viewer(), case_key["id"], **_only(OPINION_FIELDS, changed))
+        drafts.mark_reviewed(store(), viewer(), case_key["id"])
+        if notes := _only(_NOTES, changed):
+            with editing(case_key) as editor:
+                editor.note(**notes)
+        else:
+            redraw(saved=case_key["revision"])
+        parts.tell("Saved.")
 
     @dash.callback(
-        inputs={"_clicks": (Input(SAVE, "n_clicks"), Input(SIGN, "n_clicks"))},
-        state={
-            "written": {name: State(f"report-{name}", "value") for name in _OPINION},
-            "notes": {name: State(f"report-{name}", "value") for name in _NOTES},
-            "signer": State(SIGNER, "value"),
-            "case_key": CURRENT,
-        },
+        inputs={"clicks": Input(SIGN, "n_clicks")},
+        state={"typed": state["typed"], "signer": State(SIGNER, "value"), "case_key": CURRENT},
         prevent_initial_call=True,
     )
-    def save(
-        _clicks: Any, written: dict[str, Any], notes: dict[str, Any], signer: str | None, case_key: CaseKey
-    ) -> None:
-        if not parts.was_clicked():
+    def sign(clicks: int | None, typed: dict[str, Any], signer: str | None, case_key: CaseKey) -> None:
+        if not clicks:
             return
-        is_signing = ctx.triggered_id == SIGN
         with editing(case_key) as editor:
-            editor.draft(**written)
-            if not is_signing:
-                overrule.let_background_follow(editor)
-            editor.note(reviewed=True, **notes)
-            if is_signing:
-                editor.sign_off(signer or "", lambda case: sources.report_of_case(store(), viewer(), case))
-        parts.tell("Signed." if is_signing else "Saved.")
+            editor.draft(**_only(OPINION_FIELDS, typed))
+            editor.note(**_only(_NOTES, typed))
+            editor.sign_off(signer or "", lambda case: sources.report_of_case(store(), viewer(), case))
+        parts.tell("Signed.")
+
+
+def _only(names: tuple[str, ...], fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: fields[name] for name in names if name in fields}

@@ -91,7 +91,7 @@ def _score(view: CaseView) -> Component:
         children.append(parts.graph(scale, "The score on its scale, over the reference people"))
         children.append(parts.quiet(explanation.SCALE_CAPTION))
     elif reference and reference.model and result.quality.epochs_used and not (case.review.force or case.signed):
-        children.append(html.Div(overrule.button("force", "Show the score anyway", className="minor")))
+        children.append(html.Div(overrule.button("force", "Show the score anyway", kind="minor")))
     source: list[Component] = (
         [" ", dcc.Link(explanation.compared_with(reference), href="/evidence")] if reference else []
     )

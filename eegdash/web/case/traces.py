@@ -1,5 +1,6 @@
 """The Traces tab. assets/viewer.js draws it and works its settings; this lays it out and saves a reviewer's changes."""
 
+import json
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -7,22 +8,26 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from eegdash.analysis.rejection import REASONS, Reason
-from eegdash.cases import results
+from eegdash.cases import authors, drafts, results
+from eegdash.cases.records import Case
 from eegdash.errors import EegdashError
 from eegdash.figures import traces
 from eegdash.figures.style import STATE_COLOURS
 from eegdash.formatting import clock
 from eegdash.recording import marks
 from eegdash.recording.derivations import MONTAGES
-from eegdash.scoring.rulings import touched_by
+from eegdash.report import authorship
+from eegdash.scoring.result import Result
 from eegdash.web import parts
-from eegdash.web.case import overrule
-from eegdash.web.case.current import CASE_KEY, CURRENT, CaseKey, CaseView, current_view, editing
+from eegdash.web.case.current import CURRENT, CaseKey, CaseView, editing
 from eegdash.web.parts import Component
 from eegdash.web.site import store, viewer
 
-CONFIG, REQUEST, NOTE = "traces-config", "traces-request", "traces-note"
+PAGE, CHANGES, NOTE = "traces-page", "traces-changes", "traces-note"
+# The viewer writes its requests to these stores.
+ADD_NOTE, REMOVE_NOTE, TO_REPORT = "traces-adding", "traces-removing", "traces-reporting"
 FROM, TO, SITE, TOGGLE = "traces-from", "traces-to", "traces-site", "traces-toggle"
+_STRETCH_ACTIONS = {"leave_out": "Leave out", "restore": "Restore", "eyes_open": "Eyes open", "drowsy": "Drowsy"}
 _MOVES = {
     "PageUp": ("«", "A page back"), "ArrowLeft": ("‹", "A second back"),
     "ArrowRight": ("›", "A second on"), "PageDown": ("»", "A page on"),
@@ -34,6 +39,7 @@ _KEYS = {
     "↑ ↓": "Larger, smaller",
     "M, Shift+M": "The next or the last mark or note",
     "L, Shift+L": "The next or the last left-out stretch",
+    "N": "Select the next note on this page, as clicking it does",
     "Shift+→ ←": "Select from the page's start, as dragging does",
     "Shift+↓ ↑": "Measure the selection on another row",
     "Esc": "Clear the selection",
@@ -51,7 +57,8 @@ _LEGEND = (
 
 
 def render(view: CaseView) -> Component:
-    page = html.Canvas(id="traces-page", tabIndex=0, role="img", disable_n_clicks=True, **parts.aria(label="EEG"))
+    config = _config(view.case, view.result)
+    page = html.Canvas(id=PAGE, tabIndex=0, role="img", disable_n_clicks=True, **config, **parts.aria(label="EEG"))
     about = "The whole recording: a spectrogram of the back of the head, over each epoch's state. Click to go there."
     overview = html.Canvas(id="traces-overview", role="img", disable_n_clicks=True, **parts.aria(label=about))
     legend = [html.Span(text, className=f"swatch {kind}", style={"--swatch": colour}) for text, colour, kind in _LEGEND]
@@ -69,12 +76,19 @@ def render(view: CaseView) -> Component:
         html.Div(page, className="viewer-page"),
         overview,
         html.Div(readouts, className="row"),
-        html.Fieldset(_changes(), className="row", disabled=view.case.stage == "signed off"),
+        html.Fieldset(_changes(view), id=CHANGES, className="row", disabled=view.case.stage == "signed off"),
         html.Dialog(keys, id="traces-keys", disable_n_clicks=True, **parts.aria(label="Keys")),
-        dcc.Store(CONFIG),
-        dcc.Store(REQUEST),
+        *(dcc.Store(name) for name in (ADD_NOTE, REMOVE_NOTE, TO_REPORT)),
         kind="viewer",
     )
+
+
+def refresh(case: Case) -> None:
+    """Update the open tab. While the case is analysed again, the traces stay and nothing can be changed."""
+    set_props(CHANGES, {"disabled": case.stage == "signed off" or case.result is None})
+    if case.result:
+        set_props(PAGE, _config(case, case.result))
+        set_props(SITE, {"options": _electrodes(case.result)})
 
 
 def _button(action: str, text: str, **options: Any) -> Component:
@@ -107,39 +121,41 @@ def _settings() -> list[Component]:
     ]
 
 
-def _changes() -> list[Component]:
+def _changes(view: CaseView) -> list[Component]:
+    electrode = dcc.Dropdown(_electrodes(view.result), id=SITE, clearable=False, searchable=False, maxHeight=420)
     return [
         parts.entry(FROM, "Drag, or from", placeholder="0:00"),
         parts.entry(TO, "to", placeholder="0:30"),
-        *(html.Button(text, id={"stretch": action}) for action, text in overrule.STRETCH_ACTIONS.items()),
-        html.Div(parts.entry(NOTE, "Note", maxLength=200), className="note"),
-        _button("note", "Add"),
-        _button("remove-note", "Remove note", id="traces-remove-note"),
-        parts.choice(SITE, "Electrode", {}, None),
-        html.Button("Leave it out", id=TOGGLE),
-        _button("report", "Page to report", className="push", hidden=viewer().role != "reviewer"),
+        *(parts.action(text, {"stretch": action}) for action, text in _STRETCH_ACTIONS.items()),
+        parts.kept(view.case.id, parts.entry(NOTE, "Note"), kind="note"),
+        _button("note", "Add", className="action"),
+        _button("remove-note", "Remove note", id="traces-remove-note", className="action"),
+        parts.field("Electrode", electrode),
+        parts.action("Leave it out", TOGGLE),
+        _button("report", "Page to report", className="action push", hidden=viewer().role != "reviewer"),
     ]
 
 
-def config_of(view: CaseView) -> dict[str, Any]:
-    """All that the viewer needs but the samples."""
-    case, result, _ = view
-    detail, length = result.detail, result.detail.protocol.epoch_seconds
-    by_hand = {epoch for ruling in case.review.rulings for epoch in touched_by(ruling, detail.epoch_starts, length)}
+def _electrodes(result: Result) -> Any:
+    faults = result.detail.faults
+    return [{"value": site, "label": f"{site} {faults.get(site, '')}".strip()} for site in result.recording.electrodes]
+
+
+def _config(case: Case, result: Result) -> dict[str, Any]:
+    """Return the canvas's attribute that holds all that the viewer needs but the samples."""
+    detail, ruled_by = result.detail, authors.of_epochs(case)
     epochs = [
         {
             "start": start,
             "state": Reason(state).state if state in REASONS else state,
             "label": traces.state_label(state),
             "isLeftOut": state in REASONS,
-            "isByHand": epoch in by_hand,
+            "isByHand": epoch in ruled_by,
+            "by": authorship.by(ruled_by.get(epoch, "")),
         }
         for epoch, (start, state) in enumerate(zip(detail.epoch_starts, detail.epoch_states, strict=True))
     ]
-    events = [(m.onset, marks.LABELS[m.kind], "finding" if m.kind in marks.FINDINGS else "mark") for m in detail.marks]
-    events += [(cut, marks.LABELS["boundary"], "mark") for cut in detail.cuts]
-    events += [(note.at, note.text, "note") for note in case.notes.time_notes]
-    return {
+    config = {
         "id": case.id,
         "signalKey": case.id + results.cache_key(store(), case, case.review)[:8],
         "revision": case.revision,
@@ -149,27 +165,33 @@ def config_of(view: CaseView) -> dict[str, Any]:
         "electrodes": result.recording.electrodes,
         "averaged": traces.averaged_sites(result),
         "faults": detail.faults,
-        "epochSeconds": length,
+        "epochSeconds": detail.protocol.epoch_seconds,
         "epochs": epochs,
-        "events": [{"at": at, "text": text, "kind": kind} for at, text, kind in sorted(events, key=lambda e: e[0])],
+        "events": sorted(_events(case, result), key=lambda event: event["at"]),
     }
+    return {"data-config": json.dumps(config)}
+
+
+def _events(case: Case, result: Result) -> list[dict[str, Any]]:
+    events: list[dict[str, Any]] = []
+    for mark in result.detail.marks:
+        kind = "finding" if mark.kind in marks.FINDINGS else "mark"
+        events.append({"at": mark.onset, "text": marks.LABELS[mark.kind], "kind": kind})
+    for cut in result.detail.cuts:
+        events.append({"at": cut, "text": marks.LABELS["boundary"], "kind": "mark"})
+    for number, note in enumerate(case.notes.time_notes):
+        event = {"at": note.at, "text": authorship.with_author(note.text, note.author), "kind": "note"}
+        is_another_s = note.author != viewer().name and authorship.by(note.author)
+        if is_another_s and authors.may_take_back(store(), viewer(), note.author):
+            event["question"] = f"Remove this note by {note.author}?\n\n{clock(note.at)} {note.text}"
+        events.append(event | {"number": number})
+    return events
 
 
 def register(dash: Dash) -> None:
-    dash.clientside_callback(parts.in_browser("showTraces"), Input(CONFIG, "data"))
-
-    @dash.callback(
-        Output(CONFIG, "data"),
-        Output(SITE, "options"),
-        Output(TOGGLE, "children"),
-        Input(CASE_KEY, "data"),
-        Input(SITE, "value"),
+    dash.clientside_callback(
+        parts.in_browser("electrodeAction"), Output(TOGGLE, "children"), Input(SITE, "value"), Input(SITE, "options")
     )
-    def describe(case_key: CaseKey, site: str | None) -> tuple[Any, ...]:
-        view = current_view(case_key)
-        faults, sites = view.result.detail.faults, view.result.recording.electrodes
-        options = [{"value": name, "label": f"{name} {faults.get(name, '')}".strip()} for name in sites]
-        return config_of(view), options, "Restore it" if site in faults else "Leave it out"
 
     @dash.callback(
         Input({"stretch": ALL}, "n_clicks"),
@@ -181,33 +203,38 @@ def register(dash: Dash) -> None:
     def rule_on_stretch(_clicks: list[int], start: str, stop: str, case_key: CaseKey) -> None:
         if parts.was_clicked():
             with editing(case_key) as editor:
-                overrule.rule_on_stretch(editor, ctx.triggered_id["stretch"], _seconds(start), _seconds(stop))
+                editor.rule_on_stretch(ctx.triggered_id["stretch"], _seconds(start), _seconds(stop))
 
     @dash.callback(Input(TOGGLE, "n_clicks"), State(SITE, "value"), CURRENT, prevent_initial_call=True)
     def rule_on_electrode(clicks: int | None, site: str, case_key: CaseKey) -> None:
         if clicks:
             with editing(case_key) as editor:
-                overrule.rule_on_electrode(editor, site)
+                editor.rule_on_electrode(site)
 
-    @dash.callback(Input(REQUEST, "data"), State(NOTE, "value"), CURRENT, prevent_initial_call=True)
-    def at_this_place(request: dict[str, Any] | None, note: str | None, case_key: CaseKey) -> None:
-        if not request:
-            return
-        with editing(case_key) as editor:
-            if request["action"] == "note":
-                editor.add_time_note(request["at"], note or "")
-            elif request["action"] == "remove-note":
-                editor.remove_time_note(request["number"])
-            else:
-                editor.draft(trace_page={key: request[key] for key in ("start", "montage", "cleaned")})
-        if request["action"] == "note":
+    @dash.callback(Input(ADD_NOTE, "data"), State(NOTE, "value"), CURRENT, prevent_initial_call=True)
+    def add_note(request: dict[str, Any] | None, text: str | None, case_key: CaseKey) -> None:
+        if request:
+            with editing(case_key) as editor:
+                editor.add_time_note(request["at"], text or "")
             set_props(NOTE, {"value": ""})
-        elif request["action"] == "report":
-            parts.tell(f"The report will show 10 s from {clock(request['start'])}, at a gain that fits the page.")
+
+    @dash.callback(Input(REMOVE_NOTE, "data"), CURRENT, prevent_initial_call=True)
+    def remove_note(request: dict[str, Any] | None, case_key: CaseKey) -> None:
+        if request:
+            # The number counts among the notes that the viewer drew, so their revision is the one that counts.
+            with editing(case_key | {"revision": request["revision"]}) as editor:
+                editor.remove_time_note(request["number"])
+
+    @dash.callback(Input(TO_REPORT, "data"), CURRENT, prevent_initial_call=True)
+    def choose_page(request: dict[str, Any] | None, case_key: CaseKey) -> None:
+        if request:
+            page = {key: request[key] for key in ("start", "montage", "cleaned")}
+            drafts.write(store(), viewer(), case_key["id"], trace_page=page)
+            parts.tell(f"Your report will show 10 s from {clock(request['start'])}, at a gain that fits the page.")
 
 
 def _seconds(typed: str | None) -> float:
-    """'1.30' is refused: it may mean 1:30."""
-    if found := re.fullmatch(r"(\d{1,5}):(\d{1,2}(?:\.\d)?)|(\d{1,6})", (typed or "").strip()):
+    """Return a typed time in seconds. '1.30' and '1:3' are refused, since either may mean 1:30."""
+    if found := re.fullmatch(r"(\d{1,5}):([0-5]\d(?:\.\d)?)|(\d{1,6})", (typed or "").strip()):
         return 60 * int(found[1] or 0) + float(found[2] or found[3])
     raise EegdashError("Drag over a stretch, or give its start and end as minutes and seconds, such as 1:30.")

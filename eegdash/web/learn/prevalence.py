@@ -57,8 +57,8 @@ LESSON = Lesson(
     question="Should everyone over 60 be screened?",
     answer="Not with this. Among people with no memory problem, most AD-like results would be false alarms.",
     controls=[
-        Slider("surgery", "AD at the surgery (%)", low=1, high=30, step=1, default=5),
-        Slider("clinic", "AD at the memory clinic (%)", low=10, high=80, step=5, default=50),
+        Slider("surgery", "AD at the surgery (%)", low=1, high=99, step=1, default=5),
+        Slider("clinic", "AD at the memory clinic (%)", low=1, high=99, step=1, default=50),
         Slider("threshold", "Threshold", low=0, high=100, step=1, default=reading_a_test.MIDDLE),
     ],
     grid='"surgery" "clinic"',

@@ -1,0 +1,104 @@
+// An action is a callback that changes something. They go one at a time, and a double click is one action.
+import { closest, halfTyped, idInPage, REDRAW, redraw, tell } from "./dash.js";
+import * as drafts from "./drafts.js";
+import * as typed from "./typed.js";
+
+export const HALF_TYPED_DATE = "The recording date is incomplete: finish it or clear it, then try again.";
+
+/** The action that is on its way, or whose page is. @type {{ path: string, isAnswered: boolean } | null} */
+let pending = null;
+/** For each case, the revision that this tab's last action left it at. @type {Map<string, number>} */
+const savedRevisions = new Map();
+
+export function start() {
+  globalThis.addEventListener("click", guardClick, true);
+  for (const type of ["popstate", "_dashprivate_pushstate"]) globalThis.addEventListener(type, showBusy);
+}
+
+const isBusy = () => pending?.path === location.pathname;
+
+function showBusy() {
+  document.body.classList.toggle("busy", isBusy());
+}
+
+/** @param {MouseEvent} event */
+function guardClick(event) {
+  const button = closest(event, ".action");
+  // A second click may land on what the first one drew, such as the next case's link to the one after.
+  const isSecondClick = event.detail > 1 && closest(event, ".action, a");
+  const question = button?.dataset.confirm;
+  if (isSecondClick || (button && isBusy()) || (question && !confirm(question))) {
+    event.preventDefault();
+    event.stopPropagation();
+  }
+}
+
+/** Return whether a callback is an action: one that draws nothing itself. @param {CallbackRequest} asked */
+export function isAction(asked) {
+  return ![asked.outputs ?? []].flat().length;
+}
+
+/**
+ * Send an action and return its answer, or null if it was held back.
+ * @param {CallbackRequest} asked @param {CaseKey | undefined} key @param {() => Promise<CallbackAnswer | null>} send
+ */
+export async function run(asked, key, send) {
+  const state = (asked.state ?? []).flat();
+  if (!wasPressed(asked) || isBusy() || !isComplete(state)) return null;
+  if (key && key.revision < (savedRevisions.get(key.id) ?? 0)) {
+    redraw(); // it repeats an action that has worked, from a page that does not show that yet
+    return null;
+  }
+  const own = { path: location.pathname, isAnswered: false };
+  pending = own;
+  showBusy();
+  let answer = null;
+  try {
+    await drafts.save();
+    answer = await send();
+    if (key && answer) noteSaved(key, state, answer);
+    return answer;
+  } finally {
+    own.isAnswered = true;
+    const pageFollows = isBusy() && (answer?.sideUpdate?.[REDRAW] || answer?.sideUpdate?.address);
+    if (pending === own && !pageFollows) pageIsDrawn();
+  }
+}
+
+export function pageIsDrawn() {
+  const own = pending;
+  // Dash needs a moment to put the answer on the screen.
+  setTimeout(() => {
+    if (own?.isAnswered && pending === own) pending = null;
+    showBusy();
+  }, 50);
+}
+
+/** Dash also runs a callback when its button first appears. @param {CallbackRequest} asked */
+function wasPressed(asked) {
+  return asked.inputs.flat().some(({ id, property, value }) => {
+    return value && asked.changedPropIds.includes(`${idInPage(id)}.${property}`);
+  });
+}
+
+/** @param {DashValue[]} state */
+function isComplete(state) {
+  const box = halfTyped(state.map(({ id }) => idInPage(id)));
+  if (box) {
+    tell(HALF_TYPED_DATE, { problem: true });
+    box.focus();
+  }
+  return !box;
+}
+
+/** @param {CaseKey} key @param {DashValue[]} state @param {CallbackAnswer} answer */
+function noteSaved(key, state, answer) {
+  const saved = /** @type {{ saved?: number | null } | undefined} */ (answer.sideUpdate?.[REDRAW]?.data)?.saved;
+  if (typeof saved !== "number") return;
+  savedRevisions.set(key.id, saved);
+  document.dispatchEvent(new CustomEvent("eegdash-saved", { detail: key.id })); // for the viewer
+  for (const { id, value } of state) {
+    const hasNewerText = !typed.forgetIfSent(key.id, idInPage(id), value);
+    if (hasNewerText) delete answer.sideUpdate?.[idInPage(id)]; // or emptying the box would take it
+  }
+}

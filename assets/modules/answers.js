@@ -1,0 +1,87 @@
+// The address decides the case. Every callback passes through here, and an answer about another case is dropped.
+import * as actions from "./actions.js";
+import { paragraph, REDRAW, redraw, setProps, tell } from "./dash.js";
+import { request } from "./session.js";
+import * as typed from "./typed.js";
+
+const DRAWS_THE_PAGE = "page.children";
+let newestDrawing = 0;
+
+/** Return the answer that tells Dash to change nothing. */
+const nothing = () => new Response(null, { status: 204 });
+const addressedCase = () => location.pathname.match(/^\/cases\/([^/]+)/)?.[1];
+
+export function start() {
+  // Dash's links announce a new address with the second event.
+  for (const type of ["popstate", "_dashprivate_pushstate"]) globalThis.addEventListener(type, clearOtherCase);
+}
+
+/** Take a case off the screen as soon as the address leaves it, however long the next page takes. */
+function clearOtherCase() {
+  const shown = document.querySelector("[data-case]")?.getAttribute("data-case");
+  if (shown && shown !== addressedCase()) {
+    setProps("page", { children: paragraph({ children: "Loading…", id: "loading", className: "quiet" }) });
+  } else if (document.getElementById("loading")) {
+    setTimeout(redraw); // after a quick Back, Dash may see no change of address
+  }
+}
+
+/** @type {typeof fetch} */
+export function fetchCallback(address, options) {
+  /** @type {CallbackRequest} */
+  const asked = JSON.parse(String(/** @type {RequestInit} */ (options).body));
+  const send = () => request(address, options);
+  return asked.output.includes(DRAWS_THE_PAGE) ? drawPage(send) : runOnPage(asked, send);
+}
+
+/** @param {() => Promise<Response>} send */
+async function drawPage(send) {
+  const [number, path, askedAt] = [++newestDrawing, location.pathname, Date.now()];
+  try {
+    const answer = await read(await send());
+    if (!answer || number !== newestDrawing || path !== location.pathname) return nothing();
+    typed.restore(answer.response?.page?.children, askedAt);
+    return Response.json(answer);
+  } finally {
+    if (number === newestDrawing) actions.pageIsDrawn();
+  }
+}
+
+/** @param {CallbackRequest} asked @param {() => Promise<Response>} send */
+async function runOnPage(asked, send) {
+  const state = (asked.state ?? []).flat();
+  const key = /** @type {CaseKey | undefined} */ (state.find(({ id }) => id === "case-key")?.value);
+  if (key && key.id !== addressedCase()) return nothing();
+  const [path, search, heading] = [location.pathname, location.search, document.querySelector("h1")?.textContent];
+  const isAction = actions.isAction(asked);
+  const answer = isAction ? await actions.run(asked, key, async () => read(await send())) : await read(await send());
+  if (!answer) return nothing();
+  if (path !== location.pathname) {
+    if (isAction) tellFromElsewhere(answer, heading ?? "");
+    return nothing();
+  }
+  if (key && search !== location.search) {
+    // Another tab of the same case: it needs the message and the new revision, but none of this tab's parts.
+    const { toast, address, [REDRAW]: again } = answer.sideUpdate ?? {};
+    return Response.json({ multi: true, response: {}, sideUpdate: { toast, address, [REDRAW]: again } });
+  }
+  return Response.json(answer);
+}
+
+/** @param {Response} response @returns {Promise<CallbackAnswer | null>} */
+async function read(response) {
+  if (response.status === 200) return response.json();
+  if (!response.ok && response.status !== 401) {
+    const refusal = await response.json().catch(() => null);
+    tell(refusal?.error ?? `The server answered with status ${response.status}: try again.`, { problem: true });
+  }
+  return null;
+}
+
+/** Say how an action ended after its page was left, and name that page. */
+function tellFromElsewhere(/** @type {CallbackAnswer} */ answer, /** @type {string} */ heading) {
+  const toast = /** @type {DashComponent | undefined} */ (answer.sideUpdate?.toast?.children);
+  if (!toast) return;
+  const problem = String(toast.props.className).includes("problem");
+  tell(`On the page that you left (${heading}): ${toast.props.children}`, { problem });
+}

@@ -1,0 +1,37 @@
+// What the modules use of Dash's front end, and of its exchange with the server.
+type DashId = string | Record<string, string>;
+type DashProps = Record<string, unknown>;
+
+interface DashValue {
+  id: DashId;
+  property: string;
+  value?: unknown;
+}
+
+interface CallbackRequest {
+  output: string;
+  outputs?: unknown;
+  inputs: (DashValue | DashValue[])[];
+  state?: (DashValue | DashValue[])[];
+  changedPropIds: string[];
+}
+
+interface CallbackAnswer {
+  multi?: boolean;
+  response?: Record<string, DashProps>;
+  sideUpdate?: Record<string, DashProps>;
+}
+
+interface DashComponent {
+  type: string;
+  props: DashProps;
+}
+
+interface CaseKey {
+  id: string;
+  revision: number;
+}
+
+declare const dash_clientside: {
+  set_props(id: DashId, props: DashProps): void;
+};

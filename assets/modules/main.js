@@ -1,0 +1,18 @@
+// Starts the modules. They run before Dash does, so every request passes through them.
+import * as actions from "./actions.js";
+import * as answers from "./answers.js";
+import * as companions from "./companions.js";
+import * as drafts from "./drafts.js";
+import * as numberBoxes from "./number-boxes.js";
+import * as session from "./session.js";
+import * as typed from "./typed.js";
+import * as unsaved from "./unsaved.js";
+
+/** @type {typeof fetch} */
+const guardedFetch = (address, options) => {
+  const isCallback = String(address).includes("/_dash-update-component");
+  return isCallback ? answers.fetchCallback(address, options) : session.request(address, options);
+};
+globalThis.fetch = guardedFetch;
+
+for (const module of [actions, answers, companions, drafts, numberBoxes, typed, unsaved]) module.start();

@@ -1,0 +1,99 @@
+// Every request to the server: whose it is, and what happens when the server or the sign-in has gone.
+import { tell } from "./dash.js";
+
+const UNATTENDED_AFTER_MS = 60_000;
+const USER_HEADER = "X-Eegdash-User";
+const NO_SERVER =
+  "The eegdash server is not answering, so nothing can be saved. Check that it is running, then try again.";
+const plainFetch = globalThis.fetch.bind(globalThis);
+let lastTouched = Date.now();
+
+/** Whom this page was first drawn for. It is blank where there is no sign-in. */
+export let user = "";
+export let isLeavingToSignIn = false;
+
+for (const type of ["pointerdown", "keydown"]) {
+  document.addEventListener(type, () => (lastTouched = Date.now()), true);
+}
+
+function ownHeaders() {
+  /** @type {Record<string, string>} */
+  const headers = { "X-CSRFToken": document.cookie.match(/(?:^|; )_csrf_token=([^;]*)/)?.[1] ?? "" };
+  if (user) headers[USER_HEADER] = user;
+  if (Date.now() - lastTouched > UNATTENDED_AFTER_MS) headers["X-Eegdash-Unattended"] = "1";
+  return headers;
+}
+
+/** What was typed waits in this tab's storage, and returns with the page. */
+function signInAgain() {
+  if (isLeavingToSignIn) return;
+  isLeavingToSignIn = true;
+  location.assign(`/login?next=${encodeURIComponent(location.pathname + location.search)}&expired=1`);
+}
+
+export function signOut(/** @type {HTMLFormElement} */ form) {
+  isLeavingToSignIn = true;
+  form.submit();
+}
+
+/** @type {typeof fetch} */
+export async function request(address, options = {}) {
+  const headers = new Headers(/** @type {RequestInit} */ (options).headers);
+  for (const [name, value] of Object.entries(ownHeaders())) headers.set(name, value);
+  let response;
+  try {
+    response = await plainFetch(address, { ...options, headers });
+  } catch (error) {
+    if (!isLeavingToSignIn) tell(NO_SERVER, { problem: true });
+    throw error;
+  }
+  user ||= response.headers.get(USER_HEADER) ?? "";
+  if (response.status === 401) signInAgain();
+  return response;
+}
+
+/** The server's reason for not doing something, in words for the user. */
+export class Refusal extends Error {
+  /** @param {number} status @param {{ error?: string, no_recording?: boolean } | null} answer */
+  constructor(status, answer) {
+    super(answer?.error ?? `The server refused it (status ${status}).`);
+    this.status = status;
+    this.isNoRecording = Boolean(answer?.no_recording);
+  }
+}
+
+/** @param {string} address @param {unknown} content */
+export async function postJson(address, content) {
+  const headers = { "Content-Type": "application/json" };
+  const response = await request(address, { method: "POST", headers, body: JSON.stringify(content) });
+  const answer = await response.json().catch(() => null);
+  if (!response.ok) throw new Refusal(response.status, answer);
+  return answer;
+}
+
+/**
+ * Send files with a form's fields, and return the answer. Only XMLHttpRequest tells how far an upload has got.
+ * @param {string} address @param {File[]} files @param {Record<string, string>} fields
+ * @param {(share: number) => void} onProgress
+ */
+export function postFiles(address, files, fields, onProgress) {
+  const form = new FormData();
+  for (const [name, value] of Object.entries(fields)) form.append(name, value);
+  for (const file of files) form.append("files", file);
+  return new Promise((resolve, reject) => {
+    const sending = new XMLHttpRequest();
+    sending.open("POST", address);
+    sending.responseType = "json";
+    for (const [name, value] of Object.entries(ownHeaders())) sending.setRequestHeader(name, value);
+    sending.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
+    sending.onerror = () => {
+      reject(new Error("The upload broke off, and nothing was saved. Check that the server is running."));
+    };
+    sending.onload = () => {
+      if (sending.status < 300) return resolve(sending.response);
+      const expired = { error: "Your sign-in has expired, so nothing was saved. Sign in, then send it again." };
+      reject(new Refusal(sending.status, sending.status === 401 ? expired : sending.response));
+    };
+    sending.send(form);
+  });
+}

@@ -1,0 +1,112 @@
+// What is typed into a kept form (parts.kept) stays in this tab's storage until the server has it.
+// So it outlasts a redraw, another page, Back and a new sign-in, and returns only to the same user and case.
+import { closest, idInPage } from "./dash.js";
+import { user } from "./session.js";
+
+/**
+ * @typedef {object} Entry
+ * @property {string} scope a case's id, or "upload"
+ * @property {string} id the field's
+ * @property {unknown} value
+ * @property {unknown} shown what the field held before it was typed into
+ * @property {boolean} isDraft whether drafts.js saves it
+ * @property {number} [savedAt] when drafts.js did
+ * @property {unknown} [theirs] a value that was saved from elsewhere meanwhile
+ */
+
+const FIELDS = ["Input", "Textarea", "RadioItems", "Dropdown"];
+/** What the server last drew in each field, by storage key. @type {Map<string, unknown>} */
+const drawn = new Map();
+/** It raises "change" whenever an entry does. */
+export const changes = new EventTarget();
+
+const prefix = () => `typed ${user} `;
+const keyOf = (/** @type {string} */ scope, /** @type {string} */ id) => `${prefix()}${scope} ${id}`;
+const areSame = (/** @type {unknown} */ one, /** @type {unknown} */ other) => String(one ?? "") === String(other ?? "");
+
+export function start() {
+  document.addEventListener("input", keepInput, true);
+  document.addEventListener("eegdash-choice", (event) => {
+    const { id, value } = /** @type {CustomEvent<DashValue>} */ (event).detail;
+    keep(document.getElementById(idInPage(id)), value);
+  });
+}
+
+/** @param {Event} event */
+function keepInput(event) {
+  const box = event.target;
+  if (!(box instanceof HTMLInputElement || box instanceof HTMLTextAreaElement)) return;
+  if (box.type === "radio") keep(closest(event, ".dash-radioitems"), box.value);
+  else if (!box.validity.badInput) keep(box, box.value); // a half-typed date reads as blank
+}
+
+/** @param {HTMLElement | null} field @param {unknown} value */
+export function keep(field, value) {
+  const scope = field?.closest("[data-keep]")?.getAttribute("data-keep");
+  if (!field || !scope) return;
+  const before = find(scope, field.id);
+  const stored = drawn.get(keyOf(scope, field.id));
+  const isDraft = Boolean(field.closest(".draft"));
+  const entry = { scope, id: field.id, value, isDraft, shown: before ? before.shown : stored, theirs: before?.theirs };
+  if (!isDraft && areSame(value, stored)) forget(entry);
+  else put(entry);
+}
+
+/** @param {string} scope @param {string} id @returns {Entry | null} */
+export function find(scope, id) {
+  return JSON.parse(sessionStorage.getItem(keyOf(scope, id)) ?? "null");
+}
+
+/** Return this user's entries, for every case. @returns {Entry[]} */
+export function entries() {
+  const keys = Object.keys(sessionStorage).filter((key) => key.startsWith(prefix()));
+  return keys.map((key) => JSON.parse(sessionStorage[key]));
+}
+
+/** @param {Entry} entry */
+export function put(entry) {
+  sessionStorage.setItem(keyOf(entry.scope, entry.id), JSON.stringify(entry));
+  changes.dispatchEvent(new Event("change"));
+}
+
+/** @param {Entry} entry */
+export function forget(entry) {
+  sessionStorage.removeItem(keyOf(entry.scope, entry.id));
+  changes.dispatchEvent(new Event("change"));
+}
+
+/** Let go of a value that the server has saved. Return false if something newer was typed meanwhile. */
+export function forgetIfSent(/** @type {string} */ scope, /** @type {string} */ id, /** @type {unknown} */ sent) {
+  const entry = find(scope, id);
+  if (!entry) return true;
+  if (areSame(entry.value, sent)) forget(entry);
+  else put({ ...entry, shown: sent });
+  return areSame(entry.value, sent);
+}
+
+/**
+ * Write the kept values into a page that the server has drawn, before Dash shows it.
+ * @param {unknown} node @param {number} askedAt when the page was asked for @param {DashProps} [form]
+ */
+export function restore(node, askedAt, form) {
+  if (Array.isArray(node)) {
+    for (const child of node) restore(child, askedAt, form);
+  } else if (node && typeof node === "object" && "props" in node) {
+    const { type, props } = /** @type {DashComponent} */ (node);
+    if (form && FIELDS.includes(type)) restoreField(props, askedAt, form);
+    restore(props.children, askedAt, props["data-keep"] ? props : form);
+  }
+}
+
+/** @param {DashProps} field @param {number} askedAt @param {DashProps} form */
+function restoreField(field, askedAt, form) {
+  const [scope, id] = [String(form["data-keep"]), idInPage(/** @type {DashId} */ (field.id))];
+  const stored = field.value ?? "";
+  drawn.set(keyOf(scope, id), stored);
+  const entry = find(scope, id);
+  if (!entry) return;
+  const pageHasIt = entry.savedAt ? entry.savedAt < askedAt : areSame(entry.value, stored);
+  if (pageHasIt) return forget(entry);
+  if (!entry.isDraft && !areSame(entry.shown, stored)) put({ ...entry, shown: stored, theirs: stored });
+  if (!form.disabled) field.value = entry.value; // a signed case shows what was signed
+}

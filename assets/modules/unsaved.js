@@ -1,0 +1,77 @@
+// Says what in a kept form is not saved yet, and asks before the tab is closed on it.
+import { closest, labelOf, onDrawn, redraw } from "./dash.js";
+import * as drafts from "./drafts.js";
+import { isLeavingToSignIn } from "./session.js";
+import * as typed from "./typed.js";
+
+export function start() {
+  onDrawn(show);
+  typed.changes.addEventListener("change", show);
+  document.addEventListener("click", (event) => {
+    const form = closest(event, ".unsaved .discard")?.closest("[data-keep]");
+    if (!form) return;
+    entriesOf(form).filter(({ isDraft }) => !isDraft).forEach(typed.forget);
+    redraw();
+  });
+  globalThis.addEventListener("beforeunload", (event) => {
+    const wouldLose = drafts.unsent().length || document.querySelector(".unsaved .discard, .tabs .has-unsaved");
+    if (wouldLose && !isLeavingToSignIn) event.preventDefault();
+  });
+}
+
+/** @param {Element} form */
+function entriesOf(form) {
+  return typed.entries().filter(({ scope, id }) => {
+    return scope === form.getAttribute("data-keep") && document.getElementById(id)?.closest("[data-keep]") === form;
+  });
+}
+
+function show() {
+  for (const place of document.querySelectorAll(".unsaved")) {
+    const form = place.closest("[data-keep]");
+    if (form instanceof HTMLFieldSetElement) showIn(place, form);
+  }
+  const caseId = document.querySelector("[data-case]")?.getAttribute("data-case");
+  const link = document.querySelector(".tabs a[href$='tab=notes']");
+  link?.classList.toggle(
+    "has-unsaved",
+    typed.entries().some(({ scope, id }) => scope === caseId && /^notes-/.test(id)),
+  );
+}
+
+/** @param {Element} place @param {HTMLFieldSetElement} form */
+function showIn(place, form) {
+  const entries = entriesOf(form);
+  const waiting = entries.filter(({ isDraft }) => !isDraft);
+  const lines = [...aboutDraft(form, entries.filter(({ isDraft }) => isDraft)), ...aboutWaiting(form, waiting)];
+  for (const { id, theirs } of entries.filter((entry) => entry.theirs !== undefined)) {
+    lines.push(`${labelOf(id)} was meanwhile saved from elsewhere as “${theirs}”. What you typed replaces that.`);
+  }
+  if (place.getAttribute("data-says") === lines.join()) return;
+  place.setAttribute("data-says", lines.join());
+  place.replaceChildren(...lines.map((text) => Object.assign(document.createElement("p"), { textContent: text })));
+  if (waiting.length) {
+    // A link, since a button would be disabled with the form of a signed case.
+    const discard = Object.assign(document.createElement("a"), { className: "discard", textContent: "Discard" });
+    Object.assign(discard, { role: "button", tabIndex: 0 });
+    discard.addEventListener("keydown", ({ key }) => ["Enter", " "].includes(key) && discard.click());
+    place.append(discard);
+  }
+}
+
+/** @param {HTMLFieldSetElement} form @param {typed.Entry[]} entries */
+function aboutDraft(form, entries) {
+  if (!form.querySelector(".draft")) return [];
+  if (!entries.length) return ["Your draft is saved as you type."];
+  if (entries.every(({ savedAt }) => savedAt)) return ["Your draft is saved."];
+  const refusal = drafts.refusals.get(form.dataset.keep ?? "");
+  return [refusal ? `Your draft is not saved. ${refusal}` : "Saving your draft…"];
+}
+
+/** @param {HTMLFieldSetElement} form @param {typed.Entry[]} entries */
+function aboutWaiting(form, entries) {
+  if (!entries.length) return [];
+  if (!form.disabled) return [`Not saved yet: ${entries.map(({ id }) => labelOf(id)).sort().join(", ")}.`];
+  const texts = entries.map(({ id, value }) => `${labelOf(id)}: “${value}”`);
+  return [`The case was signed before you saved this, so it is not in the report. ${texts.join("; ")}.`];
+}

@@ -1,0 +1,61 @@
+"""What the pages send beside their callbacks: a draft as it is typed, late details, and a missing file."""
+
+from collections.abc import Collection
+from typing import cast
+
+from flask import Blueprint, Response, jsonify, request
+
+from eegdash.cases import drafts
+from eegdash.cases.editing import edit
+from eegdash.cases.records import printable
+from eegdash.errors import EegdashError, ForbiddenError
+from eegdash.web.api import NOTE_FIELDS
+from eegdash.web.case.report import OPINION_FIELDS
+from eegdash.web.site import site, store, viewer
+from eegdash.web.uploads import StreamingRequest
+
+routes = Blueprint("saving", __name__, url_prefix="/save")
+
+
+@routes.post("/<case_id>/draft")
+def draft(case_id: str) -> Response:
+    """Save the typed fields. Answer with any text that this replaced and that the page had never shown."""
+    typed, shown = _texts("typed", OPINION_FIELDS), _texts("shown", OPINION_FIELDS)
+    before = drafts.write(store(), viewer(), case_id, **typed)
+    replaced = {}
+    for name, text in typed.items():
+        stored = getattr(before, name)
+        if stored and stored not in (printable(text), printable(shown.get(name, ""))):
+            replaced[name] = stored
+    return jsonify(replaced=replaced)
+
+
+@routes.post("/<case_id>/details")
+def details(case_id: str) -> Response:
+    """Save details that were typed while the recording was still being uploaded."""
+    with edit(store(), viewer(), case_id, _revision()) as editor:
+        editor.note(reviewed=None, **_texts("typed", NOTE_FIELDS))
+    return jsonify(revision=editor.case.revision)
+
+
+@routes.post("/<case_id>/files")
+def files(case_id: str) -> Response:
+    if site().is_demo:
+        raise ForbiddenError("This is a demonstration server, and accepts no uploads.")
+    with edit(store(), viewer(), case_id, _revision()) as editor:
+        if not (parts := cast(StreamingRequest, request).parts()):
+            raise EegdashError("No file was sent: choose the missing file.")
+        editor.add_files(parts)
+    return jsonify(revision=editor.case.revision)
+
+
+def _revision() -> int:
+    return request.args.get("revision", -1, type=int)
+
+
+def _texts(part: str, allowed: Collection[str]) -> dict[str, str]:
+    body = request.get_json(silent=True)
+    fields = body.get(part) if isinstance(body, dict) else None
+    if not (isinstance(fields, dict) and all(name in allowed and isinstance(fields[name], str) for name in fields)):
+        raise EegdashError("The page sent something that cannot be saved: reload it.")
+    return fields
