@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-import pytest
 from playwright.sync_api import Error, expect
 
 from eegdash.simulation import synthetic
@@ -18,12 +17,13 @@ SEED, STEPS = 2, 100
 # Each patient's traces carry a wave of their own, by which the test knows them.
 WAVES = {"ALDER": 4, "BIRCH": 9, "CEDAR": 14}
 ON_SCREEN = """() => {
-    const row = document.getElementById("traces-page") && eegdash.viewer.drawn?.rows.find(({ name }) => name === "Fz–Cz");
-    const links = [...document.querySelectorAll("main a:not(.push)")].map((link) => link.href.match(/cases\\/(\\w+)/)?.[1]);
+    const drawn = document.getElementById("traces-page") && eegdash.viewer.drawn;
+    const row = drawn?.rows.find(({ name }) => name === "Fz–Cz");
+    const links = [...document.querySelectorAll("main a:not(.push)")];
     return {
         address: location.pathname,
         heading: document.querySelector(".case-head h1")?.textContent,
-        links: links.filter(Boolean),
+        links: links.map(({ href }) => href.match(/cases.([0-9a-f]{16})/)?.[1]).filter(Boolean),
         typed: [...document.querySelectorAll("main textarea, main input")].map((box) => box.value).join(" "),
         crossings: row?.samples.filter((value, n) => value > 0 && row.samples[n - 1] <= 0).length,
         toast: document.querySelector(".toast")?.textContent ?? "",
