@@ -5,13 +5,19 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 export DENO_NO_UPDATE_CHECK := 1
 
-.PHONY: run test kernels lint references evidence docs screenshots benchmark requirements
+.PHONY: run test quick kernels lint references evidence docs screenshots benchmark requirements
 
 run: .venv/runs
 	$(BIN)/python -m eegdash serve $(OPTIONS)
 
 test: lint kernels
 	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder --durations 15
+
+# No browser, no other server, no real recording: for everyday work.
+quick: kernels
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist loadfile --quick
 
 kernels: .venv/tests
 	$(BIN)/python -c "from eegdash.jobs.worker import warm_up; warm_up()"

@@ -9,9 +9,20 @@
   const RUN_IN = 6;
   const NOTCH_Q = 15;
 
+  // While a worker makes the traces, the server answers 202. It is asked again for as long as `onWait` gives true.
+  async function fetchWhenMade(address, onWait) {
+    let response = await fetch(address);
+    while (response.status === 202) {
+      const { waiting } = await response.json();
+      if (!onWait(waiting)) throw new Error(waiting);
+      response = await fetch(address);
+    }
+    return response;
+  }
+
   class Samples {
-    constructor({ id, hz, window: [first, last] }, names, onArrival) {
-      Object.assign(this, { id, hz, first, names, onArrival, minutes: Math.ceil((last - first) / CHUNK_SECONDS) });
+    constructor({ id, hz, window: [first, last] }, names, onArrival, onWait) {
+      Object.assign(this, { id, hz, first, names, onArrival, onWait, minutes: Math.ceil((last - first) / CHUNK_SECONDS) });
       this.chunks = new Map();
     }
 
@@ -28,7 +39,7 @@
 
     request(key, signal, minute) {
       const entry = {};
-      fetch(`/download/${this.id}/samples?minute=${minute}&signal=${signal}`)
+      fetchWhenMade(`/download/${this.id}/samples?minute=${minute}&signal=${signal}`, this.onWait)
         .then(async (response) => {
           if (!response.ok) throw new Error((await response.json()).error);
           entry.values = new Float32Array(await response.arrayBuffer());
@@ -139,5 +150,5 @@
     });
   }
 
-  shared.signal = { Samples, page };
+  shared.signal = { Samples, page, fetchWhenMade };
 })();

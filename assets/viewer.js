@@ -239,13 +239,18 @@
 
   async function fetchSource(config) {
     const own = (viewer.source = { key: config.signalKey });
+    const onWait = (text) => {
+      const isWanted = current("source") === own;
+      if (isWanted) say("place", text);
+      return isWanted;
+    };
     const onArrival = (error) => viewer.source === own && redraw(error);
-    const [response] = await Promise.all([fetch(`/download/${config.id}/overview`), measuring]);
+    const [response] = await Promise.all([shared.signal.fetchWhenMade(`/download/${config.id}/overview`, onWait), measuring]);
     const overview = await response.json();
     if (!response.ok) throw new Error(overview.error);
     own.overview = overview;
     own.image = shared.draw.spectrogramImage(overview.spectrogram);
-    own.samples = new shared.signal.Samples(config, [...config.electrodes, ...overview.extras], onArrival);
+    own.samples = new shared.signal.Samples(config, [...config.electrodes, ...overview.extras], onArrival, onWait);
   }
 
   function mount(config) {

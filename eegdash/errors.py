@@ -41,6 +41,14 @@ class NotFoundError(EegdashError):
     """No such case, or none that this viewer may see."""
 
 
+class DamagedCaseError(EegdashError):
+    """A case's stored record cannot be read."""
+
+
+class NotReadyError(EegdashError):
+    """A worker has yet to make what was asked for."""
+
+
 class ConflictError(EegdashError):
     """The case is not in the state that a change assumed."""
 

@@ -13,14 +13,17 @@ from eegdash.analysis.model import Analysis
 from eegdash.analysis.protocol import STANDARD, Protocol, protocol_named
 from eegdash.analysis.run import measure
 from eegdash.errors import EegdashError, RecordingError
+from eegdash.findings import Finding
 from eegdash.recording import marks
 from eegdash.recording.electrodes import FULL_LAYOUT, LAYOUTS
 from eegdash.recording.files import FileSet, beside
 from eegdash.recording.model import ReadOptions, Recording
 from eegdash.recording.read import read_raw, read_recording
 from eegdash.reference import library
-from eegdash.reference.schema import Reference
-from eegdash.scoring.assess import Circumstances, assess
+from eegdash.reference.schema import Model, Reference
+from eegdash.scoring import assembling
+from eegdash.scoring.assess import Assessment, Circumstances, assess, model_for
+from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.result import Result
 from eegdash.settings import load_settings
 
@@ -116,9 +119,10 @@ def read(source: Input, plan: Plan) -> Recording:
     return recording.on_layout(plan.layout)
 
 
-def timeline_of(source: Input, plan: Plan) -> Timeline:
-    """The traces alone, without the cost of measuring them."""
-    return _clean(read(source, plan), plan).timeline
+def cleaned(source: Input, plan: Plan) -> tuple[tuple[str, ...], Cleaned]:
+    """Return the electrodes and their traces, without the cost of measuring them."""
+    recording = read(source, plan)
+    return recording.electrodes, _clean(recording, plan)
 
 
 def run(source: Input, plan: Plan, progress: Callable[[float], None] = lambda _share: None) -> Analysed:
@@ -140,8 +144,23 @@ def reference_for(analysis: Analysis, own: Reference | None) -> Reference | None
     return library.matching(analysis.facts.protocol, analysis.facts.layout, own)
 
 
+def assessment_of(
+    averaged: AveragedMarkers,
+    given: Circumstances,
+    own: Reference | None = None,
+    *,
+    model: Model | Finding | None = None,
+) -> Assessment:
+    """Assess a recording as the product does. Cross-validation passes a `model` that was fitted without the person."""
+    if model is not None:
+        return assess(averaged, model, given)
+    reference = reference_for(averaged.analysis, own)
+    return assess(averaged, model_for(averaged, reference), given, reference, own)
+
+
 def result_of(name: str, analysis: Analysis, given: Circumstances, own: Reference | None = None) -> Result:
-    return assess(name, analysis, reference_for(analysis, own), given, own=own)
+    averaged = AveragedMarkers.of(analysis, given.rulings)
+    return assembling.result_of(name, averaged, assessment_of(averaged, given, own), reference_for(analysis, own))
 
 
 def _clean(recording: Recording, plan: Plan) -> Cleaned:

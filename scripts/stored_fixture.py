@@ -68,7 +68,7 @@ def add_cases(store: Store) -> dict[str, str]:
     with edit(store, REVIEWER, ids["signed"], 1) as editor:
         editor.add_time_note(12, "A note")
         editor.draft(stance="disagrees", impression="A comment", advice="Some advice")
-        editor.sign_off("", lambda case: sources.report_of_case(store, REVIEWER, case))
+        editor.sign_off("", lambda case: sources.signed_copy(store, REVIEWER, case))
     return ids
 
 

@@ -1,6 +1,7 @@
 import io
 import os
 from contextlib import ExitStack, closing
+from pathlib import Path
 from types import SimpleNamespace
 
 import mne
@@ -14,11 +15,13 @@ from eegdash.web.site import Site
 from scripts.live import chromium, chromium_path
 from tests import services
 from tests.shared import person
+from tests.sites import make_traces_on_demand
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 
+QUICK = ("measures/",)
 LONGEST_FIRST = (
     "test_windows.py",
     "test_real_cohorts.py",
@@ -28,8 +31,19 @@ LONGEST_FIRST = (
 )
 
 
-def pytest_collection_modifyitems(items):
-    """So that no long file is left to run by itself at the end."""
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the tests that are slow or need another program")
+
+
+def is_quick(item):
+    name = item.path.relative_to(Path(__file__).parent).as_posix()
+    return name.startswith(QUICK) and "PostgreSQL" not in item.name and "browser" not in item.fixturenames
+
+
+def pytest_collection_modifyitems(config, items):
+    """Put the long files first, so that none is left to run by itself at the end."""
+    if config.getoption("--quick"):
+        items[:] = filter(is_quick, items)
     items.sort(key=lambda item: item.path.name not in LONGEST_FIRST)
 
 
@@ -66,7 +80,7 @@ def store(request, tmp_path):
         if request.param != "one PC":
             redis = stack.enter_context(services.Redis())
             chosen = {"redis_url": redis.url, "database_url": request.getfixturevalue("new_database")()}
-        yield stack.enter_context(closing(Store(Settings(data_dir=tmp_path / "data", **chosen))))
+        yield make_traces_on_demand(stack.enter_context(closing(Store(Settings(data_dir=tmp_path / "data", **chosen)))))
 
 
 @pytest.fixture
@@ -81,6 +95,7 @@ def make_app(tmp_path, monkeypatch):
         def make(host="127.0.0.1", **chosen):
             app = create_server(Settings(data_dir=tmp_path / "data", **chosen), host=host)
             stack.callback(app.extensions["eegdash"].close)
+            make_traces_on_demand(app.extensions["eegdash"].store)
             return app
 
         yield make

@@ -6,7 +6,7 @@ import re
 from eegdash.cases import access, accounts, intake
 from eegdash.cases.access import LOCAL
 from eegdash.cases.records import Notes, Review
-from eegdash.jobs import worker
+from eegdash.jobs import trace_queue, worker
 from eegdash.recording.files import Part
 from eegdash.simulation import synthetic
 
@@ -20,6 +20,12 @@ def edf_bytes(slowing=0.6, seconds=40, seed=0):
 def run_jobs(store):
     while worker.run_next(store, "test"):
         pass
+
+
+def make_traces_on_demand(store):
+    """In place of a worker, for a test that reads missing traces in its own thread."""
+    store.announce_job = lambda: trace_queue.count_waiting(store) and worker.run_next(store, "test")
+    return store
 
 
 def add_case(store, content=None, viewer=LOCAL, *, run=True, **notes):

@@ -3,22 +3,24 @@
 import json
 import shutil
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 from flask import g
 
 import eegdash
+from eegdash.analysis import protocol
+from eegdash.analysis.markers import MARKERS
 from eegdash.cases import access, accounts, backup, traces
 from eegdash.cases.editing import edit, signatures, signed_report
 from eegdash.cases.store import Store
 from eegdash.reference import library
-from eegdash.report.sources import report_of_case
 from eegdash.settings import Settings
 from eegdash.web.case import page
 from scripts.stored_fixture import CLINICIAN, PASSWORD, REVIEWER, small_edf
 from tests.pdfs import pdf_pages
 from tests.shared import ROOT
-from tests.sites import add_case, post_case, run_jobs, store_of
+from tests.sites import add_case, make_traces_on_demand, post_case, run_jobs, store_of
 
 RELEASES = sorted((ROOT / "tests" / "stored").iterdir())
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -44,7 +46,7 @@ def assert_whole(store, release):
     assert signed.signed.opinion.stance == (None if release == FIRST else "disagrees")
     assert [each.opinion for each in signatures(store, signed)] == [signed.signed.opinion]
     assert (cases["new"].signed, signed.notes.comment) == (None, "A comment")
-    assert traces.read(store, signed, 0, 10).recorded.shape == (8, 2560)
+    assert traces.read(store, signed, 0, 10).excerpt.recorded.shape == (8, 2560)
     assert "signed off" in [line.action for line in access.audit_trail(store, "0001")]
     assert accounts.sign_in(store, CLINICIAN.name, PASSWORD, "127.0.0.1")
 
@@ -58,7 +60,7 @@ def assert_whole(store, release):
 @each_release
 def test_a_data_folder(release, tmp_path):
     with closing(Store(Settings(data_dir=shutil.copytree(release / "data", tmp_path / "data")))) as store:
-        assert_whole(store, release)
+        assert_whole(make_traces_on_demand(store), release)
 
 
 @each_release
@@ -101,16 +103,34 @@ def test_a_site_s_first_reference_selects_its_protocol_and_goes_on_scoring(make_
     assert eegdash.analyse(tmp_path / "a.edf", reference=FIRST / "reference.json").score.value == 3.5
 
 
-def test_every_tab_and_a_new_report_open_on_what_the_first_release_stored(make_app, tmp_path):
-    shutil.copytree(FIRST / "data", tmp_path / "data")
-    app, ids = make_app(), json.loads((FIRST / "expected.json").read_text())["ids"]
-    with app.test_request_context():
-        g.viewer = REVIEWER
-        drawn = {tab: str(page.render(ids["signed"], {"tab": tab})) for tab in page.TABS}
-        assert report_of_case(store_of(app), REVIEWER, access.find(store_of(app), REVIEWER, ids["new"])).startswith(
-            b"%PDF"
-        )
-    assert drawn["summary"].index("A comment") < drawn["summary"].index("id='verdict'")
-    assert "before the background was measured" in drawn["background"]
-    served = app.test_client().get(f"/api/v1/cases/{ids['signed']}").json
-    assert (served["opinion"]["stance"], served["opinion"]["impression"]) == (None, "A comment")
+@each_release
+def test_every_tab_and_export_opens_on_what_was_stored_even_after_a_marker_is_added(
+    release, make_app, tmp_path, monkeypatch
+):
+    monkeypatch.setitem(MARKERS, "added_later", replace(MARKERS["sample_entropy"], key="added_later"))
+    shutil.copytree(release / "data", tmp_path / "data")
+    app, ids = make_app(), json.loads((release / "expected.json").read_text())["ids"]
+    client = app.test_client()
+    for name, case_id in ids.items():
+        with app.test_request_context():
+            g.viewer = REVIEWER
+            drawn = {tab: str(page.render(case_id, {"tab": tab})) for tab in page.TABS}
+        paths = [f"/api/v1/cases/{case_id}/{export}" for export in ("report.pdf", "fhir")]
+        paths += [f"/download/{case_id}/{export}" for export in ("markers.csv", "overview", "samples")]
+        assert [client.get(path).status_code for path in paths] == [409 if name == "failed" else 200] * len(paths)
+        if name == "signed":
+            assert drawn["summary"].index("A comment") < drawn["summary"].index("id='verdict'")
+            assert ("before the background was measured" in drawn["background"]) == (release == FIRST)
+    assert "A comment" in client.get("/download/cases.csv").text
+    served = client.get(f"/api/v1/cases/{ids['signed']}").json
+    assert served["opinion"]["impression"] == "A comment"
+    assert {each["text"] for each in served["result"]["findings"]} >= set(served["result"]["quality"]["notes"])
+
+
+def test_a_stored_result_keeps_its_method_when_the_method_moves_on(tmp_path, monkeypatch):
+    release = ROOT / "tests" / "stored" / "1.1.0"
+    monkeypatch.setattr(protocol, "METHOD_VERSION", 99)
+    with closing(Store(Settings(data_dir=shutil.copytree(release / "data", tmp_path / "data")))) as store:
+        result = access.find(store, REVIEWER, json.loads((release / "expected.json").read_text())["ids"]["new"]).result
+        assert (result.detail.protocol.method_version, result.detail.protocol.best_epochs) == (2, True)
+        assert store.reference_of(result).digest == result.method.reference_digest

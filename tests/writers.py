@@ -12,8 +12,10 @@ import scipy.io
 from eeglabio.raw import export_set
 
 from eegdash import pipeline
+from eegdash.findings import Level
 from eegdash.recording.electrodes import SITES
 from eegdash.recording.model import ReadOptions
+from eegdash.report import finding_words
 from eegdash.simulation.synthetic import synthesise
 
 NAME = "Zebedee"
@@ -364,3 +366,11 @@ FORMATS = {
     "xdf": xdf,
 }
 WITHOUT_MARKS = {"edf", "nicolet", "neuroscan", "neuroscan-32", "gdf", "csv", "channel-rows", "fif-epochs", "nedf"}
+
+
+def notes_of(recording):
+    return [finding_words.sentence(each) for each in recording.findings if each.level is Level.NOTE]
+
+
+def warnings_of(recording):
+    return [finding_words.sentence(each) for each in recording.findings if each.level is Level.WARNING]

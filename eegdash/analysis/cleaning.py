@@ -48,7 +48,7 @@ def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], r
         sample = filtering.cut(x, starts[sampled], protocol.epoch_seconds * protocol.hz)
         sizes_as_recorded = sample.std(axis=-1)
         lines = Interference([], [])
-        if protocol.clean and protocol.vigilance:
+        if protocol.clean and protocol.removes_interference:
             lines = interference.remove(x, timeline.stretches, protocol.hz)
             sample = filtering.cut(x, starts[sampled], protocol.epoch_seconds * protocol.hz)
         found = _bad_electrodes(recording, protocol, sample, flat[sampled]) if protocol.clean else {}
@@ -106,17 +106,17 @@ def _keep_only_band(timeline: filtering.Timeline, band: tuple[float, float]) -> 
 
 
 def _epochs_to_judge_electrodes_by(marked: list[rejection.Reason | None], protocol: Protocol) -> IntArray:
-    """Those that are likely to be used: the first, or with the check for vigilance any at all."""
+    """Those that are likely to be used: the first, or any at all where the best are chosen."""
     at_rest = np.flatnonzero([not reason for reason in marked])
     epochs = at_rest if len(at_rest) else np.arange(len(marked))
-    if protocol.vigilance and len(epochs) > protocol.most_epochs:
+    if protocol.best_epochs and len(epochs) > protocol.most_epochs:
         return epochs[np.linspace(0, len(epochs) - 1, protocol.most_epochs).astype(int)]
     return epochs[: protocol.most_epochs]
 
 
 def _bad_electrodes(recording: Recording, protocol: Protocol, sample: FloatArray, flat: BoolArray) -> dict[str, str]:
     sample = sample[..., ::2]
-    if protocol.vigilance and len(sample):
+    if protocol.waveform_band and len(sample):
         # Drift does not make an electrode bad, since no marker sees below this band.
         above_drift = partial(
             filtering.band_pass, band=(spectral.ALL_BANDS[0], protocol.pass_band[1]), hz=protocol.hz // 2, order=2

@@ -49,6 +49,13 @@ def paired_sites(analysis: Analysis) -> list[str]:
     return [site for pair in LEFT_RIGHT if good.issuperset(pair) for site in pair]
 
 
+def sites_of(place: str, analysis: Analysis) -> list[str]:
+    """Return the paired electrodes at a focus's place."""
+    on, region = place.split()
+    sites = REGIONS[region] + REGIONS.get(f"{region}_pole", ())
+    return [site for site in paired_sites(analysis) if side(site) == on and site in sites]
+
+
 def largest(analysis: Analysis, epochs: Sequence[int], on: Side | None = None) -> Focus:
     """Where slow waves most exceed the other side's. It needs one pair of good electrodes."""
     sites = paired_sites(analysis)

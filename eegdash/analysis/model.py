@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from eegdash.analysis.markers import PER_EPOCH, Curves, markers_of
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.rejection import Reason
+from eegdash.findings import Finding
 from eegdash.measures.arrays import FloatArray, mean_defined
 from eegdash.recording.electrodes import LAYOUTS, REGIONS
 from eegdash.recording.model import Mark
@@ -29,8 +30,7 @@ class Facts(BaseModel):
     bad: dict[str, str]  # electrode to fault
     layout: str | None  # None: too few good sites for any
     synthetic: bool
-    notes: list[str]
-    warnings: list[str]
+    findings: list[Finding]  # of the reading and the cleaning
     size_as_recorded: float  # the typical SD in microvolts, before anything was taken from the signal
     has_hum: bool
     interference_left: list[float]  # lines that could not be removed, in hertz

@@ -1,6 +1,7 @@
 """Whether a signal is scalp EEG at all. Noise, sines and an empty cap all have entropies, and would get scores."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from scipy import signal
@@ -8,6 +9,7 @@ from scipy import signal
 from eegdash.analysis.bad_electrodes import covariances
 from eegdash.analysis.filtering import Timeline, cut
 from eegdash.analysis.model import Analysis, Facts
+from eegdash.findings import Code, Finding, note
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.electrodes import BY_SIDE, on_sphere, side
@@ -33,6 +35,7 @@ FEATURELESS_DECIBELS = 0.4
 FEWEST_ELECTRODES, FEWEST_EPOCHS = 6, 2
 MAINS_SHARE = 0.5
 SPAN = (2.0, 28.0)
+Sign = Literal["nothing", "tone", "copies", "unrelated", "no field", "featureless"]
 
 
 def step_covariances(epochs: FloatArray) -> FloatArray:
@@ -40,33 +43,33 @@ def step_covariances(epochs: FloatArray) -> FloatArray:
     return covariances(np.diff(epochs[..., ::4]))
 
 
-def not_eeg(analysis: Analysis, epochs: Sequence[int]) -> str | None:
-    """What gives these epochs away, or None."""
+def not_eeg(analysis: Analysis, epochs: Sequence[int]) -> Sign | None:
+    """Return what gives these epochs away, or None."""
     facts, rows = analysis.facts, analysis.scored_rows
     electrodes = [facts.electrodes[row] for row in rows]
     if facts.protocol.band or len(electrodes) < FEWEST_ELECTRODES or len(epochs) < FEWEST_EPOCHS:
         return None
     spectra = analysis.spectra[np.ix_(epochs, rows)]
     if np.median(analysis.sizes[np.ix_(epochs, rows)]) <= IDENTICAL_RATIO * facts.size_as_recorded:
-        return "every channel carries the same signal, or nothing but interference"
+        return "nothing"
     level = spectral.decibels(spectra.mean(axis=(0, 1)) + 1e-20)
     lines = np.arange(len(level))[spectral.in_band(TONE_SPAN)]
     if np.max(level[lines] - np.maximum(level[lines - 3], level[lines + 3])) > TONE_DECIBELS:
-        return "it holds a pure tone, like a test signal or interference"
+        return "tone"
 
     covariance = np.median(analysis.covariances[np.ix_(epochs, rows, rows)], axis=0)
     spread = np.sqrt(np.diag(covariance)) + 1e-12
     correlation = covariance / np.outer(spread, spread)
     if np.linalg.eigvalsh(correlation)[-2:].sum() > TWO_SOURCE_SHARE * len(electrodes):
-        return "every channel carries the same signal"
+        return "copies"
     if correlation[np.triu_indices(len(electrodes), 1)].std() < LEAST_CONTRAST:
-        return "the channels are unrelated to each other, like noise"
+        return "unrelated"
     if not _falls_with_distance(correlation, electrodes, facts):
-        return "neighbouring electrodes are no more alike than distant ones, as with no cap on or with wrong labels"
+        return "no field"
 
     octaves, level = np.log2(spectral.FREQUENCIES[spectral.in_band(SPAN)]), level[spectral.in_band(SPAN)]
     if (level - np.polyval(np.polyfit(octaves, level, 1), octaves)).std() < FEATURELESS_DECIBELS:
-        return "its spectrum is as featureless as noise"
+        return "featureless"
     return None
 
 
@@ -80,8 +83,8 @@ def _falls_with_distance(correlation: FloatArray, electrodes: Sequence[str], fac
     return bool(-np.corrcoef(correlation[pairs], distance[pairs])[0, 1] >= least)
 
 
-def mains_notes(timeline: Timeline) -> list[str]:
-    """A note if, at the median electrode, most of the power from 1 to 70 Hz is hum."""
+def mains_hum(timeline: Timeline) -> list[Finding]:
+    """Return a finding if, at the median electrode, most of the power from 1 to 70 Hz is hum."""
     starts = np.array(
         [start for s in timeline.stretches for start in range(s.start, s.stop - timeline.hz + 1, timeline.hz)]
     )
@@ -92,9 +95,4 @@ def mains_notes(timeline: Timeline) -> list[str]:
     shares = {
         hz: np.median(power[:, hz - 1 : hz + 2].sum(axis=1) / (power[:, 1:71].sum(axis=1) + 1e-30)) for hz in (50, 60)
     }
-    return [
-        f"Mains hum dominates the recording ({share:.0%} of its power is at {hz} Hz). It is filtered out, "
-        "but can mean poor contact: check the electrodes and the ground."
-        for hz, share in shares.items()
-        if share > MAINS_SHARE
-    ]
+    return [note(Code.MAINS_HUM, hz=hz, share=float(share)) for hz, share in shares.items() if share > MAINS_SHARE]

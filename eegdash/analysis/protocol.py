@@ -31,21 +31,24 @@ class Protocol(BaseModel):
     scales: int = 12
     tsallis_bins: int = 64
     tsallis_over_window: bool = False
-    # Made for raw recordings: interference is removed, and the best waking epochs are used instead of the first.
-    vigilance: bool = False
+    vigilance: bool = False  # each epoch's state is judged, and dozing and open eyes are left out
     # Entropies and the other markers of the waveform see this band alone. Spectra see the whole pass band.
     waveform_band: tuple[float, float] | None = None
 
+    removes_interference: bool = False
+    best_epochs: bool = False  # those that vigilance ranks highest are averaged, and not the first
+    method_version: int = 1
+
     @model_validator(mode="before")
     @classmethod
-    def _rename_version_1(cls, stored: Any) -> Any:
-        if isinstance(stored, dict) and "vigilance" not in stored and isinstance(stored.get("name"), str):
+    def _upgrade(cls, stored: Any) -> Any:
+        if not isinstance(stored, dict) or "method_version" in stored:
+            return stored
+        if stored.get("vigilance"):  # in release 1.1.0 it stood for all of these
+            return stored | {"method_version": 2, "removes_interference": True, "best_epochs": True}
+        if "vigilance" not in stored and isinstance(stored.get("name"), str):
             return stored | {"name": name_since_version_1(stored["name"])}
         return stored
-
-    @property
-    def method_version(self) -> int:
-        return METHOD_VERSION if self.vigilance else 1
 
     @property
     def label(self) -> str:
@@ -64,7 +67,14 @@ def name_since_version_1(name: str) -> str:
 
 # Drift lies below this band and muscle above it. Of the bands tried, it best keeps healthy people on a raw headset
 # inside AHEPA's control band while the two groups stay as far apart as they are at 0.5-40 Hz.
-STANDARD = Protocol(name="standard", vigilance=True, waveform_band=(3.5, 25.0))
+STANDARD = Protocol(
+    name="standard",
+    method_version=METHOD_VERSION,
+    vigilance=True,
+    removes_interference=True,
+    best_epochs=True,
+    waveform_band=(3.5, 25.0),
+)
 ESCUDERO_2006 = Protocol(name="escudero-2006")
 PAPERS = (
     ESCUDERO_2006,
@@ -72,13 +82,12 @@ PAPERS = (
     Protocol(name="zhao-2007", window=(60, 300), clean=False, tsallis_bins=5120, tsallis_over_window=True),
     Protocol(name="hamadicharef-2008", filter="chebyshev", pass_band=(0.5, 50), window=(0, 240), clean=False),
 )
-PROTOCOLS = {protocol.name: protocol for base in (STANDARD, *PAPERS) for protocol in (base, *map(base.in_band, BANDS))}
+WHOLE_BAND = (STANDARD, *PAPERS)
+PROTOCOLS = {protocol.name: protocol for base in WHOLE_BAND for protocol in (base, *map(base.in_band, BANDS))}
+CHOICES = f"{', '.join(each.name for each in WHOLE_BAND)}, with +{', +'.join(BANDS)} after it for one band alone"
 
 
 def protocol_named(name: str) -> Protocol:
     if name.strip().lower() not in PROTOCOLS:
-        raise EegdashError(
-            f"There is no protocol of that name: choose {', '.join(p.name for p in (STANDARD, *PAPERS))}, "
-            f"with +{', +'.join(BANDS)} after it for one band alone."
-        )
+        raise EegdashError(f"There is no protocol of that name: choose {CHOICES}.")
     return PROTOCOLS[name.strip().lower()]

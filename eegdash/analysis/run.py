@@ -12,7 +12,7 @@ from eegdash.analysis.model import Analysis, Facts, scored_rows
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.rejection import Reason
 from eegdash.analysis.threads import in_parallel
-from eegdash.formatting import counted, listed
+from eegdash.findings import Code, Finding, note
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.model import Recording
@@ -20,7 +20,6 @@ from eegdash.recording.model import Recording
 Progress = Callable[[float], None]
 # A batch of epochs stays within the processor's cache, and there are enough batches to share out.
 BATCH_SAMPLES = 100_000
-MOST_LINES_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
             follow_state=protocol.vigilance,
         )
 
-    hum_notes = plausibility.mains_notes(cleaned.timeline)
+    hum = plausibility.mains_hum(cleaned.timeline)
     facts = Facts(
         protocol=protocol,
         format=recording.format,
@@ -68,10 +67,9 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
         bad=cleaned.bad,
         layout=cleaned.layout,
         synthetic=recording.synthetic,
-        notes=[*recording.notes, *_cleaning_notes(cleaned, protocol), *hum_notes],
-        warnings=list(recording.warnings),
+        findings=[*recording.findings, *_cleaning_findings(cleaned, protocol), *hum],
         size_as_recorded=cleaned.size_as_recorded,
-        has_hum=bool(hum_notes),
+        has_hum=bool(hum),
         interference_left=cleaned.interference.remaining,
         marks=list(recording.marks),
         cuts=list(recording.cuts),
@@ -92,17 +90,15 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
     )
 
 
-def _cleaning_notes(cleaned: Cleaned, protocol: Protocol) -> list[str]:
-    notes = []
+def _cleaning_findings(cleaned: Cleaned, protocol: Protocol) -> list[Finding]:
+    findings = []
     if not protocol.clean:
-        notes.append("This protocol cleans nothing and leaves nothing out.")
+        findings.append(note(Code.NOT_CLEANED))
     if len(cleaned.blinks):
-        notes.append(f"Corrected for {counted(len(cleaned.blinks), 'blink')}.")
+        findings.append(note(Code.BLINKS_CORRECTED, count=len(cleaned.blinks)))
     if lines := cleaned.interference.found:
-        frequencies = listed([f"{hz:.1f}" for hz in sorted(lines[:MOST_LINES_NAMED])])
-        more = " and elsewhere" if len(lines) > MOST_LINES_NAMED else ""
-        notes.append(f"Electrical interference at {frequencies} Hz{more} was subtracted: look for its source.")
-    return notes
+        findings.append(note(Code.INTERFERENCE_REMOVED, lines=[float(hz) for hz in lines]))
+    return findings
 
 
 def _measure_epochs(cleaned: Cleaned, names: Sequence[str], protocol: Protocol, progress: Progress | None) -> _Tables:

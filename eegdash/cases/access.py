@@ -2,6 +2,8 @@
 
 import re
 import time
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,7 +12,7 @@ import sqlalchemy as sa
 from eegdash.cases import tables
 from eegdash.cases.records import Case
 from eegdash.cases.store import Store
-from eegdash.errors import ForbiddenError, NotFoundError, is_disk_full
+from eegdash.errors import DamagedCaseError, ForbiddenError, NotFoundError, is_disk_full
 
 Role = Literal["clinician", "reviewer"]
 # Looking at one case takes many requests; the trail gets one line for them.
@@ -52,23 +54,44 @@ def with_results(viewer: Viewer) -> sa.Select:
     cases, results, signed, drafts = tables.cases, tables.results, tables.sign_offs, tables.drafts
     every = signed.alias()
     latest = sa.select(sa.func.max(every.c.number)).where(every.c.case_id == cases.c.id).correlate(cases)
-    signature = (signed.c.number.label("signed_number"), signed.c.at.label("signed_at"), signed.c.signer)
+    signature = [signed.c[name].label(f"signed_{name}") for name in ("number", "at", "opinion")]
     is_latest = (signed.c.case_id == cases.c.id) & (signed.c.number == latest.scalar_subquery())
     is_own = (drafts.c.case_id == cases.c.id) & (drafts.c.author == viewer.name)
     joined = cases.outerjoin(results).outerjoin(signed, is_latest).outerjoin(drafts, is_own)
-    columns = (*results.c["result", "automatic", "by_hand"], *signature, drafts.c.opinion.label("draft"))
+    columns = (
+        *results.c["result", "automatic", "by_hand"],
+        *signature,
+        *signed.c["signer", "contents"],
+        drafts.c.opinion.label("draft"),
+    )
     return sa.select(cases, *columns).select_from(joined).where(visible_to(viewer))
 
 
 def find(store: Store, viewer: Viewer, case_id: str) -> Case:
-    """Another surgery's case is answered exactly as one that does not exist."""
+    return Case.of(find_row(store, viewer, case_id))
+
+
+def find_row(store: Store, viewer: Viewer, case_id: str) -> sa.Row:
+    """Return a case's row, damaged or not. Another surgery's case is answered exactly as one that does not exist."""
     if not (isinstance(case_id, str) and re.fullmatch(r"[0-9a-f]{1,32}", case_id)):
         raise NotFoundError(NO_SUCH_CASE)
     with store.engine.connect() as connection:
         row = connection.execute(with_results(viewer).where(tables.cases.c.id == case_id)).first()
     if row is None:
         raise NotFoundError(NO_SUCH_CASE)
-    return Case.of(row)
+    return row
+
+
+def find_each(store: Store, viewer: Viewer, ids: Collection[str]) -> list[Case]:
+    """Return those of these cases that can be read, by date. A damaged one never stops the others."""
+    query = with_results(viewer).where(tables.cases.c.id.in_(ids)).order_by(*tables.cases.c["date", "number"])
+    with store.engine.connect() as connection:
+        rows = connection.execute(query).all()
+    found = []
+    for row in rows:
+        with suppress(DamagedCaseError):
+            found.append(Case.of(row))
+    return found
 
 
 def view(store: Store, viewer: Viewer, case_id: str) -> Case:

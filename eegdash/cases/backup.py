@@ -16,7 +16,8 @@ from eegdash.errors import EegdashError
 
 FORMAT_VERSION = 1
 MANIFEST = "eegdash-backup.json"
-_KEPT = [table for table in tables.metadata.sorted_tables if table not in (tables.sessions, tables.sign_in_tries)]
+_PASSING = (tables.sessions, tables.sign_in_tries, tables.trace_jobs)
+_KEPT = [table for table in tables.metadata.sorted_tables if table not in _PASSING]
 
 
 def back_up(store: Store, target: Path) -> tuple[int, list[str]]:

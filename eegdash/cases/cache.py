@@ -5,7 +5,7 @@ A cache that is full, damaged or down answers as if it were empty: it can only c
 
 import contextlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
@@ -107,6 +107,12 @@ def _unless_down(command: Callable[..., Any], *arguments: Any) -> Any:
         return command(*arguments)
     except RedisError:
         return None
+
+
+def forget(cache: BaseCache, keys: Iterable[str]) -> None:
+    """Remove the analyses under these keys, and the traces that release 1.1.0 kept beside them by the minute."""
+    minutes = [f"-{kind}{minute}" for kind in ("", "extras-") for minute in range(61)]
+    cache.delete_many(*(f"{key}{ending}" for key in keys for ending in ("", "-overview", *minutes)))
 
 
 def open_cache(settings: Settings) -> BaseCache:

@@ -1,5 +1,6 @@
 """Opening the database, and bringing it up to this version's tables."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,9 @@ def connect(address: str | sa.URL) -> sa.Engine:
         if url.drivername in ("postgres", "postgresql"):
             url = url.set(drivername="postgresql+psycopg")
         # Parameters are hidden from errors, since they hold what users typed.
-        engine = sa.create_engine(url, hide_parameters=True, pool_pre_ping=True, pool_size=5, max_overflow=40)
+        engine = sa.create_engine(
+            url, hide_parameters=True, pool_pre_ping=True, pool_size=5, max_overflow=40, json_deserializer=_json_or_text
+        )
     except ImportError:
         raise EegdashError(f"PostgreSQL {NEEDS_EXTRA}") from None
     except sa.exc.ArgumentError:
@@ -48,6 +51,14 @@ def now(engine: sa.Engine) -> sa.ColumnElement[float]:
     if engine.dialect.name == "sqlite":
         return sa.literal_column("((julianday('now') - 2440587.5) * 86400)", sa.Double)
     return sa.literal_column("CAST(EXTRACT(EPOCH FROM clock_timestamp()) AS DOUBLE PRECISION)", sa.Double)
+
+
+def _json_or_text(stored: str | bytes) -> Any:
+    """Return a damaged document as it is, so that only its own case fails, and not each query that meets it."""
+    try:
+        return json.loads(stored)
+    except ValueError:
+        return stored
 
 
 def _set_up_sqlite(connection: Any, _record: Any) -> None:

@@ -1,16 +1,17 @@
 """Changing a case. Each change names the revision that its author saw, so that nobody overwrites another."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from eegdash.analysis.cleaning import LEFT_OUT
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access, authors, drafts, results, shelving
+from eegdash.cases import access, authors, drafts, listing, results, shelving
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Change, Opinion, RemovedNote, SignOff, printable
 from eegdash.cases.store import Store
@@ -21,6 +22,13 @@ from eegdash.recording.files import Part
 from eegdash.scoring.rulings import Action, Ruling, touched_by
 
 _DONE = {"leave_out": "Left out", "restore": "Restored", "eyes_open": "Marked eyes open", "drowsy": "Marked drowsy"}
+
+
+class SignedCopy(NamedTuple):
+    """A report as it is signed. No upgrade alters it."""
+
+    pdf: bytes
+    contents: dict[str, Any] | None = None
 
 
 @contextmanager
@@ -34,11 +42,12 @@ def edit(store: Store, viewer: Viewer, case_id: str, revision: int) -> Iterator[
     editor.save()
 
 
-def stale(store: Store, viewer: Viewer, case: Case) -> StaleError:
+def stale(store: Store, viewer: Viewer, case: Case | sa.Row) -> StaleError:
     """Return the error for an action on a revision that is no longer the case's."""
     who = access.last_to_change(store, case.id)
     where = "in another tab" if who in (None, viewer.name) else f"by {who}"
-    return StaleError(f"{case.title} was changed {where} while you had it open, so this was not done.")
+    done = "signed" if case.stage == "signed off" else "changed"
+    return StaleError(f"Case {case.number:04d} was {done} {where} while you had it open, so this was not done.")
 
 
 class Editor:
@@ -102,6 +111,14 @@ class Editor:
         self._added = parts
         self.retry()
 
+    def choose_analysis(self, protocol: str, start_minute: float) -> None:
+        seconds = self.case.result.recording.seconds if self.case.result else math.inf
+        if not 0 <= 60 * start_minute < seconds:
+            raise EegdashError("Give the start of the window as a minute within the recording.")
+        self.overrule(f"Chose the {protocol_named(protocol).label} protocol", protocol=protocol)
+        reading = self.case.review.reading.model_dump() | {"window_start": 60 * start_minute}
+        self.overrule(f"Moved the window to minute {start_minute:g}", reading=reading)
+
     def retry(self) -> None:
         self._retried = True
 
@@ -137,8 +154,8 @@ class Editor:
         self.viewer.require_reviewer("write the opinion")
         self.case = replace(self.case, own_draft=self.case.draft.changed(**fields))
 
-    def sign_off(self, signer: str, render: Callable[[Case], bytes]) -> None:
-        """The report is stored as it is rendered now, so that no upgrade can change it."""
+    def sign_off(self, signer: str, render: Callable[[Case], SignedCopy]) -> None:
+        """Sign the viewer's draft, and store the report that `render` makes of the signed case."""
         self.viewer.require_reviewer("sign off")
         if self._bears_on_result():
             raise ConflictError("These changes can alter the result: save them and look at it before you sign off.")
@@ -161,15 +178,17 @@ class Editor:
             "opinion": opinion.model_dump(mode="json"),
             "result": self.case.result.model_dump_json(),
         }
-        self.case = replace(self.case, stage="signed off", signed=signature, opinion=opinion, own_draft=None)
+        self.case = replace(self.case, stage="signed off", last_signed=signature, opinion=opinion, own_draft=None)
         self._action = "signed off"
-        self._signed = vars(signature) | documents | {"case_id": self.case.id, "report": render(self.case)}
+        copy = render(self.case)
+        self._signed = vars(signature) | documents
+        self._signed |= {"case_id": self.case.id, "report": copy.pdf, "contents": copy.contents}
 
     def reopen(self) -> None:
         self.viewer.require_reviewer("reopen a case")
         if self.case.stage != "signed off":
             raise ConflictError("This case is not signed off.")
-        self.case, self._action = replace(self.case, stage="reviewed", signed=None), "reopened"
+        self.case, self._action = replace(self.case, stage="reviewed"), "reopened"
 
     def save(self) -> None:
         case, rework = self.case, self._bears_on_result()
@@ -201,6 +220,15 @@ class Editor:
         before, after = self._before, self.case
         has_other_notes = (before.notes.age, before.notes.eyes_closed) != (after.notes.age, after.notes.eyes_closed)
         return self._retried or before.review != after.review or has_other_notes
+
+
+def recompute_older_visits(store: Store, viewer: Viewer, case: Case) -> None:
+    """Recompute this patient's unsigned visits that an older method scored."""
+    older, protocol = listing.by_older_method(listing.visits(store, viewer, case))
+    for visit in older:
+        if visit.stage != "signed off":
+            with edit(store, viewer, visit.id, visit.revision) as editor:
+                editor.recompute(protocol)
 
 
 def signatures(store: Store, case: Case) -> list[SignOff]:

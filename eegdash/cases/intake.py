@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access, listing, mix_ups, results, shelving, tables
+from eegdash.cases import access, listing, results, shelving, tables
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Failure, Notes, Review
 from eegdash.cases.store import Store
@@ -60,18 +60,6 @@ def create_example(store: Store, viewer: Viewer, name: str) -> str:
         return create(
             store, viewer, [part], Notes(label=label, eyes_closed=True), Review(protocol=store.default_protocol)
         )[0]
-
-
-def warnings_about(store: Store, viewer: Viewer, ids: Sequence[str]) -> list[str]:
-    """What may be a mix-up between people. The cases are kept all the same."""
-    cases = [access.find(store, viewer, case_id) for case_id in ids]
-    warnings = [warning for case in cases if (warning := mix_ups.warning(store, case))]
-    if len(cases) > 1 and cases[0].notes.patient_code:
-        warnings.append(
-            f"These {len(cases)} recordings all got the same patient code, date and age. "
-            "If they are different people, correct each under Notes."
-        )
-    return warnings
 
 
 def require_room(store: Store, more: int = 1) -> None:

@@ -1,5 +1,6 @@
 """Many cases at once: searching, paging, exporting, and one patient's visits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -33,7 +34,7 @@ SORTS = {
 }
 _COLUMNS = (
     "id", "number", "surgery", "label", "patient_code", "date", "file", "verdict",
-    "score", "quality", "urgent", "stage", "status", "progress", "failure", "opinion", "notes", "remark", "created",
+    "score", "quality", "urgent", "stage", "status", "progress", "failure", "stance", "notes", "remark", "created",
 )  # fmt: skip
 MOST_VISITS = 40
 
@@ -56,9 +57,8 @@ class Query:
             if any(shown.startswith(word) for shown in _URGENT_WORDS):
                 found |= cases.c.urgent
             stances = [stance for stance, words in _STANCE_WORDS.items() if any(w.startswith(word) for w in words)]
-            stance = cases.c.opinion["stance"].as_string()
             if stances or "specialist".startswith(word):
-                found |= (cases.c.stage == "signed off") & stance.in_(stances or _STANCE_WORDS)
+                found |= (cases.c.stage == "signed off") & cases.c.stance.in_(stances or _STANCE_WORDS)
             if word.isascii() and word.isdigit() and len(word) < 9:
                 found |= cases.c.number == int(word)
             conditions.append(found if word else cases.c.label.contains(typed, autoescape=True))
@@ -97,7 +97,12 @@ def page(store: Store, viewer: Viewer, query: Query, *, offset: int, limit: int)
 
 
 def signed_stance(row: sa.Row) -> Stance | None:
-    return (row.opinion or {}).get("stance") if row.stage == "signed off" else None
+    return row.stance if row.stage == "signed off" else None
+
+
+def recorded_on(row: sa.Row) -> str | None:
+    """Return a row's recording date, or None if it was not given or the row is damaged."""
+    return row.notes.get("recorded_on") if isinstance(row.notes, dict) else None
 
 
 def export(store: Store, viewer: Viewer, query: Query) -> list[sa.Row]:
@@ -112,14 +117,11 @@ def visits(store: Store, viewer: Viewer, case: Case) -> list[Case]:
     if not case.notes.patient_code:
         return [case]
     ids = visit_ids(store, viewer, case)
+    if ids == [case.id]:
+        return [case]
     place = ids.index(case.id) if case.id in ids else len(ids)
     first = max(min(place - MOST_VISITS // 2, len(ids) - MOST_VISITS), 0)
-    query = access.with_results(viewer).where(cases.c.id.in_(ids[first : first + MOST_VISITS]))
-    with store.engine.connect() as connection:
-        rows = connection.execute(query.where(cases.c.status == "done").order_by(cases.c.date, cases.c.number)).all()
-    for row in rows:
-        access.record_view(store, viewer, "viewed", row.id)
-    return [Case.of(row) for row in rows]
+    return [each for each in access.find_each(store, viewer, ids[first : first + MOST_VISITS]) if each.result]
 
 
 def visit_ids(store: Store, viewer: Viewer, case: Case) -> list[str]:
@@ -128,6 +130,13 @@ def visit_ids(store: Store, viewer: Viewer, case: Case) -> list[str]:
     query = sa.select(cases.c.id).where(same, cases.c.status == "done", access.visible_to(viewer))
     with store.engine.connect() as connection:
         return list(connection.scalars(query.order_by(cases.c.date, cases.c.number)))
+
+
+def by_older_method(visits: Sequence[Case]) -> tuple[list[Case], str]:
+    """Return the visits whose method is older than another's, and the protocol that would bring them level."""
+    methods = [(visit, visit.result.method) for visit in visits if visit.result]
+    newest = max((method for _, method in methods), key=lambda method: method.method_version)
+    return [visit for visit, method in methods if method.method_version < newest.method_version], newest.protocol
 
 
 def count_waiting(store: Store, *statuses: Status) -> int:

@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from eegdash.analysis.protocol import STANDARD, name_since_version_1
-from eegdash.errors import EegdashError
+from eegdash.cases import input_rules
+from eegdash.errors import DamagedCaseError
 from eegdash.recording.derivations import Montage
 from eegdash.recording.model import ReadOptions
 from eegdash.scoring.result import Result, Score
@@ -17,7 +18,6 @@ from eegdash.scoring.rulings import Ruling
 Status = Literal["queued", "running", "done", "failed"]
 Stage = Literal["new", "reviewed", "signed off"]
 Stance = Literal["agrees", "disagrees", "cannot-judge"]
-MOST_TIME_NOTES = 50
 
 
 def printable(text: str) -> str:
@@ -26,46 +26,25 @@ def printable(text: str) -> str:
 
 
 Text = Annotated[str, AfterValidator(printable)]
-_ADVICE = {
-    "label": "Keep the label to 120 characters",
-    "patient_code": "Keep the patient code to 40 characters",
-    "recorded_on": "Write the recording date as year-month-day, such as 2024-03-31, and not in the future",
-    "age": "Give the age in years, from 0 to 120",
-    "sex": "Give the sex as female, male or other",
-    "mmse": "Give the MMSE as a whole number from 0 to 30",
-    "eyes_closed": "Say whether the eyes were closed with true or false",
-    "medication": "Keep the medication to 300 characters",
-    "state": "Keep the state during the recording to 300 characters",
-    "comment": "Keep the comment to 4,000 characters",
-    "stance": "Choose whether you agree, disagree or cannot judge",
-    "background": "Keep the background to 3,000 characters",
-    "impression": "Keep the impression to 4,000 characters",
-    "advice": "Keep the advice to 1,000 characters",
-    "time_notes": f"Keep each note on the traces to 200 characters, and to {MOST_TIME_NOTES} notes",
-    "sampling_hz": "Give the sampling rate as a positive number of samples a second",
-    "window_start": "Give the start of the window as a time from 0 on",
-    "labels": "Assign channels by number, such as 1=Fp1",
-    "start": "Give the stretch's start and end in seconds",
-    "stop": "Give the stretch's start and end in seconds",
-}
-
-
-def explain(error: ValidationError) -> EegdashError:
-    names = [str(part) for part in error.errors()[0]["loc"]]
-    return EegdashError(next((_ADVICE[name] for name in names if name in _ADVICE), "Check what was entered") + ".")
 
 
 class Document(BaseModel):
+    """It holds no limits on what may be typed. Those are in input_rules.py, so that a stored row always opens."""
+
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
     format_version: int = Field(1, ge=1, le=1)
 
     def changed(self, **fields: Any) -> Self:
-        """A checked copy. A blank value puts its field back to the default."""
+        """Return a copy, with each changed field checked as input. A blank value puts a field back to its default."""
         merged = {name: value for name, value in (self.model_dump() | fields).items() if value not in (None, "")}
         try:
-            return self.model_validate(merged)
+            copy = self.model_validate(merged)
         except ValidationError as error:
-            raise explain(error) from None
+            raise input_rules.explain(error) from None
+        for name in fields:
+            if getattr(copy, name) != getattr(self, name):
+                input_rules.check(name, getattr(copy, name))
+        return copy
 
 
 def _as_version(version: int, stored: Any) -> Any:
@@ -96,8 +75,8 @@ class TimeNote(BaseModel):
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
-    at: float = Field(ge=0)
-    text: Text = Field(min_length=1, max_length=200)
+    at: float
+    text: Text
     author: str = ""  # not known in format 2
 
 
@@ -107,17 +86,17 @@ class RemovedNote(TimeNote):
 
 class Notes(Document):
     format_version: int = Field(3, ge=3, le=3)
-    label: Text = Field("", max_length=120)
-    patient_code: Text = Field("", max_length=40)
+    label: Text = ""
+    patient_code: Text = ""
     recorded_on: dt.date | None = None
-    age: float | None = Field(None, ge=0, le=120)
+    age: float | None = None
     eyes_closed: bool | None = None
     sex: Literal["female", "male", "other"] | None = None
-    mmse: int | None = Field(None, ge=0, le=30)
-    medication: Text = Field("", max_length=300)
-    state: Text = Field("", max_length=300)
-    comment: Text = Field("", max_length=4000)
-    time_notes: tuple[TimeNote, ...] = Field((), max_length=MOST_TIME_NOTES)
+    mmse: int | None = None
+    medication: Text = ""
+    state: Text = ""
+    comment: Text = ""
+    time_notes: tuple[TimeNote, ...] = ()
     removed_notes: tuple[RemovedNote, ...] = ()
 
     @model_validator(mode="before")
@@ -127,11 +106,9 @@ class Notes(Document):
 
     @field_validator("recorded_on", mode="before")
     @classmethod
-    def _a_past_date(cls, value: Any) -> Any:
-        day = dt.date.fromisoformat(value.strip()) if isinstance(value, str) else value
-        if isinstance(day, dt.date) and not dt.date(1900, 1, 1) <= day <= dt.date.today() + dt.timedelta(days=1):
-            raise ValueError("out of range")
-        return day
+    def _year_month_day(cls, value: Any) -> Any:
+        """Pydantic alone would take a number for seconds since 1970."""
+        return dt.date.fromisoformat(value.strip()) if isinstance(value, str) else value
 
     @field_validator("eyes_closed", mode="before")
     @classmethod
@@ -181,9 +158,9 @@ class Opinion(Document):
     """A reviewer's. It is a draft until the case is signed."""
 
     stance: Stance | None = None  # None also where release 1.0.0 signed it
-    background: Text = Field("", max_length=3000)
-    impression: Text = Field("", max_length=4000)
-    advice: Text = Field("", max_length=1000)
+    background: Text = ""
+    impression: Text = ""
+    advice: Text = ""
     trace_page: TracePage | None = None
 
 
@@ -227,6 +204,7 @@ class SignOff:
     at: float
     signer: str
     opinion: Opinion
+    contents: dict[str, Any] | None = None  # all that the report said; not stored before release 1.2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -245,7 +223,7 @@ class Case:
     review: Review
     opinion: Opinion = field(default_factory=Opinion)  # the last one signed, or the shared draft of release 1.1.0
     own_draft: Opinion | None = None  # of the reviewer who is looking
-    signed: SignOff | None = None  # the latest, and only while the case stands signed
+    last_signed: SignOff | None = None  # also while the case is reopened
     history: list[Change] = field(default_factory=list)
     cache_keys: list[str] = field(default_factory=list)
     result: Result | None = None
@@ -254,7 +232,14 @@ class Case:
 
     @classmethod
     def of(cls, row: Any) -> "Case":
-        """From a row of `cases`, joined to `results` or not."""
+        """Return the case of a row of `cases`, joined to `results` or not."""
+        try:
+            return cls._of(row)
+        except (ValueError, TypeError, KeyError, AttributeError):
+            raise DamagedCaseError(damaged(row.number)) from None
+
+    @classmethod
+    def _of(cls, row: Any) -> "Case":
         has_result = row.status == "done" and getattr(row, "result", None)
         return cls(
             id=row.id,
@@ -271,7 +256,7 @@ class Case:
             review=Review.model_validate(row.review),
             opinion=Opinion.model_validate(row.opinion or {}),
             own_draft=Opinion.model_validate(row.draft) if getattr(row, "draft", None) else None,
-            signed=_signed(row),
+            last_signed=_last_signed(row),
             history=[Change.model_validate(change) for change in row.history],
             cache_keys=row.cache_keys,
             result=Result.model_validate_json(row.result) if has_result else None,
@@ -287,6 +272,11 @@ class Case:
     def date(self) -> dt.date:
         """Of the recording if it was given, and otherwise of the upload."""
         return self.notes.recorded_on or dt.date.fromtimestamp(self.created)
+
+    @property
+    def signed(self) -> SignOff | None:
+        """The latest signature, while the case stands signed."""
+        return self.last_signed if self.stage == "signed off" else None
 
     @property
     def draft(self) -> Opinion:
@@ -305,7 +295,12 @@ class Case:
         return bool(self.by_hand.epochs or self.by_hand.electrodes)
 
 
-def _signed(row: Any) -> SignOff | None:
-    if row.stage != "signed off" or getattr(row, "signer", None) is None:
+def damaged(number: int) -> str:
+    return f"The stored record of case {number:04d} is damaged: restore it from a backup, or delete the case."
+
+
+def _last_signed(row: Any) -> SignOff | None:
+    if getattr(row, "signer", None) is None:
         return None
-    return SignOff(row.signed_number, row.signed_at, row.signer, Opinion.model_validate(row.opinion or {}))
+    opinion = Opinion.model_validate(row.signed_opinion or {})
+    return SignOff(row.signed_number, row.signed_at, row.signer, opinion, row.contents)

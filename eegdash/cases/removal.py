@@ -7,7 +7,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from eegdash.cases import access, editing, traces
+from eegdash.cases import access, cache, editing, traces
 from eegdash.cases.access import Viewer
 from eegdash.cases.store import Store
 from eegdash.cases.tables import audit, cases, sign_offs
@@ -20,18 +20,21 @@ ABANDONED_SECONDS = 6 * 3600
 
 def delete(store: Store, viewer: Viewer, case_id: str, revision: int | None = None) -> None:
     """Delete a case. Given the revision that the viewer saw, refuse if the case has changed since."""
-    case = access.find(store, viewer, case_id)
+    case = access.find_row(store, viewer, case_id)  # a damaged case can be deleted too
     if revision not in (None, case.revision):
         raise editing.stale(store, viewer, case)
     with store.engine.connect() as connection:
         if connection.scalar(sa.select(sign_offs.c.number).where(sign_offs.c.case_id == case.id).limit(1)):
             viewer.require_reviewer("delete a case that has a signed report")
-    traces.forget(store, case.cache_keys)  # first, since on a full disk that makes room for the rest
+    # First, since on a full disk these make room for the rest.
+    traces.remove(store, case.id)
+    if isinstance(case.cache_keys, list):
+        cache.forget(store.cache, case.cache_keys)
     with store.engine.begin() as connection:
         as_seen = sa.true() if revision is None else cases.c.revision == revision
         if not connection.execute(cases.delete().where(cases.c.id == case.id, as_seen)).rowcount:
             connection.rollback()
-            raise editing.stale(store, viewer, access.find(store, viewer, case.id))
+            raise editing.stale(store, viewer, access.find_row(store, viewer, case.id))
         access.record(connection, viewer, "deleted", case.id)
     shutil.rmtree(store.recordings / case.id, ignore_errors=True)
     if store.engine.dialect.name == "sqlite":  # the write-ahead log still holds the old pages
@@ -52,6 +55,7 @@ def tidy(store: Store) -> None:
     for folder in store.recordings.iterdir():
         if folder.name in deleted and folder.name not in created:
             _remove(folder)
+    traces.keep_within_bound(store)
     for path in store.scratch.iterdir():
         with contextlib.suppress(OSError):
             if path.stat().st_mtime < now - ABANDONED_SECONDS:

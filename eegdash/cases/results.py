@@ -16,6 +16,7 @@ from eegdash.cases.records import ByHand, Case, Failure, Review
 from eegdash.cases.store import Store
 from eegdash.formatting import long_date
 from eegdash.recording import marks
+from eegdash.report import finding_words
 from eegdash.scoring.assess import Circumstances
 from eegdash.scoring.result import Detail, Result, Score
 from eegdash.scoring.rulings import touched_by
@@ -100,17 +101,8 @@ def job_columns(found: CaseResults | None) -> dict[str, Any]:
         "score": None if score.verdict == "withheld" else score.value,
         "quality": found.result.quality.grade,
         "urgent": score.urgent,
-        "remark": _remark(found.result),
+        "remark": "; ".join(finding_words.in_brief(found.result.findings)) or None,
     }
-
-
-def _remark(result: Result) -> str | None:
-    remarks = []
-    if result.background and result.background.focal_slowing:
-        remarks.append(f"focal slowing, {result.background.focal_slowing}")
-    kinds = dict.fromkeys(mark.kind for mark in result.detail.marks if mark.kind in marks.FINDINGS)
-    remarks += [f"marked {marks.LABELS[kind].lower()}" for kind in kinds]
-    return "; ".join(remarks) or None
 
 
 def document_columns(store: Store, case: Case) -> dict[str, Any]:
@@ -124,6 +116,8 @@ def document_columns(store: Store, case: Case) -> dict[str, Any]:
         "patient_key": patient_key(notes.patient_code),
         "date": case.date.isoformat(),
         "file": file,
+        "digest": case.upload.digest,
+        "stance": case.opinion.stance,
         "search": text.plain(f"{notes.label} {notes.patient_code} {file} {case.date} {long_date(case.date)}"),
         "upload": case.upload.model_dump(mode="json"),
         "notes": notes.model_dump(mode="json"),

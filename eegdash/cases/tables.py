@@ -26,6 +26,8 @@ cases = sa.Table(
     sa.Column("quality", sa.String(8)),
     sa.Column("urgent", sa.Boolean, nullable=False),
     sa.Column("remark", sa.Text),  # what a specialist should see, whatever the verdict
+    sa.Column("digest", sa.String(64), index=True),
+    sa.Column("stance", sa.String(16)),
     # The job.
     sa.Column("status", sa.String(8), nullable=False, index=True),
     sa.Column("progress", sa.Double, nullable=False),
@@ -74,6 +76,19 @@ sign_offs = sa.Table(
     sa.Column("result", sa.Text, nullable=False),
     sa.Column("report", sa.LargeBinary, nullable=False),
     sa.Column("opinion", sa.JSON(none_as_null=True)),
+    sa.Column("contents", sa.JSON(none_as_null=True)),  # the Report of report/model.py; none before release 1.2.0
+)
+
+# Cases whose traces someone is waiting for. A row goes once they are made.
+trace_jobs = sa.Table(
+    "trace_jobs",
+    metadata,
+    sa.Column("case_id", sa.ForeignKey("cases.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("worker", sa.String(32)),
+    sa.Column("started", sa.Double),
+    sa.Column("heartbeat", sa.Double),
+    sa.Column("failure", sa.Text),
 )
 
 # Every reference that a result was made with, so that an upgrade leaves old cases drawn as they were.

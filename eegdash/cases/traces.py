@@ -1,83 +1,122 @@
-"""A case's traces, cached by the minute, so that a page of an hour costs what a page of a minute does."""
+"""Reading a case's traces from its own folder. Only a worker makes them, so the server opens no uploaded file."""
 
-import io
-import threading
-from collections.abc import Iterable
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple, TypeVar
 
-import numpy as np
+import sqlalchemy as sa
 
-from eegdash import pipeline
-from eegdash.analysis.filtering import Excerpt, Timeline
-from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import results, tables
+from eegdash.analysis.filtering import Excerpt
+from eegdash.cases import access, results, trace_file
 from eegdash.cases.records import Case
 from eegdash.cases.store import Store
-from eegdash.recording.model import WINDOW_SECONDS
+from eegdash.cases.tables import trace_jobs
+from eegdash.cases.trace_file import Index
+from eegdash.errors import ConflictError, EegdashError, NotReadyError
+from eegdash.measures.arrays import FloatArray
 
-CHUNK_SECONDS = 60
-CHUNKS_AT_ONCE = 8  # which bounds the memory that storing them takes
-_rebuilding = threading.Lock()
-
-
-def keep(store: Store, key: str, timeline: Timeline) -> None:
-    step = CHUNK_SECONDS * timeline.hz
-    chunks = {}
-    for number, first in enumerate(range(0, max(timeline.recorded.shape[1], 1), step)):
-        file = io.BytesIO()
-        np.save(
-            file,
-            np.vstack([x[..., first : first + step] for x in (timeline.recorded, timeline.filtered, timeline.average)]),
-        )
-        chunks[f"{key}-{number}"] = file.getvalue()
-        if len(chunks) == CHUNKS_AT_ONCE:
-            store.cache.set_many(chunks)
-            chunks = {}
-    store.cache.set_many(chunks)
+T = TypeVar("T")
+# An hour's traces take a worker about ten seconds, and it may first have to start or finish an analysis.
+PATIENCE_SECONDS, LOOK_SECONDS = 120, 0.05
+ENDING, UNFINISHED_ENDING = ".traces", ".unfinished"
+BEING_MADE = "The traces are still being made. If this lasts, no worker is running: run 'eegdash doctor'."
 
 
-def forget(store: Store, keys: Iterable[str]) -> None:
-    """The analyses under these keys, and their traces."""
-    numbers = range(WINDOW_SECONDS // CHUNK_SECONDS + 1)
-    endings = ["", "-overview", *(f"-{kind}{number}" for kind in ("", "extras-") for number in numbers)]
-    store.cache.delete_many(*(key + ending for key in keys for ending in endings))
+class Stretch(NamedTuple):
+    excerpt: Excerpt
+    extras: dict[str, FloatArray]
 
 
-def read(store: Store, case: Case, start: float, seconds: float) -> Excerpt:
-    """`start` is in seconds from the start of the file, and is moved inside the window if it lies outside."""
-    assert case.result
-    first, last = case.result.recording.window
-    start = max(min(start, last - seconds), first)
-    if found := _from_cache(store, case, first, start, min(seconds, last - start)):
-        return found
-    # A worker has read this file safely before, so the server may.
-    with _rebuilding:
-        if found := _from_cache(store, case, first, start, min(seconds, last - start)):
-            return found
-        key = results.cache_key(store, case, case.review)
-        timeline = pipeline.timeline_of(store.files(case), store.plan_for(case.review))
-        keep(store, key, timeline)
-        remember_key(store, case, key)
-    return timeline.excerpt(first, start, seconds)
+def path_of(store: Store, case: Case) -> Path:
+    """Return where the traces of the case's present analysis belong."""
+    return store.recordings / case.id / f"{results.cache_key(store, case, case.review)}{ENDING}"
 
 
-def remember_key(store: Store, case: Case, key: str) -> None:
-    """An upgrade changes a case's key, and deleting the case must still find what is cached under it."""
-    if key not in case.cache_keys:
+def index(store: Store, case: Case, *, patience: float = PATIENCE_SECONDS) -> Index:
+    return _when_made(store, case, patience, lambda _path, found: found)
+
+
+def read(store: Store, case: Case, start: float, seconds: float, *, patience: float = PATIENCE_SECONDS) -> Stretch:
+    """Return a stretch. `start` is in seconds from the start of the file, and is moved inside the window."""
+
+    def cut(path: Path, found: Index) -> Stretch:
+        assert case.result
+        first, last = case.result.recording.window
+        begin = max(min(start, last - seconds), first)
+        span = (round((begin - first) * found.hz), round((begin - first + seconds) * found.hz))
+        rows, count = trace_file.read_rows(path, found, *span), len(found.electrodes)
+        excerpt = Excerpt(begin, found.hz, rows[:count], rows[count : 2 * count])
+        return Stretch(excerpt, dict(zip(found.extras, rows[2 * count :], strict=True)))
+
+    return _when_made(store, case, patience, cut)
+
+
+def remove(store: Store, case_id: str) -> None:
+    for path in (store.recordings / case_id).glob(f"*{ENDING}"):
+        with suppress(OSError):
+            path.unlink()
+
+
+def keep_within_bound(store: Store) -> None:
+    """Remove the traces that were used least recently, but never the newest; and any that a killed worker left."""
+    files = []
+    for path in store.recordings.glob("*/*.*"):
+        with suppress(OSError):
+            status = path.stat()
+            if path.suffix == ENDING:
+                files.append((status.st_mtime, status.st_size, path))
+            elif path.suffix == UNFINISHED_ENDING and status.st_mtime < time.time() - store.settings.job_seconds:
+                path.unlink()
+    excess = sum(size for _, size, _ in files) - store.settings.cache_megabytes * 2**20
+    for _, size, path in sorted(files)[:-1]:
+        if excess > 0:
+            with suppress(OSError):
+                path.unlink()
+                excess -= size
+
+
+def _when_made(store: Store, case: Case, patience: float, use: Callable[[Path, Index], T]) -> T:
+    """Return `use` of the file. If it is missing or damaged, ask a worker to make it again, and wait."""
+    if case.result is None:
+        raise ConflictError("This case has no result yet, so it has no traces.")
+    path, deadline = path_of(store, case), time.monotonic() + patience
+    while True:
+        try:
+            found = trace_file.read_index(path)
+            if found.key != path.stem:
+                raise trace_file.DamagedError
+            if found.electrodes != case.result.recording.electrodes:
+                raise ConflictError("This version reads other electrodes from the file: recompute the case.")
+            with suppress(OSError):
+                os.utime(path)
+            return use(path, found)
+        except trace_file.DamagedError:
+            with suppress(OSError):
+                path.unlink()
+        except (FileNotFoundError, PermissionError):  # Windows gives the second while a file is being replaced
+            pass
+        _ask_a_worker(store, case)
+        if time.monotonic() > deadline:
+            raise NotReadyError(BEING_MADE)
+        time.sleep(LOOK_SECONDS)
+
+
+def _ask_a_worker(store: Store, case: Case) -> None:
+    """Queue the job unless it is queued. If it has failed, say why, and let the next reader try again."""
+    own = trace_jobs.c.case_id == case.id
+    with store.engine.connect() as connection:
+        job = connection.execute(sa.select(trace_jobs.c.failure).where(own)).first()
+    if job and job.failure:
         with store.engine.begin() as connection:
-            row = tables.cases.update().where(tables.cases.c.id == case.id)
-            connection.execute(row.values(cache_keys=[*case.cache_keys, key]))
-
-
-def _from_cache(store: Store, case: Case, window_start: float, start: float, seconds: float) -> Excerpt | None:
-    key, hz = results.cache_key(store, case, case.review), protocol_named(case.review.protocol).hz
-    offset = start - window_start
-    numbers = range(int(offset // CHUNK_SECONDS), int(max(offset + seconds - 0.1, offset) // CHUNK_SECONDS) + 1)
-    try:
-        chunks = [np.load(io.BytesIO(store.cache.get(f"{key}-{n}") or b""), allow_pickle=False) for n in numbers]
-    except (ValueError, EOFError):
-        return None
-    rows = np.hstack(chunks)
-    recorded, filtered = np.split(rows[:-1], 2)
-    return Timeline(hz, recorded, filtered, rows[-1], []).excerpt(
-        window_start + numbers[0] * CHUNK_SECONDS, start, seconds
-    )
+            connection.execute(trace_jobs.delete().where(own))
+        raise EegdashError(f"The traces could not be made. {job.failure}")
+    if job is None:
+        now = access.find(store, access.LOCAL, case.id)
+        if path_of(store, now) != path_of(store, case):
+            raise ConflictError("The analysis of this case has changed meanwhile: reload the page.")
+        with suppress(sa.exc.IntegrityError), store.engine.begin() as connection:  # another reader asked first
+            connection.execute(trace_jobs.insert(), {"case_id": case.id, "attempts": 0})
+        store.announce_job()

@@ -5,16 +5,20 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from eegdash import pipeline
 from eegdash.analysis.protocol import STANDARD, Protocol
 from eegdash.analysis.threads import in_parallel
 from eegdash.cohorts import everyday_controls, training
 from eegdash.cohorts.cohort import Measured, Progress, quietly
 from eegdash.cohorts.everyday_controls import EverydayControls
 from eegdash.errors import CohortError
+from eegdash.findings import Code, Finding, withheld
 from eegdash.measures.arrays import FloatArray, mean_defined
 from eegdash.reference.numbers import Number, for_json
 from eegdash.reference.schema import AD, CONTROL, Group, Model, Person, Reference
+from eegdash.report import finding_words
 from eegdash.scoring import verdict, withholding
+from eegdash.scoring.assess import Assessment, Circumstances
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.verdict import Estimate, Judgement
 
@@ -33,9 +37,8 @@ class Training:
         self.layout = layouts.most_common(1)[0][0] if layouts else ""
         self.left_out = dict(measured.unread)
         for name, averaged in measured.averaged.items():
-            faults = [*withholding.about_recording(averaged), *withholding.about_person(averaged, None, None)]
-            if faults := faults + withholding.marked_seizure(averaged):
-                self.left_out[name] = f"{faults[0].why}."
+            if faults := withholding.unfit_for_a_reference(averaged):
+                self.left_out[name] = finding_words.sentence(faults[0], with_advice=False)
             elif averaged.facts.layout != self.layout:
                 self.left_out[name] = f"It does not have the {self.layout} that most of the cohort has."
         self.usable = [person for person in measured.people if person.participant_id not in self.left_out]
@@ -68,17 +71,18 @@ class Training:
         people = [example for name, example in self.examples.items() if name != without]
         return training.train(people, self.protocol, everyday)
 
-    def cross_validate(self, progress: Progress = quietly) -> dict[str, Judgement]:
+    def cross_validate(self, progress: Progress = quietly) -> dict[str, Assessment]:
         """Everyone who was read, each judged by a model chosen and fitted without them."""
         whole = self.model()
 
-        def one(person: Person) -> Judgement:
+        def one(person: Person) -> Assessment:
             name, averaged = person.participant_id, self.averaged(person)
+            model: Model | Finding = whole
             if averaged.facts.layout != self.layout:
-                return verdict.judge(
-                    averaged, withholding.WithholdingReason("It has other electrodes than the cohort", "leave it out")
-                )
-            return verdict.judge(averaged, self.model(without=name) if name in self.examples else whole, age=person.age)
+                model = withheld(Code.OTHER_LAYOUT_THAN_COHORT)
+            elif name in self.examples:
+                model = self.model(without=name)
+            return pipeline.assessment_of(averaged, Circumstances(age=person.age), model=model)
 
         people = [person for person in self.measured.people if person.participant_id in self.measured.averaged]
         judged = {}

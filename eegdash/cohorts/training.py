@@ -83,7 +83,7 @@ class Example:
 
 
 def candidates_for(protocol: Protocol) -> list[Candidate]:
-    return [FUSION] if protocol.vigilance else CANDIDATES
+    return [FUSION] if protocol.method_version > 1 else CANDIDATES
 
 
 def train(people: Sequence[Example], protocol: Protocol, everyday: EverydayControls | None = None) -> Model:
@@ -96,7 +96,7 @@ def train(people: Sequence[Example], protocol: Protocol, everyday: EverydayContr
     centre = (x[is_ad].mean(axis=0) + x[~is_ad].mean(axis=0)) / 2
     fitted = logistic.fit(x - centre, is_ad, np.ones((1, len(x))), chosen.penalty)[0]
     draws = logistic.fit(x - centre, is_ad, _bootstrap_counts(is_ad), chosen.penalty)
-    if protocol.vigilance:
+    if protocol.method_version > 1:
         stretch, shift = _onto_the_limits()
         fitted, draws = stretch * fitted, stretch * draws
         fitted[0] += shift

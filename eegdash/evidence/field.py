@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 
+from eegdash import pipeline
 from eegdash.analysis.model import Analysis
 from eegdash.analysis.protocol import STANDARD
 from eegdash.analysis.vigilance import SleepModels
@@ -18,10 +19,9 @@ from eegdash.measures.arrays import FloatArray
 from eegdash.recording.electrodes import FULL_LAYOUT, LAYOUTS
 from eegdash.recording.model import Recording
 from eegdash.reference.schema import CONTROL, Person
-from eegdash.scoring import verdict, withholding
+from eegdash.scoring import withholding
+from eegdash.scoring.assess import Assessment, Circumstances
 from eegdash.scoring.averaging import AveragedMarkers
-from eegdash.scoring.verdict import Judgement
-from eegdash.scoring.withholding import WithholdingReason
 
 AHEPA, ANCONA = "ahepa", "ancona"
 AWAKE = ("bissau-closed", "eegmat", "mumtaz-closed", "sleep-awake")
@@ -89,14 +89,12 @@ class FieldStudy:
         by_layout = {layout: EverydayControls.of(list(people.values())) for layout, people in features.items()}
         return EverydayControlsFile(by_layout=by_layout)
 
-    def held_out(self, analysis: Analysis, *people: str) -> tuple[AveragedMarkers, Judgement]:
+    def held_out(self, analysis: Analysis, *people: str) -> tuple[AveragedMarkers, Assessment]:
         """Judged by a sleep model and a score that were both fitted without these people."""
         layout = analysis.facts.layout
         if layout is None:
             averaged = AveragedMarkers.of(analysis)
-            return averaged, verdict.judge(
-                averaged, WithholdingReason("No reference has these electrodes", "use a full cap")
-            )
+            return averaged, pipeline.assessment_of(averaged, Circumstances())
         sleep_model = fit_sleep_model([each for each in self._sleep_examples(layout) if each.person not in people])
         models = SleepModels(by_layout={layout: sleep_model})
         others = [features for who, features in self._everyday_features(layout, models).items() if who not in people]
@@ -105,7 +103,7 @@ class FieldStudy:
         patient = next((who.split("/")[1] for who in people if who.startswith(AHEPA)), "")
         model = self._trainings[layout].model(without=patient, everyday=EverydayControls.of(others))
         averaged = AveragedMarkers.of(analysis, models=models)
-        return averaged, verdict.judge(averaged, model)
+        return averaged, pipeline.assessment_of(averaged, Circumstances(), model=model)
 
     @cached_property
     def _with_interference(self) -> set[str]:

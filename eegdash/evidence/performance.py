@@ -16,8 +16,8 @@ from eegdash.evidence.statistics import Share
 from eegdash.measures.arrays import FloatArray
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import AD, CONTROL, Person, Reference
-from eegdash.scoring import verdict
-from eegdash.scoring.assess import model_for
+from eegdash.report import finding_words
+from eegdash.scoring.assess import Assessment, Circumstances
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.verdict import Judgement
 
@@ -29,7 +29,7 @@ MILD_MMSE = 21
 @dataclass(frozen=True)
 class Evaluation:
     measured: Measured
-    judged: dict[str, Judgement]
+    judged: dict[str, Assessment]
     basis: Basis
 
     def people(self, *, force: bool = False) -> list[Person]:
@@ -41,7 +41,9 @@ class Evaluation:
 
     def reasons(self, person: Person) -> list[str]:
         name = person.participant_id
-        return self.judged[name].reasons if name in self.judged else [self.measured.unread[name]]
+        if name not in self.judged:
+            return [self.measured.unread[name]]
+        return finding_words.sentences(self.judged[name].reasons)
 
 
 def cross_validated(measured: Measured, progress: Progress = quietly) -> Evaluation:
@@ -58,7 +60,7 @@ def against(measured: Measured, reference: Reference | None, *, are_new: bool = 
     for person in measured.people:
         if averaged := measured.averaged.get(person.participant_id):
             used = pipeline.reference_for(averaged.analysis, reference)
-            judged[person.participant_id] = verdict.judge(averaged, model_for(averaged, used), age=person.age)
+            judged[person.participant_id] = pipeline.assessment_of(averaged, Circumstances(age=person.age), reference)
             has_seen |= used is not None and _is_among(averaged, used)
     if has_seen:
         return Evaluation(measured, judged, "in-sample")

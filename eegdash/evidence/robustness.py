@@ -13,7 +13,7 @@ from eegdash.analysis.protocol import STANDARD, Protocol
 from eegdash.evidence.schema import Halves, Injection, Outsider
 from eegdash.evidence.statistics import Share
 from eegdash.measures import spectral
-from eegdash.pipeline import analyse_recording, result_of
+from eegdash.pipeline import analyse_recording, assessment_of, result_of
 from eegdash.recording.model import Recording
 from eegdash.reference.numbers import for_json
 from eegdash.reference.schema import Reference
@@ -92,7 +92,7 @@ def halves_agree(pairs: Sequence[tuple[verdict.Estimate, verdict.Estimate]]) -> 
 
 def _scored(recording: Recording, protocol: Protocol, reference: Reference) -> Scored:
     averaged = AveragedMarkers.of(analyse_recording(recording, protocol))
-    judgement = verdict.judge(averaged, model_for(averaged, reference))
+    judgement = assessment_of(averaged, Circumstances(), model=model_for(averaged, reference))
     markers = {key: float(values["overall"]) for key, values in averaged.markers.items()}
     return Scored(judgement.estimate.value if judgement.estimate else np.nan, judgement.verdict, markers)
 

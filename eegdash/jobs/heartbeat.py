@@ -2,13 +2,12 @@
 
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
 
 import sqlalchemy as sa
 
-from eegdash.cases.records import Case
-from eegdash.cases.store import Store
 from eegdash.jobs import queue
 
 # Enough for the bar to show that the job has started.
@@ -17,8 +16,9 @@ LOOK_SECONDS = 0.3
 
 
 class Heartbeat:
-    def __init__(self, store: Store, case: Case, worker: str) -> None:
-        self.store, self.case, self.worker = store, case, worker
+    def __init__(self, beat: Callable[[float], None]) -> None:
+        """`beat` tells the database, and is given the progress."""
+        self._beat = beat
         self.progress = FIRST_PROGRESS
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._keep_beating, daemon=True)
@@ -40,4 +40,4 @@ class Heartbeat:
             if self.progress != sent or time.monotonic() - when > queue.HEARTBEAT_SECONDS:
                 sent, when = self.progress, time.monotonic()
                 with suppress(sa.exc.DBAPIError):
-                    queue.beat(self.store, self.case, self.worker, round(sent, 2))
+                    self._beat(round(sent, 2))

@@ -8,12 +8,14 @@ from eegdash.cases import database, results
 from eegdash.cases.records import Case, Failure
 from eegdash.cases.store import Store
 from eegdash.cases.tables import cases
+from eegdash.errors import DamagedCaseError
 
 MOST_ATTEMPTS = 3
 HEARTBEAT_SECONDS = 2
 # A worker silent for this long is taken for dead.
 SILENCE_SECONDS = 15
 CRASHED = "The analysis of this file stopped unexpectedly three times: export the recording again, as EDF if you can."
+TOO_SLOW = "The analysis of this file took too long and was stopped: export a shorter part as EDF."
 
 
 def claim(store: Store, worker: str) -> Case | None:
@@ -29,7 +31,11 @@ def claim(store: Store, worker: str) -> Case | None:
                 status="running", worker=worker, started=now, heartbeat=now, attempts=cases.c.attempts + 1
             )
             if row := connection.execute(taken).first():
-                return Case.of(row)
+                try:
+                    return Case.of(row)
+                except DamagedCaseError as error:  # or it would stay first in the queue for ever
+                    failed = results.failure_columns(Failure(message=str(error)))
+                    connection.execute(cases.update().where(cases.c.id == case_id).values(failed))
 
 
 def beat(store: Store, case: Case, worker: str, progress: float) -> None:
@@ -49,9 +55,14 @@ def finish(store: Store, case: Case, worker: str, result: results.CaseResults | 
         return True
 
 
+def is_silent(store: Store, heartbeat: sa.Column[float]) -> sa.ColumnElement[bool]:
+    """Return the test for a heartbeat that is too old, or that lies ahead since the clock was set back."""
+    return sa.func.abs(heartbeat - database.now(store.engine)) > SILENCE_SECONDS
+
+
 def recover(store: Store, *, alive: Collection[str] = (), dead: Collection[str] = ()) -> None:
     """Queue again the jobs of workers that died or fell silent, or fail them once they have had their tries."""
-    silent = (cases.c.heartbeat < database.now(store.engine) - SILENCE_SECONDS) & cases.c.worker.not_in(alive)
+    silent = is_silent(store, cases.c.heartbeat) & cases.c.worker.not_in(alive)
     lost = (cases.c.status == "running") & (silent | cases.c.worker.in_(dead))
     with store.engine.begin() as connection:
         if connection.scalar(sa.select(cases.c.id).where(lost).limit(1)):
@@ -64,7 +75,7 @@ def stop_overdue(store: Store) -> list[str]:
     """Fail the jobs that have run too long, and name their workers."""
     earliest = database.now(store.engine) - store.settings.job_seconds
     overdue = (cases.c.status == "running") & (cases.c.started < earliest)
-    failure = Failure(message="The analysis of this file took too long and was stopped: export a shorter part as EDF.")
+    failure = Failure(message=TOO_SLOW)
     with store.engine.begin() as connection:
         workers = list(connection.scalars(sa.select(cases.c.worker).where(overdue)))
         if workers:

@@ -14,7 +14,7 @@ from typing import Protocol
 from eegdash.cases import removal
 from eegdash.cases.store import Store
 from eegdash.errors import log_fault
-from eegdash.jobs import queue
+from eegdash.jobs import queue, trace_queue
 
 TICK_SECONDS = 1
 TIDY_SECONDS = 3600
@@ -40,11 +40,12 @@ class LocalWorkers:
         return any(name in self._warm and process.poll() is None for name, process in list(self.processes.items()))
 
     def tend(self) -> None:
-        for name in queue.stop_overdue(self.store):
+        for name in queue.stop_overdue(self.store) + trace_queue.stop_overdue(self.store):
             if name in self.processes:
                 self.processes[name].kill()
         dead = [name for name, process in self.processes.items() if process.poll() is not None]
-        queue.recover(self.store, alive=self.processes.keys() - dead, dead=dead)
+        for jobs in (queue, trace_queue):
+            jobs.recover(self.store, alive=self.processes.keys() - dead, dead=dead)
         for name in dead:
             status = self.processes.pop(name).returncode
             logging.getLogger("eegdash").warning("A worker ended with status %s, and is started again.", status)
@@ -57,7 +58,8 @@ class LocalWorkers:
         for process in self.processes.values():
             process.kill()
             process.wait()
-        queue.recover(self.store, dead=list(self.processes))
+        for jobs in (queue, trace_queue):
+            jobs.recover(self.store, dead=list(self.processes))
 
     def _start(self) -> None:
         name = secrets.token_hex(8)

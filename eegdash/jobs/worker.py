@@ -1,18 +1,20 @@
 """Running one job. As a program, this is the warm worker process that a server keeps beside it."""
 
 import os
+import shutil
 import signal
 import sys
 import tempfile
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 
 import psutil
 
 from eegdash import pipeline
 from eegdash.analysis.model import Analysis
-from eegdash.cases import access, results, traces
+from eegdash.cases import access, cache, results, traces
 from eegdash.cases.records import Case, Failure, Review
 from eegdash.cases.store import Store
 from eegdash.errors import (
@@ -24,7 +26,7 @@ from eegdash.errors import (
     is_disk_full,
     log_fault,
 )
-from eegdash.jobs import queue
+from eegdash.jobs import making_traces, queue, trace_queue
 from eegdash.jobs.heartbeat import Heartbeat
 from eegdash.pipeline import analyse_recording
 from eegdash.reference import library
@@ -43,30 +45,64 @@ def warm_up() -> None:
 
 
 def run_next(store: Store, worker: str) -> bool:
-    """False if nothing was waiting."""
-    if (case := queue.claim(store, worker)) is None:
+    """Run one job, and return False if none was waiting. Traces go first, since someone is watching for them."""
+    if case_id := trace_queue.claim(store, worker):
+        _make_traces_again(store, case_id, worker)
+        _clear_if_deleted(store, case_id, [])
+    elif case := queue.claim(store, worker):
+        keys = _analyse(store, case, worker)
+        _clear_if_deleted(store, case.id, keys)
+    else:
         return False
-    try:
-        with Heartbeat(store, case, worker) as heartbeat:
-            result = results.work_out(store, case, lambda review: _analysis(store, case, review, heartbeat))
-        queue.finish(store, case, worker, result)
-    except Exception as error:
-        queue.finish(store, case, worker, _failure(error))
-    try:
-        access.find(store, access.LOCAL, case.id)
-    except NotFoundError:  # deleted while it ran
-        traces.forget(store, results.document_columns(store, case)["cache_keys"])
     return True
 
 
-def _analysis(store: Store, case: Case, review: Review, heartbeat: Heartbeat) -> Analysis:
-    if cached := results.cached_analysis(store, case, review):
-        return cached
-    analysis, timeline = pipeline.run(store.files(case), store.plan_for(review), heartbeat.advance)
-    key = results.cache_key(store, case, review)
-    traces.keep(store, key, timeline)
-    store.cache.set(key, analysis.to_bytes())
-    return analysis
+def _analyse(store: Store, case: Case, worker: str) -> list[str]:
+    """Work out the case's result or failure, and return the keys that were cached for it."""
+    keys: list[str] = []
+
+    def analysis_for(review: Review) -> Analysis:
+        if cached := results.cached_analysis(store, case, review):
+            return cached
+        analysis, timeline = pipeline.run(store.files(case), store.plan_for(review), heartbeat.advance)
+        if store.plan_for(review) == store.plan_for(case.review):
+            try:
+                making_traces.keep(store, case, timeline, analysis.facts.electrodes, analysis.facts.bad)
+            except (OSError, EegdashError) as error:  # the result stands; whoever opens the traces is told why
+                log_fault(error)
+        keys.append(results.cache_key(store, case, review))
+        store.cache.set(keys[-1], analysis.to_bytes())
+        return analysis
+
+    try:
+        with Heartbeat(partial(queue.beat, store, case, worker)) as heartbeat:
+            result = results.work_out(store, case, analysis_for)
+        queue.finish(store, case, worker, result)
+    except Exception as error:
+        queue.finish(store, case, worker, _failure(error))
+    return keys
+
+
+def _make_traces_again(store: Store, case_id: str, worker: str) -> None:
+    failure = None
+    try:
+        with Heartbeat(lambda _progress: trace_queue.beat(store, case_id, worker)):
+            case = access.find(store, access.LOCAL, case_id)
+            if not traces.path_of(store, case).exists():
+                electrodes, cleaned = pipeline.cleaned(store.files(case), store.plan_for(case.review))
+                making_traces.keep(store, case, cleaned.timeline, electrodes, cleaned.bad)
+    except Exception as error:
+        failure = _failure(error).message
+    trace_queue.finish(store, case_id, worker, failure)
+
+
+def _clear_if_deleted(store: Store, case_id: str, cache_keys: list[str]) -> None:
+    """Remove what a job wrote for a case that was deleted while it ran."""
+    try:
+        access.find_row(store, access.LOCAL, case_id)
+    except NotFoundError:
+        cache.forget(store.cache, cache_keys)
+        shutil.rmtree(store.recordings / case_id, ignore_errors=True)
 
 
 def _failure(error: Exception) -> Failure:

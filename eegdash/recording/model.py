@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from eegdash.errors import RecordingError
+from eegdash.findings import Finding, Span
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.electrodes import BY_SIDE, LAYOUTS
 
@@ -69,6 +70,10 @@ class Mark(BaseModel):
     seconds: float
     kind: MarkKind
 
+    @property
+    def span(self) -> Span:
+        return (self.onset, self.onset + self.seconds)
+
 
 @dataclass(frozen=True)
 class Recording:
@@ -83,8 +88,7 @@ class Recording:
     start: float = 0.0
     cuts: tuple[float, ...] = ()
     marks: tuple[Mark, ...] = ()
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()  # notes that bear on how far the score can be trusted
+    findings: tuple[Finding, ...] = ()  # what the reader had to assume, or could not use
     reference_site: str | None = None  # the electrode that the others were recorded against; its row is zero
     declared_bad: tuple[str, ...] = ()
     synthetic: bool = False

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from eegdash.errors import RecordingError
-from eegdash.formatting import listed
+from eegdash.findings import Code, Finding, note, warning
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording import labels
 from eegdash.recording.electrodes import BY_SIDE, COMMON, FULL_LAYOUT, SITES, fills, hemisphere_rows
@@ -21,17 +21,6 @@ from eegdash.recording.labels import EARS, Derivation
 Edges = dict[int, Derivation]
 Sums = dict[str, dict[int, int]]  # place -> channel -> sign
 
-SEPARATE_EARS = (
-    "The two sides were recorded against different ears, with no channel between the ears, so whatever differs "
-    "between the ears stays in the signal, where it can raise the score and skew left against right; "
-    "an export on one common reference avoids this."
-)
-
-SIDES_APART = (
-    "No channel links left to right, as in a double banana or with two separate ears. Each side was set against "
-    "its own average and compared with people treated alike; the midline was left out."
-)
-
 
 @dataclass
 class Montage:
@@ -39,15 +28,14 @@ class Montage:
     channels: list[int]
     weights: FloatArray  # electrodes × channels
     reference_site: str | None = None
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     ears: Sums = field(default_factory=dict)  # those that are linked to the electrodes
     sides_apart: bool = False
 
 
 def solve(edges: Edges, flat: Collection[int] = (), *, ears_as_one: bool = False) -> Montage:
     """Where two channels measure the same thing the earlier in `edges` is used."""
-    warnings = []
+    findings = []
     root, sums = _widest_walk(edges)
     keeps_ears = ears_as_one and any(edge.reference in EARS for edge in edges.values())
     if not fills(FULL_LAYOUT, sums) and not keeps_ears and (apart := _by_side(edges, flat)):
@@ -56,7 +44,7 @@ def solve(edges: Edges, flat: Collection[int] = (), *, ears_as_one: bool = False
     joined = _widest_walk(one_ear)
     if is_joined := len(_sites(joined[1])) > len(_sites(sums)):
         if set(_sites(joined[1])) & set(COMMON) - set(sums):
-            warnings.append(SEPARATE_EARS)
+            findings.append(warning(Code.SEPARATE_EARS))
         edges, (root, sums) = one_ear, joined
 
     sites = _sites(sums)
@@ -70,21 +58,20 @@ def solve(edges: Edges, flat: Collection[int] = (), *, ears_as_one: bool = False
             "export a referential montage."
         )
 
-    notes = []
     if chained:
-        notes.append("The electrodes were rebuilt from bipolar chains.")
+        findings.append(note(Code.REBUILT_FROM_CHAINS))
     elif root in SITES:
-        notes.append(f"The channels were recorded against {root}, which was restored as an electrode.")
+        findings.append(note(Code.REFERENCE_RESTORED).at(electrodes=[root]))
     elif {"A1", "A2"} <= references:
-        notes.append("The two sides were recorded against different ears, and were joined exactly.")
+        findings.append(note(Code.EARS_JOINED))
     named = {place for edge in edges.values() for place in edge}
     if unlinked := [site for site in SITES if site in named and site not in sums]:
-        notes.append(f"Left out for want of a link to the other electrodes' reference: {listed(unlinked)}.")
-    notes += _notes_on_duplicates(edges, sums)
+        findings.append(note(Code.ELECTRODES_UNLINKED).at(electrodes=unlinked))
+    findings += _duplicates(edges, sums)
     weights = _weights(sums, channels)
     ears = {} if is_joined else {ear: sums[ear] for ear in EARS if ear in sums}
     reference_site = root if root in SITES else None
-    return Montage(sites, channels, weights, reference_site=reference_site, notes=notes, warnings=warnings, ears=ears)
+    return Montage(sites, channels, weights, reference_site=reference_site, findings=findings, ears=ears)
 
 
 def _by_side(edges: Edges, flat: Collection[int]) -> Montage | None:
@@ -107,20 +94,20 @@ def _by_side(edges: Edges, flat: Collection[int]) -> Montage | None:
     for rows in hemisphere_rows(sites):
         if not weights[rows].any(axis=1).all():  # a chain's first site, which would look dead
             weights[rows] -= weights[rows].mean(axis=0)
-    notes = [SIDES_APART, *_notes_on_duplicates(edges, sums)]
-    return Montage(sites, channels, weights, notes=notes, sides_apart=True)
+    findings = [note(Code.SIDES_APART), *_duplicates(edges, sums)]
+    return Montage(sites, channels, weights, findings=findings, sides_apart=True)
 
 
 def _weights(sums: Sums, channels: list[int]) -> FloatArray:
     return np.array([[sums[site].get(index, 0) for index in channels] for site in _sites(sums)], float)
 
 
-def _notes_on_duplicates(edges: Edges, sums: Sums) -> list[str]:
+def _duplicates(edges: Edges, sums: Sums) -> list[Finding]:
     repeats = Counter(edges.values())
     twice = [s for s in _sites(sums) if any(edges[i].active == s and repeats[edges[i]] > 1 for i in sums[s])]
     if not twice:
         return []
-    return [f"More than one channel is labelled {listed(twice)}; the first with a signal was used."]
+    return [note(Code.DUPLICATE_LABELS).at(electrodes=twice)]
 
 
 def _sites(sums: Sums) -> tuple[str, ...]:

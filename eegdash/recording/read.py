@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from eegdash.errors import EegdashError, RecordingError, is_disk_full
-from eegdash.formatting import listed
+from eegdash.findings import Code, Finding, note, warning
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording import archive, assignment, extras, marks, montage, samples, units
 from eegdash.recording.electrodes import COMMON, SITES
@@ -97,21 +97,22 @@ def _from_source(source: Source, options: ReadOptions, wordings: dict[str, str])
     start, stop = _window(source, options)
     solved, sizes = _solve(source, edges, options)
     used = [source.channels[index] for index in solved.channels]
-    factors, unit_notes = units.to_microvolts(
+    factors, unit_findings = units.to_microvolts(
         [channel.unit for channel in used], np.array([sizes[index] for index in solved.channels])
     )
     sampling_hz = _usual_rate(used)
     window = samples.read_window(source, solved.channels, solved.weights * factors, sampling_hz, start=start, stop=stop)
 
-    notes = [*source.notes, *solved.notes, *unit_notes, *window.notes]
+    findings = [*source.findings, *solved.findings, *unit_findings, *window.findings, *_header_filters(used)]
     if options.labels:
-        assigned = listed([f"{index + 1} as {edge.active}" for index, edge in sorted(edges.items())])
-        notes.append(f"The channels were assigned by hand, which cannot be checked: {assigned}.")
+        assigned = note(Code.ASSIGNED_BY_HAND, channels=[index + 1 for index in sorted(edges)])
+        findings.append(assigned.at(electrodes=[edges[index].active for index in sorted(edges)]))
     if stop - start < source.seconds:
-        notes.append(f"The analysis covers minutes {start / 60:.0f} to {stop / 60:.0f} of {source.seconds / 60:.0f}.")
+        covered = note(Code.WINDOW, first=start / 60, last=stop / 60, minutes=source.seconds / 60)
+        findings.append(covered.at(seconds=[(start, stop)]))
     expected = COMMON if solved.sides_apart else SITES
     if missing := [site for site in expected if site not in solved.electrodes]:
-        notes.append(f"Not in the recording: {', '.join(missing)}.")
+        findings.append(note(Code.ELECTRODES_MISSING).at(electrodes=missing))
     found = marks.recognise(source.events, wordings)
     return Recording(
         electrodes=solved.electrodes,
@@ -123,8 +124,7 @@ def _from_source(source: Source, options: ReadOptions, wordings: dict[str, str])
         start=start,
         cuts=tuple(sorted({*source.cuts, *(mark.onset for mark in found if mark.kind == "boundary")})),
         marks=tuple(mark for mark in found if mark.kind != "boundary"),
-        notes=tuple(notes),
-        warnings=(*source.warnings, *solved.warnings, *_filter_warnings(used)),
+        findings=tuple(findings),
         reference_site=solved.reference_site,
         declared_bad=tuple(edges[index].active for index in solved.channels if source.channels[index].bad),
         synthetic=source.synthetic,
@@ -163,14 +163,10 @@ def _usual_rate(channels: list[Channel]) -> float:
     return float(np.median(rates))
 
 
-def _filter_warnings(channels: list[Channel]) -> list[str]:
+def _header_filters(channels: list[Channel]) -> list[Finding]:
     high = [c.high_pass for c in channels if c.high_pass and c.high_pass > HIGHEST_HIGH_PASS]
     low = [c.low_pass for c in channels if c.low_pass and 0 < c.low_pass < LOWEST_LOW_PASS]
-    cutting = [f"high-pass {np.median(high):.3g} Hz"] if high else []
-    cutting += [f"low-pass {np.median(low):.3g} Hz"] if low else []
-    if not cutting:
+    corners = {kind: float(np.median(found)) for kind, found in (("high-pass", high), ("low-pass", low)) if found}
+    if not corners:
         return []
-    return [
-        f"The header shows filters that cut into 0.5–40 Hz ({', '.join(cutting)}), which can shift the score; "
-        "export without them if you can."
-    ]
+    return [warning(Code.HEADER_FILTERS, corners=corners)]

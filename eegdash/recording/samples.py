@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
+from eegdash.findings import Code, Finding, note
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording import units
 from eegdash.recording.source import Source
@@ -24,7 +25,7 @@ LARGEST_SAMPLE = 1e12
 class Window(NamedTuple):
     signal: FloatArray
     hz: float
-    notes: list[str]
+    findings: list[Finding]
 
 
 def rate_ratio(to_hz: float, from_hz: float) -> tuple[int, int]:
@@ -66,12 +67,14 @@ def read_window(
                 rows = resample(rows, up, down)[:, lead * up // down :][:, : step * up // down]
             target = samples[:, (block - first) * up // down :][:, : rows.shape[1]]
             target += rows[:, : target.shape[1]]
-    notes = [f"{missing:.2g} s of samples are missing, and were held at the value before."] if missing else []
+    findings = []
+    if missing:
+        findings.append(note(Code.SAMPLES_MISSING, seconds=float(missing)))
     kept = _without_padding(samples)
     if (padding := (samples.shape[1] - kept) / hz) > 0.1:
-        notes.append(f"The last {padding:.1f} s are padding, and were dropped.")
+        findings.append(note(Code.PADDING_DROPPED, seconds=padding))
         samples = samples[:, :kept]
-    return Window(samples, hz, notes)
+    return Window(samples, hz, findings)
 
 
 def resample(rows: FloatArray, up: int, down: int) -> FloatArray:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eegdash.errors import RecordingError, TooLargeError
+from eegdash.findings import Code, Finding, warning
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.files import Part
 from eegdash.recording.labels import Bookkeeping
@@ -47,17 +48,13 @@ class Source:
     read: Read
     cuts: list[float] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     synthetic: bool = False
 
     def add_marks(self, file: Part, read: Callable[[Part], Iterable[Event]]) -> None:
         """From a format's own file of marks, which has a heading even when nothing was marked."""
         if file.is_blank:
-            self.warnings.append(
-                f"The file of marks ({Path(file.name).suffix}) is blank, so the technician's marks are unknown; "
-                "copy it again from the EEG machine."
-            )
+            self.findings.append(warning(Code.MARKS_FILE_BLANK, suffix=Path(file.name).suffix))
         else:
             self.events.extend(read(file))
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import signal
 
+from eegdash.findings import Code, Finding, note
 from eegdash.measures.arrays import FloatArray
 
 _NAMES = {1e-3: "nanovolts", 1.0: "microvolts", 1e3: "millivolts", 1e6: "volts"}
@@ -33,10 +34,10 @@ def amplitudes(rows: FloatArray, hz: float) -> FloatArray:
     return np.array([np.median(row[row > 0]) if row.any() else 0.0 for row in spread])
 
 
-def to_microvolts(units: Sequence[str], sizes: FloatArray) -> tuple[FloatArray, list[str]]:
+def to_microvolts(units: Sequence[str], sizes: FloatArray) -> tuple[FloatArray, list[Finding]]:
     """A factor per channel and what was assumed. Channels that state the same unit are judged together."""
     stated = [stated_factor(unit) for unit in units]
-    factors, notes = np.ones(len(units)), []
+    factors, findings = np.ones(len(units)), []
     for claim in dict.fromkeys(stated):
         group = np.array([factor == claim for factor in stated])
         live = sizes[group][sizes[group] > 0]
@@ -45,11 +46,8 @@ def to_microvolts(units: Sequence[str], sizes: FloatArray) -> tuple[FloatArray, 
         if not BELIEVABLE_MICROVOLTS[0] <= size * factor <= BELIEVABLE_MICROVOLTS[1]:
             factor = min(_NAMES, key=lambda option: abs(math.log(size * option / TYPICAL_MICROVOLTS)))
         if claim is None:
-            notes.append(f"The file states no known unit; from the size of the signal, {_NAMES[factor]} were assumed.")
+            findings.append(note(Code.UNIT_UNKNOWN, assumed=_NAMES[factor]))
         elif factor != claim:
-            notes.append(
-                f"The file says {_NAMES[claim]}, which no scalp EEG of this size could be in; "
-                f"{_NAMES[factor]} were assumed."
-            )
+            findings.append(note(Code.UNIT_WRONG, stated=_NAMES[claim], assumed=_NAMES[factor]))
         factors[group] = factor
-    return factors, notes
+    return factors, findings

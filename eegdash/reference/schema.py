@@ -127,7 +127,9 @@ class Reference(Record):
 
     @cached_property
     def digest(self) -> str:
-        return self.first_digest or _digest_of(self.model_dump_json().encode())
+        # Release 1.1.0 did not store these, and its results must go on matching the same reference.
+        later = {"protocol": {"removes_interference", "best_epochs", "method_version"}}
+        return self.first_digest or _digest_of(self.model_dump_json(exclude=later).encode())
 
     @property
     def trained_on(self) -> list[Person]:
@@ -137,6 +139,10 @@ class Reference(Record):
     def ages(self) -> tuple[float, float] | None:
         ages = [person.age for person in self.trained_on if person.age is not None]
         return (min(ages), max(ages)) if ages else None
+
+    def if_it_has(self, marker: str) -> "Reference | None":
+        """Return itself, or None if it was built before this marker was added."""
+        return self if marker in self.control.markers else None
 
     def gets_verdict(self, group: str, verdict: Verdict) -> tuple[int, int]:
         """How many of a group get this verdict in cross-validation, and of how many. The withheld count too."""

@@ -20,5 +20,5 @@ def change(made: Change) -> str:
 
 
 def time_note(note: TimeNote) -> str:
-    text = with_author(f"{clock(note.at)} {note.text}", note.author)
+    text = with_author(f"{clock(round(note.at, 1))} {note.text}", note.author)
     return f"{text}. Removed{by(note.removed_by)}" if isinstance(note, RemovedNote) else text

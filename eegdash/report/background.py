@@ -33,7 +33,7 @@ def findings(result: Result) -> dict[str, str]:
         return {"Background": NOT_MEASURED, **last}
     if not found.seconds:
         return {**states, "Background": _why_not_described(result), **last}
-    rhythm = {"Posterior dominant rhythm": _rhythm(found)}
+    rhythm = {"Posterior dominant rhythm": rhythm_in_words(found)}
     if found.rhythm_hz:
         rhythm["Reactivity"] = _reactivity(found)
     if found.seconds < FEWEST_SECONDS_FOR_FINDINGS:
@@ -56,12 +56,9 @@ def as_text(result: Result) -> str:
     return "\n".join([*described[:-1], NOT_ASSESSED])
 
 
-def focal_notice(result: Result) -> str:
-    """For the Summary, whatever the verdict, unless an urgent reason has said it already."""
-    place = result.background.focal_slowing if result.background else None
-    if not place or any(place in reason for reason in result.score.reasons):
-        return ""
-    return f"Focal slowing, {place}: one area is slower than its twin, as it can be after a stroke or with a lesion."
+def is_as_drafted(text: str, result: Result | None) -> bool:
+    """Return whether nobody has edited this description, so that it can go on following the measurements."""
+    return result is not None and text == as_text(result)
 
 
 def place_to_draw(result: Result) -> str:
@@ -88,7 +85,7 @@ def _states(result: Result) -> str:
     return text
 
 
-def _rhythm(found: Background) -> str:
+def rhythm_in_words(found: Background) -> str:
     if not found.sites:
         return "Not assessed: there is no good electrode at the back of the head."
     if found.rhythm_hz is None or found.rhythm_range_hz is None:

@@ -4,13 +4,13 @@ import numpy as np
 
 from eegdash.analysis.background import SLOWEST_NORMAL_HZ
 from eegdash.analysis.rejection import State
-from eegdash.cases.records import SignOff
 from eegdash.figures.curves import mse_of
+from eegdash.findings import Level
 from eegdash.formatting import duration, listed
 from eegdash.reference.schema import Reference
-from eegdash.report import background, opinion, wording
-from eegdash.scoring import withholding
-from eegdash.scoring.assess import RECORDER_S_REMARK
+from eegdash.report import finding_words, wording
+from eegdash.report.finding_words import Remedy
+from eegdash.report.model import SignedOpinion
 from eegdash.scoring.result import Result
 from eegdash.scoring.verdict import AD_LIKE_ABOVE, CONTROL_LIKE_BELOW
 
@@ -90,21 +90,21 @@ def _control_like(hz: float | None) -> str:
 
 
 def other_findings(result: Result) -> list[str]:
-    """What the score does not cover. They stand above the verdict, which could otherwise reassure."""
-    remarks = [warning for warning in result.score.warnings if warning.startswith(RECORDER_S_REMARK)]
-    return [text for text in (background.focal_notice(result), *remarks) if text]
+    """Return what the score does not cover. It stands above the verdict, which could otherwise reassure."""
+    return result.texts(Level.SPECIALIST)
 
 
 def cautions(result: Result) -> list[str]:
-    return [warning for warning in result.score.warnings if not warning.startswith(RECORDER_S_REMARK)]
+    """Return the warnings that are not already among the verdict's reasons."""
+    return [text for text in result.texts(Level.WARNING) if text not in result.score.reasons]
 
 
-def next_step(result: Result, signed: SignOff | None = None) -> str:
+def next_step(result: Result, signed: SignedOpinion | None = None) -> str:
     score = result.score
-    if signed and (signed.opinion.advice or signed.opinion.stance != "agrees"):
-        return "Go by the specialist's opinion above, which outweighs this result."
-    if score.urgent:
-        return _URGENT_STEP
+    if score.urgent and not (signed and signed.stance == "disagrees"):  # only a specialist's "no" lifts it
+        return f"{_URGENT_STEP} Follow the specialist's advice too." if signed and signed.advice else _URGENT_STEP
+    if signed and (signed.advice or signed.stance != "agrees"):
+        return "Go by the specialist's opinion, which outweighs this result."
     step = _STEPS.get(score.verdict) or _step_without_a_score(result)
     if other_findings(result) and not signed:
         return f"{_SPECIALIST_STEP} As for memory: {step[0].lower()}{step[1:]}"
@@ -112,28 +112,33 @@ def next_step(result: Result, signed: SignOff | None = None) -> str:
 
 
 def _step_without_a_score(result: Result) -> str:
-    reasons = " ".join(result.score.reasons)
-    if withholding.TOO_YOUNG in reasons:
+    remedies = _remedies(result)
+    if Remedy.CHECK_AGE in remedies:
         return "Check the age under Notes. If it is right, ask a neurologist to read the EEG."
-    if not is_the_recording_at_fault(result):
+    if Remedy.CHOOSE_PROTOCOL in remedies:
         return "Choose the standard protocol under Notes, or go by the clinical picture alone."
     step = "Send this to the EEG department."
-    if withholding.IF_CERTAINLY_AWAKE in reasons:
+    if Remedy.CHECK_AWAKE in remedies:
         step = _NOT_AT_REST_STEP
-    elif withholding.SAID_NOT_AT_REST in reasons:
+    elif Remedy.CHECK_ANSWER in remedies:
         step = _ANSWERED_NO_STEP
     return f"{step} Do not wait for their answer before referring."
 
 
+def _remedies(result: Result) -> set[Remedy]:
+    return {finding_words.remedy(finding.code) for finding in result.findings if finding.level is Level.WITHHELD}
+
+
 def is_the_recording_at_fault(result: Result) -> bool:
-    """As against the age given, or the protocol chosen."""
-    score = result.score
-    others = (withholding.TOO_YOUNG, withholding.NO_REFERENCE, withholding.NO_MODEL)
-    return score.verdict == "withheld" and not score.urgent and not any(r.startswith(others) for r in score.reasons)
+    """Return whether the score is withheld for the recording, and not for the age given or the protocol chosen."""
+    if result.score.verdict != "withheld" or result.score.urgent:
+        return False
+    return _remedies(result).isdisjoint((Remedy.CHECK_AGE, Remedy.CHOOSE_PROTOCOL))
 
 
 def asks_to_record_again(result: Result) -> bool:
-    return is_the_recording_at_fault(result) and any(" record " in reason for reason in result.score.reasons)
+    again = {Remedy.RECORD_AGAIN, Remedy.CHECK_AWAKE, Remedy.CHECK_ANSWER}
+    return is_the_recording_at_fault(result) and bool(_remedies(result) & again)
 
 
 def to_forward(whose: str, problems: list[str]) -> str:
@@ -153,12 +158,12 @@ def scored_on(result: Result) -> str:
     return f"{best}; {listed(left_out)} left out."
 
 
-def map_caption(result: Result, reference: Reference | None, signed: SignOff | None = None) -> str:
+def map_caption(result: Result, reference: Reference | None, *, is_set_aside: bool = False) -> str:
     key = "Darker means more repetitive brain activity, as in AD."
     usual = reference.control.markers["sample_entropy"] if reference else {}
     pairs = [(value, usual[site].low) for site, value in result.markers["sample_entropy"].items() if site in usual]
     is_low = [value < low for value, low in pairs if value is not None and low is not None]
-    if not is_low or _is_set_aside(result, signed):
+    if not is_low or says_nothing(result, is_set_aside=is_set_aside):
         return f"{key} Draw no conclusion from it here."
     count, is_ad_like = sum(is_low), result.score.verdict == "ad-like"
     seen = f"Here {count or 'none'} of {len(is_low)} {'is' if count < 2 else 'are'} darker than usual"
@@ -167,10 +172,10 @@ def map_caption(result: Result, reference: Reference | None, signed: SignOff | N
     return f"{key} {seen}{', but the score rests on other signs' if disagrees else ''}."
 
 
-def curve_caption(result: Result, reference: Reference | None, signed: SignOff | None = None) -> str:
+def curve_caption(result: Result, reference: Reference | None, *, is_set_aside: bool = False) -> str:
     place = wording.main_place(result)
     end = np.array(mse_of(result, place)[-END_SCALES:], float).mean()
-    if reference is None or np.isnan(end) or _is_set_aside(result, signed):
+    if reference is None or np.isnan(end) or says_nothing(result, is_set_aside=is_set_aside):
         return "In AD the curve tends to end high. Draw no conclusion from it here."
     healthy, ill = (
         np.array(group.mse[place], float)[:, -END_SCALES:].mean(axis=1) for group in (reference.control, reference.ad)
@@ -186,5 +191,6 @@ def compared_with(reference: Reference) -> str:
     return f"Compared with {reference.control.n} healthy people and {reference.ad.n} with AD{ages}."
 
 
-def _is_set_aside(result: Result, signed: SignOff | None) -> bool:
-    return result.score.verdict == "withheld" or opinion.sets_result_aside(signed)
+def says_nothing(result: Result, *, is_set_aside: bool) -> bool:
+    """Return whether the maps and curves should be ignored, as the score is. A specialist may have set it aside."""
+    return result.score.verdict == "withheld" or is_set_aside

@@ -1,84 +1,125 @@
-"""A case as a FHIR R4 Bundle: one DiagnosticReport and its Observations, about a patient known by code alone."""
+"""The report as a FHIR R4 Bundle: one DiagnosticReport and its Observations, about a patient known by code alone."""
 
 import base64
 import time
 import uuid
 from typing import Any
 
-from eegdash.cases.records import Case
 from eegdash.formatting import with_zone
-from eegdash.report import opinion, patient, wording
-from eegdash.scoring.result import Result
+from eegdash.report import record, wording
+from eegdash.report.model import Report
 
 Json = dict[str, Any]
-# The only standard codes used. None was found for the score or the rhythm, so those have text alone.
+# No standard code was found for the score or the rhythm, so those have text alone.
 EEG_STUDY = {"system": "http://loinc.org", "code": "11523-8", "display": "EEG study"}
 ELECTRONEURO = {"system": "http://terminology.hl7.org/CodeSystem/v2-0074", "code": "EN"}
 HERTZ = {"unit": "Hz", "system": "http://unitsofmeasure.org", "code": "Hz"}
+INTERPRETATION = "http://terminology.hl7.org/CodeSystem/v3-ObservationInterpretation"
+CRITICAL = {"system": INTERPRETATION, "code": "AA", "display": "Critical abnormal"}
+ABNORMAL = {"system": INTERPRETATION, "code": "A", "display": "Abnormal"}
+NOT_PERFORMED = {"system": "http://terminology.hl7.org/CodeSystem/data-absent-reason", "code": "not-performed"}
 SCORE, RHYTHM = "eegdash fused score: likeness to Alzheimer's disease, 0 to 100", "EEG posterior dominant rhythm"
 
 
-def bundle(case: Case, result: Result, conclusion: str, pdf: bytes) -> Json:
+def bundle(report: Report, pdf: bytes) -> Json:
+    report = report.for_the_record()
     observations = {
-        name: {"resourceType": "Observation", **_common(case), **own} for name, own in _measured(case, result).items()
+        "score": _observation(report, "score", SCORE) | _score(report),
+        "rhythm": _observation(report, "rhythm", RHYTHM) | _rhythm(report),
     }
     attachment = {
         "contentType": "application/pdf",
         "data": base64.b64encode(pdf).decode(),
-        "title": patient.file_name(case, "report.pdf"),
+        "title": report.file_name("report.pdf"),
     }
-    report = {
+    study = {
         "resourceType": "DiagnosticReport",
-        "identifier": [{"system": "urn:ietf:rfc:3986", "value": _urn(case, "report")}],
-        **_common(case),
+        **_common(report, "report"),
         "category": [{"coding": [ELECTRONEURO]}],
         "code": {"coding": [EEG_STUDY], "text": "Resting EEG"},
-        "result": [{"reference": _urn(case, name)} for name in observations],
-        "conclusion": conclusion,
+        "result": [{"reference": _urn(report, name)} for name in observations],
+        "conclusion": record.conclusion(report),
         "presentedForm": [attachment],
     }
-    if case.signed:
-        report["resultsInterpreter"] = [{"display": case.signed.signer}]
-    resources = {"report": report, **observations}
+    if flags := _flags(report):
+        study["conclusionCode"] = flags
+    if report.opinion:
+        study["resultsInterpreter"] = [{"display": report.opinion.signer}]
     return {
         "resourceType": "Bundle",
         "type": "collection",
         "timestamp": with_zone(time.time()).isoformat(),
-        "entry": [{"fullUrl": _urn(case, name), "resource": resource} for name, resource in resources.items()],
+        "entry": [
+            {"fullUrl": _urn(report, name), "resource": resource}
+            for name, resource in {"report": study, **observations}.items()
+        ],
     }
 
 
-def _common(case: Case) -> Json:
-    found: Json = {"status": "preliminary"}
-    if case.signed:
-        found = {"status": "final" if case.signed.number == 1 else "amended"}
-        found["issued"] = with_zone(case.signed.at).isoformat()
-    if case.notes.patient_code:
-        found["subject"] = {"type": "Patient", "identifier": {"value": case.notes.patient_code}}
-    if case.notes.recorded_on:
-        found["effectiveDateTime"] = case.notes.recorded_on.isoformat()
-    return found
-
-
-def _measured(case: Case, result: Result) -> dict[str, Json]:
-    """An Observation can be read apart from its report, so each carries the opinion and the caveat too."""
-    score, hz = result.score, result.background.rhythm_hz if result.background else None
-    notes = [f"{opinion.headline(case.signed)}."] if case.signed else []
-    notes += [f"{wording.SYNTHETIC}."] if result.recording.synthetic else []
-    notes.append(wording.RESEARCH_USE)
-    found: dict[str, Json] = {
-        name: {"code": {"text": text}, "note": [{"text": " ".join(notes)}]}
-        for name, text in (("score", SCORE), ("rhythm", RHYTHM))
+def _common(report: Report, name: str) -> Json:
+    found: Json = {
+        "identifier": [{"system": "urn:ietf:rfc:3986", "value": _urn(report, name)}],
+        "status": "preliminary",
+        "performer": [{"display": "eegdash, not signed by a specialist"}],
     }
-    if score.verdict == "withheld":
-        absent = {"dataAbsentReason": {"text": wording.headline(score)}}
-        return {name: each | absent for name, each in found.items()}
-    reading = f"{wording.headline(score)} (90% interval {wording.interval(score)}). Likeness, not a probability."
-    found["score"] |= {"valueQuantity": {"value": score.value, "unit": "of 100"}, "interpretation": [{"text": reading}]}
-    found["rhythm"] |= {"valueQuantity": {"value": hz, **HERTZ}} if hz else {"dataAbsentReason": {"text": "None found"}}
+    if signed := report.opinion:
+        # What has once been final never becomes preliminary again.
+        found["status"] = "final" if signed.number == 1 and not report.is_reopened else "amended"
+        found["issued"] = with_zone(signed.at).isoformat()
+        found["performer"] = [{"display": signed.signer}]
+    if report.patient_code:
+        found["subject"] = {"type": "Patient", "identifier": {"value": report.patient_code}}
+    if report.recorded_on:
+        found["effectiveDateTime"] = report.recorded_on.isoformat()
     return found
 
 
-def _urn(case: Case, name: str) -> str:
-    """The same at every export, so that a receiver can tell an amendment from a new report."""
-    return uuid.uuid5(uuid.NAMESPACE_URL, f"eegdash/{case.id}/{name}").urn
+def _observation(report: Report, name: str, title: str) -> Json:
+    """Return what every Observation has. It can be read apart from its report, so it repeats the caveats."""
+    notes = list(report.alerts)
+    if report.opinion:
+        notes.append(f"{report.opinion.headline}.")
+    if report.is_synthetic:
+        notes.append(f"{wording.SYNTHETIC}.")
+    notes += [f"{report.result_name}.", wording.RESEARCH_USE]
+    note = [{"text": " ".join(notes)}]
+    return {"resourceType": "Observation", **_common(report, name), "code": {"text": title}, "note": note}
+
+
+def _flags(report: Report) -> list[Json]:
+    """Return the coded sign that someone must act, unless a specialist has rejected the result."""
+    if report.opinion and report.opinion.stance == "disagrees":
+        return []
+    if report.urgent:
+        return [{"coding": [CRITICAL], "text": report.headline}]
+    if report.other_findings:
+        return [{"coding": [ABNORMAL], "text": " ".join(report.other_findings)}]
+    return []
+
+
+def _score(report: Report) -> Json:
+    if report.score is None:
+        found: Json = {"dataAbsentReason": {"text": report.headline}}
+        if report.urgent and _flags(report):
+            found["interpretation"] = _flags(report)
+        return found
+    reading = f"{report.headline} (90% interval {report.interval}). Likeness, not a probability."
+    return {"valueQuantity": {"value": report.score, "unit": "of 100"}, "interpretation": [{"text": reading}]}
+
+
+def _rhythm(report: Report) -> Json:
+    match report.rhythm:
+        case "measured":
+            return {"valueQuantity": {"value": report.rhythm_hz, **HERTZ}}
+        case "none found":
+            return {"dataAbsentReason": {"text": "None found"}}
+        case "not measured":
+            return {"dataAbsentReason": {"coding": [NOT_PERFORMED], "text": "Not measured"}}
+        case "reworded":
+            return {"dataAbsentReason": {"text": "The specialist's own description, in the report, replaces it"}}
+    return {"dataAbsentReason": {"text": report.headline}}
+
+
+def _urn(report: Report, name: str) -> str:
+    """Return the same identifier at every export, so that a receiver can tell an amendment from a new report."""
+    return uuid.uuid5(uuid.NAMESPACE_URL, f"eegdash/{report.case_id}/{name}").urn

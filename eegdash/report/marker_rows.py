@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from eegdash.analysis.markers import Marker, markers_of
+from eegdash.analysis.markers import MARKERS, Marker
 from eegdash.recording.electrodes import SITES, region_label
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Reference, Spread
@@ -18,6 +18,18 @@ class MarkerRow(NamedTuple):
     contribution: str
 
 
+def markers_in(result: Result) -> dict[str, Marker]:
+    """Return the markers that this result holds. One that was added after it was stored is not among them."""
+    return {key: marker for key, marker in MARKERS.items() if key in result.markers}
+
+
+def spreads_at(reference: Reference | None, key: str, place: str) -> tuple[Spread | None, Spread | None]:
+    """Return the controls' spread and the patients', where the reference has them."""
+    if reference is None or key not in reference.control.markers:
+        return None, None
+    return reference.control.markers[key].get(place), reference.ad.markers[key].get(place)
+
+
 def value_at(result: Result, key: str, place: str) -> Number:
     return (result.markers if place in SITES else result.regions)[key].get(place)
 
@@ -25,10 +37,9 @@ def value_at(result: Result, key: str, place: str) -> Number:
 def marker_rows(result: Result, reference: Reference | None, place: str) -> list[MarkerRow]:
     contributions = {each.marker: each for each in result.detail.contributions}
     rows = []
-    for key, marker in markers_of(result.detail.protocol).items():
+    for key, marker in markers_in(result).items():
         value = value_at(result, key, place)
-        controls = reference.control.markers[key].get(place) if reference else None
-        patients = reference.ad.markers[key].get(place) if reference else None
+        controls, patients = spreads_at(reference, key, place)
         rows.append(
             MarkerRow(
                 marker=marker,

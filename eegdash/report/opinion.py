@@ -1,9 +1,8 @@
 """A signed opinion in words. Wherever a result is shown, these come before it."""
 
-from typing import Any
-
 from eegdash.cases.records import SignOff, Stance
-from eegdash.formatting import moment, with_zone
+from eegdash.formatting import moment
+from eegdash.report.model import SignedOpinion
 
 STANCES: dict[Stance | None, str] = {
     "agrees": "Specialist agrees",
@@ -12,17 +11,31 @@ STANCES: dict[Stance | None, str] = {
     None: "Signed by a specialist",
 }
 _HEADLINES: dict[Stance | None, str] = {
-    "agrees": "The specialist agrees with the automatic result",
-    "disagrees": "The specialist disagrees with the automatic result",
+    "agrees": "The specialist agrees with the {result}",
+    "disagrees": "The specialist disagrees with the {result}",
     "cannot-judge": "The specialist finds that this recording cannot be judged",
-    None: "Signed with this comment, which may not agree with the automatic result",
+    None: "Signed with this comment, which may not agree with the {result}",
 }
 
 
-def headline(signed: SignOff) -> str:
-    if signed.opinion.stance is None and not signed.opinion.impression:
-        return "Signed without a comment or a stated opinion"
-    return _HEADLINES[signed.opinion.stance]
+def in_words(signed: SignOff, replaced: SignOff | None, *, is_overruled: bool) -> SignedOpinion:
+    written = signed.opinion
+    headline = _HEADLINES[written.stance].format(result=result_name(is_overruled=is_overruled).lower())
+    if written.stance is None and not written.impression:
+        headline = "Signed without a comment or a stated opinion"
+    replaces = ""
+    if replaced:
+        replaces = f"This is report {signed.number}. It replaces report {replaced.number} of {moment(replaced.at)}."
+    return SignedOpinion(
+        number=signed.number,
+        signer=signed.signer,
+        at=signed.at,
+        brief=STANCES[written.stance],
+        headline=headline,
+        signature=signature(signed),
+        replaces=replaces,
+        **written.model_dump(include={"stance", "impression", "advice", "background"}),
+    )
 
 
 def result_name(*, is_overruled: bool) -> str:
@@ -35,10 +48,3 @@ def signature(signed: SignOff) -> str:
 
 def sets_result_aside(signed: SignOff | None) -> bool:
     return signed is not None and signed.opinion.stance in ("disagrees", "cannot-judge")
-
-
-def as_json(signed: SignOff | None) -> dict[str, Any] | None:
-    if signed is None:
-        return None
-    written = signed.opinion.model_dump(include={"stance", "background", "impression", "advice"})
-    return written | {"signed_by": signed.signer, "signed_at": with_zone(signed.at).isoformat()}

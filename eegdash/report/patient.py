@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 
+from eegdash.cases.mix_ups import MixUp
 from eegdash.cases.records import Case, Notes
 from eegdash.formatting import long_date
 
@@ -28,9 +29,30 @@ def visit_date(case: Case) -> str:
     return long_date(case.notes.recorded_on) if case.notes.recorded_on else uploaded
 
 
-def file_name(case: Case, ending: str) -> str:
-    """'P-0142_74y_2025-03-04_case-0007-report.pdf'. Of the code, only letters, digits and hyphens are kept."""
+def file_stem(case: Case) -> str:
+    """Return 'P-0142_74y_2025-03-04_case-0007'. Of the code, only letters, digits and hyphens are kept."""
     notes = case.notes
     code = re.sub(r"[\W_]+", "-", notes.patient_code).strip("-")
     age = "" if notes.age is None else f"{notes.age:.0f}y"
-    return "_".join(filter(None, (code, age, str(notes.recorded_on or ""), f"case-{case.number:04d}-{ending}")))
+    return "_".join(filter(None, (code, age, str(notes.recorded_on or ""), f"case-{case.number:04d}")))
+
+
+def mix_up(found: MixUp) -> str:
+    """Return the warning for a possible mix-up. No other code is named, since it may be printed."""
+    match found.kind:
+        case "other code":
+            return (
+                f"The same recording is also filed under another patient code, as case {found.number:04d}. "
+                "One of the two may be the wrong person's: check before you use either."
+            )
+        case "other visit":
+            return (
+                f"The same recording is also filed as another visit of this patient, case {found.number:04d}. "
+                "The two are not compared. Check that the right file was sent, and delete the case that is wrong."
+            )
+        case "other age":
+            return (
+                f"The age does not fit that in case {found.number:04d}, which has the same patient code: "
+                "check that they are one person, and each age and date."
+            )
+    return f"The recording date is in {found.number}: if that is the date of birth, correct it under Notes."

@@ -3,30 +3,31 @@
 import textwrap
 
 from eegdash.analysis.markers import MARKERS
+from eegdash.cases.records import Notes
+from eegdash.findings import Level
 from eegdash.recording.electrodes import region_label
 from eegdash.reference.schema import Reference
-from eegdash.report import explanation, wording
+from eegdash.report import composing, wording
 from eegdash.scoring.result import Result
 
 _SHOWN = ("sample_entropy", "mse_slope_large", "relative_theta", "alpha_theta_power")
 
 
 def summary(result: Result, reference: Reference | None) -> str:
-    score = result.score
+    report = composing.of_result(result, reference, Notes())
     place = wording.main_place(result)
     markers = ", ".join(f"{MARKERS[key].label} {MARKERS[key].show(result.regions[key][place])}" for key in _SHOWN)
     lines = [
         wording.SYNTHETIC if result.recording.synthetic else "",
-        *explanation.other_findings(result),
-        f"Score: {wording.in_brief(score)}. {explanation.finding(result)}",
-        wording.how_often(score, reference),
-        *score.reasons,
-        *explanation.cautions(result),
-        f"What to do next: {explanation.next_step(result)}",
+        *report.other_findings,
+        f"Score: {report.result_in_brief}. {report.finding}",
+        report.how_often,
+        *report.notices,
+        f"What to do next: {report.next_step}",
         wording.states_seen(result),
         f"{result.recording.format}, {result.recording.sampling_hz:g} Hz · {wording.how_much(result)}",
         wording.quality_line(result),
-        *(f"- {note}" for note in result.quality.notes if note not in score.warnings),
+        *(f"- {note}" for note in result.texts(Level.NOTE)),
         f"{region_label(place).capitalize()}: {markers}." if result.quality.epochs_used else "",
         f"Reference: {wording.reference_name(reference)}." if reference else "",
         wording.RESEARCH_USE,

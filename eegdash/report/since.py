@@ -6,25 +6,31 @@ from eegdash.cases.records import Case
 from eegdash.formatting import long_date
 from eegdash.reference.schema import Reference
 from eegdash.report import opinion, wording
+from eegdash.report.model import Statement
 from eegdash.scoring import change
 
 UNKNOWN_NOISE = "How much it normally varies between visits is not known."
+UNDATED = "Other visits have this code. To compare them, give each its recording date."
 
 
-def since_last_visit(case: Case, visits: Sequence[Case], reference: Reference | None) -> str:
-    """`visits` are the patient's, oldest first. Empty if this is the first."""
+def since_last_visit(case: Case, visits: Sequence[Case], reference: Reference | None) -> Statement:
+    """Return the change since the last visit, or no text if this is the first. `visits` are oldest first."""
     others = _other_recordings(case, visits)
-    if not others or case.result is None:
-        return ""
     earlier = _earlier(case, others)
     if not earlier:
-        is_undated = not all(visit.notes.recorded_on for visit in (case, *others))
-        return "Other visits have this code. To compare them, give each its recording date." if is_undated else ""
-    sentence = _compared(case, _last_scored(earlier), reference)
-    last = earlier[-1]
-    if not has_score(last) and any(map(has_score, earlier)):  # it was passed over, and may matter more than the scores
-        return f"{sentence} The visit of {long_date(last.date)} {_why_no_score(last)}."
-    return sentence
+        is_undated = others and not all(visit.notes.recorded_on for visit in (case, *others))
+        return Statement(text=UNDATED if is_undated and not case.signed else "", basis="")
+    compared, last = _last_scored(earlier), earlier[-1]
+    text = _compared(case, compared, reference)
+    if last is not compared:  # it was passed over, and may matter more than the scores
+        text += f" The visit of {long_date(last.date)} {_why_no_score(last)}."
+    return Statement(text=text, basis=f"{_basis(compared)}; {_basis(last)}")
+
+
+def _basis(visit: Case) -> str:
+    assert visit.result
+    score = visit.result.score
+    return f"{visit.id} {visit.date} {score.value if has_score(visit) else None} {score.urgent}"
 
 
 def visit_to_compare(case: Case, visits: Sequence[Case]) -> Case | None:
@@ -69,7 +75,7 @@ def _compared(case: Case, last: Case, reference: Reference | None) -> str:
 
 
 def _why_no_score(case: Case) -> str:
-    if opinion.sets_result_aside(case.signed):
+    if opinion.sets_result_aside(case.last_signed):
         return "was set aside by a specialist"
     return "was flagged for prompt specialist review" if case.result and case.result.score.urgent else "got no score"
 
@@ -77,4 +83,4 @@ def _why_no_score(case: Case) -> str:
 def has_score(case: Case) -> bool:
     """One to go by: neither withheld, nor set aside by a specialist."""
     is_given = case.result is not None and case.result.score.verdict != "withheld"
-    return is_given and not opinion.sets_result_aside(case.signed)
+    return is_given and not opinion.sets_result_aside(case.last_signed)

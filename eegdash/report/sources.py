@@ -1,95 +1,145 @@
-"""A report from a stored case, or straight from a recording."""
+"""Fetching what a report needs, from the store or straight from a recording, and exporting it."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
 
 from eegdash import pipeline
-from eegdash.cases import access, editing, listing, mix_ups, traces, viewing
+from eegdash.cases import access, editing, listing, mix_ups, traces
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Notes
 from eegdash.cases.store import Store
-from eegdash.errors import ConflictError
+from eegdash.errors import ConflictError, log_fault
+from eegdash.recording.extras import EARS
 from eegdash.reference.schema import Reference
-from eegdash.report import authorship, fhir, pdf, record
-from eegdash.report.since import since_last_visit
-from eegdash.scoring.assess import FORCED, Circumstances
-from eegdash.scoring.result import Result, Score
+from eegdash.report import authorship, composing, fhir, patient, pdf
+from eegdash.report.model import Report
+from eegdash.scoring.assess import Circumstances
+from eegdash.scoring.result import Result
+
+CASES_AT_ONCE = 200
+
+
+class Listed(NamedTuple):
+    """A row of the worklist. A damaged case has neither `case` nor `report`, and an unfinished one no `report`."""
+
+    row: sa.Row
+    case: Case | None
+    report: Report | None
+
+
+class Export(NamedTuple):
+    name: str
+    content: Any
+
+
+def result_of(case: Case) -> Result:
+    if case.result is None:
+        raise ConflictError("This case has no result, so it has no report and no traces.")
+    return case.result
+
+
+def report_of(store: Store, viewer: Viewer, case: Case) -> Report:
+    """Return the case's report as it stands."""
+    return composing.as_it_stands(case, result_of(case), _surroundings(store, viewer, case))
+
+
+def with_reports(store: Store, viewer: Viewer, rows: Sequence[sa.Row]) -> Iterator[Listed]:
+    """Yield each row with its report for the record. No fault in one case stops the list."""
+    remaining = iter(rows)
+    while batch := list(islice(remaining, CASES_AT_ONCE)):
+        cases = {case.id: case for case in access.find_each(store, viewer, [row.id for row in batch])}
+        for row in batch:
+            case = cases.get(row.id)
+            try:
+                report = report_of(store, viewer, case).for_the_record() if case and case.result else None
+            except (ValueError, LookupError, OverflowError, sa.exc.NoResultFound) as error:
+                log_fault(error)
+                case = report = None
+            yield Listed(row, case, report)
+
+
+def warnings_about(store: Store, viewer: Viewer, ids: Sequence[str]) -> list[str]:
+    """Return what may be a mix-up among cases that were just uploaded together. They are kept all the same."""
+    cases = [access.find(store, viewer, case_id) for case_id in ids]
+    warnings = [" ".join(map(patient.mix_up, found)) for case in cases if (found := mix_ups.find(store, case))]
+    if len(cases) > 1 and cases[0].notes.patient_code:
+        warnings.append(
+            f"These {len(cases)} recordings all got the same patient code, date and age. "
+            "If they are different people, correct each under Notes."
+        )
+    return warnings
+
+
+def signed_copy(store: Store, viewer: Viewer, case: Case) -> editing.SignedCopy:
+    """Return what is stored for a case that is being signed."""
+    report = composing.of_case(case, result_of(case), _surroundings(store, viewer, case))
+    return editing.SignedCopy(_render(store, case, report), report.model_dump(mode="json"))
+
+
+def export_pdf(store: Store, viewer: Viewer, case: Case, signed: int | None = None) -> Export:
+    """Return the PDF as it stands or, by its number, the very file that was signed."""
+    if signed is None:
+        report = report_of(store, viewer, case)
+        found = Export(report.file_name("report.pdf"), _pdf_as_it_stands(store, case, report))
+    else:
+        is_replaced = case.last_signed is not None and signed < case.last_signed.number
+        name = f"{patient.file_stem(case)}-report-{signed}-{'replaced' if is_replaced else 'as-signed'}.pdf"
+        found = Export(name, editing.signed_report(store, case, signed))
+    with store.engine.begin() as connection:
+        access.record(connection, viewer, "exported report", case.id)
+    return found
+
+
+def export_bundle(store: Store, viewer: Viewer, case: Case) -> Export:
+    report = report_of(store, viewer, case).for_the_record()
+    found = fhir.bundle(report, _pdf_as_it_stands(store, case, report))
+    with store.engine.begin() as connection:
+        access.record(connection, viewer, "exported FHIR", case.id)
+    return Export(report.file_name("fhir.json"), found)
 
 
 def report_of_recording(
     name: str, source: pipeline.Input, plan: pipeline.Plan, notes: Notes, *, own: Reference | None, force: bool
 ) -> bytes:
+    """Return the PDF of a recording that is no case."""
     analysis, timeline = pipeline.run(source, plan)
     given = Circumstances(age=notes.age, eyes_closed=notes.eyes_closed, force=force)
     result = pipeline.result_of(name, analysis, given, own)
     page, reference = pdf.first_scored_page(result), pipeline.reference_for(analysis, own)
     excerpt = timeline.excerpt(analysis.facts.window[0], page.start, pdf.TRACE_SECONDS)
-    return pdf.render(pdf.Report(result=result, reference=reference, page=page, excerpt=excerpt, notes=notes))
+    details = pdf.Details(result=result, reference=reference, page=page, excerpt=excerpt, notes=notes)
+    return pdf.render(composing.of_result(result, reference, notes), details)
 
 
-def report_of_case(store: Store, viewer: Viewer, case: Case, *, for_the_record: bool = False) -> bytes:
-    """A report that is signed, or `for_the_record`, holds no score that was withheld."""
-    result = _result_of(case)
-    if for_the_record or case.signed:
-        result = result.model_copy(update={"score": _unforced(result.score)})
+def _surroundings(store: Store, viewer: Viewer, case: Case) -> composing.Surroundings:
+    replaced = None
+    if case.last_signed and case.last_signed.number > 1:
+        replaced = editing.signatures(store, case)[case.last_signed.number - 2]
+    reference = store.reference_of(result_of(case))
+    return composing.Surroundings(reference, mix_ups.find(store, case), listing.visits(store, viewer, case), replaced)
+
+
+def _pdf_as_it_stands(store: Store, case: Case, report: Report) -> bytes:
+    if not report.is_signed:
+        return _render(store, case, report)
+    signed = editing.signed_report(store, case)
+    return pdf.with_cover(signed, report) if report.overtaken else signed
+
+
+def _render(store: Store, case: Case, report: Report) -> bytes:
+    result = result_of(case)
     page = case.draft.trace_page or pdf.first_scored_page(result)
-    excerpt = traces.read(store, case, page.start, pdf.TRACE_SECONDS)
-    ears = viewing.ears(store, case, excerpt.start, excerpt.recorded.shape[1]) if page.montage == "ear" else {}
-    report = pdf.Report(
+    excerpt, extras = traces.read(store, case, page.start, pdf.TRACE_SECONDS)
+    details = pdf.Details(
         result=result,
         reference=store.reference_of(result),
         page=page,
         excerpt=excerpt,
-        ears=ears,
+        ears={name: row for name, row in extras.items() if name in EARS and page.montage == "ear"},
         notes=case.notes,
-        case=case.title,
-        automatic=case.automatic if case.is_overruled else None,
         changes=tuple(authorship.change(change) for change in case.standing_changes),
-        signed=case.signed,
-        since=since_of(store, viewer, case),
-        mix_up=mix_ups.warning(store, case),
     )
-    return pdf.render(report)
-
-
-def export_report(store: Store, viewer: Viewer, case: Case, signed: int | None = None) -> bytes:
-    """A signed case gives the very file that was signed; `signed` asks for an earlier one."""
-    is_stored = signed is not None or case.stage == "signed off"
-    report = editing.signed_report(store, case, signed) if is_stored else report_of_case(store, viewer, case)
-    with store.engine.begin() as connection:
-        access.record(connection, viewer, "exported report", case.id)
-    return report
-
-
-def export_bundle(store: Store, viewer: Viewer, case: Case) -> fhir.Json:
-    result = _result_of(case)
-    report = (
-        editing.signed_report(store, case) if case.signed else report_of_case(store, viewer, case, for_the_record=True)
-    )
-    found = fhir.bundle(case, result, _conclusion(store, viewer, case), report)
-    with store.engine.begin() as connection:
-        access.record(connection, viewer, "exported FHIR", case.id)
-    return found
-
-
-def text_for_the_record(store: Store, viewer: Viewer, case: Case) -> str:
-    return f"{record.heading(case)}\n{_conclusion(store, viewer, case)}"
-
-
-def _conclusion(store: Store, viewer: Viewer, case: Case) -> str:
-    since, mix_up = since_of(store, viewer, case), mix_ups.warning(store, case)
-    return record.conclusion(case, _result_of(case), since=since, mix_up=mix_up)
-
-
-def since_of(store: Store, viewer: Viewer, case: Case) -> str:
-    return since_last_visit(case, listing.visits(store, viewer, case), store.reference_of(_result_of(case)))
-
-
-def _result_of(case: Case) -> Result:
-    if case.result is None:
-        raise ConflictError("This case has no result, so it has no report.")
-    return case.result
-
-
-def _unforced(score: Score) -> Score:
-    if score.verdict != "withheld":
-        return score
-    warnings = [warning for warning in score.warnings if warning != FORCED]
-    return score.model_copy(update={"value": None, "low": None, "high": None, "warnings": warnings})
+    return pdf.render(report, details)

@@ -5,14 +5,15 @@ import datetime as dt
 import io
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
 
-from eegdash.analysis.markers import markers_of
-from eegdash.cases.listing import signed_stance
+from eegdash.cases import listing
+from eegdash.cases.records import damaged
 from eegdash.recording.electrodes import REGIONS
+from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Reference
-from eegdash.report import wording
-from eegdash.report.marker_rows import value_at
+from eegdash.report.marker_rows import markers_in, spreads_at, value_at
+from eegdash.report.model import Report
+from eegdash.report.sources import Listed
 from eegdash.scoring.result import Result
 
 # A formula; or digits, which would lose their zeros or turn into a date; or a gene-style month such as MAR1.
@@ -20,6 +21,13 @@ _MISREAD = re.compile(
     r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\d\s.,/:%eE+-]+$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*[\s/-]?\d+$",
     re.IGNORECASE,
 )
+# Scripts read these by place too, so a new column goes last.
+_CASE_COLUMNS = (
+    "case", "id", "label", "patient_code", "date", "file", "surgery", "verdict", "score", "quality", "status",
+    "specialist", "uploaded", "other_findings", "interval", "result", "before_changes", "report", "conclusion",
+    "impression", "advice", "next_step", "warnings",
+)  # fmt: skip
+_TYPED_COLUMNS = ("id", "label", "patient_code", "file", "surgery")
 
 
 def typed_text(text: str) -> str:
@@ -31,49 +39,53 @@ def markers_csv(result: Result, reference: Reference | None) -> bytes:
     header = ["marker", "label", "unit", "place", "value"]
     header += [f"{group}_{part}" for group in ("control", "ad") for part in ("p10", "median", "p90")]
     rows = []
-    for key, marker in markers_of(result.detail.protocol).items():
+    for key, marker in markers_in(result).items():
         for place in (*result.recording.electrodes, *REGIONS):
-            spreads = (
-                [group.markers[key].get(place) for group in (reference.control, reference.ad)]
-                if reference
-                else [None] * 2
-            )
-            usual = [value for spread in spreads for value in (spread[2:] if spread else [None] * 3)]
-            rows.append(
-                [
-                    key,
-                    marker.label,
-                    marker.unit,
-                    place,
-                    value_at(result, key, place),
-                    *usual,
-                    result.recording.synthetic,
-                ]
-            )
+            usual: list[Number] = []
+            for spread in spreads_at(reference, key, place):
+                usual += [spread.low, spread.median, spread.high] if spread else [None] * 3
+            value = value_at(result, key, place)
+            rows.append([key, marker.label, marker.unit, place, value, *usual, result.recording.synthetic])
     return _csv([*header, "synthetic"], rows)
 
 
-def cases_csv(cases: Iterable[Any]) -> bytes:
-    header = ["case", "id", "label", "patient_code", "date", "file", "surgery", "verdict", "score", "quality", "status"]
-    header += ["specialist", "uploaded", "other_findings"]
-    rows = (
-        [
-            case.number,
-            typed_text(case.id),
-            *map(typed_text, (case.label, case.patient_code)),
-            case.notes["recorded_on"],
-            *map(typed_text, (case.file, case.surgery)),
-            wording.URGENT if case.urgent else wording.VERDICTS.get(case.verdict, ""),
-            case.score,
-            case.quality,
-            case.stage if case.status == "done" else case.status,
-            signed_stance(case) or "",
-            str(dt.date.fromtimestamp(case.created)),
-            case.remark or "",
-        ]
-        for case in cases
-    )
-    return _csv(header, rows)
+def cases_csv(cases: Iterable[Listed]) -> bytes:
+    rows = (_of_row(each) | _of_report(each.report) for each in cases)
+    return _csv(_CASE_COLUMNS, ([row.get(column, "") for column in _CASE_COLUMNS] for row in rows))
+
+
+def _of_row(listed: Listed) -> dict[str, object]:
+    row = listed.row
+    found: dict[str, object] = {name: typed_text(getattr(row, name)) for name in _TYPED_COLUMNS}
+    found |= {
+        "case": row.number,
+        "date": listing.recorded_on(row),
+        "quality": row.quality,
+        "status": row.stage if row.status == "done" else row.status,
+        "uploaded": str(dt.date.fromtimestamp(row.created)),
+        "other_findings": row.remark,
+    }
+    if listed.case is None:
+        found |= {"status": "damaged", "warnings": damaged(row.number)}
+    return found
+
+
+def _of_report(report: Report | None) -> dict[str, object]:
+    if report is None:
+        return {}
+    found: dict[str, object] = {
+        "verdict": report.headline,
+        "score": report.score,
+        "interval": report.interval,
+        "result": report.result_name,
+        "before_changes": report.before_changes,
+        "next_step": report.next_step,
+        "warnings": " ".join(report.alerts),
+    }
+    if signed := report.opinion:
+        found |= {"specialist": signed.stance, "conclusion": signed.headline, "report": signed.number}
+        found |= {"impression": typed_text(signed.impression), "advice": typed_text(signed.advice)}
+    return found
 
 
 def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -11,19 +11,20 @@ from matplotlib.ft2font import FT2Font
 _FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"  # DejaVu, which covers Greek and Cyrillic
 
 
-def to_pdf(data: str) -> bytes:
-    """`data` is JSON. PDF/A forbids a letter that no font has, so such a one is written as its code: [U+4E2D]."""
+def to_pdf(template: str, data: str) -> bytes:
+    """Fill a template with JSON. PDF/A forbids a letter that no font has, so that is written as its code: [U+4E2D]."""
     try:
-        return _compile(data)
+        return _compile(template, data)
     except typst.TypstError:
         known = _known_letters()
-        return _compile("".join(letter if ord(letter) in known else f"[U+{ord(letter):04X}]" for letter in data))
+        return _compile(
+            template, "".join(letter if ord(letter) in known else f"[U+{ord(letter):04X}]" for letter in data)
+        )
 
 
-def _compile(data: str) -> bytes:
-    template = Path(__file__).with_name("report.typ").read_bytes()
+def _compile(template: str, data: str) -> bytes:
     options: dict[str, Any] = {"font_paths": [str(_FONTS)], "sys_inputs": {"data": data}, "pdf_standards": ["a-2b"]}
-    return typst.compile(template, **options)
+    return typst.compile(Path(__file__).with_name(template).read_bytes(), **options)
 
 
 @cache

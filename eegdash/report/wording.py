@@ -3,11 +3,11 @@
 from eegdash.analysis.markers import MARKERS
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.rejection import State
+from eegdash.findings import Code
 from eegdash.formatting import counted, duration, listed
 from eegdash.recording.electrodes import BY_SIDE, LAYOUTS, region_label
 from eegdash.reference.schema import AD, CONTROL, Reference
 from eegdash.scoring.result import Contribution, Result, Score
-from eegdash.scoring.withholding import SAID_NOT_AT_REST
 
 VERDICTS = {
     "control-like": "Control-like",
@@ -97,7 +97,7 @@ def states_seen(result: Result) -> str:
     if not (by_state and result.quality.epochs_total):
         return ""
     seen = listed([f"{duration(seconds)} {STATES[state]}" for state, seconds in by_state.items() if seconds])
-    if any(reason.startswith(SAID_NOT_AT_REST) for reason in result.score.reasons):
+    if result.has(Code.SAID_NOT_AT_REST):
         return f"Going by that answer: {seen}."
     if result.score.verdict == "withheld":
         return f"Seen: {seen}."
@@ -204,7 +204,7 @@ def methods(result: Result, reference: Reference | None) -> str:
 
 def _choice_of_epochs(result: Result) -> str:
     protocol, count = result.detail.protocol, result.quality.epochs_used
-    if not (protocol.vigilance and protocol.waveform_band):
+    if not (protocol.best_epochs and protocol.waveform_band):
         return f"Markers were averaged over the first {count} usable epochs (at most {protocol.most_epochs})."
     low, high = protocol.waveform_band
     averaged = f"Markers were averaged over the {count} waking epochs with the clearest rhythm."

@@ -1,7 +1,7 @@
 """An analysis, averaged over the epochs that the rules and the reviewer leave in."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from eegdash.analysis import plausibility, rejection, vigilance
 from eegdash.analysis.model import Analysis, Averages, Facts, by_place
 from eegdash.analysis.rejection import Reason, State
 from eegdash.analysis.vigilance import SleepModels, Vigilance
+from eegdash.findings import Span
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray, ratio
 from eegdash.scoring.rulings import Ruling, after_rulings
@@ -35,13 +36,12 @@ class AveragedMarkers:
     ) -> "AveragedMarkers":
         """`models` stands in for the shipped sleep models, where a person must be held out of them."""
         facts, protocol = analysis.facts, analysis.facts.protocol
-        if not protocol.vigilance:
-            rejected = after_rulings(facts, _blinking(facts), rulings)
-            usable = [epoch for epoch, reason in enumerate(rejected) if not reason]
-            return cls(analysis, rejected, usable[: protocol.most_epochs])
-        seen = vigilance.judge(analysis, models)
-        rejected = after_rulings(facts, seen.reasons, rulings)
-        used = vigilance.best_epochs(seen.rank, ~np.array(rejected, bool), protocol.most_epochs)
+        seen = vigilance.judge(analysis, models) if protocol.vigilance else None
+        rejected = after_rulings(facts, seen.reasons if seen else _blinking(facts), rulings)
+        if seen and protocol.best_epochs:
+            used = vigilance.best_epochs(seen.rank, ~np.array(rejected, bool), protocol.most_epochs)
+        else:
+            used = [epoch for epoch, reason in enumerate(rejected) if not reason][: protocol.most_epochs]
         return cls(analysis, rejected, used, seen)
 
     def over(self, epochs: list[int]) -> "AveragedMarkers":
@@ -60,6 +60,17 @@ class AveragedMarkers:
     def restored_artefacts(self) -> list[int]:
         return [epoch for epoch in self.used if self.facts.artefacts[epoch]]
 
+    def spans_of(self, epochs: Iterable[int]) -> list[Span]:
+        """Return the seconds that these epochs cover, with neighbours joined."""
+        spans: list[Span] = []
+        for epoch in sorted(epochs):
+            start = round(self.facts.epoch_starts[epoch], 3)
+            stop = round(start + self.facts.protocol.epoch_seconds, 3)
+            if spans and start <= spans[-1][1]:
+                start = spans.pop()[0]
+            spans.append((start, stop))
+        return spans
+
     def median_spectra(self, epochs: list[int]) -> FloatArray:
         """Electrodes × frequencies. Several findings ask for the same epochs."""
         if tuple(epochs) not in self._medians:
@@ -76,14 +87,14 @@ class AveragedMarkers:
         return [epoch for epoch, (reason, artefact) in pairs if reason in reasons and not artefact]
 
     @cached_property
-    def not_eeg(self) -> str | None:
+    def not_eeg(self) -> plausibility.Sign | None:
         """Why the signal does not look like scalp EEG. Noise can pass for dozing, so unused epochs may be judged."""
         unused = self.sound_epochs(Reason.DOZING, Reason.BLOCKED, Reason.BLINKING)
         return plausibility.not_eeg(self.analysis, self.used or unused)
 
     def halves(self) -> tuple["AveragedMarkers", "AveragedMarkers"]:
         """As if the waking rest had been two recordings, each with its own choice of epochs."""
-        if self.vigilance is None:
+        if self.vigilance is None or not self.facts.protocol.best_epochs:
             middle = len(self.used) // 2
             return self.over(self.used[:middle]), self.over(self.used[middle:])
         is_awake = ~np.array(self.rejected, bool)

@@ -3,21 +3,21 @@
 from eegdash.analysis import background
 from eegdash.analysis.background import Background
 from eegdash.analysis.rejection import Reason
+from eegdash.findings import Finding
 from eegdash.reference.schema import Model
 from eegdash.scoring import urgency, withholding
 from eegdash.scoring.averaging import FEWEST_SECONDS, AveragedMarkers
-from eegdash.scoring.withholding import WithholdingReason
 
 
 def background_of(
-    averaged: AveragedMarkers, model: Model | WithholdingReason, *, eyes_closed: bool | None
+    averaged: AveragedMarkers, model: Model | Finding, *, eyes_closed: bool | None
 ) -> tuple[Background, list[int]]:
     """The description, and the epochs that it is of."""
     protocol = averaged.facts.protocol
     sees_one_band = protocol.band and not protocol.vigilance
     if sees_one_band or averaged.not_eeg or (eyes_closed is not None and not eyes_closed):
         return Background(), []
-    is_sound = not any(fault.spoils_signal for fault in withholding.about_recording(averaged))
+    is_sound = not withholding.is_spoiled(withholding.about_recording(averaged))
     usual = model.usual if is_sound and isinstance(model, Model) else None
     marked: dict[str, object] = {}
     if usual and urgency.is_markedly_slow(averaged, usual):

@@ -3,13 +3,16 @@
 from typing import Any, Literal
 
 from pydantic import AliasChoices, BaseModel, ConfigDict, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from eegdash.analysis.background import Background
 from eegdash.analysis.protocol import Protocol, name_since_version_1
 from eegdash.analysis.rejection import Reason, State
+from eegdash.findings import Code, Finding, Level, Span
 from eegdash.recording.model import Mark
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Verdict
+from eegdash.scoring import stored_sentences
 
 
 class _Part(BaseModel):
@@ -46,6 +49,21 @@ class Score(_Part):
     urgent: bool
 
 
+class WordedFinding(_Part):
+    """A finding with its sentence, as it was worded when the result was made."""
+
+    code: Code
+    level: Level
+    text: str
+    seconds: tuple[Span, ...] = Field((), exclude_if=lambda spans: not spans, description="From and to, in the file.")
+    electrodes: tuple[str, ...] = Field((), exclude_if=lambda sites: not sites)
+    values: SkipJsonSchema[dict[str, Any]] = {}  # stored, but no part of the public interface
+
+    @classmethod
+    def of(cls, finding: Finding, text: str) -> "WordedFinding":
+        return cls(code=finding.code, level=finding.level, text=text, values=finding.values, **dict(finding.where))
+
+
 class Method(_Part):
     protocol: str
     layout: str | None
@@ -71,7 +89,7 @@ class Contribution(_Part):
 class Detail(_Part):
     """For the pages and the report. It is stored with a case, but is no part of the public interface."""
 
-    format_version: int = 2
+    format_version: int = 3
     protocol: Protocol
     region_mse: dict[str, list[Number]]
     spectrum: dict[str, list[Number]]
@@ -90,8 +108,10 @@ class Detail(_Part):
         return {epoch: state for epoch, state in enumerate(self.epoch_states) if isinstance(state, Reason)}
 
 
-class Result(_Part):
-    """Its attributes mirror the keys of `to_dict()`."""
+class PublicResult(_Part):
+    """What eegdash says of one recording. Undefined numbers are null."""
+
+    model_config = ConfigDict(title="Result")
 
     file: str
     recording: RecordingFacts
@@ -102,7 +122,27 @@ class Result(_Part):
     score: Score
     method: Method
     background: Background | None = None  # None in a result that release 1.0.0 stored
+    findings: list[WordedFinding]
+
+
+class Result(PublicResult):
+    """Its attributes mirror the keys of `to_dict()`."""
+
     detail: Detail
+
+    @model_validator(mode="before")
+    @classmethod
+    def _upgrade(cls, stored: Any) -> Any:
+        if isinstance(stored, dict) and "findings" not in stored and {"score", "quality"} <= stored.keys():
+            return stored | {"findings": stored_sentences.findings_of(stored)}
+        return stored
+
+    def has(self, *codes: Code) -> bool:
+        return any(finding.code in codes for finding in self.findings)
+
+    def texts(self, *levels: Level) -> list[str]:
+        """Return the sentences of the findings at these levels."""
+        return [finding.text for finding in self.findings if finding.level in levels]
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `eegdash analyse --json` prints and the HTTP API returns.
@@ -113,4 +153,4 @@ class Result(_Part):
         >>> list(eegdash.analyse("visit.edf").to_dict())[:3]
         ['file', 'recording', 'quality']
         """
-        return self.model_dump(mode="json", exclude={"detail"})
+        return self.model_dump(mode="json", exclude={"detail": True, "findings": {"__all__": {"values"}}})

@@ -1,12 +1,13 @@
-"""Marked slowing and asymmetry, which may need a specialist at once."""
+"""What may need a specialist at once: marked slowing, marked asymmetry, and what the technician marked."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from eegdash.analysis import focus
-from eegdash.analysis.model import region_rows
+from eegdash.analysis.model import Facts, region_rows
 from eegdash.analysis.rejection import Reason
+from eegdash.findings import Code, Finding, for_specialist, urgent
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray, mean_defined, ratio
 from eegdash.recording.electrodes import LEFT_RIGHT, Side
@@ -57,14 +58,35 @@ def is_markedly_slow(averaged: AveragedMarkers, usual: Spans) -> bool:
     return False
 
 
-def marked_difference(averaged: AveragedMarkers, usual: Spans) -> str | None:
-    """How the two sides differ, in words, if they do so markedly."""
-    if place := marked_focus(averaged, usual):
-        return f"slow waves are larger over the {place} region"
+def findings(averaged: AveragedMarkers, usual: Spans) -> list[Finding]:
+    """Return marked slowing, and the one clearest way in which the two sides differ markedly."""
+    found = []
+    if is_markedly_slow(averaged, usual):
+        found.append(urgent(Code.MARKEDLY_SLOW))
     alpha = asymmetries(averaged)["alpha_asymmetry"]
-    if abs(alpha) > usual["alpha_asymmetry"][1]:
-        return f"the alpha rhythm is weaker over the {'right' if alpha > 0 else 'left'} hemisphere"
-    return None
+    if place := marked_focus(averaged, usual):
+        found.append(urgent(Code.MARKED_FOCUS, place=place).at(electrodes=focus.sites_of(place, averaged.analysis)))
+    elif abs(alpha) > usual["alpha_asymmetry"][1]:
+        found.append(urgent(Code.WEAKER_HEMISPHERE, side="right" if alpha > 0 else "left"))
+    return found
+
+
+def marked_seizure(facts: Facts) -> list[Finding]:
+    """Return a finding if the technician marked a seizure, anywhere in the file and whatever the signal's state."""
+    marks = [mark for mark in facts.marks if mark.kind == "seizure"]
+    if not marks:
+        return []
+    return [urgent(Code.MARKED_SEIZURE, onset=marks[0].onset).at(seconds=[mark.span for mark in marks])]
+
+
+def marked_spikes(facts: Facts) -> list[Finding]:
+    """Return a finding if the technician marked spikes or sharp waves."""
+    marks = [mark for mark in facts.marks if mark.kind in ("spike", "sharp_wave")]
+    if not marks:
+        return []
+    onsets = {kind: [mark.onset for mark in marks if mark.kind == kind] for kind in ("spike", "sharp_wave")}
+    found = for_specialist(Code.MARKED_SPIKES, onsets={kind: times for kind, times in onsets.items() if times})
+    return [found.at(seconds=[mark.span for mark in marks])]
 
 
 def marked_focus(averaged: AveragedMarkers, usual: Spans) -> str | None:

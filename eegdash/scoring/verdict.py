@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
+from eegdash.findings import Code, Finding, Level, warning, withheld
 from eegdash.measures import spectral
 from eegdash.reference.schema import Model, Verdict
-from eegdash.scoring import withholding
+from eegdash.scoring import urgency, withholding
 from eegdash.scoring.averaging import AveragedMarkers
-from eegdash.scoring.withholding import WithholdingReason
 
 CONTROL_LIKE_BELOW, AD_LIKE_ABOVE = 35, 65
 Z_90 = float(special.ndtri(0.95))
@@ -17,10 +17,6 @@ Z_90 = float(special.ndtri(0.95))
 SLOWED_RHYTHM_HZ, VISIBLE_THETA_DECIBELS = 9.0, 2.0
 # Two and a half times the background's power, across the theta band.
 MARKED_THETA_DECIBELS = 4.0
-NO_SLOWING = (
-    "The score is high, but no slow rhythm stands clear of the background. A weak rhythm that is not slowed "
-    "raises the score too, and is common in healthy people; so this is not called AD-like."
-)
 
 
 @dataclass(frozen=True)
@@ -37,52 +33,44 @@ class Estimate:
 class Judgement:
     verdict: Verdict
     estimate: Estimate | None  # kept when withheld, for whoever asks for it anyway
-    withheld_for: list[WithholdingReason] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    reasons: list[Finding] = field(default_factory=list)  # for the verdict, the urgent ones first
 
     @property
     def urgent(self) -> bool:
-        return any(reason.urgent for reason in self.withheld_for)
+        return any(reason.level is Level.URGENT for reason in self.reasons)
 
     @property
     def given_score(self) -> float | None:
         """The number that a user is shown without asking."""
         return self.estimate.value if self.estimate and self.verdict != "withheld" else None
 
-    @property
-    def reasons(self) -> list[str]:
-        """Beside something urgent, no reason may suggest that recording again is the answer."""
-        ordered = sorted(self.withheld_for, key=lambda reason: not reason.urgent)
-        return [f"{d.why}." if self.urgent and not d.urgent else str(d) for d in ordered] + self.remarks
-
 
 def judge(
-    averaged: AveragedMarkers,
-    model: Model | WithholdingReason,
-    *,
-    age: float | None = None,
-    eyes_closed: bool | None = None,
+    averaged: AveragedMarkers, model: Model | Finding, *, age: float | None = None, eyes_closed: bool | None = None
 ) -> Judgement:
-    """In place of a model, pass the reason why there is none."""
+    """Return the verdict and its reasons. In place of a model, pass the reason why there is none."""
     faults = withholding.about_recording(averaged)
-    found = [*faults, *withholding.about_person(averaged, age, eyes_closed), *withholding.marked_seizure(averaged)]
-    if isinstance(model, WithholdingReason):
-        return Judgement("withheld", None, found if averaged.facts.layout is None else [*found, model])
-    if not any(fault.spoils_signal for fault in faults):
-        found += withholding.urgent_findings(averaged, model.usual)
+    reasons = [*faults, *withholding.about_person(averaged, age, eyes_closed)]
+    urgent = urgency.marked_seizure(averaged.facts)
+    if isinstance(model, Finding):
+        if averaged.facts.layout is not None:  # or too few electrodes is reason enough
+            reasons.append(model)
+        return Judgement("withheld", None, urgent + reasons)
+    if not withholding.is_spoiled(faults):
+        urgent += urgency.findings(averaged, model.usual)
     if not faults:
-        found += withholding.about_markers(averaged, model.usual, is_explained=any(reason.urgent for reason in found))
+        reasons += withholding.about_markers(averaged, model.usual, is_explained=bool(urgent))
     result = estimate(averaged, model)
-    if result is None and not found:
-        found.append(WithholdingReason("The markers at the back of the head are undefined", withholding.RECORD_AGAIN))
-    if found or result is None:
-        return Judgement("withheld", result, found)
+    if urgent or reasons:
+        return Judgement("withheld", result, urgent + reasons)
+    if result is None:
+        return Judgement("withheld", None, [withheld(Code.MARKERS_UNDEFINED)])
     if result.value < CONTROL_LIKE_BELOW and result.high < 50:
         return Judgement("control-like", result)
     if result.value > AD_LIKE_ABOVE and result.low > 50:
         if averaged.facts.protocol.method_version > 1 or shows_slowing(averaged):
             return Judgement("ad-like", result)
-        return Judgement("inconclusive", result, remarks=[NO_SLOWING])
+        return Judgement("inconclusive", result, [warning(Code.NO_SLOWING)])
     return Judgement("inconclusive", result)
 
 

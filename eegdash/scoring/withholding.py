@@ -1,15 +1,13 @@
-"""Every reason to withhold a score, each with what to do about it."""
+"""Every reason to withhold a score, other than the urgent ones."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
 from eegdash.analysis import rejection
-from eegdash.analysis.markers import MARKERS
 from eegdash.analysis.rejection import Reason, State
-from eegdash.formatting import duration, listed
+from eegdash.findings import Code, Finding, withheld
 from eegdash.measures import spectral
 from eegdash.recording.electrodes import COMMON
 from eegdash.scoring import urgency
@@ -20,15 +18,13 @@ YOUNGEST = 40
 FEWEST_BLINKS = 4
 # The analysed band reaches 45 Hz.
 LOWEST_HZ = 90
-RECORD_AGAIN = "record 3 minutes with eyes closed, awake and still"
-TOO_YOUNG = f"The age given is under {YOUNGEST}, where the score has no meaning"
-SAID_NOT_AT_REST = "It was stated that the person was not awake with eyes closed"
-NO_REFERENCE, NO_MODEL = "There is no reference for the", "The reference for the"
-URGENT = "this needs prompt specialist review"
-# Slowing that never lets up can pass for dozing, and slow eye-like waves for blinks.
-IF_CERTAINLY_AWAKE = (
-    "if the person was certainly awake with eyes closed, a specialist should look at the traces; "
-    f"otherwise {RECORD_AGAIN}"
+# With any of these, not even marked slowing or asymmetry can be trusted.
+_SPOILING = (
+    Code.LOW_SAMPLING_RATE,
+    Code.NOT_EEG,
+    Code.TOO_FEW_ELECTRODES,
+    Code.INTERFERENCE_LEFT,
+    Code.EYES_NEVER_REST,
 )
 # Interference beyond this band reaches no feature of the score.
 SCORED_HZ = (2.0, 25.0)
@@ -48,55 +44,28 @@ MOST_FROM_THE_EYES = {"theta": 4.0, "delta": 6.5}
 STEEPEST_FALL_DECIBELS = -14.0
 
 
-@dataclass(frozen=True)
-class WithholdingReason:
-    why: str
-    advice: str
-    urgent: bool = False
-    spoils_signal: bool = True  # so that not even marked slowing or asymmetry can be trusted
-
-    def __str__(self) -> str:
-        return f"{self.why}: {self.advice}."
-
-
-def about_recording(averaged: AveragedMarkers) -> list[WithholdingReason]:
-    """Faults that leave the markers themselves untrustworthy."""
+def about_recording(averaged: AveragedMarkers) -> list[Finding]:
+    """Return the faults that leave the markers themselves untrustworthy."""
     facts, found = averaged.facts, []
     if facts.sampling_hz < LOWEST_HZ:
-        found.append(
-            WithholdingReason(
-                f"The recording is sampled at only {facts.sampling_hz:g} Hz", "export it at 128 Hz or more"
-            )
-        )
+        found.append(withheld(Code.LOW_SAMPLING_RATE, hz=facts.sampling_hz))
     if averaged.not_eeg:
-        found.append(
-            WithholdingReason(
-                f"The signal does not look like scalp EEG ({averaged.not_eeg})",
-                "check the cap, the labels and the export",
-            )
-        )
+        found.append(withheld(Code.NOT_EEG, sign=averaged.not_eeg))
     if facts.layout is None:
         good = [site for site in COMMON if site in facts.electrodes and site not in facts.bad]
-        faults = f" ({listed(sorted(set(facts.bad.values())))} electrodes were set aside)" if facts.bad else ""
-        found.append(
-            WithholdingReason(
-                f"Too few electrodes are usable, {len(good)} of the 16 needed{faults}",
-                "record with a full 10-20 cap in good contact",
-            )
-        )
+        too_few = withheld(Code.TOO_FEW_ELECTRODES, good=len(good), faults=sorted(set(facts.bad.values())))
+        found.append(too_few.at(electrodes=facts.bad))
     if lines := [hz for hz in facts.interference_left if SCORED_HZ[0] <= hz <= SCORED_HZ[1]]:
-        why = f"Electrical interference at {lines[0]:.1f} Hz lies on the EEG, and could not be removed"
-        found.append(WithholdingReason(why, "switch off or move nearby equipment, and record again"))
+        found.append(withheld(Code.INTERFERENCE_LEFT, hz=lines[0]))
     if averaged.seconds < FEWEST_SECONDS:
         found.append(_too_little_rest(averaged))
     if facts.protocol.clean and eyes_never_rest(averaged):
-        found.append(
-            WithholdingReason(
-                "The eyes are active throughout (eyelid flutter or constant blinking), which imitates slowing",
-                f"{RECORD_AGAIN}, with pads resting on the eyelids",
-            )
-        )
+        found.append(withheld(Code.EYES_NEVER_REST))
     return found
+
+
+def is_spoiled(faults: Sequence[Finding]) -> bool:
+    return any(fault.code in _SPOILING for fault in faults)
 
 
 def eyes_never_rest(averaged: AveragedMarkers) -> bool:
@@ -117,19 +86,20 @@ def eyes_never_rest(averaged: AveragedMarkers) -> bool:
     )
 
 
-def about_person(averaged: AveragedMarkers, age: float | None, eyes_closed: bool | None) -> Iterator[WithholdingReason]:
+def about_person(averaged: AveragedMarkers, age: float | None, eyes_closed: bool | None) -> list[Finding]:
+    found = []
     if age is not None and age < YOUNGEST:
-        yield WithholdingReason(
-            TOO_YOUNG,
-            "correct the age, or have the traces read by a specialist",
-        )
+        found.append(withheld(Code.TOO_YOUNG, youngest=YOUNGEST))
     if eyes_closed is not None and not eyes_closed:
-        yield WithholdingReason(SAID_NOT_AT_REST, RECORD_AGAIN)
-    if (
-        not averaged.facts.protocol.vigilance
-        and (rate := _blink_rate(averaged)) >= rejection.OPEN_EYES_BLINKS_PER_MINUTE
-    ):
-        yield WithholdingReason(f"The eyes seem to be open ({rate:.0f} blinks a minute)", RECORD_AGAIN)
+        found.append(withheld(Code.SAID_NOT_AT_REST))
+    if averaged.vigilance is None and (rate := _blink_rate(averaged)) >= rejection.OPEN_EYES_BLINKS_PER_MINUTE:
+        found.append(withheld(Code.BLINKING, blinks_per_minute=rate))
+    return found
+
+
+def unfit_for_a_reference(averaged: AveragedMarkers) -> list[Finding]:
+    """Return the reasons to withhold a score that need no model to be found."""
+    return [*about_recording(averaged), *about_person(averaged, None, None), *urgency.marked_seizure(averaged.facts)]
 
 
 def _blink_rate(averaged: AveragedMarkers) -> float:
@@ -170,86 +140,47 @@ def usual_spans(cohort: Sequence[dict[str, float]]) -> dict[str, tuple[float, fl
     return spans
 
 
-def urgent_findings(averaged: AveragedMarkers, usual: Spans) -> list[WithholdingReason]:
-    found = []
-    if urgency.is_markedly_slow(averaged, usual):
-        why = "The EEG is markedly slow throughout, as it can be in delirium, encephalopathy or deep sleep"
-        found.append(WithholdingReason(why, URGENT, urgent=True))
-    if difference := urgency.marked_difference(averaged, usual):
-        why = f"The left and right sides differ markedly, as they can with a focal lesion ({difference})"
-        found.append(WithholdingReason(why, URGENT, urgent=True))
-    return found
-
-
-def marked_seizure(averaged: AveragedMarkers) -> list[WithholdingReason]:
-    """Anywhere in the file, and whatever the state of the signal."""
-    onsets = [mark.onset for mark in averaged.facts.marks if mark.kind == "seizure"]
-    if not onsets:
-        return []
-    why = f"Whoever recorded it marked a seizure, {duration(onsets[0])} into the recording"
-    return [WithholdingReason(why, URGENT, urgent=True)]
-
-
-def about_markers(averaged: AveragedMarkers, usual: Spans, *, is_explained: bool) -> list[WithholdingReason]:
-    """For a sound recording only: in a poor one, odd markers mean nothing. `is_explained`: by an urgent finding."""
-    values = checks(averaged)
-    outside = [name for name, (low, high) in usual.items() if values[name] < low or values[name] > high]
-    found = []
+def about_markers(averaged: AveragedMarkers, usual: Spans, *, is_explained: bool) -> list[Finding]:
+    """Return what is odd about a sound recording's markers. `is_explained`: an urgent finding accounts for them."""
     higher, lower = (spectral.band_power(averaged.power["overall"], band) for band in ((24.0, 28.0), (13.0, 17.0)))
     if higher < lower * 10 ** (STEEPEST_FALL_DECIBELS / 10):
-        found.append(
-            WithholdingReason(
-                "A low-pass filter seems to have removed the faster rhythms", "export it with none below 40 Hz"
-            )
-        )
-    if outside and not found and not is_explained:
-        labels = listed([MARKERS[name].label for name in outside])
-        found.append(
-            WithholdingReason(
-                f"The recording is unlike any in the reference (in {labels})",
-                "have the traces checked for muscle activity, filters or drug effects",
-            )
-        )
-    return found
+        return [withheld(Code.LOW_PASS_SEEN)]
+    if is_explained:
+        return []
+    values = checks(averaged)
+    if outside := [name for name, (low, high) in usual.items() if values[name] < low or values[name] > high]:
+        return [withheld(Code.UNLIKE_REFERENCE, markers=outside)]
+    return []
 
 
-def _too_little_rest(averaged: AveragedMarkers) -> WithholdingReason:
-    seen = averaged.sound_epochs(Reason.DOZING, Reason.BLINKING, Reason.BLOCKED)
-    if averaged.vigilance is None or averaged.not_eeg or not seen:
-        return WithholdingReason(_too_little(averaged), RECORD_AGAIN, spoils_signal=False)
-    if (len(seen) + len(averaged.used)) * averaged.facts.protocol.epoch_seconds < FEWEST_SECONDS:
-        return WithholdingReason(_too_little(averaged), RECORD_AGAIN, spoils_signal=False)
-    seconds = averaged.seconds_by_state
-    if seconds[State.EYES_OPEN] > seconds[State.DROWSY]:
-        what = "The eyes seem to be open"
-        rate = 60 * np.mean(averaged.facts.blinks) / averaged.facts.protocol.epoch_seconds
-        if rate >= rejection.OPEN_EYES_BLINKS_PER_MINUTE:
-            what += f" ({rate:.0f} blinks a minute)"
-    elif averaged.vigilance.has_spindles:
-        what = "The person seems to be asleep (there are sleep spindles)"
-    else:
-        what = "The person seems to be drowsy or asleep (there is no waking rhythm, and there are signs of sleep)"
-    left = f"only {averaged.seconds} s of" if averaged.used else "no"
-    return WithholdingReason(
-        f"{what}, which leaves {left} waking rest to score", IF_CERTAINLY_AWAKE, spoils_signal=False
-    )
-
-
-def _too_little(averaged: AveragedMarkers) -> str:
+def _too_little_rest(averaged: AveragedMarkers) -> Finding:
+    """Return the person's state as the reason where that explains it, and else what was lost."""
     facts = averaged.facts
+    not_resting = averaged.sound_epochs(Reason.DOZING, Reason.BLINKING, Reason.BLOCKED)
+    would_do = (len(not_resting) + len(averaged.used)) * facts.protocol.epoch_seconds >= FEWEST_SECONDS
+    if averaged.vigilance is None or averaged.not_eeg or not would_do:
+        return _too_little_signal(averaged)
+    seconds = averaged.seconds_by_state
+    rate = 60 * float(np.mean(facts.blinks)) / facts.protocol.epoch_seconds
+    if seconds[State.EYES_OPEN] <= seconds[State.DROWSY]:
+        found = withheld(Code.ASLEEP if averaged.vigilance.has_spindles else Code.DROWSY, usable=averaged.seconds)
+    elif rate >= rejection.OPEN_EYES_BLINKS_PER_MINUTE:
+        found = withheld(Code.EYES_OPEN, usable=averaged.seconds, blinks_per_minute=rate)
+    else:
+        found = withheld(Code.EYES_OPEN, usable=averaged.seconds)
+    return found.at(seconds=averaged.spans_of(not_resting))
+
+
+def _too_little_signal(averaged: AveragedMarkers) -> Finding:
+    facts, protocol = averaged.facts, averaged.facts.protocol
     counts = Counter(reason for reason in averaged.rejected if reason)
-    causes = [rejection.REASONS[reason] for reason, _ in counts.most_common()]
-    marked = {mark.kind for mark in facts.marks}
-    causes += [rejection.REASONS[kind] for kind in rejection.NOT_REST if kind in marked and kind not in counts]
-    whole = len(averaged.rejected) * facts.protocol.epoch_seconds
+    whole = len(averaged.rejected) * protocol.epoch_seconds
     if counts and (whole >= FEWEST_SECONDS or counts.keys() & set(rejection.NOT_REST)):
-        return (
-            f"Only {averaged.seconds} s are usable after leaving out {listed(causes)}, "
-            f"and a score needs {FEWEST_SECONDS} s"
-        )
+        marked = {mark.kind for mark in facts.marks}
+        causes = [reason for reason, _ in counts.most_common()]
+        causes += [kind for kind in rejection.NOT_REST if kind in marked and kind not in counts]
+        return withheld(Code.TOO_LITTLE_USABLE, usable=averaged.seconds, needed=FEWEST_SECONDS, causes=causes)
     if facts.seconds >= 2 * FEWEST_SECONDS and whole < FEWEST_SECONDS:
-        return (
-            f"The {facts.protocol.label.lower()} protocol finds too few unbroken {facts.protocol.epoch_seconds} s "
-            "epochs"
-        )
-    return f"The recording is too short ({averaged.seconds} s usable, and a score needs {FEWEST_SECONDS} s)"
+        name = protocol.label.lower()
+        return withheld(Code.TOO_FEW_UNBROKEN_EPOCHS, protocol=name, epoch_seconds=protocol.epoch_seconds)
+    return withheld(Code.TOO_SHORT, usable=averaged.seconds, needed=FEWEST_SECONDS)

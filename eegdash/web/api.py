@@ -1,10 +1,10 @@
 """The HTTP API, version 1. The page uploads through it too."""
 
 import json
-from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
-from flask import Blueprint, Response, jsonify, request, url_for
+from flask import Blueprint, Response, current_app, jsonify, request, url_for
+from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import NotFound
 
 from eegdash.analysis.markers import MARKERS
@@ -12,114 +12,145 @@ from eegdash.cases import access, intake, listing, removal
 from eegdash.cases.records import Notes, Review
 from eegdash.errors import EegdashError, ForbiddenError
 from eegdash.recording.model import ReadOptions
-from eegdash.report import opinion, sources
-from eegdash.report.patient import file_name
-from eegdash.version import __version__
+from eegdash.report import sources
+from eegdash.web import api_models as models
+from eegdash.web import openapi
 from eegdash.web.downloads import attachment
+from eegdash.web.openapi import Operation, described
 from eegdash.web.site import site, store, viewer
 from eegdash.web.uploads import StreamingRequest
 
-routes = Blueprint("api", __name__, url_prefix="/api/v1")
-NOTE_FIELDS = ("label", "patient_code", "recorded_on", "age", "eyes_closed")
-READING_FIELDS = ("sampling_hz", "assign", "start_minute")
-MOST_PER_PAGE = 200
+Query = TypeVar("Query", bound=BaseModel)
+routes = Blueprint("api", __name__, url_prefix=openapi.PREFIX)
+NOTE_FIELDS = tuple(models.DetailFields.model_fields)
 
 
 @routes.post("/cases")
+@described(Operation(form=models.UploadForm, gives=models.Created, status=202, errors=(400, 403, 413, 429, 507)))
 def create() -> tuple[Response, int, dict[str, str]]:
+    """Upload a recording.
+
+    Stored, and queued. A file that cannot be read ends as a failed case; a PDF or a BIDS sidecar makes none.
+    """
     if site().is_demo:
         raise ForbiddenError("This is a demonstration server, and accepts no uploads: try an example instead.")
     intake.require_room(store())
     form = request.form
     notes = Notes().changed(**{name: form.get(name, "").strip() for name in NOTE_FIELDS})
-    protocol = form.get("protocol") or store().default_protocol
-    options = ReadOptions.typed(**{name: form.get(name, "").strip() for name in READING_FIELDS})
-    review = Review().changed(protocol=protocol, reading=options)
+    options = ReadOptions.typed(**{name: form.get(name, "").strip() for name in models.ReadingFields.model_fields})
+    review = Review().changed(protocol=form.get("protocol") or store().default_protocol, reading=options)
     if not (parts := cast(StreamingRequest, request).parts()):
         raise EegdashError("No file was sent: attach the recording as the multipart field 'files'.")
     ids = intake.create(store(), viewer(), parts, notes, review)
-    answer = jsonify(id=ids[0], ids=ids, warnings=intake.warnings_about(store(), viewer(), ids))
-    return answer, 202, {"Location": url_for("api.read", case_id=ids[0])}
+    created = models.Created(id=ids[0], ids=ids, warnings=sources.warnings_about(store(), viewer(), ids))
+    return _answer(created), 202, {"Location": url_for("api.read", case_id=ids[0])}
 
 
 @routes.get("/cases")
+@described(Operation(query=models.ListQuery, gives=models.CaseList, errors=(400,)))
 def index() -> Response:
-    offset, limit = _whole_number("offset", 0, 0, 10**9), _whole_number("limit", 50, 1, MOST_PER_PAGE)
-    rows, total = listing.page(
-        store(), viewer(), listing.Query(request.args.get("search", "")), offset=offset, limit=limit
-    )
-    keys = ("id", "label", "patient_code", "date", "file", "status", "stage", "verdict", "score", "quality", "urgent")
-    listed = [
-        {key: getattr(row, key) for key in keys}
-        | {"recorded_on": row.notes["recorded_on"], "stance": listing.signed_stance(row)}
-        for row in rows
-    ]
-    return jsonify(cases=listed, total=total, offset=offset, limit=limit)
+    """List cases, newest first."""
+    query = _query(models.ListQuery)
+    rows, total = listing.page(store(), viewer(), listing.Query(query.search), offset=query.offset, limit=query.limit)
+    listed = []
+    for row in rows:
+        derived = {"recorded_on": listing.recorded_on(row), "stance": listing.signed_stance(row)}
+        listed.append(models.Listed.model_validate(row._asdict() | derived))
+    return _answer(models.CaseList(cases=listed, total=total, offset=query.offset, limit=query.limit))
 
 
 @routes.get("/cases/<case_id>")
+@described(Operation(query=models.CaseQuery, gives=models.CaseState, errors=(400, 404)))
 def read(case_id: str) -> Response:
+    """Get a case's progress and result."""
     case = access.view(store(), viewer(), case_id)
-    result = _with_chosen_markers(case.result.to_dict()) if case.result else None
-    error = case.failure.message if case.failure else None
-    state = {"id": case.id, "label": case.notes.label, "status": case.status, "progress": case.progress}
-    channels = case.failure.assignable if case.failure else {}
-    return jsonify(**state, result=result, error=error, opinion=opinion.as_json(case.signed), channels=channels)
+    state = models.CaseState(
+        id=case.id,
+        label=case.notes.label,
+        status=case.status,
+        progress=case.progress,
+        result=None,
+        error=case.failure.message if case.failure else None,
+        opinion=models.Opinion.of(case.signed) if case.signed else None,
+        channels=case.failure.assignable if case.failure else {},
+        warnings=list(sources.report_of(store(), viewer(), case).alerts) if case.result else [],
+    )
+    answer = state.model_dump(mode="json")
+    if case.result:
+        answer["result"] = _with_chosen_markers(case.result.to_dict(), _query(models.CaseQuery).markers)
+    return jsonify(answer)
 
 
 @routes.delete("/cases/<case_id>")
+@described(Operation(gives=None, status=204, errors=(403, 404)))
 def delete(case_id: str) -> tuple[str, int]:
+    """Delete a case, its files, reports and cached results."""
     removal.delete(store(), viewer(), case_id)
     return "", 204
 
 
 @routes.get("/cases/<case_id>/report.pdf")
+@described(Operation(query=models.ReportQuery, gives="application/pdf", errors=(400, 404, 409, 503)))
 def report(case_id: str) -> Response:
+    """Get the PDF report.
+
+    For a signed case it is the file that was signed, behind one more page if something has overtaken it.
+    """
     case = access.find(store(), viewer(), case_id)
-    signed = _whole_number("signed", 0, 1, 10**6) or None
-    return attachment(
-        sources.export_report(store(), viewer(), case, signed), "application/pdf", file_name(case, "report.pdf")
-    )
+    name, content = sources.export_pdf(store(), viewer(), case, _query(models.ReportQuery).signed)
+    return attachment(content, "application/pdf", name)
 
 
 @routes.get("/cases/<case_id>/fhir")
+@described(Operation(gives="application/fhir+json", errors=(404, 409, 503)))
 def fhir(case_id: str) -> Response:
-    case = access.find(store(), viewer(), case_id)
-    content = json.dumps(sources.export_bundle(store(), viewer(), case)).encode()
-    return attachment(content, "application/fhir+json", file_name(case, "fhir.json"))
+    """Get the report as a FHIR R4 Bundle.
+
+    One DiagnosticReport with the PDF, and Observations of the score and the rhythm.
+    """
+    name, bundle = sources.export_bundle(store(), viewer(), access.find(store(), viewer(), case_id))
+    return attachment(json.dumps(bundle).encode(), "application/fhir+json", name)
 
 
 @routes.get("/health")
+@described(Operation(gives=models.Health, errors=(503,), is_open=True))
 def health() -> Response:
-    """Open to all, so it says nothing of cases. With the database down it fails, as every route then does."""
+    """Ask whether a job would be done.
+
+    The server and its database answer. This is open to all, so it says nothing of cases.
+    """
     listing.count_waiting(store())
-    return jsonify(status="ok" if site().supervisor().workers.is_ready() else "waiting for workers")
+    return _answer(models.Health(status="ok" if site().supervisor().workers.is_ready() else "waiting for workers"))
 
 
 @routes.get("/openapi.json")
+@described(Operation(gives="application/json", is_open=True))
 def description() -> Response:
-    document = json.loads(Path(__file__).with_name("openapi.json").read_bytes())
-    document["info"]["version"] = __version__
-    return jsonify(document)
+    """Get this document."""
+    return jsonify(openapi.document(current_app))
 
 
 @routes.route("/<path:_unknown>", methods=["GET", "POST", "PUT", "PATCH", "DELETE"])
 def unknown(_unknown: str) -> Response:
-    """Without this, Dash would answer with its page."""
+    """Refuse any other route. Without this, Dash would answer with its page."""
     raise NotFound("There is no such route: /api/v1/openapi.json lists them.")
 
 
-def _whole_number(name: str, default: int, least: int, most: int) -> int:
-    if name not in request.args:
-        return default
-    number = request.args.get(name, type=int)
-    if number is None or not least <= number <= most:
-        raise EegdashError(f"Give '{name}' as a whole number from {least} to {most}.")
-    return number
+def _answer(model: BaseModel) -> Response:
+    return jsonify(model.model_dump(mode="json"))
 
 
-def _with_chosen_markers(result: dict[str, Any]) -> dict[str, Any]:
-    chosen = [key.strip() for key in request.args.get("markers", "").split(",") if key.strip()]
+def _query(model: type[Query]) -> Query:
+    try:
+        return model.model_validate(request.args.to_dict())
+    except ValidationError as error:  # only a whole number can be wrong
+        name = str(error.errors()[0]["loc"][0])
+        least, most = model.model_fields[name].metadata
+        raise EegdashError(f"Give '{name}' as a whole number from {least.ge} to {most.le}.") from None
+
+
+def _with_chosen_markers(result: dict[str, Any], markers: str) -> dict[str, Any]:
+    chosen = [key.strip() for key in markers.split(",") if key.strip()]
     if not set(chosen) <= set(MARKERS):
         raise EegdashError(f"Choose 'markers' from: {', '.join(MARKERS)}.")
     if not chosen:

@@ -1,14 +1,12 @@
 """The app factory."""
 
-import gzip
 import logging
 import mimetypes
-from functools import lru_cache
 from pathlib import Path
 
 from dash import Dash
-from flask import Flask, request
-from werkzeug import Response
+from flask import Flask
+from flask_compress import Compress
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from eegdash.cases import drives
@@ -56,7 +54,9 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
     for routes in (api.routes, downloads.routes, saving.routes, slowing.routes):
         server.register_blueprint(routes)
     server.register_error_handler(Exception, failures.respond)
-    server.after_request(_compress)
+    # No page is compressed: one holds a CSRF token, which its compressed length could give away.
+    server.config.update(COMPRESS_MIMETYPES=_COMPRESSED, COMPRESS_ALGORITHM="gzip", COMPRESS_LEVEL=1)
+    Compress(server)
 
     dash = Dash(
         __name__,
@@ -83,17 +83,3 @@ def _assets() -> Path:
     """Inside the package once installed, and at the top of a checkout."""
     installed = Path(__file__).with_name("assets")
     return installed if (installed / "base.css").exists() else Path(__file__).parents[2] / "assets"
-
-
-def _compress(response: Response) -> Response:
-    wanted = "gzip" in request.accept_encodings and response.mimetype in _COMPRESSED and response.status_code == 200
-    if wanted and not response.direct_passthrough and len(body := response.get_data()) > 2000:
-        is_library = request.path.startswith("/_dash-component-suites/")
-        response.set_data(_compressed_library(body) if is_library else gzip.compress(body, 1))
-        response.headers.update({"Content-Encoding": "gzip", "Vary": "Accept-Encoding"})
-    return response
-
-
-@lru_cache(maxsize=32)
-def _compressed_library(body: bytes) -> bytes:
-    return gzip.compress(body, 4)

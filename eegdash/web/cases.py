@@ -8,9 +8,11 @@ from urllib.parse import urlencode
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
 from eegdash.cases import listing
-from eegdash.cases.records import Notes
+from eegdash.cases.records import damaged
 from eegdash.formatting import long_date
-from eegdash.report import opinion, wording
+from eegdash.report import sources
+from eegdash.report.model import Report
+from eegdash.report.sources import Listed
 from eegdash.web import parts
 from eegdash.web.parts import Component
 from eegdash.web.site import site, store, viewer
@@ -107,7 +109,7 @@ def register(dash: Dash) -> None:
         nothing = "No case matches." if search or only != "all" else "There are no cases yet."
         direction = "descending" if view["descending"] else "ascending"
         return {
-            "rows": [_row(row) for row in rows],
+            "rows": [_row(each) for each in sources.with_reports(store(), viewer(), rows)],
             "count": f"{offset + 1} to {offset + len(rows)} of {total:,}" if rows else nothing,
             "view": view,
             "order": [direction if key == view["sort"] else "none" for key in _COLUMNS],
@@ -130,47 +132,60 @@ def _moved(view: dict[str, Any], trigger: Any) -> dict[str, Any]:
     return view | {"page": max(view["page"] + step, 0)}
 
 
-def _signed(row: Any, automatic: str) -> Component:
-    """The opinion leads, and the automatic verdict stands beneath it."""
-    impression = textwrap.shorten(row.opinion["impression"], IMPRESSION_CHARACTERS, placeholder=" …")
-    stance = html.Strong(opinion.STANCES[listing.signed_stance(row)])
-    return [html.P([stance, f". {impression}" if impression else ""]), parts.quiet(f"Automatic: {automatic}")]
-
-
-def _status(row: Any) -> str:
-    if row.status == "failed" and row.failure["needs"]:
-        return "Needs an answer"
-    return (row.stage if row.status == "done" else row.status).capitalize()
-
-
-def _row(row: Any) -> Component:
-    verdict: Component
-    if row.status == "done":
-        verdict = html.Span(
-            wording.URGENT if row.urgent else wording.VERDICTS[row.verdict],
-            className=f"verdict {'urgent' if row.urgent else row.verdict}",
-        )
-        if row.stage == "signed off":
-            verdict = _signed(row, verdict.children)
-        if row.remark:
-            verdict = [html.Div(verdict), html.P(row.remark.capitalize(), className="remark")]
-    elif row.status == "failed":
-        verdict = html.Span(row.failure["message"], className="quiet")
-    else:
-        verdict = parts.progress_bar(row.progress, "Analysis")
+def _row(listed: Listed) -> Component:
+    row, case, report = listed
+    address = f"/cases/{row.id}"
+    age, recorded = "", parts.quiet(f"Not given; uploaded {long_date(dt.date.fromtimestamp(row.created))}")
+    if case and case.notes.age is not None:
+        age = f" · {case.notes.age:g} y"
+    if case and case.notes.recorded_on:
+        recorded = long_date(case.notes.recorded_on)
     origin = f" · {row.surgery}" if row.surgery and viewer().role == "reviewer" and site().requires_login else ""
-    notes, address = Notes.model_validate(row.notes), f"/cases/{row.id}"
-    age = "" if notes.age is None else f" · {notes.age:g} y"
-    recorded = parts.quiet(f"Not given; uploaded {long_date(dt.date.fromtimestamp(row.created))}")
-    score = "" if row.score is None else f"{row.score:.0f}"
     cells = {
-        "patient": [dcc.Link(notes.patient_code or "No code", href=address), age],
-        "recorded": long_date(notes.recorded_on) if notes.recorded_on else recorded,
-        "result": verdict,
-        "score": html.Span(score, className="quiet" if row.stage == "signed off" else ""),
+        "patient": [dcc.Link(row.patient_code or "No code", href=address), age],
+        "recorded": recorded,
+        "result": _result(listed),
+        "score": html.Span(report.score, className="quiet" if report.opinion else "") if report else "",
         "quality": (row.quality or "").capitalize(),
-        "stage": _status(row),
+        "stage": _status(listed),
         "case": f"{row.number:04d}",
         "label": [dcc.Link(row.label or row.file, href=address), html.Span(origin, className="quiet")],
     }
     return html.Tr([html.Td(cell, className=f"cell-{name}") for name, cell in cells.items()])
+
+
+def _status(listed: Listed) -> str:
+    _, case, report = listed
+    if case is None:
+        return "Damaged"
+    if case.failure and case.failure.needs:
+        return "Needs an answer"
+    if report is None:
+        return case.status.capitalize()
+    return "Reopened" if report.is_reopened else case.stage.capitalize()
+
+
+def _result(listed: Listed) -> Component:
+    row, case, report = listed
+    if case is None:
+        return html.Span(damaged(row.number), className="remark")
+    if case.failure:
+        return html.Span(case.failure.message, className="quiet")
+    if report is None:
+        return parts.progress_bar(case.progress, "Analysis")
+    lines = _conclusion(report)
+    if report.before_changes:
+        lines.append(parts.quiet(f"Changed by hand. Automatic: {report.before_changes}"))
+    if row.remark:
+        lines.append(html.P(row.remark.capitalize(), className="remark"))
+    lines += [html.P(text, className="remark small") for text in report.alerts]
+    return html.Div(lines, title=f"What to do next: {report.next_step}")
+
+
+def _conclusion(report: Report) -> list[Component]:
+    """Return the verdict or, once there is one, the opinion with the verdict beneath it."""
+    if report.opinion is None:
+        return [html.Span(report.headline, className=f"verdict {'urgent' if report.urgent else report.verdict}")]
+    impression = textwrap.shorten(report.opinion.impression, IMPRESSION_CHARACTERS, placeholder=" …")
+    opinion = html.P([html.Strong(report.opinion.brief), f". {impression}" if impression else ""])
+    return [opinion, parts.quiet(f"{report.result_name}: {report.headline}")]

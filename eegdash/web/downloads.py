@@ -3,17 +3,19 @@
 import io
 from typing import Any
 
+import numpy as np
 from flask import Blueprint, Response, jsonify, request, send_file
 
-from eegdash.cases import access, listing, viewing
-from eegdash.errors import ConflictError
+from eegdash.cases import access, listing, traces
+from eegdash.cases.trace_file import BLOCK_SECONDS
+from eegdash.errors import ConflictError, NotFoundError, NotReadyError
 from eegdash.recording.derivations import MONTAGES, rows_of
 from eegdash.recording.extras import EARS
-from eegdash.report import spreadsheets
-from eegdash.report.patient import file_name
+from eegdash.report import patient, sources, spreadsheets
 from eegdash.web.site import store, viewer
 
 routes = Blueprint("downloads", __name__, url_prefix="/download")
+PATIENCE_SECONDS = 3
 
 
 def attachment(content: bytes, kind: str, name: str) -> Response:
@@ -26,7 +28,7 @@ def attachment(content: bytes, kind: str, name: str) -> Response:
 def cases() -> Response:
     only: Any = request.args.get("only", "all")
     rows = listing.export(store(), viewer(), listing.Query(request.args.get("search", ""), only=only))
-    return attachment(spreadsheets.cases_csv(rows), "text/csv", "cases.csv")
+    return attachment(spreadsheets.cases_csv(sources.with_reports(store(), viewer(), rows)), "text/csv", "cases.csv")
 
 
 @routes.get("/<case_id>/markers.csv")
@@ -37,28 +39,36 @@ def markers(case_id: str) -> Response:
     with store().engine.begin() as connection:
         access.record(connection, viewer(), "exported markers", case.id)
     table = spreadsheets.markers_csv(case.result, store().reference_of(case.result))
-    return attachment(table, "text/csv", file_name(case, "markers.csv"))
+    return attachment(table, "text/csv", f"{patient.file_stem(case)}-markers.csv")
 
 
 @routes.get("/<case_id>/samples")
 def samples(case_id: str) -> Response:
+    """Return a minute as little-endian floats in microvolts, row after row: the electrodes, then the extras."""
     case, minute = access.view(store(), viewer(), case_id), request.args.get("minute", 0, type=int)
-    content = viewing.samples(store(), case, minute, cleaned=request.args.get("signal") == "cleaned")
-    return Response(content, mimetype="application/octet-stream")
+    first, last = sources.result_of(case).recording.window
+    start = first + minute * BLOCK_SECONDS
+    if not first <= start < last:
+        raise NotFoundError("The recording has no such minute.")
+    excerpt, extras = traces.read(store(), case, start, min(BLOCK_SECONDS, last - start), patience=PATIENCE_SECONDS)
+    rows = excerpt.cleaned if request.args.get("signal") == "cleaned" else excerpt.recorded
+    return Response(np.vstack([rows, *extras.values()]).tobytes(), mimetype="application/octet-stream")
 
 
 @routes.get("/<case_id>/overview")
 def overview(case_id: str) -> Response:
     case = access.view(store(), viewer(), case_id)
-    found = viewing.overview(store(), case)
-    electrodes = case.result.recording.electrodes if case.result else []
-    layout = case.result.method.layout if case.result else None
-    ears = [name for name in found["extras"] if name in EARS]
+    found = traces.index(store(), case, patience=PATIENCE_SECONDS)
+    ears, layout = [name for name in found.extras if name in EARS], sources.result_of(case).method.layout
     montages = {
-        montage: [row._asdict() | {"name": row.name} for row in rows_of(montage, electrodes, ears, layout)]
+        montage: [row._asdict() | {"name": row.name} for row in rows_of(montage, found.electrodes, ears, layout)]
         for montage in MONTAGES
     }
-    others = [
-        {"name": name, "active": name, "side": "other", "chain": -1} for name in found["extras"] if name not in EARS
-    ]
-    return jsonify(**found, montages=montages, others=others)
+    others = [{"name": name, "active": name, "side": "other", "chain": -1} for name in found.extras if name not in EARS]
+    return jsonify(extras=found.extras, spectrogram=found.spectrogram, montages=montages, others=others)
+
+
+@routes.errorhandler(NotReadyError)
+def being_made(error: NotReadyError) -> tuple[Response, int]:
+    """Tell the viewer to ask again, so that no thread waits for long."""
+    return jsonify(waiting=str(error)), 202

@@ -60,8 +60,8 @@ def _score() -> list[Component]:
         "designed with it in view, so it is not fully independent.",
         accuracy.people_table(evidence),
     ]
-    marks = {percent: f"{percent}%" for percent in (1, 20, 40, 60, 80, 99)}
-    slider = dcc.Slider(1, 99, 1, value=10, id=PREVALENCE, marks=marks, updatemode="drag")
+    marks = {percent: f"{percent}%" for percent in (1, 10, 30, 50, 70, 90)}
+    slider = dcc.Slider(1, 90, 1, value=10, id=PREVALENCE, marks=marks, updatemode="drag")
     meaning = parts.card(
         "What a verdict means where you work",
         parts.field("Of the people whom you test, how many have AD? (%)", slider),

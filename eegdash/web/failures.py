@@ -18,6 +18,8 @@ _STATUSES = {
     errors.StaleError: 409,
     errors.BusyError: 429,
     errors.TooLargeError: 413,
+    errors.DamagedCaseError: 500,
+    errors.NotReadyError: 503,
 }
 
 

@@ -101,7 +101,8 @@ def _admit() -> Response | None:
         _require_csrf_token()
         g.viewer = current_user.viewer
     elif is_from_a_person():
-        return redirect(url_for("sign_in.form", next=page_to_return_to()), 303 if request.method == "POST" else 302)
+        address = url_for("sign_in.form", next=page_to_return_to(), expired=1 if "_user_id" in session else None)
+        return redirect(address, 303 if request.method == "POST" else 302)
     elif request.path.startswith(("/api/", "/_dash")) or request.method not in _READING:
         raise Unauthorized("Sign in first, or send a token as 'Authorization: Bearer TOKEN'.")
     else:

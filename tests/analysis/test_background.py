@@ -5,6 +5,7 @@ import pytest
 
 from eegdash.evidence.background import plain_peak
 from eegdash.evidence.schema import shipped_evidence
+from eegdash.findings import Level
 from eegdash.recording.derivations import rows_of
 from eegdash.recording.electrodes import LEFT_RIGHT, SITES
 from eegdash.recording.model import Mark
@@ -80,7 +81,7 @@ def test_the_rhythm_of_a_real_person_is_the_plain_peak(number):
 def test_a_focus_in_a_real_recording_is_placed_and_reaches_the_summary(centre, place):
     found = result(with_focus(stretch_of(read(person("ahepa", "044")), 0, 90), centre))
     assert found.background.focal_slowing == place
-    assert place in background.focal_notice(found) + " ".join(found.score.reasons)
+    assert place in " ".join(found.texts(Level.URGENT, Level.SPECIALIST))
 
 
 def test_poor_contact_has_no_field_and_is_no_focus():

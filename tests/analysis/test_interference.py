@@ -5,6 +5,7 @@ import pytest
 
 from eegdash.analysis import interference
 from eegdash.pipeline import analyse_recording
+from eegdash.report import finding_words
 from eegdash.simulation.synthetic import synthesise
 from tests.results import assert_withheld, result
 from tests.shared import person
@@ -22,7 +23,7 @@ def with_line(hz, microvolts=25):
 
 
 def notes_of(recording):
-    return " ".join(analyse_recording(recording).facts.notes)
+    return " ".join(finding_words.sentences(analyse_recording(recording).facts.findings))
 
 
 @pytest.mark.parametrize("hz", [2.7, 4.4, 5.91, 7.5, 10.2, 16.7, 33.3])

@@ -76,4 +76,4 @@ def test_a_case_can_be_opened_and_explored_by_keyboard_alone(page, server):
 def test_the_reader_sets_the_prevalence(page, server):
     visit(page, f"{server.url}/evidence")
     page.locator("#evidence-prevalence [role=slider]").press("End")
-    expect(page.locator("#evidence-meaning")).to_contain_text("Where 60% have AD")
+    expect(page.locator("#evidence-meaning")).to_contain_text("Where 90% have AD")

@@ -9,9 +9,7 @@ from eegdash.cases.access import LOCAL, Viewer
 from eegdash.cases.records import Notes, Review
 from eegdash.errors import EegdashError, ForbiddenError, RecordingError, StaleError
 from eegdash.recording.files import Part
-from eegdash.report import sources
-from eegdash.web.case import follow_up
-from eegdash.web.case.current import CaseView
+from eegdash.report import sources, visits
 from tests import writers
 from tests.sites import PASSWORD, add_case, edf_bytes, run_jobs
 
@@ -39,7 +37,7 @@ def test_drafts_are_each_reviewer_s_own_and_outlast_another_s_signature(store, c
         list(threads.map(lambda each: drafts.write(store, each[0], case.id, **{each[1]: each[0].name}), writings))
     drafts.write(store, BO, case.id, stance="agrees")
     with editing.edit(store, BO, case.id, case.revision) as editor:
-        editor.sign_off("", lambda _case: b"%PDF")
+        editor.sign_off("", lambda _case: editing.SignedCopy(b"%PDF"))
     seen = {who.name: access.find(store, who, case.id) for who in (ANN, BO, GP)}
     assert (seen["ann"].draft.impression, seen["ann"].draft.advice, seen["ann"].draft.background) == ("ann",) * 3
     assert (seen["gp"].signed.opinion.impression, seen["bo"].own_draft) == ("bo", None)
@@ -111,9 +109,8 @@ def test_summary_and_follow_up_pass_over_a_visit_that_is_the_same_recording(stor
     first, _, last = (
         add_case(store, file, patient_code="P", recorded_on=f"{year}-01-02") for year, file in files.items()
     )
-    views = [CaseView(visit, visit.result, None) for visit in listing.visits(store, LOCAL, last)]
-    assert [view.case.id for view in follow_up._first_pair(views[-1], views)] == [first.id, last.id]
-    assert sources.since_of(store, LOCAL, last).startswith("Since 2 January 2023")
+    assert visits.first_pair(last, listing.visits(store, LOCAL, last)) == (first, last)
+    assert sources.report_of(store, LOCAL, last).since.text.startswith("Since 2 January 2023")
 
 
 def test_of_very_many_visits_all_are_counted_and_those_around_this_one_are_given(store, monkeypatch):

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from eegdash.cases import access, backup, editing, listing, removal, results, tables, traces, viewing
+from eegdash.cases import access, backup, cache, editing, listing, removal, results, tables
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.cases.store import Store
 from eegdash.errors import BusyError, ConflictError, EegdashError, ForbiddenError, NotFoundError
@@ -34,7 +34,7 @@ def sign(store, case, report=b"%PDF first", viewer=LOCAL):
     with editing.edit(store, viewer, case.id, case.revision) as editor:
         editor.note(patient_code="P1", recorded_on="2025-03-04")
         editor.draft(stance="disagrees", impression="Medication")
-        editor.sign_off("Reviewer", lambda _case: report)
+        editor.sign_off("Reviewer", lambda _case: editing.SignedCopy(report))
     return access.find(store, viewer, case.id)
 
 
@@ -59,13 +59,11 @@ def test_the_same_bytes_are_not_analysed_again_unless_another_surgery_sends_them
 @pytest.mark.parametrize("spoil", ["empty", "damage"])
 def test_a_lost_cache_costs_only_time(store, spoil):
     case = add_case(store)
-    page = traces.read(store, case, 12, 10)
     expected = change(store, add_case(store), "overrule", "x", rulings=FIRST_EPOCH).result
-    traces.forget(store, case.cache_keys)
+    cache.forget(store.cache, case.cache_keys)
     if spoil == "damage":
-        store.cache.set_many({case.cache_keys[0]: b"PK\x03\x04junk", f"{case.cache_keys[0]}-0": b"junk"})
+        store.cache.set(case.cache_keys[0], b"PK\x03\x04junk")
     assert access.find(store, LOCAL, case.id).result == case.result
-    assert (traces.read(store, case, 12, 10).cleaned == page.cleaned).all()
     assert change(store, case, "overrule", "x", rulings=FIRST_EPOCH).status == "queued"
     run_jobs(store)
     assert access.find(store, LOCAL, case.id).result == expected
@@ -186,9 +184,9 @@ def test_an_upgrade_leaves_a_case_with_the_reference_that_it_was_scored_by(store
 def test_deleting_removes_files_and_cached_results_and_is_audited(store):
     case = change(store, add_case(store, label="Only here"), "overrule", "x", excluded=["O1"])
     run_jobs(store)
-    viewing.overview(store, access.find(store, LOCAL, case.id))
-    keys = [key + ending for key in case.cache_keys for ending in ("", "-0")] + [f"{case.cache_keys[-1]}-overview"]
-    assert [store.cache.has(key) for key in keys] == [True] * 5
+    keys = [*case.cache_keys, f"{case.cache_keys[0]}-0"]
+    store.cache.set(keys[-1], b"a minute of traces, as release 1.1.0 cached it")
+    assert [store.cache.has(key) for key in keys] == [True] * 3
     removal.delete(store, LOCAL, case.id)
     assert not any(map(store.cache.has, keys))
     assert not list(store.recordings.iterdir())

@@ -62,7 +62,8 @@ def test_the_shipped_evidence_is_of_the_shipped_reference():
     )
 
 
-def test_cross_validated_targets(rebuilt):
+def test_cross_validation_gives_no_worse_figures_than_when_the_score_was_tuned(rebuilt):
+    """The limits were tuned on these people, so this guards against a slip and shows nothing about new ones."""
     assert (rebuilt.control.n, rebuilt.ad.n + rebuilt.withheld["AD"]) == (29, 36)  # the 23 with FTD are not among them
     assert rebuilt.gets_verdict("AD", "ad-like")[0] >= 20
     assert rebuilt.gets_verdict("AD", "control-like")[0] <= 10

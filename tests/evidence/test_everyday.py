@@ -38,7 +38,8 @@ def test_a_held_out_person_has_no_part_in_what_judges_them(study, monkeypatch):
     assert (ranks[0] != ranks[1]).any()
 
 
-def test_sleep_and_interference_are_not_called_disease():
+# The next three read the shipped figures and run no analysis. They catch a regeneration that makes them worse.
+def test_the_shipped_figures_for_sleep_and_interference_have_not_worsened():
     found = shipped_evidence().everyday
     assert found.share(ASLEEP, CONTROL, "ad-like").hits <= 2
     assert found.share(ASLEEP, CONTROL, "withheld").hits >= 16
@@ -46,12 +47,12 @@ def test_sleep_and_interference_are_not_called_disease():
 
 
 @pytest.mark.parametrize("folder", AWAKE)
-def test_half_or_more_of_each_source_s_healthy_people_are_control_like(folder):
+def test_the_shipped_figure_for_each_source_s_healthy_people_has_not_worsened(folder):
     hits, people = shipped_evidence().everyday.share([folder], CONTROL, "control-like")
     assert hits >= people / 2
 
 
-def test_raw_does_not_mean_healthy_and_the_bands_hold():
+def test_the_shipped_figures_for_raw_patients_and_the_bands_have_not_worsened():
     found = shipped_evidence().everyday
     assert min(share.hits / share.of for share in (found.patients_made_raw, found.patients_among_sleep)) >= 0.9
     assert min(share.hits / share.of for share in (found.headset_curve, found.headset_map)) >= 0.6

@@ -8,7 +8,7 @@ from scipy.signal import resample
 import eegdash
 from eegdash.errors import RecordingError, TooLargeError
 from eegdash.recording.electrodes import SITES
-from tests.writers import HZ, edf, patch, read, signal
+from tests.writers import HZ, edf, notes_of, patch, read, signal
 
 RECORD_COUNT, START_DATE = 236, 168
 
@@ -64,12 +64,12 @@ def test_units_are_read_or_inferred_and_an_inference_is_stated(unit, scale, assu
     path = patch(edf(tmp_path / "a.edf", signal() * scale), unit_field(0), unit.ljust(8) * 19)
     recording = read(path)
     np.testing.assert_allclose(recording.signal, signal(), atol=0.02)
-    assert [f" {assumed} were assumed" in note for note in recording.notes] == [True] * bool(assumed)
+    assert [f" {assumed} were assumed" in note for note in notes_of(recording)] == [True] * bool(assumed)
 
 
 def test_a_large_offset_is_no_unit_error(tmp_path):
     recording = read(edf(tmp_path / "a.bdf", signal() + 150_000))
-    assert recording.notes == ()
+    assert notes_of(recording) == []
     np.testing.assert_allclose(recording.signal - 150_000, signal(), atol=0.05)
 
 
@@ -94,7 +94,7 @@ class TestSizeAndHeaderDisagree:
         path.write_bytes(path.read_bytes()[:-10_000])
         recording = read(path)
         np.testing.assert_allclose(recording.signal, signal()[:, : 38 * HZ], atol=0.01)
-        assert "first 38 s are intact" in recording.notes[0]
+        assert "first 38 s are intact" in notes_of(recording)[0]
 
     def test_junk_after_the_last_record_is_ignored(self, marks, tmp_path):
         path = edf(tmp_path / "a.edf", signal(), marks=marks)
@@ -129,7 +129,10 @@ def test_too_many_channels_are_refused(tmp_path):
 def test_a_long_recording_is_read_through_a_window_that_can_move(tmp_path):
     x = np.tile(signal(hz=100)[:2], 100)
     path = edf(tmp_path / "a.edf", x, SITES[:2], hz=100)
-    assert (read(path).signal.shape[1], read(path).notes[0]) == (360_000, "The analysis covers minutes 0 to 60 of 67.")
+    assert (read(path).signal.shape[1], notes_of(read(path))[0]) == (
+        360_000,
+        "The analysis covers minutes 0 to 60 of 67.",
+    )
     np.testing.assert_allclose(read(path, window_start=3610).signal, x[:, 361_000:], atol=0.01)
     with pytest.raises(RecordingError, match="choose an earlier start"):
         read(path, window_start=4000)

@@ -9,7 +9,7 @@ from eegdash.errors import RecordingError, TooLargeError
 from eegdash.recording import archive
 from eegdash.recording.files import Part, group
 from tests import writers
-from tests.writers import FORMATS, NAME, read, signal
+from tests.writers import FORMATS, NAME, read, signal, warnings_of
 
 SIBLINGS = [
     ("brainvision", "a.eeg"), ("eeglab-fdt", "a.fdt"),
@@ -56,20 +56,20 @@ def test_a_mark_with_no_position_is_refused_and_not_put_at_the_start(tmp_path, p
 
 def test_lost_marks_are_warned_of_and_another_recording_s_are_not_taken(tmp_path):
     path = writers.brainvision(tmp_path, signal(4), [(1.0, "eyes open")])
-    assert not read(path).warnings
+    assert not warnings_of(read(path))
     (tmp_path / "a.vmrk").rename(tmp_path / "other.vmrk")
     recording = read(path)
     assert recording.marks == ()
-    assert "a.vmrk, was not sent" in recording.warnings[0]
+    assert "a.vmrk, was not sent" in warnings_of(recording)[0]
 
 
 @pytest.mark.parametrize("content", [b"", b"\r\n", bytes(5000)], ids=["empty", "a blank line", "zeros"])
 @pytest.mark.parametrize(("kind", "name"), [("brainvision", "a.vmrk"), ("nihon", "a.LOG"), ("curry-7", "a.cef")])
 def test_a_file_of_marks_that_a_failed_copy_left_blank_is_warned_of(kind, name, content, tmp_path):
     path = FORMATS[kind](tmp_path, signal(4), [])
-    assert not read(path).warnings
+    assert not warnings_of(read(path))
     (tmp_path / name).write_bytes(content)
-    (warning,) = read(path).warnings
+    (warning,) = warnings_of(read(path))
     assert f"({name[1:]}) is blank" in warning
 
 

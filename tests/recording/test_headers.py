@@ -9,7 +9,7 @@ import eegdash
 from eegdash.errors import NeedsLabelsError, RecordingError
 from eegdash.recording.electrodes import SITES
 from tests import writers
-from tests.writers import FORMATS, HZ, patch, read, signal
+from tests.writers import FORMATS, HZ, patch, read, signal, warnings_of
 
 X = signal(6)
 AMPLIFIER = "#  Name  Phys. Chn.  Resolution / Unit  Low Cutoff [{}]  High Cutoff [{}]  Notch [Hz]"
@@ -47,13 +47,13 @@ def edit(path, old, new):
 def test_brainvision_filters(comment, warned, tmp_path):
     header = writers.brainvision(tmp_path, X)
     edit(header, "[Comment]", "\n".join(["[Comment]", *comment]))
-    warnings = read(header).warnings
+    warnings = warnings_of(read(header))
     assert (warned in warnings[0]) if warned else not warnings
 
 
 def test_micromed_filters(tmp_path):
-    assert not read(writers.micromed(tmp_path, X, filters=(150, 70))).warnings
-    assert "high-pass 1.6 Hz, low-pass 15 Hz" in read(writers.micromed(tmp_path, X, filters=(1600, 15))).warnings[0]
+    assert not warnings_of(read(writers.micromed(tmp_path, X, filters=(150, 70))))
+    assert "high-pass 1.6 Hz, low-pass 15 Hz" in warnings_of(read(writers.micromed(tmp_path, X, filters=(1600, 15))))[0]
 
 
 def test_a_micromed_excerpt_s_marks_and_cuts_count_from_its_own_start(tmp_path):

@@ -9,7 +9,7 @@ from eegdash.errors import NeedsLabelsError, RecordingError
 from eegdash.recording import labels
 from eegdash.recording.derivations import rows_of
 from eegdash.recording.electrodes import BY_SIDE, COMMON, SITES, side
-from tests.writers import NAME, edf, read, signal
+from tests.writers import NAME, edf, notes_of, read, signal, warnings_of
 
 AT = dict(zip(SITES, signal(), strict=True)) | dict(zip(("A1", "A2", "FT9", "FT10"), signal(seed=1), strict=False))
 BANANA = ["Fp1 F7 T3 T5 O1", "Fp2 F8 T4 T6 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz"]
@@ -59,7 +59,7 @@ def test_the_user_can_assign_channels_whose_labels_are_shown_only_if_they_cannot
 def test_of_two_channels_for_one_electrode_the_live_one_is_used(tmp_path):
     recording = read(edf(tmp_path / "a.edf", [np.zeros_like(AT["T3"]), *signal()], ["T7", *SITES]))
     assert_true_up_to_the_reference(recording)
-    assert "More than one channel is labelled T3" in recording.notes[0]
+    assert "More than one channel is labelled T3" in notes_of(recording)[0]
 
 
 def test_a_scalp_reference_is_restored_as_an_electrode(tmp_path):
@@ -91,7 +91,7 @@ def assert_true_on_each_side(recording):
 @pytest.mark.parametrize("link", [("A1", "A2"), ("A2", "A1")])
 def test_two_ears_are_joined_through_their_link(link, tmp_path):
     recording = recorded(tmp_path, [*to_own_ear(SITES), link])
-    assert (recording.electrodes, recording.warnings, recording.sides_apart) == (SITES, (), False)
+    assert (recording.electrodes, warnings_of(recording), recording.sides_apart) == (SITES, [], False)
     assert_true_up_to_the_reference(recording)
 
 
@@ -111,7 +111,7 @@ def test_a_dead_link_in_the_double_banana_is_walked_around(tmp_path):
 
 
 def test_a_small_headset_on_two_ears_is_warned_of(tmp_path):
-    assert "different ears" in recorded(tmp_path, to_own_ear(["Fp1", "Fp2", "C3", "C4", "O1", "O2"])).warnings[0]
+    assert "different ears" in warnings_of(recorded(tmp_path, to_own_ear(["Fp1", "Fp2", "C3", "C4", "O1", "O2"])))[0]
 
 
 def test_chains_that_link_too_few_sites_are_refused(tmp_path):

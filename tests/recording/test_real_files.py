@@ -8,7 +8,7 @@ import pytest
 
 import eegdash
 from tests.shared import shared
-from tests.writers import read
+from tests.writers import notes_of, read
 
 REFUSED = {
     "neuroscan-cnt": "cannot be read",
@@ -64,7 +64,7 @@ def test_read(folder):
 
 
 def test_missing_sites_are_named():
-    assert "Not in the recording: Fp1, Fp2, T3, T4." in read(main_file("brainvision-latin1")).notes
+    assert "Not in the recording: Fp1, Fp2, T3, T4." in notes_of(read(main_file("brainvision-latin1")))
 
 
 def test_nihon_kohden_agrees_with_its_own_edf_export():

@@ -4,7 +4,7 @@ import pytest
 from eegdash.errors import NeedsLabelsError, NeedsSamplingRateError, RecordingError
 from eegdash.recording.electrodes import SITES
 from eegdash.recording.formats import table_rows
-from tests.writers import HZ, read, rows_table, signal, table
+from tests.writers import HZ, notes_of, read, rows_table, signal, table
 
 X = signal(4)
 
@@ -134,7 +134,7 @@ def test_a_missing_name_is_not_guessed_nor_blamed_on_the_decimal_mark(gone, tmp_
 def test_one_bad_time_is_passed_over_and_its_line_is_named(tmp_path):
     recording = read(edited(tmp_path, lambda lines: [*lines[:2], lines[2].replace("0.005", "#DIV/0!", 1), *lines[3:]]))
     assert (recording.sampling_hz, recording.cuts, recording.seconds) == (HZ, (), 4)
-    assert "Line 3, column 1" in " ".join(recording.notes)
+    assert "Line 3, column 1" in " ".join(notes_of(recording))
 
 
 @pytest.mark.parametrize(("separator", "point"), [("\t", ","), (",", "."), (" ", "."), (";", ",")])

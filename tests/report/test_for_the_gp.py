@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from fhir.resources.R4B.bundle import Bundle
-from flask import g
 
 from eegdash import pipeline
 from eegdash.analysis.protocol import protocol_named
@@ -20,13 +19,11 @@ from eegdash.figures import traces
 from eegdash.recording.electrodes import SITES
 from eegdash.recording.model import Mark
 from eegdash.reference import library
-from eegdash.report import explanation, sources
+from eegdash.report import explanation, record, sources, visits
 from eegdash.scoring.assess import Circumstances
 from eegdash.scoring.rulings import Ruling
 from eegdash.simulation.focus import with_focus
 from eegdash.simulation.synthetic import synthesise, to_edf
-from eegdash.web.case import follow_up
-from eegdash.web.case.current import view_of
 from tests import writers
 from tests.pdfs import pdf_pages
 from tests.results import result, with_delta
@@ -50,7 +47,7 @@ def changed(store, case, change):
 def signed(store, case, stance="disagrees"):
     def sign(editor):
         editor.draft(stance=stance, impression="Probably medication", advice="Repeat in a month")
-        editor.sign_off("Test Reviewer", lambda case: sources.report_of_case(store, LOCAL, case))
+        editor.sign_off("Test Reviewer", lambda case: sources.signed_copy(store, LOCAL, case))
 
     return changed(store, case, sign)
 
@@ -97,20 +94,20 @@ def test_since_the_last_visit(app):
 
     def since(year, slowing, **notes):
         case = add_case(store, edf_bytes(slowing, 90, year), patient_code="P1", recorded_on=f"{year}-03-04", **notes)
-        return case, sources.since_of(store, LOCAL, case)
+        return case, sources.report_of(store, LOCAL, case).since.text
 
     (first, nothing), (_, large) = since(2019, 0), since(2020, 0.38)
     (before, _), (after, flipped) = since(2021, 0.52), since(2022, 0.42)
-    assert (nothing, sources.since_of(store, LOCAL, first)) == ("", "")
+    assert (nothing, sources.report_of(store, LOCAL, first).since.text) == ("", "")
     assert re.match(r"Since 4 March 2019: the score went from \d to \d\d, beyond its usual noise within one", large)
     assert before.result.score.verdict != after.result.score.verdict
     assert "no change beyond the usual noise within one sitting" in flipped
     assert since(2023, 0.7, eyes_closed=False)[1].endswith("no comparison, since this visit got no score.")
     assert re.fullmatch("Since 4 March 2022.* The visit of 4 March 2023 got no score.", since(2024, 0.7)[1])
-    assert flipped.partition(",")[0] in pdf_pages(sources.report_of_case(store, LOCAL, after))[0]
+    assert flipped.partition(",")[0] in pdf_pages(sources.export_pdf(store, LOCAL, after).content)[0]
     assert not re.search("worse|better|stable|improv", large + flipped)
     undated = add_case(store, edf_bytes(0.2), patient_code="P1")
-    assert "give each its recording date" in sources.since_of(store, LOCAL, undated)
+    assert "give each its recording date" in sources.report_of(store, LOCAL, undated).since.text
 
 
 def exported(app, case):
@@ -129,7 +126,7 @@ def test_the_bundle_follows_the_case_from_unsigned_to_amended(app):
     assert [each["reference"] for each in report["result"]] == [
         entry["fullUrl"] for entry in response.json["entry"][1:]
     ]
-    assert score["valueQuantity"]["value"] == case.result.score.value
+    assert score["valueQuantity"]["value"] == round(case.result.score.value)
     assert rhythm["valueQuantity"]["value"] == case.result.background.rhythm_hz
     assert ("Zebedee" in response.text, "Research use, not a diagnosis" in report["conclusion"]) == (False, True)
     assert access.audit_trail(store, case.id)[-1].action == "exported FHIR"
@@ -137,9 +134,9 @@ def test_the_bundle_follows_the_case_from_unsigned_to_amended(app):
     case = signed(store, case)
     (report, score, _), _ = exported(app, case)
     assert (report["status"], "disagrees" in score["note"][0]["text"]) == ("final", True)
-    for text in (report["conclusion"], sources.text_for_the_record(store, LOCAL, case)):
+    for text in (report["conclusion"], record.text(sources.report_of(store, LOCAL, case))):
         assert text.index("disagrees") < text.index("Probably medication") < text.index("AD-like")
-    assert base64.b64decode(report["presentedForm"][0]["data"]) == sources.export_report(store, LOCAL, case)
+    assert base64.b64decode(report["presentedForm"][0]["data"]) == sources.export_pdf(store, LOCAL, case).content
     case = changed(store, case, lambda editor: editor.reopen())
     assert exported(app, case)[0][0]["status"] == "preliminary"
     assert exported(app, signed(store, case))[0][0]["status"] == "amended"
@@ -150,12 +147,12 @@ def test_a_forced_score_exports_no_number(app, is_signed):
     store = store_of(app)
     case = changed(store, add_case(store, **PATIENT | {"age": 30}), lambda editor: editor.overrule("Asked", force=True))
     number = f"{case.result.score.value:.0f} of 100"
-    assert number in pdf_pages(sources.report_of_case(store, LOCAL, case))[0]
+    assert number in pdf_pages(sources.export_pdf(store, LOCAL, case).content)[0]
     case = signed(store, case, "agrees") if is_signed else case
     (report, *observations), _ = exported(app, case)
     assert [set(each) & {"valueQuantity", "dataAbsentReason"} for each in observations] == [{"dataAbsentReason"}] * 2
     page = pdf_pages(base64.b64decode(report["presentedForm"][0]["data"]))[0]
-    assert number not in page + report["conclusion"] + sources.text_for_the_record(store, LOCAL, case)
+    assert number not in page + report["conclusion"] + record.text(sources.report_of(store, LOCAL, case))
 
 
 def test_with_no_code_or_date_the_bundle_invents_none(app):
@@ -197,32 +194,30 @@ def test_a_likely_mix_up_goes_wherever_the_result_goes(app, seed, second, warnin
     add_case(store, **PATIENT)
     case = add_case(store, edf_bytes(seed=seed), **PATIENT | second)
     if warning is None:
-        assert mix_ups.warning(store, case) == ""
+        assert mix_ups.find(store, case) == []
         return
-    report = sources.export_bundle(store, LOCAL, case)["entry"][0]["resource"]
+    report = sources.export_bundle(store, LOCAL, case).content["entry"][0]["resource"]
     page = pdf_pages(base64.b64decode(report["presentedForm"][0]["data"]))[0]
-    for text in (sources.text_for_the_record(store, LOCAL, case), report["conclusion"], page):
+    for text in (record.text(sources.report_of(store, LOCAL, case)), report["conclusion"], page):
         assert warning in text
 
 
 def test_a_result_that_was_changed_by_hand_is_not_filed_as_automatic(app):
     store, ruling = store_of(app), Ruling(action="leave_out", start=0, stop=5)
     case = add_case(store, **PATIENT)
-    assert "Automatic result" in sources.text_for_the_record(store, LOCAL, case)
+    assert "Automatic result" in record.text(sources.report_of(store, LOCAL, case))
     case = changed(store, case, lambda editor: editor.overrule("Left out", rulings=[ruling]))
-    assert "Result with changes by hand" in sources.text_for_the_record(store, LOCAL, case)
-    assert "automatic" not in pdf_pages(sources.report_of_case(store, LOCAL, case))[0].lower()
+    assert "Result with changes by hand" in record.text(sources.report_of(store, LOCAL, case))
+    assert "automatic" not in pdf_pages(sources.export_pdf(store, LOCAL, case).content)[0].lower()
 
 
 def test_follow_up_like_the_summary_leaves_out_a_score_that_a_specialist_set_aside(app):
     store = store_of(app)
     signed(store, add_case(store, edf_bytes(0), **PATIENT))
     later = add_case(store, edf_bytes(0.7), patient_code="P-0142", recorded_on="2026-03-04")
-    assert "that visit was set aside by a specialist" in sources.since_of(store, LOCAL, later)
-    with app.test_request_context():
-        g.viewer = LOCAL
-        first, second = (view_of(case) for case in listing.visits(store, LOCAL, later))
-        row = follow_up._change_of_score(first, second, second.reference)
+    assert "that visit was set aside by a specialist" in sources.report_of(store, LOCAL, later).since.text
+    first, second = listing.visits(store, LOCAL, later)
+    row = visits.changes(first, second, store.reference_of(later.result), "sample_entropy")[0]
     assert (row[1], row[-1]) == ("–", "Cannot be judged")
 
 

@@ -20,7 +20,7 @@ from eegdash.figures import curves, maps, score, traces
 from eegdash.pipeline import Plan, analyse_recording, result_of
 from eegdash.recording.electrodes import SITES
 from eegdash.reference import library
-from eegdash.report import spreadsheets
+from eegdash.report import sources, spreadsheets
 from eegdash.report.blocks import Chart
 from eegdash.report.evidence import accuracy, papers
 from eegdash.report.sources import report_of_recording
@@ -137,7 +137,9 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path):
     with closing(Store(Settings(data_dir=tmp_path))) as store:
         for label in labels:
             add_case(store, b"x", run=False, label=label)
-        table = spreadsheets.cases_csv(listing.export(store, LOCAL, listing.Query(descending=False)))
+        table = spreadsheets.cases_csv(
+            sources.with_reports(store, LOCAL, listing.export(store, LOCAL, listing.Query(descending=False)))
+        )
     assert [row["label"] for row in csv.DictReader(io.StringIO(table.decode("utf-8-sig")))] == list(labels.values())
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from eegdash.errors import RecordingError
+from eegdash.findings import Code, note, warning
 from eegdash.recording.files import FileSet, Part
 from eegdash.recording.formats import brainvision_filters, order
 from eegdash.recording.model import ReadOptions
@@ -51,16 +52,13 @@ def open_brainvision(files: FileSet, _options: ReadOptions, scratch: Path) -> So
     if whole_number(common.get("datapoints", "")) not in (None, samples.samples):
         if by_channel:
             raise damaged(NAME, "the size of its data file does not fit its header")
-        source.notes.append("The header's count of samples does not fit the data file, whose size was believed.")
+        source.findings.append(note(Code.SAMPLE_COUNT_WRONG))
 
     named = common.get("markerfile", "")
     if marks := files.sibling(".vmrk", ".amrk", named=named):
         source.add_marks(marks, partial(_events, hz=hz))
     elif named:
-        source.warnings.append(
-            f"The marker file, {files.main.stem}.vmrk, was not sent, so pauses and the technician's marks are "
-            "unknown; send it along if it exists."
-        )
+        source.findings.append(warning(Code.MARKS_FILE_MISSING, stem=files.main.stem))
     return source
 
 

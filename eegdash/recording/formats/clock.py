@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from eegdash.errors import NeedsSamplingRateError
-from eegdash.formatting import counted
+from eegdash.findings import Code, Finding, note
 from eegdash.measures.arrays import FloatArray, IntArray
 from eegdash.recording.source import BELIEVABLE_HZ
 
@@ -40,7 +40,7 @@ class Clock(NamedTuple):
 class Timing(NamedTuple):
     hz: float
     gaps: list[int]  # rows that start a new stretch
-    notes: list[str]
+    findings: list[Finding]
 
 
 class Fit(NamedTuple):
@@ -52,13 +52,13 @@ class Fit(NamedTuple):
 def timing(clock: Clock | None, counter: FloatArray | None, stated: Sequence[float], given: float | None) -> Timing:
     lost = lost_samples(counter) if counter is not None else np.empty(0, int)
     fits = _fits(clock, has_counter=counter is not None) if clock else []
-    hz, note = _given_rate(given, fits) if given is not None else _found_rate(stated, fits)
+    hz, origin = _given_rate(given, fits) if given is not None else _found_rate(stated, fits)
     fit = min(fits, key=lambda fit: abs(fit.hz - hz), default=None)
     gaps = {*(np.flatnonzero(lost > MOST_LOST_WITHOUT_CUT) + 1).tolist(), *(fit.gaps.tolist() if fit else ())}
-    notes = [note]
+    findings = [origin]
     if lost.any():
-        notes.append(f"The sample counter skips in {counted(int(np.count_nonzero(lost)), 'place')}.")
-    return Timing(hz, sorted(gaps), notes)
+        findings.append(note(Code.COUNTER_SKIPS, count=int(np.count_nonzero(lost))))
+    return Timing(hz, sorted(gaps), findings)
 
 
 def is_counter(values: FloatArray) -> bool:
@@ -78,16 +78,16 @@ def lost_samples(counter: FloatArray) -> IntArray:
     return np.where(steps == 0, 0, (steps - 1) % period).astype(int)
 
 
-def _given_rate(given: float, fits: Sequence[Fit]) -> tuple[float, str]:
+def _given_rate(given: float, fits: Sequence[Fit]) -> tuple[float, Finding]:
     if not BELIEVABLE_HZ[0] <= given <= BELIEVABLE_HZ[1]:
         raise NeedsSamplingRateError(f"EEG is not recorded at {given:g} Hz: {ASK}")
-    return given, f"The rate given, {given:g} Hz, was used{_dissent(given, fits)}. A wrong rate imitates slowing."
+    return given, note(Code.RATE_GIVEN, hz=given, clock_hz=_dissent(given, fits))
 
 
-def _found_rate(stated: Sequence[float], fits: Sequence[Fit]) -> tuple[float, str]:
+def _found_rate(stated: Sequence[float], fits: Sequence[Fit]) -> tuple[float, Finding]:
     if stated:
         hz = _stated_rate(stated, fits)
-        return hz, f"The rate of {hz:g} Hz comes from the file's heading{_dissent(hz, fits)}."
+        return hz, note(Code.RATE_FROM_HEADING, hz=hz, clock_hz=_dissent(hz, fits))
     if not fits or not BELIEVABLE_HZ[0] <= fits[0].hz <= BELIEVABLE_HZ[1]:
         raise NeedsSamplingRateError(f"This file has no usable time column and does not state its rate: {ASK}")
     rates = {fit.hz if fit.is_counted else _amplifier_rate(fit.hz) for fit in fits} - {None}
@@ -100,7 +100,7 @@ def _found_rate(stated: Sequence[float], fits: Sequence[Fit]) -> tuple[float, st
             f"This file's time stamps give {fits[-1].hz:.0f} Hz, which no amplifier has, so they are probably the "
             f"computer's. The nearest usual rates are {nearest[0]} Hz and {nearest[1]} Hz. Check the device, and {ASK}"
         )
-    return found, f"The rate of {found:g} Hz comes from the file's time column."
+    return found, note(Code.RATE_FROM_CLOCK, hz=found)
 
 
 def _stated_rate(stated: Sequence[float], fits: Sequence[Fit]) -> float:
@@ -115,10 +115,11 @@ def _stated_rate(stated: Sequence[float], fits: Sequence[Fit]) -> float:
     raise NeedsSamplingRateError(f"This file's heading says {rates}{column_says}: {ASK}")
 
 
-def _dissent(hz: float, fits: Sequence[Fit]) -> str:
+def _dissent(hz: float, fits: Sequence[Fit]) -> float | None:
+    """Return the time column's rate, if it differs from this one."""
     if not fits or any(_agree(fit.hz, hz) for fit in fits):
-        return ""
-    return f"; the time column says {fits[-1].hz:.4g} Hz"
+        return None
+    return float(fits[-1].hz)
 
 
 def _amplifier_rate(measured: float) -> float | None:

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from eegdash.errors import RecordingError
-from eegdash.formatting import counted
+from eegdash.findings import Code, Finding, note
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording import labels
 from eegdash.recording.files import FileSet
@@ -41,7 +41,7 @@ def open_edf(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
     check_channel_count(len(signals), header.format)
     if not header.record_seconds > 0:
         raise damaged(header.format, "its records have no duration")
-    records, notes = _count_records(header)
+    records, findings = _count_records(header)
     stamps, events = _annotations(header, records)
     if stamps is None:
         if header.format.endswith("+D"):
@@ -57,7 +57,7 @@ def open_edf(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
 
     gaps = np.flatnonzero(np.diff(stamps) > header.record_seconds + STAMP_TOLERANCE_SECONDS) + 1
     if len(gaps):
-        notes.append(f"The recording has {counted(len(gaps), 'pause')}; each stretch is analysed by itself.")
+        findings.append(note(Code.PAUSES, count=len(gaps)))
     return Source(
         format=header.format,
         channels=[_channel(header, index) for index in signals],
@@ -65,7 +65,7 @@ def open_edf(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
         read=read,
         cuts=(gaps * header.record_seconds).tolist(),
         events=[_in_stored_time(event, stamps, header.record_seconds) for event in events] if records else [],
-        notes=notes,
+        findings=findings,
         synthetic=header.synthetic,
     )
 
@@ -91,19 +91,16 @@ def _filter_corners(text: str) -> tuple[float | None, float | None]:
     return corner("HPF?|LFF?|TC|HIGH.?PASS|LOW.?CUT"), corner("LPF?|HFF?|LOW.?PASS|HIGH.?CUT")
 
 
-def _count_records(header: Header) -> tuple[int, list[str]]:
+def _count_records(header: Header) -> tuple[int, list[Finding]]:
     held, spare = divmod(header.path.stat().st_size - header.size, header.edges[-1])
     stated = header.stated_records
     if not spare and stated == held:
         return held, []
     if not spare and stated <= 0:
-        return held, ["The header does not give the recording's length, so it was taken from the file's size."]
+        return held, [note(Code.LENGTH_FROM_SIZE)]
     for records in (held, stated) if 0 < stated < held else (held,):
         if _structure_holds(header, records):
-            return records, [
-                f"The file's size does not match its header, but its first {records * header.record_seconds:.0f} s "
-                "are intact and were read."
-            ]
+            return records, [note(Code.PARTLY_INTACT, seconds=records * header.record_seconds)]
     raise damaged(header.format, "its size and its records do not match its header, as after a transfer as text")
 
 

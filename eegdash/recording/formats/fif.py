@@ -8,6 +8,7 @@ import mne
 import numpy as np
 
 from eegdash.errors import RecordingError
+from eegdash.findings import Code, note
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.files import FileSet
 from eegdash.recording.formats.through_mne import channels_of, from_raw, staged
@@ -47,7 +48,7 @@ def _from_epochs(path: Path) -> Source:
     cuts = (np.flatnonzero(~is_joined) + 1) * each / hz
     source = Source(NAME, channels, len(kept) * each / hz, read, cuts=cuts.tolist())
     if len(kept) < len(onsets):
-        source.notes.append("Epochs that overlap an earlier one were left out.")
+        source.findings.append(note(Code.OVERLAPS_DROPPED))
     return source
 
 

@@ -11,6 +11,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from eegdash.errors import RecordingError
+from eegdash.findings import Code, note
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.files import FileSet, Part
 from eegdash.recording.model import ReadOptions
@@ -66,7 +67,7 @@ def open_nihon(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
     if log := files.sibling(".log"):
         source.add_marks(log, _events)
     else:
-        source.notes.append(f"Without {files.main.stem}.LOG, the technician's marks could not be used.")
+        source.findings.append(note(Code.LOG_MISSING, stem=files.main.stem))
     return source
 
 

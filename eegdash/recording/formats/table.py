@@ -8,6 +8,7 @@ from typing import TextIO
 
 from eegdash import text
 from eegdash.errors import NeedsSamplingRateError, RecordingError
+from eegdash.findings import Code, note
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording import assignment, labels
 from eegdash.recording.files import FileSet, unreadable
@@ -73,7 +74,7 @@ def open_table(files: FileSet, options: ReadOptions, scratch: Path) -> Source:
         read=read,
         cuts=[row / timing.hz for row in timing.gaps + table.breaks],
         events=[Event(row / timing.hz, 0, words) for row, words in table.events],
-        notes=timing.notes,
+        findings=timing.findings,
     )
 
 
@@ -105,8 +106,8 @@ def _timing(table: Table, held: list[Bookkeeping | None], given: float | None) -
         timing = clock.timing(stamps, counter, table_heading.stated_rates(table.heading), given)
     except NeedsSamplingRateError as error:
         raise NeedsSamplingRateError(f"{fault}. {error}") if fault else error from None
-    if fault:
-        timing.notes.append(f"{fault}, so that time was passed over.")
+    if column is not None and fault:
+        timing.findings.append(note(Code.TIME_NOT_A_NUMBER, line=table.faults[column], column=column + 1))
     return timing
 
 

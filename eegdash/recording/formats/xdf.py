@@ -47,7 +47,7 @@ def open_xdf(files: FileSet, options: ReadOptions, scratch: Path) -> Source:
         read=samples.read,
         cuts=[row / timing.hz for row in timing.gaps],
         events=events,
-        notes=timing.notes,
+        findings=timing.findings,
     )
 
 

@@ -99,13 +99,18 @@ def subgroups_table(evidence: Evidence) -> Table:
     )
 
 
+def _short_of_certain(chance: float) -> str:
+    """Return a chance in percent. A few dozen people cannot show that anything is certain."""
+    return ">99" if chance > 0.99 else f"{100 * chance:.0f}"
+
+
 def prevalence_table(evidence: Evidence, prevalences: Sequence[float]) -> Table:
     columns = [(cohort, prevalence) for prevalence in prevalences for cohort in evidence.cohorts]
 
     def chance(verdict: str, cohort: CohortEvidence, prevalence: float) -> str:
         shares = cohort.score.share(AD, verdict), cohort.score.share(CONTROL, verdict)
         middle, low, high = statistics.chance_of_ad(*shares, prevalence)
-        return f"{middle:.0%} ({100 * low:.0f}–{100 * high:.0f})"
+        return f"{_short_of_certain(middle)}% ({_short_of_certain(low)}–{100 * high:.0f})"
 
     rows = [
         [wording.VERDICTS[verdict], *(chance(verdict, *column) for column in columns)]

@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 
 from dash import State, set_props
 from dash.exceptions import PreventUpdate
+from flask import g
 
 from eegdash.cases import access
 from eegdash.cases.editing import Editor, edit, stale
 from eegdash.cases.records import Case
 from eegdash.reference.schema import Reference
+from eegdash.report import sources
+from eegdash.report.model import Report
 from eegdash.scoring.result import Result
 from eegdash.web.site import store, viewer
 
@@ -24,6 +27,15 @@ class CaseView(NamedTuple):
     case: Case
     result: Result
     reference: Reference | None
+
+    @property
+    def report(self) -> Report:
+        """The report as it stands. It is made once for each request, so all parts of a page tell one story."""
+        made = g.setdefault("reports", {})
+        key = (self.case.id, self.case.revision)
+        if key not in made:
+            made[key] = sources.report_of(store(), viewer(), self.case)
+        return made[key]
 
 
 def key_of(case: Case, tab: str) -> CaseKey:

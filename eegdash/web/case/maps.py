@@ -55,10 +55,11 @@ def render(view: CaseView) -> Component:
 
 
 def _map(view: CaseView, key: str, mode: str, scale: str, site: str) -> Figure:
-    if mode == "deviation" and view.reference:
-        return maps.deviation(view.result, key, view.reference, ringed=[site], fit=scale == "person")
+    reference = view.reference.if_it_has(key) if view.reference else None
+    if mode == "deviation" and reference:
+        return maps.deviation(view.result, key, reference, ringed=[site], fit=scale == "person")
     return maps.beside_groups(
-        curves.THIS_PERSON, view.result.markers[key], key, view.reference, ringed=[site], fit=scale == "person"
+        curves.THIS_PERSON, view.result.markers[key], key, reference, ringed=[site], fit=scale == "person"
     )
 
 

@@ -4,8 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, State, dcc, html
 
-from eegdash.analysis.protocol import PROTOCOLS
-from eegdash.cases.editing import Editor
+from eegdash.analysis.protocol import WHOLE_BAND
 from eegdash.cases.records import Notes
 from eegdash.errors import EegdashError
 from eegdash.recording.model import WINDOW_SECONDS
@@ -62,10 +61,10 @@ def render(view: CaseView) -> Component:
 
 def whose_fields(notes: Notes) -> list[Component]:
     return [
-        parts.entry("notes-label", "Label", notes.label),
         parts.entry("notes-patient_code", "Patient code", notes.patient_code),
         parts.entry("notes-recorded_on", "Recording date", notes.recorded_on, "date"),
         parts.entry("notes-age", "Age in years", None if notes.age is None else f"{notes.age:g}", inputMode="numeric"),
+        parts.entry("notes-label", "Label", notes.label),
     ]
 
 
@@ -74,9 +73,9 @@ def _analysis_fields(view: CaseView) -> list[Component]:
     window = parts.entry(
         WINDOW, "Analyse 60 minutes from minute", f"{review.reading.window_start / 60:g}", inputMode="numeric"
     )
-    protocol = parts.choice(
-        PROTOCOL, "Protocol", {name: protocol.label for name, protocol in PROTOCOLS.items()}, review.protocol
-    )
+    # A protocol for one band is for research, and is listed only where a script has chosen it.
+    protocols = {each.name: each.label for each in (*WHOLE_BAND, view.result.detail.protocol)}
+    protocol = parts.choice(PROTOCOL, "Protocol", protocols, review.protocol)
     return [protocol, html.Div(window, hidden=view.result.recording.seconds <= WINDOW_SECONDS)]
 
 
@@ -112,20 +111,12 @@ def register(dash: Dash) -> None:
         stage, protocol, minute = choices
         with editing(case_key) as editor:
             editor.note(reviewed=stage == "reviewed", **typed)
-            _choose_analysis(editor, protocol, minute)
+            editor.choose_analysis(protocol, _minutes(minute))
         parts.tell("Saved.")
 
 
-def _choose_analysis(editor: Editor, protocol: str, minute: str) -> None:
-    reading, result = editor.case.review.reading, editor.case.result
+def _minutes(typed: str | None) -> float:
     try:
-        start = 60 * float(str(minute or 0).replace(",", "."))
+        return float(str(typed or 0).replace(",", "."))
     except ValueError:
-        start = -1
-    if not 0 <= start < (result.recording.seconds if result else float("inf")):
-        raise EegdashError("Give the start of the window as a minute within the recording.")
-    if protocol in PROTOCOLS:
-        editor.overrule(f"Chose the {PROTOCOLS[protocol].label} protocol", protocol=protocol)
-    editor.overrule(
-        f"Moved the window to minute {start / 60:g}", reading=reading.model_dump() | {"window_start": start}
-    )
+        raise EegdashError("Give the start of the window as a number of minutes, such as 60.") from None

@@ -55,6 +55,5 @@ def register(dash: Dash) -> None:
 def _reopen(editor: Editor) -> None:
     """Reopen the case. A signed background that nobody had edited goes on following the measurements."""
     editor.reopen()
-    case = editor.case
-    if case.result and case.draft.background == background.as_text(case.result):
+    if background.is_as_drafted(editor.case.draft.background, editor.case.result):
         editor.draft(background="")

@@ -6,7 +6,9 @@ from dash import Dash, Input, dcc, html, set_props
 
 from eegdash.cases import access, listing, removal
 from eegdash.cases.records import Case
-from eegdash.report import opinion, patient, sources, wording
+from eegdash.errors import DamagedCaseError
+from eegdash.report import patient, record, wording
+from eegdash.report.model import Report
 from eegdash.web import parts
 from eegdash.web.case import (
     background,
@@ -41,7 +43,10 @@ TABS = {
 
 
 def render(case_id: str, query: dict[str, str]) -> Component:
-    case, tab = access.view(store(), viewer(), case_id), _tab(query)
+    try:
+        case, tab = access.view(store(), viewer(), case_id), _tab(query)
+    except DamagedCaseError as error:
+        return _damaged(case_id, str(error))
     whose: Any = {"data-case": case.id}
     key = key_of(case, tab if case.result else "")
     # With these keys, no control or canvas lives on from another case or tab.
@@ -57,6 +62,17 @@ def render(case_id: str, query: dict[str, str]) -> Component:
         key=case.id,
         **whose,
     )
+
+
+def _damaged(case_id: str, message: str) -> Component:
+    """Return the page of a case whose record cannot be read. It can still be deleted."""
+    row = access.find_row(store(), viewer(), case_id)
+    whose: Any = {"data-case": row.id}
+    title = f"Case {row.number:04d}: {row.patient_code or 'no patient code'}"
+    delete = parts.action("Delete", DELETE, confirm=f"Delete {title}? This cannot be undone.")
+    key = dcc.Store(CASE_KEY, data={"id": row.id, "revision": row.revision, "tab": ""})
+    children = [html.H1(title), parts.notice(message, "problem"), html.Div(delete), key]
+    return html.Div(children, className="narrow stack", key=row.id, **whose)
 
 
 def refresh_traces(on_screen: CaseKey, query: dict[str, str]) -> bool:
@@ -89,9 +105,9 @@ def register(dash: Dash) -> None:
     @dash.callback(Input(DELETE, "n_clicks"), CURRENT, prevent_initial_call=True)
     def delete(clicks: int | None, case_key: CaseKey) -> None:
         if clicks:
-            case = access.find(store(), viewer(), case_key["id"])
-            removal.delete(store(), viewer(), case.id, case_key["revision"])
-            parts.tell(f"{case.title} was deleted.")
+            row = access.find_row(store(), viewer(), case_key["id"])
+            removal.delete(store(), viewer(), row.id, case_key["revision"])
+            parts.tell(f"Case {row.number:04d} was deleted.")
             parts.go_to("/cases")
 
 
@@ -99,6 +115,7 @@ def _tab_line(case: Case, tab: str) -> list[Component]:
     links = [
         dcc.Link(title, href=f"/cases/{case.id}?tab={key}", className="current" if key == tab else "")
         for key, (title, _) in TABS.items()
+        if case.status != "failed"
     ]
     warning = (
         f"Delete {case.title}: {patient.heading(case.notes)} ({case.notes.label or case.upload.file})?\n\n"
@@ -136,27 +153,36 @@ def _head(case: Case) -> list[Component]:
         items.append(parts.progress_bar(case.progress, "Analysis"))
     if result is None:
         return items
-    badges = {
-        "Synthetic": result.recording.synthetic,
-        "Withheld score shown on request": result.score.verdict == "withheld" and result.score.value is not None,
-    }
-    items += [html.Span(text, className="badge warning") for text, applies in badges.items() if applies]
-    if case.is_overruled and case.automatic:
+    report = view_of(case).report
+    if report.is_synthetic:
+        items.append(html.Span("Synthetic", className="badge warning"))
+    if report.forced:
+        items.append(html.Span("Withheld score shown on request", className="badge warning"))
+    if report.before_changes:
         scores = [
-            html.Div(f"With changes by hand: {wording.in_brief(result.score)}"),
-            parts.quiet(f"Automatic: {wording.in_brief(case.automatic)}"),
+            html.Div(f"With changes by hand: {report.result_in_brief}"),
+            parts.quiet(f"Automatic: {report.before_changes}"),
         ]
         items.append(html.Div(scores, id="both-scores"))
-    items.append(overrule.undo_button(case, "Undo", "head"))
-    stage = opinion.STANCES[case.signed.opinion.stance] if case.signed else case.stage.capitalize()
     address = f"/api/v1/cases/{case.id}"
     return [
         *items,
-        html.Span(stage, className="badge"),
-        parts.copy_button("Copy for the record", sources.text_for_the_record(store(), viewer(), case)),
+        overrule.undo_button(case, "Undo", "head"),
+        _stage(case, report),
+        parts.copy_button("Copy for the record", record.text(report)),
         html.A("FHIR", href=f"{address}/fhir", className="button", title="Download it for a record system, as FHIR R4"),
         html.A("Download report", href=f"{address}/report.pdf", className="button primary"),
     ]
+
+
+def _stage(case: Case, report: Report) -> Component:
+    if report.opinion is None:
+        return html.Span(case.stage.capitalize(), className="badge")
+    if report.is_reopened:
+        return html.Span("Reopened", className="badge warning")
+    if report.overtaken:
+        return html.Span(f"{report.opinion.brief} (overtaken)", className="badge warning")
+    return html.Span(report.opinion.brief, className="badge")
 
 
 def _body(case: Case, tab: str) -> Component:

@@ -7,10 +7,11 @@ from dash import Dash, Input, State, dcc, html
 from eegdash.cases import drafts
 from eegdash.cases import editing as edits
 from eegdash.cases.access import LOCAL
-from eegdash.cases.records import Case, Opinion, SignOff
+from eegdash.cases.records import Case, Opinion
 from eegdash.formatting import clock
 from eegdash.recording.derivations import MONTAGES
-from eegdash.report import authorship, background, opinion, sources, wording
+from eegdash.report import authorship, background, opinion, sources
+from eegdash.report.model import Report, SignedOpinion
 from eegdash.web import parts
 from eegdash.web.case import overrule
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, editing, redraw
@@ -25,16 +26,18 @@ _STANCES = {"agrees": "I agree", "disagrees": "I disagree", "cannot-judge": "It 
 
 
 def render(view: CaseView) -> Component:
-    case = view.case
-    if case.signed:
-        main = html.Div([opinion_card(case.signed, in_full=True), _unsigned_draft(case)], className="column")
-    elif viewer().role == "reviewer":
+    case, report = view.case, view.report
+    if viewer().role == "reviewer" and not case.signed:
         main = parts.card("Your opinion", _origin(case), parts.kept(case.id, *_form(view)))
+    elif report.opinion:
+        main = html.Div([opinion_card(report.opinion, in_full=True), _unsigned_draft(case)], className="column")
     else:
         main = parts.card("Specialist's opinion", html.P("None has been signed yet. A reviewer writes it here."))
-    return html.Div(
-        [main, html.Div([_trace_page(view), _signed_reports(view)], className="column")], className="split wide-left"
-    )
+    beside = html.Div([_trace_page(view), _signed_reports(view)], className="column")
+    # The reviewer who is revising it needs no telling that it is reopened.
+    is_revising = report.is_reopened and viewer().role == "reviewer"
+    shown = report.model_copy(update={"overtaken": ()}) if is_revising else report
+    return [*alerts(shown), html.Div([main, beside], className="split wide-left")]
 
 
 def _origin(case: Case) -> Component:
@@ -61,16 +64,19 @@ def _unsigned_draft(case: Case) -> Component:
     return parts.card("Your own draft, which is not signed", *own, about, kind="snug")
 
 
-def opinion_card(signed: SignOff, *, in_full: bool = False) -> Component:
-    written = signed.opinion
-    texts = {"Impression": written.impression, "Advice": written.advice}
-    if in_full:
-        texts["Background"] = written.background
+def alerts(report: Report) -> list[Component]:
+    return [parts.notice(text, "problem") for text in report.alerts]
+
+
+def opinion_card(signed: SignedOpinion, *, in_full: bool = False) -> Component:
+    texts = signed.texts
+    if in_full and signed.background:
+        texts["Background"] = signed.background
     head = [
-        html.H2(opinion.headline(signed), className="stance"),
-        html.Span(opinion.signature(signed), className="quiet push"),
+        html.H2(signed.headline, className="stance"),
+        html.Span(f"{signed.signature}. {signed.replaces}", className="quiet push"),
     ]
-    body = [html.P([html.Strong(f"{name}: "), text], className="typed") for name, text in texts.items() if text]
+    body = [html.P([html.Strong(f"{name}: "), text], className="typed") for name, text in texts.items()]
     return html.Section([html.Div(head, className="row middle"), *body], className="card snug opinion", id="opinion")
 
 
@@ -88,7 +94,7 @@ def _form(view: CaseView) -> list[Component]:
     def longer(name: str, label: str, rows: int) -> Component:
         return parts.field(label, dcc.Textarea(id=f"report-{name}", value=drawn[name], rows=rows))
 
-    result = f"{opinion.result_name(is_overruled=case.is_overruled)}: {wording.in_brief(view.result.score)}"
+    result = f"{view.report.result_name}: {view.report.result_in_brief}"
     written = [
         parts.radios("report-stance", result, _STANCES, draft.stance),
         longer("background", _EDITED if draft.background else "Background (drafted from the measurements)", 9),
@@ -190,7 +196,7 @@ def register(dash: Dash) -> None:
         with editing(case_key) as editor:
             editor.draft(**_only(OPINION_FIELDS, typed))
             editor.note(**_only(_NOTES, typed))
-            editor.sign_off(signer or "", lambda case: sources.report_of_case(store(), viewer(), case))
+            editor.sign_off(signer or "", lambda case: sources.signed_copy(store(), viewer(), case))
         parts.tell("Signed.")
 
 

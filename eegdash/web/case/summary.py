@@ -2,35 +2,31 @@
 
 from dash import dcc, html
 
-from eegdash.cases import mix_ups
 from eegdash.figures import curves, maps, score
 from eegdash.recording.electrodes import region_label
-from eegdash.report import explanation, opinion, patient, sources, wording
+from eegdash.report import explanation, wording
+from eegdash.report.model import Report
 from eegdash.web import checklist, parts
 from eegdash.web.case import overrule
 from eegdash.web.case.current import CaseView
-from eegdash.web.case.report import opinion_card
+from eegdash.web.case.report import alerts, opinion_card
 from eegdash.web.parts import Component
-from eegdash.web.site import store, viewer
 
 
 def render(view: CaseView) -> Component:
-    case, result, _ = view
-    is_set_aside = result.score.verdict == "withheld" or opinion.sets_result_aside(case.signed)
-    mix_up = mix_ups.warning(store(), case)
+    result, report = view.result, view.report
     notes = [html.Li(note) for note in (result.quality.summary, *result.quality.notes)]
     quality = f"{explanation.scored_on(result)} Recording quality: {result.quality.grade}."
     foot = [
         html.Details([html.Summary(quality), html.Ul(notes)], id="quality"),
         html.Strong(wording.RESEARCH_USE, className="push"),
     ]
+    is_faded = explanation.says_nothing(result, is_set_aside=report.is_set_aside)
+    pictures = html.Div(_pictures(view), className="column faded" if is_faded else "column")
     return [
-        parts.notice(mix_up, "problem") if mix_up else None,
-        opinion_card(case.signed) if case.signed else None,
-        html.Div(
-            [_score(view), html.Div(_pictures(view), className="column faded" if is_set_aside else "column")],
-            className="split summary",
-        ),
+        *alerts(report),
+        opinion_card(report.opinion) if report.opinion else None,
+        html.Div([_score(view), pictures], className="split summary"),
         html.Div(foot, className="row foot"),
     ]
 
@@ -45,7 +41,7 @@ def to_forward(sentence: str) -> Component:
 
 
 def _pictures(view: CaseView) -> list[Component]:
-    case, result, reference = view
+    _, result, reference = view
     if not result.quality.epochs_used:
         return [nothing_to_draw()]
     place, values = wording.main_place(result), result.markers["sample_entropy"]
@@ -55,74 +51,65 @@ def _pictures(view: CaseView) -> list[Component]:
         parts.card(
             "Entropy at each electrode",
             parts.graph(entropy, "Scalp maps of sample entropy"),
-            parts.quiet(explanation.map_caption(result, reference, case.signed)),
+            parts.quiet(explanation.map_caption(result, reference, is_set_aside=view.report.is_set_aside)),
             kind="shorter",
         ),
         parts.card(
             f"Multiscale entropy, {region_label(place)}",
             parts.graph(curve, "This person's multiscale entropy curve over the two groups' bands"),
-            parts.quiet(explanation.curve_caption(result, reference, case.signed)),
+            parts.quiet(explanation.curve_caption(result, reference, is_set_aside=view.report.is_set_aside)),
         ),
     ]
 
 
 def _score(view: CaseView) -> Component:
     case, result, reference = view
-    found = result.score
+    report, found = view.report, result.score
+    finding = html.Strong(report.finding.replace(" Hz", "\u00a0Hz"))
     children = [
-        *(parts.notice(html.Strong(text), "problem") for text in explanation.other_findings(result)),
-        _headline(view),
-        html.P(
-            [
-                html.Strong(explanation.finding(result).replace(" Hz", "\u00a0Hz")),
-                " ",
-                wording.how_often(found, reference),
-            ],
-            id="finding",
-        ),
-        *(parts.notice(reason, "problem" if found.urgent else "") for reason in found.reasons),
-        *(parts.notice(text) for text in explanation.cautions(result)),
-        _next_step(view),
+        *(parts.notice(html.Strong(text), "problem") for text in report.other_findings),
+        _headline(report),
+        html.P([finding, " ", report.how_often], id="finding"),
+        *(parts.notice(text, "problem" if report.urgent and text in report.reasons else "") for text in report.notices),
+        _next_step(report),
     ]
-    if since := sources.since_of(store(), viewer(), case):
-        children.append(html.P(since, id="since"))
-    if reference and found.value is not None:
+    if report.since.text:
+        children.append(html.P(report.since.text, id="since"))
+    if reference and report.score is not None and found.value is not None:
         scale = score.score_scale(found.value, found.low, found.high, reference)
         children.append(parts.graph(scale, "The score on its scale, over the reference people"))
         children.append(parts.quiet(explanation.SCALE_CAPTION))
     elif reference and reference.model and result.quality.epochs_used and not (case.review.force or case.signed):
         children.append(html.Div(overrule.button("force", "Show the score anyway", kind="minor")))
-    source: list[Component] = (
-        [" ", dcc.Link(explanation.compared_with(reference), href="/evidence")] if reference else []
-    )
-    title: Component = f"{opinion.result_name(is_overruled=case.is_overruled)}: fused risk score"
-    if not case.signed:
-        how = explanation.UNSIGNED_BY_HAND if case.is_overruled else explanation.UNSIGNED
-        title = ["Fused risk score ", html.Span(f"({how})", className="quiet")]
-    return parts.card(title, *children, html.P([wording.LIMITS, *source], className="quiet last"))
+    limits: list[Component] = [wording.LIMITS]
+    if reference:
+        limits += [" ", dcc.Link(explanation.compared_with(reference), href="/evidence")]
+    return parts.card(_title(report), *children, html.P(limits, className="quiet last"))
 
 
-def _headline(view: CaseView) -> Component:
-    found, signed = view.result.score, view.case.signed
-    look = "urgent" if found.urgent else found.verdict
-    items = [html.Span(wording.headline(found), id="verdict", className=f"verdict {look}")]
-    if found.value is not None:
-        lines: list[Component] = [
-            f"of 100 (90% interval {wording.interval(found)}):",
-            html.Br(),
-            explanation.WHAT_THE_SCORE_IS,
-        ]
-        number = [html.Span(f"{found.value:.0f}", id="score"), html.Span(lines, className="about-score")]
+def _title(report: Report) -> Component:
+    if report.opinion:
+        return f"{report.result_name}: fused risk score"
+    return ["Fused risk score ", html.Span(f"({report.standing})", className="quiet")]
+
+
+def _headline(report: Report) -> Component:
+    look = "urgent" if report.urgent else report.verdict
+    items = [html.Span(report.headline, id="verdict", className=f"verdict {look}")]
+    if report.score is not None:
+        lines: list[Component] = [f"of 100 (90% interval {report.interval}):", html.Br(), explanation.WHAT_THE_SCORE_IS]
+        number = [html.Span(str(report.score), id="score"), html.Span(lines, className="about-score")]
         items.append(html.Span(number, className="score-and-scale"))
-    weight = "set-aside" if opinion.sets_result_aside(signed) else "beneath"
-    return html.Div(items, className=f"headline {weight if signed else ''}")
+    weight = ""
+    if report.opinion:
+        weight = "set-aside" if report.is_set_aside else "beneath"
+    return html.Div(items, className=f"headline {weight}")
 
 
-def _next_step(view: CaseView) -> Component:
-    case, result, _ = view
-    items = [html.P([html.Strong("What to do next: "), explanation.next_step(result, case.signed)])]
-    if explanation.is_the_recording_at_fault(result) and not case.signed:
-        items.append(to_forward(explanation.to_forward(patient.whose(case.notes), result.score.reasons)))
-    if explanation.asks_to_record_again(result):
+def _next_step(report: Report) -> Component:
+    items = [html.P([html.Strong("What to do next: "), report.next_step])]
+    if report.to_forward:
+        items.append(to_forward(report.to_forward))
+    if report.asks_to_record_again:
         items.append(html.P(checklist.link()))
     return html.Div(items, className="next-step", id="next-step")

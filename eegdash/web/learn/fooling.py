@@ -6,6 +6,7 @@ from typing import get_args
 from eegdash import pipeline
 from eegdash.analysis.protocol import ESCUDERO_2006, STANDARD
 from eegdash.figures import classroom
+from eegdash.findings import Code
 from eegdash.recording.model import Recording
 from eegdash.reference import library
 from eegdash.report import explanation, wording
@@ -65,7 +66,7 @@ def draw(settings: Settings) -> View:
         "strip": Panel("The vigilance strip, under the spectrogram (bright is strong)", strip),
     }
     readouts = {BEFORE: f"{before:.0f}", DURING: f"{during:.0f}", CHECKED: wording.without_interval(result.score)}
-    subtracted = [note for note in result.quality.notes if "interference" in note]
+    subtracted = [finding.text for finding in result.findings if finding.code is Code.INTERFERENCE_REMOVED]
     return View(panels, readouts, " ".join([explanation.scored_on(result), *subtracted]))
 
 

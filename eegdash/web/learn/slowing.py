@@ -9,6 +9,7 @@ from dash import html
 from flask import Blueprint, Response, request
 
 from eegdash.figures import classroom, curves, maps
+from eegdash.findings import Code
 from eegdash.recording.model import Recording
 from eegdash.reference import library
 from eegdash.report import wording
@@ -93,7 +94,7 @@ def draw(settings: Settings) -> View:
     readouts = {"Score": wording.in_brief(result.score), "Peak frequency": "–" if peak is None else f"{peak:.1f} Hz"}
     caught = result.score.reasons or [
         wording.quality_line(result),
-        *(note for note in result.quality.notes if "blink" in note),
+        *(finding.text for finding in result.findings if finding.code is Code.BLINKS_CORRECTED),
     ]
     query = urlencode({"slowing": percent, "add": ",".join(switches)})
     return View(

@@ -1,0 +1,141 @@
+"""What reading, analysing and scoring a recording find, as data. Only `report/finding_words.py` words it."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+Span = tuple[float, float]  # seconds from the start of the file
+
+
+class Level(StrEnum):
+    URGENT = "urgent"  # needs prompt specialist review, and withholds the score
+    SPECIALIST = "specialist"  # a specialist should see it, whatever the verdict
+    WITHHELD = "withheld"  # withholds the score
+    WARNING = "warning"  # bears on how far the score can be trusted
+    NOTE = "note"  # what was corrected, left out or assumed
+
+
+class Code(StrEnum):
+    """Scripts see these names, so a released one is never changed."""
+
+    # The brain.
+    MARKEDLY_SLOW = "markedly-slow"
+    MARKED_FOCUS = "marked-focus"
+    WEAKER_HEMISPHERE = "weaker-hemisphere"
+    MARKED_SEIZURE = "marked-seizure"
+    MARKED_SPIKES = "marked-spikes"
+    FOCAL_SLOWING = "focal-slowing"
+    # The person.
+    TOO_YOUNG = "too-young"
+    AGE_OUTSIDE_REFERENCE = "age-outside-reference"
+    SAID_NOT_AT_REST = "said-not-at-rest"
+    BLINKING = "blinking"
+    EYES_OPEN = "eyes-open"
+    EYES_NEVER_REST = "eyes-never-rest"
+    ASLEEP = "asleep"
+    DROWSY = "drowsy"
+    # The signal.
+    LOW_SAMPLING_RATE = "low-sampling-rate"
+    NOT_EEG = "not-eeg"
+    TOO_FEW_ELECTRODES = "too-few-electrodes"
+    INTERFERENCE_LEFT = "interference-left"
+    TOO_SHORT = "too-short"
+    TOO_LITTLE_USABLE = "too-little-usable"
+    TOO_FEW_UNBROKEN_EPOCHS = "too-few-unbroken-epochs"
+    LOW_PASS_SEEN = "low-pass-seen"
+    UNLIKE_REFERENCE = "unlike-reference"
+    MARKERS_UNDEFINED = "markers-undefined"
+    MAINS_HUM = "mains-hum"
+    # The method.
+    NO_REFERENCE = "no-reference"
+    NO_MODEL = "no-model"
+    OTHER_LAYOUT_THAN_COHORT = "other-layout-than-cohort"
+    OWN_REFERENCE_NOT_USED = "own-reference-not-used"
+    NO_VIGILANCE_CHECK = "no-vigilance-check"
+    NO_SLOWING = "no-slowing"
+    FORCED = "forced"
+    ARTEFACT_RESTORED = "artefact-restored"
+    # The cleaning.
+    NOT_CLEANED = "not-cleaned"
+    BLINKS_CORRECTED = "blinks-corrected"
+    INTERFERENCE_REMOVED = "interference-removed"
+    EPOCHS_LEFT_OUT = "epochs-left-out"
+    BAD_ELECTRODE = "bad-electrode"
+    ELECTRODES_ESTIMATED = "electrodes-estimated"
+    SMALL_LAYOUT = "small-layout"
+    BEST_EPOCHS_USED = "best-epochs-used"
+    FIRST_EPOCHS_USED = "first-epochs-used"
+    # The montage.
+    SEPARATE_EARS = "separate-ears"
+    SIDES_APART = "sides-apart"
+    EARS_JOINED = "ears-joined"
+    REBUILT_FROM_CHAINS = "rebuilt-from-chains"
+    REFERENCE_RESTORED = "reference-restored"
+    ELECTRODES_UNLINKED = "electrodes-unlinked"
+    ELECTRODES_MISSING = "electrodes-missing"
+    DUPLICATE_LABELS = "duplicate-labels"
+    ASSIGNED_BY_HAND = "assigned-by-hand"
+    # The file.
+    HEADER_FILTERS = "header-filters"
+    MARKS_FILE_BLANK = "marks-file-blank"
+    MARKS_FILE_MISSING = "marks-file-missing"
+    LOG_MISSING = "log-missing"
+    UNIT_UNKNOWN = "unit-unknown"
+    UNIT_WRONG = "unit-wrong"
+    RATE_GIVEN = "rate-given"
+    RATE_FROM_HEADING = "rate-from-heading"
+    RATE_FROM_CLOCK = "rate-from-clock"
+    COUNTER_SKIPS = "counter-skips"
+    TIME_NOT_A_NUMBER = "time-not-a-number"
+    LENGTH_FROM_SIZE = "length-from-size"
+    PARTLY_INTACT = "partly-intact"
+    SAMPLE_COUNT_WRONG = "sample-count-wrong"
+    SAMPLES_MISSING = "samples-missing"
+    PADDING_DROPPED = "padding-dropped"
+    OVERLAPS_DROPPED = "overlaps-dropped"
+    PAUSES = "pauses"
+    WINDOW = "window"
+    # A sentence in a result from before release 1.2.0, on which no advice depends.
+    STORED_SENTENCE = "stored-sentence"
+
+
+class Where(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    seconds: tuple[Span, ...] = ()
+    electrodes: tuple[str, ...] = ()
+
+
+class Finding(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    code: Code
+    level: Level
+    values: dict[str, Any] = {}  # what its wording needs, as JSON can hold it
+    where: Where = Where()
+
+    def at(self, *, seconds: Iterable[Span] = (), electrodes: Iterable[str] = ()) -> "Finding":
+        """Return this finding with its place in the recording."""
+        return self.model_copy(update={"where": Where(seconds=tuple(seconds), electrodes=tuple(electrodes))})
+
+
+def urgent(code: Code, **values: Any) -> Finding:
+    return Finding(code=code, level=Level.URGENT, values=values)
+
+
+def for_specialist(code: Code, **values: Any) -> Finding:
+    return Finding(code=code, level=Level.SPECIALIST, values=values)
+
+
+def withheld(code: Code, **values: Any) -> Finding:
+    return Finding(code=code, level=Level.WITHHELD, values=values)
+
+
+def warning(code: Code, **values: Any) -> Finding:
+    return Finding(code=code, level=Level.WARNING, values=values)
+
+
+def note(code: Code, **values: Any) -> Finding:
+    return Finding(code=code, level=Level.NOTE, values=values)

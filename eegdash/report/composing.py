@@ -1,0 +1,170 @@
+"""Making the one report: of a result, of a case, and of a signed case as it stands today."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from eegdash.cases.mix_ups import MixUp
+from eegdash.cases.records import Case, Notes, SignOff
+from eegdash.findings import Code
+from eegdash.reference.schema import Reference
+from eegdash.report import background, explanation, opinion, patient, since, wording
+from eegdash.report.model import Report, Rhythm, SignedOpinion, Statement
+from eegdash.scoring.result import Result, Score
+
+REOPENED = (
+    "The specialist has reopened report {number} to revise it. Their opinion below is the one that they last signed."
+)
+REWORDED_RHYTHM = "The specialist has reworded the description of the resting rhythm: go by theirs, in the report."
+WORKED_OUT_TODAY = "(This comparison is today's, so the signed PDF may differ.)"
+
+
+class Surroundings(NamedTuple):
+    """What a case's report takes from beyond the case itself."""
+
+    reference: Reference | None
+    mix_ups: Sequence[MixUp]
+    visits: Sequence[Case]
+    replaced: SignOff | None  # the signature before the last
+
+
+def of_result(
+    result: Result,
+    reference: Reference | None,
+    notes: Notes,
+    *,
+    signed: SignedOpinion | None = None,
+    is_reopened: bool = False,
+    automatic: Score | None = None,
+) -> Report:
+    """Return the report of a result. `automatic` is given only if the result was changed by hand."""
+    score, rhythm = result.score, _rhythm(result, signed)
+    forced = [finding.text for finding in result.findings if finding.code is Code.FORCED]
+    cautions = [text for text in explanation.cautions(result) if text not in forced]
+    if rhythm == "reworded" and not is_reopened and result.background and result.background.rhythm_hz:
+        cautions.append(REWORDED_RHYTHM)
+    to_forward = ""
+    if explanation.is_the_recording_at_fault(result) and not signed:
+        to_forward = explanation.to_forward(patient.whose(notes), score.reasons)
+    return Report(
+        patient=patient.heading(notes),
+        patient_code=notes.patient_code,
+        recorded_on=notes.recorded_on,
+        is_synthetic=result.recording.synthetic,
+        opinion=signed,
+        is_reopened=is_reopened,
+        result_name=opinion.result_name(is_overruled=automatic is not None),
+        standing=_standing(signed, is_reopened=is_reopened, is_overruled=automatic is not None),
+        before_changes=wording.in_brief(automatic) if automatic else "",
+        verdict=score.verdict,
+        urgent=score.urgent,
+        headline=wording.headline(score),
+        score=None if score.value is None else round(score.value),
+        interval=wording.interval(score),
+        forced=" ".join(forced),
+        finding=explanation.finding(result),
+        how_often=wording.how_often(score, reference),
+        other_findings=tuple(explanation.other_findings(result)),
+        reasons=tuple(score.reasons),
+        cautions=tuple(cautions),
+        rhythm=rhythm,
+        rhythm_hz=result.background.rhythm_hz if result.background and rhythm == "measured" else None,
+        next_step=explanation.next_step(result, signed),
+        to_forward=to_forward,
+        asks_to_record_again=bool(to_forward) and explanation.asks_to_record_again(result),
+    )
+
+
+def of_case(case: Case, result: Result, around: Surroundings) -> Report:
+    """Return the case's report as it would be written now."""
+    signed = None
+    if case.last_signed:
+        signed = opinion.in_words(case.last_signed, around.replaced, is_overruled=case.is_overruled)
+    is_reopened = signed is not None and case.signed is None
+    if is_reopened and (stored := _stored(case)):
+        signed = stored.opinion  # its headline names the result that was signed, which may have changed since
+    automatic = case.automatic if case.is_overruled else None
+    report = of_result(
+        result, around.reference, case.notes, signed=signed, is_reopened=is_reopened, automatic=automatic
+    )
+    own = {
+        "case_id": case.id,
+        "case_title": case.title,
+        "file_stem": patient.file_stem(case),
+        "mix_ups": tuple(Statement(text=patient.mix_up(each), basis="{} {}".format(*each)) for each in around.mix_ups),
+        "since": since.since_last_visit(case, around.visits, around.reference),
+    }
+    report = report.model_copy(update=own)
+    return report.for_the_record() if case.signed else report
+
+
+def as_it_stands(case: Case, result: Result, around: Surroundings) -> Report:
+    """Return the report to show: what was signed, if it stands, with all that has overtaken it."""
+    today, stored = of_case(case, result, around), _stored(case)
+    if today.is_reopened:
+        return today.model_copy(update={"overtaken": _since_reopening(today, stored)})
+    if not today.is_signed:
+        return today
+    if stored is None:
+        return _signed_by_an_earlier_release(today)
+    return stored.model_copy(update={"overtaken": _since_signing(today, stored)})
+
+
+def _stored(case: Case) -> Report | None:
+    if case.last_signed is None or case.last_signed.contents is None:
+        return None
+    return Report.model_validate(case.last_signed.contents)
+
+
+def _since_signing(today: Report, signed: Report) -> tuple[str, ...]:
+    opening, changes = "Overtaken since it was signed:", []
+    for mix_up in today.mix_ups:
+        if mix_up.basis not in [each.basis for each in signed.mix_ups]:
+            changes.append(f"{opening} there is a new warning. {mix_up.text}")
+    for mix_up in signed.mix_ups:
+        if mix_up.basis not in [each.basis for each in today.mix_ups]:
+            changes.append(f"{opening} this warning no longer applies. “{mix_up.text}”")
+    if today.since.basis != signed.since.basis:
+        now = f"It now reads: {today.since.text}" if today.since.basis else "There is now no earlier visit to compare."
+        changes.append(f"{opening} the earlier visits have changed, so its comparison is out of date. {now}")
+    return tuple(changes)
+
+
+def _since_reopening(today: Report, signed: Report | None) -> tuple[str, ...]:
+    assert today.opinion
+    changes = [REOPENED.format(number=today.opinion.number)]
+    if signed is None:
+        changes.append("The details and the result may have changed since it was signed.")
+        return tuple(changes)
+    if signed.patient != today.patient:
+        changes.append(f"The patient's details have changed since. It was signed as: {signed.patient}.")
+    if signed.result_in_brief != today.for_the_record().result_in_brief:
+        changes.append(f"The result has changed since. The opinion is about: {signed.result_in_brief}.")
+    return tuple(changes)
+
+
+def _signed_by_an_earlier_release(today: Report) -> Report:
+    """Only its PDF was stored, so nothing can tell which of today's statements that holds."""
+    overtaken = tuple(f"A warning that the signed PDF may lack: {mix_up.text}" for mix_up in today.mix_ups)
+    compared = today.since
+    if compared.basis:
+        compared = Statement(text=f"{compared.text} {WORKED_OUT_TODAY}", basis=compared.basis)
+    return today.model_copy(update={"overtaken": overtaken, "mix_ups": (), "since": compared})
+
+
+def _standing(signed: SignedOpinion | None, *, is_reopened: bool, is_overruled: bool) -> str:
+    if is_reopened:
+        return "reopened by the specialist"
+    if signed:
+        return ""
+    return explanation.UNSIGNED_BY_HAND if is_overruled else explanation.UNSIGNED
+
+
+def _rhythm(result: Result, signed: SignedOpinion | None) -> Rhythm:
+    found = result.background
+    if result.score.verdict == "withheld":
+        return "withheld"
+    if found is None or not found.sites:
+        return "not measured"
+    if signed and signed.background and background.rhythm_in_words(found) not in signed.background:
+        return "reworded"
+    return "measured" if found.rhythm_hz else "none found"

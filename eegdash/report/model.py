@@ -1,0 +1,128 @@
+"""One report. The Summary, the worklist's row, the PDF, the copied text, the CSV and FHIR only lay it out."""
+
+import datetime as dt
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from eegdash.cases.records import Stance
+from eegdash.reference.schema import Verdict
+
+Rhythm = Literal["measured", "none found", "not measured", "withheld", "reworded"]
+
+
+class _Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class SignedOpinion(_Frozen):
+    number: int  # of the report
+    signer: str
+    at: float
+    stance: Stance | None
+    brief: str  # 'Specialist agrees'
+    headline: str
+    impression: str
+    advice: str
+    background: str
+    signature: str
+    replaces: str  # a sentence on the report before it, if there is one
+
+    @property
+    def sets_result_aside(self) -> bool:
+        return self.stance in ("disagrees", "cannot-judge")
+
+    @property
+    def texts(self) -> dict[str, str]:
+        """The impression and the advice, where they were given, by their headings."""
+        return {name: text for name, text in (("Impression", self.impression), ("Advice", self.advice)) if text}
+
+
+class Statement(_Frozen):
+    """Something that the report says because of other cases, which can change after it is signed."""
+
+    text: str
+    basis: str  # the facts that it follows from, so that new wording is not taken for a change
+
+
+class Report(_Frozen):
+    """Signing stores it as it is. Only `overtaken` is worked out afresh."""
+
+    format_version: Literal[1] = 1
+
+    case_id: str = ""
+    case_title: str = ""
+    file_stem: str = ""
+    patient: str  # 'P-0142 · 74 y · recorded 4 March 2025'
+    patient_code: str
+    recorded_on: dt.date | None
+    is_synthetic: bool
+
+    overtaken: tuple[str, ...] = ()  # what has changed since it was signed
+    mix_ups: tuple[Statement, ...] = ()
+    opinion: SignedOpinion | None = None  # the last one signed
+    is_reopened: bool = False
+
+    result_name: str  # 'Automatic result', or 'Result with changes by hand'
+    standing: str  # what it lacks, such as 'not signed by a specialist'; empty once signed
+    before_changes: str  # the automatic result in brief, if it was changed by hand
+    verdict: Verdict
+    urgent: bool
+    headline: str
+    score: int | None
+    interval: str
+    forced: str  # the warning on a withheld score that was asked for anyway
+    finding: str
+    how_often: str
+    other_findings: tuple[str, ...]
+    reasons: tuple[str, ...]
+    cautions: tuple[str, ...]
+    rhythm: Rhythm
+    rhythm_hz: float | None
+
+    since: Statement = Statement(text="", basis="")
+    next_step: str
+    to_forward: str
+    asks_to_record_again: bool
+
+    @property
+    def is_signed(self) -> bool:
+        return self.opinion is not None and not self.is_reopened
+
+    @property
+    def is_set_aside(self) -> bool:
+        """Whether a specialist has rejected the result, or found that it cannot be judged."""
+        return self.opinion is not None and self.opinion.sets_result_aside
+
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        """What must be read before anything else."""
+        return (*self.overtaken, *(mix_up.text for mix_up in self.mix_ups))
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What stands directly under the verdict."""
+        return tuple(filter(None, (*self.reasons, self.forced, *self.cautions)))
+
+    @property
+    def result_in_brief(self) -> str:
+        """'82 (66 to 92), AD-like'."""
+        return self.headline if self.score is None else f"{self.score} ({self.interval}), {self.headline}"
+
+    def for_the_record(self) -> "Report":
+        """Return it without a withheld score's number, even if someone asked to see that."""
+        if self.verdict != "withheld":
+            return self
+        return self.model_copy(update={"score": None, "interval": "", "forced": ""})
+
+    def file_name(self, ending: Literal["report.pdf", "fhir.json"]) -> str:
+        """Return a name that differs for each signed report, and once it is reopened or overtaken."""
+        kind, suffix = ending.split(".")
+        parts = [self.file_stem, kind]
+        if self.opinion and self.opinion.number > 1:
+            parts.append(str(self.opinion.number))
+        if self.is_reopened:
+            parts.append("reopened")
+        elif self.overtaken:
+            parts.append("overtaken")
+        return f"{'-'.join(parts)}.{suffix}"

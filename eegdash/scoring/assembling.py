@@ -1,0 +1,79 @@
+"""From an assessment to the `Result` that is shown and stored."""
+
+from eegdash.analysis.model import Analysis
+from eegdash.findings import Code, Level
+from eegdash.measures import spectral
+from eegdash.recording.electrodes import REGIONS
+from eegdash.reference.numbers import Number, for_json
+from eegdash.reference.schema import Reference
+from eegdash.report import finding_words
+from eegdash.scoring.assess import Assessment
+from eegdash.scoring.averaging import KEPT_LINES, AveragedMarkers
+from eegdash.scoring.quality import quality_of
+from eegdash.scoring.result import Contribution, Detail, Method, RecordingFacts, Result, Score, WordedFinding
+from eegdash.version import __version__
+
+
+def result_of(file: str, averaged: AveragedMarkers, assessment: Assessment, reference: Reference | None) -> Result:
+    facts, shown = averaged.facts, assessment.shown
+    texts = finding_words.sentences(assessment.findings)
+    findings = [WordedFinding.of(finding, text) for finding, text in zip(assessment.findings, texts, strict=True)]
+    reasons, others = findings[: len(assessment.reasons)], findings[len(assessment.reasons) :]
+    notes = [each for each in others if each.code is not Code.FOCAL_SLOWING]  # that has its own key, in `background`
+    return Result(
+        file=file,
+        recording=RecordingFacts(**facts.model_dump(include=set(RecordingFacts.model_fields))),
+        quality=quality_of(averaged, assessment.findings, [each.text for each in notes]),
+        markers=for_json({key: {s: values[s] for s in facts.electrodes} for key, values in averaged.markers.items()}),
+        regions=for_json({key: {r: values[r] for r in REGIONS} for key, values in averaged.markers.items()}),
+        mse=for_json({site: averaged.mse[site] for site in facts.electrodes}),
+        score=Score(
+            value=shown.value if shown else None,
+            low=shown.low if shown else None,
+            high=shown.high if shown else None,
+            verdict=assessment.verdict,
+            reasons=[each.text for each in reasons],
+            warnings=[each.text for each in notes if each.level is not Level.NOTE],
+            urgent=assessment.urgent,
+        ),
+        method=Method(
+            protocol=facts.protocol.name,
+            layout=facts.layout,
+            reference=reference.name if reference else None,
+            reference_digest=reference.digest if reference else None,
+            method_version=facts.protocol.method_version,
+            eegdash_version=__version__,
+        ),
+        background=assessment.background,
+        findings=findings,
+        detail=_detail(averaged, assessment, reference),
+    )
+
+
+def _detail(averaged: AveragedMarkers, assessment: Assessment, reference: Reference | None) -> Detail:
+    facts, used = averaged.facts, set(averaged.used)
+    contributions = []
+    if assessment.shown and reference and reference.model:
+        for feature, log_odds in zip(reference.model.features, assessment.shown.contributions, strict=True):
+            contribution = Contribution(marker=feature.marker, region=feature.region, log_odds=for_json(log_odds))
+            contributions.append(contribution)
+    return Detail(
+        protocol=facts.protocol,
+        region_mse=for_json({region: averaged.mse[region] for region in REGIONS}),
+        spectrum=for_json(averaged.spectrum, 4),
+        waking_power=_power_by_electrode(averaged.analysis, assessment.described),
+        contributions=contributions,
+        faults=facts.bad,
+        epoch_starts=facts.epoch_starts,
+        epoch_states=["used" if n in used else why or "spare" for n, why in enumerate(averaged.rejected)],
+        epoch_theta=for_json(averaged.analysis.over_time("relative_theta", "posterior"), 3),
+        marks=facts.marks,
+        cuts=facts.cuts,
+    )
+
+
+def _power_by_electrode(analysis: Analysis, epochs: list[int]) -> dict[str, list[Number]]:
+    if not epochs:
+        return {}
+    levels = spectral.decibels(analysis.spectra[epochs].mean(axis=0)[:, KEPT_LINES])
+    return for_json(dict(zip(analysis.facts.electrodes, levels.round(1), strict=True)), 3)

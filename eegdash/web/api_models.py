@@ -1,0 +1,141 @@
+"""What the HTTP API takes and gives. The routes answer with these, and the OpenAPI document is made from them."""
+
+import datetime as dt
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, WithJsonSchema
+
+from eegdash.analysis.protocol import CHOICES
+from eegdash.cases.input_rules import MOST_CHARACTERS, RANGES
+from eegdash.cases.records import SignOff, Stage, Stance, Status
+from eegdash.formatting import with_zone
+from eegdash.reference.schema import Verdict
+from eegdash.scoring.result import PublicResult
+
+MOST_PER_PAGE = 200
+_File = Annotated[bytes, WithJsonSchema({"type": "string", "contentMediaType": "application/octet-stream"})]
+# Pydantic would write UTC as 'Z', where earlier releases gave '+00:00'.
+_Moment = Annotated[
+    dt.datetime, PlainSerializer(dt.datetime.isoformat), WithJsonSchema({"type": "string", "format": "date-time"})
+]
+
+
+class _Model(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+class DetailFields(_Model):
+    label: str = Field("", max_length=MOST_CHARACTERS["label"])
+    patient_code: str = Field("", max_length=MOST_CHARACTERS["patient_code"])
+    recorded_on: dt.date | None = None
+    age: float | None = Field(None, ge=RANGES["age"][0], le=RANGES["age"][1])
+    eyes_closed: bool | None = None
+    """Whether the person was awake with eyes closed."""
+
+
+class ReadingFields(_Model):
+    sampling_hz: float | None = None
+    """For a text table that does not state its rate."""
+    assign: str = ""
+    """Which channel is which electrode, such as 1=Fp1,2=Fp2."""
+    start_minute: float = Field(0, ge=0)
+    """Where the 60-minute window starts."""
+
+
+class UploadForm(ReadingFields, DetailFields):
+    files: list[_File]
+    """A recording's files, or a zip of them. Several recordings make several cases."""
+    protocol: str = Field("", description=f"Choose {CHOICES}.")
+
+
+class ListQuery(_Model):
+    offset: int = Field(0, ge=0, le=10**9)
+    """Cases to skip."""
+    limit: int = Field(50, ge=1, le=MOST_PER_PAGE)
+    """Cases to give."""
+    search: str = ""
+    """Words from the label, patient code, file name, date, verdict or status."""
+
+
+class CaseQuery(_Model):
+    markers: str = ""
+    """Comma-separated keys; only these appear under markers and regions."""
+
+
+class ReportQuery(_Model):
+    signed: int | None = Field(None, ge=1, le=10**6)
+    """The number of a signed report, to get the very file that was signed."""
+
+
+class Created(_Model):
+    id: str
+    """The first case."""
+    ids: list[str]
+    warnings: list[str]
+    """Of possible mix-ups."""
+
+
+class Listed(_Model):
+    id: str
+    label: str
+    patient_code: str
+    date: str
+    """Of the recording if given, else of the upload."""
+    file: str
+    status: Status
+    stage: Stage
+    verdict: Verdict | None
+    score: float | None
+    quality: Literal["good", "fair", "poor"] | None
+    urgent: bool
+    recorded_on: str | None
+    stance: Stance | None
+    """Of a signed opinion."""
+
+
+class CaseList(_Model):
+    cases: list[Listed]
+    total: int
+    offset: int
+    limit: int
+
+
+class Opinion(_Model):
+    """A specialist's, while the case stands signed. It outweighs the result."""
+
+    stance: Stance | None
+    """Null if signed under 1.0.0."""
+    background: str
+    impression: str
+    advice: str
+    signed_by: str
+    signed_at: _Moment
+
+    @classmethod
+    def of(cls, signed: SignOff) -> "Opinion":
+        return cls(**signed.opinion.model_dump(), signed_by=signed.signer, signed_at=with_zone(signed.at))
+
+
+class CaseState(_Model):
+    id: str
+    label: str
+    status: Status
+    progress: float
+    result: PublicResult | None
+    error: str | None
+    opinion: Opinion | None
+    channels: dict[int, str]
+    """Where electrodes must be assigned, the channels that could be one, by number."""
+    warnings: list[str]
+    """Of possible mix-ups, and of what has overtaken a signed report."""
+
+
+class Health(_Model):
+    status: Literal["ok", "waiting for workers"]
+    """It is ok only while a worker is alive and warm."""
+
+
+class Error(_Model):
+    error: str
+    no_recording: bool = False
+    """Given, as true, if only files that are no recording were sent."""

@@ -1,0 +1,186 @@
+"""For every outcome and at every stage, all outputs carry the same patient, conclusion, numbers and next step."""
+
+import base64
+import csv
+import io
+import re
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from fhir.resources.R4B.bundle import Bundle
+from flask import g
+
+from eegdash.cases import access, listing
+from eegdash.cases.access import LOCAL
+from eegdash.cases.editing import edit
+from eegdash.report import background, sources
+from eegdash.simulation import synthetic
+from eegdash.web import cases as worklist
+from eegdash.web.case import page
+from tests.pdfs import pdf_pages
+from tests.results import with_delta
+from tests.sites import add_case, edf_bytes, run_jobs, store_of
+
+PATIENT = {"patient_code": "P-0142", "recorded_on": "2025-03-04", "age": 74}
+HEALTHY = synthetic.synthesise(seconds=60)
+# What a reader must find, written out here and not taken from the report.
+OUTCOMES = {
+    "Control-like": (lambda: HEALTHY, "does not rule out AD"),
+    "AD-like": (lambda: synthetic.synthesise(slowing=0.8, seconds=60), "refer as usual"),
+    "Withheld": (lambda: replace(HEALTHY, signal=HEALTHY.signal[:, : 256 * 25], seconds=25), "Send this to the EEG"),
+    "Needs prompt specialist review": (lambda: with_delta(HEALTHY, ["T3", "T5"], 60), "neurophysiologist today"),
+}
+
+
+@cache
+def file_of(outcome):
+    return synthetic.to_edf(OUTCOMES[outcome][0]())
+
+
+def words_in(component, hidden=("title",)):
+    if isinstance(component, list | tuple):
+        return " ".join(words_in(each) for each in component)
+    if hasattr(component, "to_plotly_json"):
+        return words_in([getattr(component, name, None) for name in ("children", *hidden)])
+    return "" if component is None else str(component)
+
+
+class Patient:
+    def __init__(self, app, content, **notes):
+        self.app, self.store, self.client = app, store_of(app), app.test_client()
+        self.id = add_case(self.store, content, **PATIENT | notes).id
+
+    @property
+    def case(self):
+        return access.find(self.store, LOCAL, self.id)
+
+    def do(self, method, *arguments, **options):
+        with edit(self.store, LOCAL, self.id, self.case.revision) as editor:
+            getattr(editor, method)(*arguments, **options)
+        run_jobs(self.store)
+
+    def sign(self, stance, **more):
+        self.do("draft", stance=stance, impression=f"Signed as {stance}", **more)
+        self.do("sign_off", "Test Reviewer", lambda case: sources.signed_copy(self.store, LOCAL, case))
+
+    def get(self, path):
+        return self.client.get(f"/api/v1/cases/{self.id}{path}")
+
+    def resources(self):
+        bundle = self.get("/fhir").json
+        Bundle.model_validate(bundle)
+        return [entry["resource"] for entry in bundle["entry"]]
+
+    def outputs(self):
+        with self.app.test_request_context():
+            g.viewer = LOCAL
+            drawn = page.render(self.id, {})
+            rows = [row for row in listing.export(self.store, LOCAL, listing.Query()) if row.id == self.id]
+            row = worklist._row(*sources.with_reports(self.store, LOCAL, rows))
+        table = csv.DictReader(io.StringIO(self.client.get("/download/cases.csv").text))
+        study, score, _ = self.resources()
+        found = {
+            "page": words_in(drawn),
+            "row": words_in(row),
+            "text": next(text for each in drawn._traverse() if (text := getattr(each, "data-copy", None))),
+            "pdf": " ".join(pdf_pages(self.get("/report.pdf").data)[:2]),
+            "csv": " ".join(next(each for each in table if self.id in each["id"]).values()),
+            "fhir": f"{study['subject']} {study['conclusion']} {score.get('valueQuantity')}",
+        }
+        return {name: " ".join(text.split()) for name, text in found.items()}
+
+    def assert_all_say(self, *phrases):
+        result, outputs = self.get("").json["result"], self.outputs()
+        patterns = [re.escape(phrase) for phrase in (PATIENT["patient_code"], *phrases)]
+        if result["score"]["verdict"] != "withheld":
+            patterns.append(rf"(?<![\d.]){round(result['score']['value'])}(?![\d.]*\d)")
+        missing = [
+            (name, each) for name, text in outputs.items() for each in patterns if not re.search(each, text, re.I)
+        ]
+        assert missing == []
+        return outputs
+
+
+@pytest.mark.parametrize("outcome", OUTCOMES)
+def test_every_output_tells_one_story_at_every_stage(make_app, outcome):
+    app, step = make_app(), OUTCOMES[outcome][1]
+    patient, statuses = Patient(app, file_of(outcome)), []
+
+    def expect(*phrases):
+        statuses.append(patient.resources()[0]["status"])
+        return patient.assert_all_say(outcome, *phrases)
+
+    expect(step)
+    patient.do("rule_on_stretch", "leave_out", 0, 5)
+    expect(step, "by hand")
+    patient.sign("agrees")
+    signed = patient.get("/report.pdf")
+    assert not any("with the automatic result" in text for text in expect(step, "agrees", "by hand").values())
+
+    twin = Patient(app, file_of(outcome), patient_code="P-0143")
+    expect(step, "Signed as agrees", "Overtaken", "another patient code")
+    assert patient.get("/report.pdf?signed=1").data == signed.data
+    assert pdf_pages(patient.get("/report.pdf").data)[1:] == pdf_pages(signed.data)
+    twin.client.delete(f"/api/v1/cases/{twin.id}")
+    assert patient.get("/report.pdf").data == signed.data
+
+    patient.do("reopen")
+    expect(step, "Signed as agrees", "reopened")
+    patient.sign("disagrees")
+    second = expect("Signed as disagrees", "Go by the specialist's opinion")
+    assert [name for name in ("page", "text", "pdf", "fhir") if "replaces report 1" not in second[name]] == []
+    assert patient.get("/report.pdf").headers["Content-Disposition"] != signed.headers["Content-Disposition"]
+    patient.do("reopen")
+    assert not any("by a specialist" in text for text in expect("disagrees", "reopened").values())
+    assert statuses == ["preliminary"] * 2 + ["final"] * 2 + ["amended"] * 3
+
+
+def test_a_signed_comparison_stays_and_says_when_an_earlier_visit_was_refiled(make_app):
+    app = make_app()
+    first = Patient(app, edf_bytes(0.1), recorded_on="2023-03-04", age=72)
+    second = Patient(app, edf_bytes(0.4), recorded_on="2024-03-04", age=73)
+    last = Patient(app, edf_bytes(0.8))
+    last.sign("agrees")
+    Patient(app, edf_bytes(0.9), recorded_on="2026-03-04", age=75)
+    first.do("note", mmse=28)
+    assert last.get("").json["warnings"] == []
+    second.do("note", patient_code="P-0999")
+    outputs = last.assert_all_say("Overtaken", "It now reads: Since 4 March 2023")
+    assert [name for name in ("page", "text", "pdf", "fhir") if "Since 4 March 2024" not in outputs[name]] == []
+    attached = base64.b64decode(last.resources()[0]["presentedForm"][0]["data"])
+    assert "Overtaken" in pdf_pages(attached)[0]
+
+
+def test_a_reopened_opinion_says_which_result_it_was_about(make_app):
+    patient = Patient(make_app(), file_of("AD-like"))
+    patient.sign("agrees")
+    patient.do("reopen")
+    patient.do("rule_on_stretch", "leave_out", 0, 50)
+    patient.assert_all_say("Withheld", "The result has changed since", "AD-like")
+
+
+def test_fhir_codes_urgency_and_names_who_and_what(make_app):
+    app = make_app()
+    urgent = Patient(app, file_of("Needs prompt specialist review"))
+    urgent.sign("agrees", advice="MRI")
+    study, score, rhythm = urgent.resources()
+    assert study["conclusionCode"][0]["coding"][0]["code"] == score["interpretation"][0]["coding"][0]["code"] == "AA"
+    assert "today" in study["conclusion"]
+    assert [each["performer"] for each in (study, score, rhythm)] == [[{"display": "Test Reviewer"}]] * 3
+    assert len({each["identifier"][0]["value"] for each in (study, score, rhythm)}) == 3
+    assert "conclusionCode" not in Patient(app, file_of("AD-like"), patient_code="B").resources()[0]
+
+
+@pytest.mark.parametrize(("edit_of", "has_value"), [(lambda text: text + " More.", True), (str.upper, False)])
+def test_fhir_gives_no_measured_rhythm_that_the_signed_text_rewords(make_app, edit_of, has_value):
+    patient = Patient(make_app(), file_of("Control-like"))
+    patient.sign("agrees", background=edit_of(background.as_text(patient.case.result)))
+    assert ("valueQuantity" in patient.resources()[2]) == has_value
+
+
+def test_fhir_does_not_call_an_unmeasured_rhythm_absent(make_app):
+    patient = Patient(make_app(), file_of("Control-like"))
+    case = replace(patient.case, result=patient.case.result.model_copy(update={"background": None}))
+    rhythm = sources.export_bundle(patient.store, LOCAL, case).content["entry"][2]["resource"]
+    assert rhythm["dataAbsentReason"]["text"] == "Not measured"
