@@ -74,7 +74,7 @@
   }
 
   async function upload(files, folderOf = new Map()) {
-    const [details, , { tell }] = await modules;
+    const [details, session, { tell }] = await modules;
     const batches = inBatches(files, folderOf);
     const names = batches.map((batch) => batch.map((file) => file.name).join(", "));
     const fields = details.read();
@@ -86,9 +86,12 @@
     if (details.problem()) {
       const row = addRow(names.join(", "));
       row.say(`Not sent. ${details.problem()}`, "notice problem");
+      details.markLeftFrom(names[0]);
       return offerAgain(row, [row]);
     }
     if (count > 1 && personal && !confirm(`Give all ${count} recordings the same patient code, date and age?`)) return;
+    const earlier = details.leftFrom();
+    if (earlier && earlier !== names[0] && !confirm(`The form holds “${details.describe(fields)}”, left from ${earlier}. Are these the details of ${names[0]}?`)) return;
     const waiting = [...sending].find((other) => other.takesDetails && details.onlyAddTo(other.fields, fields));
     if (waiting && personal && !confirm(`You typed “${details.describe(fields)}” while ${waiting.name} was uploading. Are these the details of ${names[0]}?`)) return;
 
@@ -96,7 +99,7 @@
     const own = { name: names[0], fields, takesDetails: count <= 1 };
     sending.add(own);
     details.fill({});
-    details.hint(own.takesDetails ? `What you add here while ${own.name} uploads is saved with it.` : "");
+    details.markUploading(own.takesDetails ? own.name : "");
     const rows = names.map((name) => addRow(name, details.describe(fields)));
     rows.forEach((row) => row.progress("Waiting to upload"));
     const made = [];
@@ -117,20 +120,21 @@
 
     const isSettled = made.length === 1 && (await addLateDetails(own, made[0]));
     sending.delete(own);
-    if (own.takesDetails) details.hint("");
+    if (own.takesDetails) details.markUploading("");
     if (!made.length && !sending.size && details.onlyAddTo(fields, details.read())) {
       details.fill({ ...fields, ...details.read() });
-      if (!details.isBlank(fields)) details.hint(`These are still the details for ${own.name}, which was not saved.`);
       if (refusals.length && !refusals[0].error.isNoRecording) offerAgain(refusals[0].row, rows);
     }
+    if (!isSettled && (own.takesDetails || !made.length)) details.markLeftFrom(own.name);
     for (const { error, row, name } of refusals) {
-      if (error.status === 401) row.offer("", "Sign in again", () => location.assign("/login?next=/&expired=1"));
+      if (error.status === 401) row.offer("", "Sign in again", session.signInAgain);
       if (!row.isShown()) tell(`${name} was not saved. ${error.message}`, { problem: true });
     }
     if (isSettled && !refusals.length && !sending.size && made[0].row.isShown()) {
       window.dash_clientside.set_props("address", { href: `/cases/${made[0].id}` });
     } else if (made.length && !refusals.length && !made[0].row.isShown()) {
-      tell(`${own.name} is saved: find it under Cases.`);
+      if (isSettled || made.length > 1) tell(`${own.name} is saved: find it under Cases.`);
+      else tell(`${own.name} is saved as “${details.describe(fields)}”, without what you typed afterwards. Correct it under Notes.`, { problem: true });
     }
   }
 
@@ -147,11 +151,12 @@
         return true;
       } catch (error) {
         offer(`The details above are not saved. ${error.message}`);
+        details.markLeftFrom(own.name);
         return false;
       }
     }
     if (own.takesDetails && details.onlyAddTo(own.fields, details.read())) return (await give()) && details.isBlank(details.read());
-    if (own.takesDetails) offer("The details now in the form will go with the next recording. If they are this one’s:");
+    if (own.takesDetails) offer("What you typed while this uploaded is not saved with it, since it may be another patient’s.");
     return false;
   }
 

@@ -1,7 +1,7 @@
 // The address decides the case. Every callback passes through here, and an answer about another case is dropped.
 import * as actions from "./actions.js";
 import { paragraph, REDRAW, redraw, setProps, tell } from "./dash.js";
-import { request } from "./session.js";
+import { isLeavingToSignIn, request } from "./session.js";
 import * as typed from "./typed.js";
 
 const DRAWS_THE_PAGE = "page.children";
@@ -37,14 +37,23 @@ export function fetchCallback(address, options) {
 /** @param {() => Promise<Response>} send */
 async function drawPage(send) {
   const [number, path, askedAt] = [++newestDrawing, location.pathname, Date.now()];
+  let hasArrived = false;
   try {
     const answer = await read(await send());
+    hasArrived = Boolean(answer?.response?.page);
     if (!answer || number !== newestDrawing || path !== location.pathname) return nothing();
     typed.restore(answer.response?.page?.children, askedAt);
     return Response.json(answer);
   } finally {
     if (number === newestDrawing) actions.pageIsDrawn();
+    if (number === newestDrawing && !hasArrived && !isLeavingToSignIn) offerToLoadAgain();
   }
+}
+
+function offerToLoadAgain() {
+  if (!document.getElementById("loading")) return;
+  const link = { namespace: "dash_html_components", type: "A", props: { children: "Try again", href: location.href } };
+  setProps("loading", { children: ["This page could not be loaded. ", link] });
 }
 
 /** @param {CallbackRequest} asked @param {() => Promise<Response>} send */

@@ -6,7 +6,7 @@ import * as typed from "./typed.js";
 const PAUSE_MS = 400;
 const RETRY_MS = 5000;
 const MOST_WAIT_TO_SIGN_OUT_MS = 1500;
-/** Why a case's draft was not saved, by its id. @type {Map<string, string>} */
+/** Why a case's draft was not saved, by its id. @type {Map<string, Refusal>} */
 export const refusals = new Map();
 /** @type {ReturnType<typeof setTimeout> | undefined} */
 let timer;
@@ -60,10 +60,10 @@ async function saveCase(caseId) {
     refusals.delete(caseId);
     for (const entry of sent) markSaved(entry, replaced[nameOf(entry)]);
   } catch (error) {
-    const isRefusal = error instanceof Refusal;
-    refusals.set(caseId, isRefusal ? error.message : "The server is not answering.");
-    if (!isRefusal || error.status >= 500) setTimeout(save, RETRY_MS);
-    else if (error.status === 404) sent.forEach(typed.forget); // the case was deleted
+    const refusal = error instanceof Refusal ? error : new Refusal(503, { error: "The server is not answering." });
+    refusals.set(caseId, refusal);
+    if (refusal.status >= 500) saveIn(RETRY_MS);
+    else if (refusal.status === 404) sent.forEach(typed.forget); // the case was deleted
     typed.changes.dispatchEvent(new Event("change"));
   }
 }

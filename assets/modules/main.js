@@ -7,6 +7,7 @@ import * as numberBoxes from "./number-boxes.js";
 import * as session from "./session.js";
 import * as typed from "./typed.js";
 import * as unsaved from "./unsaved.js";
+import "./upload-details.js";
 
 /** @type {typeof fetch} */
 const guardedFetch = (address, options) => {

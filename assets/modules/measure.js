@@ -5,8 +5,7 @@
 const [SMALL_SWING, LARGE_SWING] = [0.2, 0.4];
 // A drag misses a crest by a few pixels, so one this share of the stretch outside it still counts.
 const MARGIN = 0.12;
-// The timed waves must fill this much of the stretch, and each be within this share of their mean length.
-const LEAST_FILLED = 0.7;
+// Each timed wave must be within this share of their mean length.
 const MOST_UNEVEN = 0.25;
 // A spectrum's peak is biased with fewer waves than this: by 11 to 15% with one.
 const LEAST_WAVES_FOR_SPECTRUM = 5;
@@ -55,17 +54,22 @@ function bySpectrum(x, hz) {
  */
 function byCrests(trace, from, to, hz) {
   const length = to - from;
-  const [turns, withRipples] = [LARGE_SWING, SMALL_SWING].map((share) => {
-    const all = turningPoints(trace, share * height(trace.subarray(from, to)));
-    return all.filter((at) => at >= from - MARGIN * length && at <= to + MARGIN * length);
+  const isWithin = (/** @type {number} */ at) => at >= from - MARGIN * length && at <= to + MARGIN * length;
+  const [all, withRipples] = [LARGE_SWING, SMALL_SWING].map((share) => {
+    return turningPoints(trace, share * height(trace.subarray(from, to)));
   });
-  const crests = turns.filter((_, n) => n % 2 === 0);
-  if (crests.length < 2 || withRipples.length !== turns.length) return null;
-  const span = crests[crests.length - 1] - crests[0];
-  const period = span / (crests.length - 1);
-  const isEven = crests.slice(1).every((at, n) => Math.abs(at - crests[n] - period) <= MOST_UNEVEN * period);
-  const isFilled = turns[turns.length - 1] - turns[0] >= LEAST_FILLED * length;
-  return isEven && isFilled && hz / period <= HIGHEST_HZ ? hz / period : null;
+  const count = all.filter(isWithin).length;
+  if (count < 2 || withRipples.filter(isWithin).length !== count) return null;
+  // A wave from one zero crossing to the next but one holds a crest and a trough, so its neighbours time it.
+  const first = all.findIndex(isWithin);
+  const turns = count > 2 ? all.slice(first, first + count) : all.slice(Math.max(first - 1, 0), first + 3);
+  const lengths = turns.slice(2).map((at, n) => at - turns[n]);
+  const timed = count > 2 ? lengths.filter((_, n) => n % 2 === 0) : lengths;
+  const period = timed.reduce((sum, each) => sum + each, 0) / timed.length;
+  const isEven = timed.every((each) => Math.abs(each - period) <= MOST_UNEVEN * period);
+  const waves = length / period;
+  const fits = waves >= 1 - MARGIN && waves <= count / 2 + 0.4;
+  return isEven && fits && hz / period <= HIGHEST_HZ ? hz / period : null;
 }
 
 /** Return where the crests and troughs are, in turn, that a swing of this size follows. */

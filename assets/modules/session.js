@@ -5,6 +5,7 @@ const UNATTENDED_AFTER_MS = 60_000;
 const USER_HEADER = "X-Eegdash-User";
 const NO_SERVER =
   "The eegdash server is not answering, so nothing can be saved. Check that it is running, then try again.";
+const EXPIRED = "Your sign-in has ended. What you typed is kept: sign in again in this tab.";
 const plainFetch = globalThis.fetch.bind(globalThis);
 let lastTouched = Date.now();
 
@@ -25,7 +26,7 @@ function ownHeaders() {
 }
 
 /** What was typed waits in this tab's storage, and returns with the page. */
-function signInAgain() {
+export function signInAgain() {
   if (isLeavingToSignIn) return;
   isLeavingToSignIn = true;
   location.assign(`/login?next=${encodeURIComponent(location.pathname + location.search)}&expired=1`);
@@ -36,8 +37,15 @@ export function signOut(/** @type {HTMLFormElement} */ form) {
   form.submit();
 }
 
+/** Fetch, and go to the sign-in page if the sign-in has ended. @type {typeof fetch} */
+export async function request(address, options) {
+  const response = await send(address, options);
+  if (response.status === 401) signInAgain();
+  return response;
+}
+
 /** @type {typeof fetch} */
-export async function request(address, options = {}) {
+async function send(address, options = {}) {
   const headers = new Headers(/** @type {RequestInit} */ (options).headers);
   for (const [name, value] of Object.entries(ownHeaders())) headers.set(name, value);
   let response;
@@ -48,7 +56,6 @@ export async function request(address, options = {}) {
     throw error;
   }
   user ||= response.headers.get(USER_HEADER) ?? "";
-  if (response.status === 401) signInAgain();
   return response;
 }
 
@@ -56,16 +63,16 @@ export async function request(address, options = {}) {
 export class Refusal extends Error {
   /** @param {number} status @param {{ error?: string, no_recording?: boolean } | null} answer */
   constructor(status, answer) {
-    super(answer?.error ?? `The server refused it (status ${status}).`);
+    super(status === 401 ? EXPIRED : answer?.error ?? `The server refused it (status ${status}).`);
     this.status = status;
     this.isNoRecording = Boolean(answer?.no_recording);
   }
 }
 
-/** @param {string} address @param {unknown} content */
-export async function postJson(address, content) {
+/** Post while someone may be typing. It never leaves the page, or their next keys would go into the sign-in form. */
+export async function postJson(/** @type {string} */ address, /** @type {unknown} */ content) {
   const headers = { "Content-Type": "application/json" };
-  const response = await request(address, { method: "POST", headers, body: JSON.stringify(content) });
+  const response = await send(address, { method: "POST", headers, body: JSON.stringify(content) });
   const answer = await response.json().catch(() => null);
   if (!response.ok) throw new Refusal(response.status, answer);
   return answer;
@@ -91,8 +98,7 @@ export function postFiles(address, files, fields, onProgress) {
     };
     sending.onload = () => {
       if (sending.status < 300) return resolve(sending.response);
-      const expired = { error: "Your sign-in has expired, so nothing was saved. Sign in, then send it again." };
-      reject(new Refusal(sending.status, sending.status === 401 ? expired : sending.response));
+      reject(new Refusal(sending.status, sending.response));
     };
     sending.send(form);
   });

@@ -1,7 +1,7 @@
 // Says what in a kept form is not saved yet, and asks before the tab is closed on it.
 import { closest, labelOf, onDrawn, redraw } from "./dash.js";
 import * as drafts from "./drafts.js";
-import { isLeavingToSignIn } from "./session.js";
+import { isLeavingToSignIn, signInAgain } from "./session.js";
 import * as typed from "./typed.js";
 
 export function start() {
@@ -50,6 +50,13 @@ function showIn(place, form) {
   if (place.getAttribute("data-says") === lines.join()) return;
   place.setAttribute("data-says", lines.join());
   place.replaceChildren(...lines.map((text) => Object.assign(document.createElement("p"), { textContent: text })));
+  const refusal = drafts.refusals.get(form.dataset.keep ?? "");
+  place.classList.toggle("problem", Boolean(waiting.length || (refusal && form.querySelector(".draft"))));
+  if (refusal?.status === 401) {
+    place.append(
+      Object.assign(document.createElement("button"), { textContent: "Sign in again", onclick: signInAgain }),
+    );
+  }
   if (waiting.length) {
     // A link, since a button would be disabled with the form of a signed case.
     const discard = Object.assign(document.createElement("a"), { className: "discard", textContent: "Discard" });
@@ -65,7 +72,7 @@ function aboutDraft(form, entries) {
   if (!entries.length) return ["Your draft is saved as you type."];
   if (entries.every(({ savedAt }) => savedAt)) return ["Your draft is saved."];
   const refusal = drafts.refusals.get(form.dataset.keep ?? "");
-  return [refusal ? `Your draft is not saved. ${refusal}` : "Saving your draft…"];
+  return [refusal ? `Your draft is not saved. ${refusal.message}` : "Saving your draft…"];
 }
 
 /** @param {HTMLFieldSetElement} form @param {typed.Entry[]} entries */

@@ -1,6 +1,6 @@
 // The upload form. Its details leave it with the recording that they are for, so the next one cannot get them.
 import { HALF_TYPED_DATE } from "./actions.js";
-import { halfTyped, setProps } from "./dash.js";
+import { halfTyped, onDrawn, setProps } from "./dash.js";
 import { postJson } from "./session.js";
 import * as typed from "./typed.js";
 
@@ -10,11 +10,66 @@ const BLANK = { label: "", patient_code: "", recorded_on: "", age: "", eyes_clos
 // A pause this long is taken to mean that the details are complete.
 const FINISHED_TYPING_MS = 2000;
 let lastTyped = 0;
+let uploading = "";
 
 const idOf = (/** @type {string} */ name) => `upload-${name}`;
 const halfTypedDate = () => halfTyped([idOf("recorded_on")]);
 
 for (const type of ["input", "keydown"]) document.addEventListener(type, () => (lastTyped = Date.now()), true);
+
+// What the form cannot show of itself is kept beside its fields, so that it too outlasts another page.
+const remembered = (/** @type {string} */ id) => String(typed.find("upload", id)?.value ?? "");
+
+/** @param {"left-from" | "half-typed"} id @param {string} value */
+function remember(id, value) {
+  const entry = { scope: "upload", id, value, shown: "", isDraft: false };
+  if (value) typed.put(entry);
+  else typed.forget(entry);
+  showHint();
+}
+
+onDrawn(showHint);
+document.addEventListener("keyup", ({ target }) => {
+  if (target === document.getElementById(idOf("recorded_on"))) remember("half-typed", halfTypedDate() ? "yes" : "");
+});
+document.addEventListener("input", ({ target }) => {
+  if (target === document.getElementById(idOf("recorded_on")) && read().recorded_on) remember("half-typed", "");
+  if (leftFrom() && isBlank(read())) remember("left-from", "");
+});
+document.addEventListener(
+  "click",
+  ({ target }) => target instanceof Element && target.id === "upload-clear" && fill({}),
+);
+
+/** Return the file whose upload left its details in the form, if one did. */
+export const leftFrom = () => remembered("left-from");
+
+/** Note that what is in the form was typed for this file, or while it uploaded. @param {string} name */
+export function markLeftFrom(name) {
+  if (typed.entries().some(({ scope, id }) => scope === "upload" && id.startsWith(idOf("")))) {
+    remember("left-from", name);
+  }
+}
+
+/** Name the file that is uploading, to which anything added to the form will go. @param {string} name */
+export function markUploading(name) {
+  uploading = name;
+  showHint();
+}
+
+function showHint() {
+  const place = document.getElementById("upload-hint");
+  const lines = [];
+  if (uploading) lines.push(`Details that ${uploading} still lacks can be added here while it uploads.`);
+  if (leftFrom()) lines.push(`These details are left from ${leftFrom()}. Clear them before another patient’s file.`);
+  if (remembered("half-typed") && !halfTypedDate()) lines.push("The recording date was half typed: type it again.");
+  if (!place || place.dataset.says === lines.join(" ")) return;
+  place.dataset.says = lines.join(" ");
+  place.replaceChildren(lines.join(" "));
+  if (leftFrom()) {
+    place.append(Object.assign(document.createElement("button"), { id: "upload-clear", textContent: "Clear" }));
+  }
+}
 
 /** Return what is in the form, or what was when its page was left. @returns {Details} */
 export function read() {
@@ -37,6 +92,8 @@ export function fill(details) {
     else typed.forget(entry);
     if (document.getElementById(entry.id)) setProps(entry.id, { value: entry.value });
   }
+  remember("left-from", "");
+  remember("half-typed", "");
 }
 
 /** Return what must be mended before the form can be sent, or nothing. */
@@ -48,13 +105,8 @@ export function problem() {
 /** @param {Details} details */
 export function describe({ patient_code, age, recorded_on, label }) {
   const day = new Date(`${recorded_on}T12:00`).toLocaleDateString("en-GB", { dateStyle: "long" });
-  const parts = [patient_code || "No patient code", age && `${age} y`, recorded_on && `recorded ${day}`, label];
+  const parts = [patient_code || "No patient code", Number(age) && `${age} y`, recorded_on && `recorded ${day}`, label];
   return parts.filter(Boolean).join(" · ");
-}
-
-/** @param {string} text */
-export function hint(text) {
-  document.getElementById("upload-hint")?.replaceChildren(text);
 }
 
 export async function whenTypingEnds() {

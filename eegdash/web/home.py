@@ -77,7 +77,7 @@ def _upload() -> Component:
             parts.card(
                 "Whose recording is it?",
                 parts.kept("upload", html.Div(fields, className="fields four"), eyes),
-                html.P(id="upload-hint", className="quiet", role="status", disable_n_clicks=True),
+                html.P(id="upload-hint", className="notice", role="status", disable_n_clicks=True),
             ),
             html.Label(zone, id="drop-zone", className="drop-zone"),
             html.Div(id="uploads", className="stack", **parts.aria(live="polite")),

@@ -96,6 +96,26 @@ def test_the_form_outlasts_the_checklist_a_half_typed_date_and_a_refusal(new_pag
     expect(page.locator("h1")).to_have_text("KEPT · 70 y · recorded 4 March 2025")
 
 
+def test_details_left_by_a_failed_upload_are_not_given_to_another_file_unasked(new_page, server, recording, tmp_path):
+    page, asked = new_page(tolerated=["ERR_FAILED"]), []
+    (tmp_path / "next.edf").write_bytes(edf_bytes(seed=5))
+    held = hold_uploads(page)
+    visit(page, server.url)
+    page.fill("#upload-patient_code", "BROKEN")
+    page.set_input_files("#drop-zone input", recording)
+    eventually(lambda: page.wait_for_timeout(50) or held)
+    held.pop().abort()
+    expect(page.locator("#upload-patient_code")).to_have_value("BROKEN")
+    page.locator("#upload-recorded_on").press_sequentially("0304")
+    visit(page, server.url)
+    expect(page.locator("#upload-hint")).to_contain_text(re.compile("left from visit.edf.*date was half typed"))
+    page.once("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+    page.set_input_files("#drop-zone input", tmp_path / "next.edf")
+    press(page, "Clear")
+    expect(page.locator("#upload-patient_code")).to_have_value("")
+    assert ("BROKEN" in asked[0], held) == (True, [])
+
+
 def test_a_half_typed_date_erases_nothing_and_unsaved_notes_wait(page, server, recording):
     case_id = open_case(page, server, recording, "notes", recorded_on="2025-03-04")
     page.fill("#notes-comment", "Not yet saved")
@@ -199,8 +219,8 @@ def test_each_reviewer_has_a_draft_that_outlasts_a_link_an_expiry_and_the_other_
     bo.reload()
     expect(bo.locator("#report-impression")).to_have_value("")
     clinic.expire("bo")
-    bo.fill("#report-impression", "Typed by the second")
-    expect(bo.get_by_text("Your sign-in has ended")).to_be_visible()
+    bo.locator("#report-impression").press_sequentially("Typed by the second", delay=80)
+    press(bo, "Sign in again")
     sign_in(bo, "bo")
     expect(bo.locator("#report-impression")).to_have_value("Typed by the second")
     bo.get_by_text("I agree").click()
@@ -277,6 +297,7 @@ def test_a_page_drawn_for_one_person_never_acts_as_the_next_to_sign_in(clinic, v
     first = visitor("ann", f"/cases/{case_id}?tab=report")
     second = clinic.open(first.context.new_page(), "bo", "/login")
     first.fill("#report-impression", "Meant for the first")
+    press(first, "Sign in again")
     expect(first.get_by_text("This browser is signed in as bo")).to_be_visible()
     assert clinic.sql("SELECT * FROM drafts WHERE case_id = ?", case_id) == []
     sign_in(first, "ann")
@@ -291,7 +312,7 @@ def test_a_page_drawn_for_one_person_never_acts_as_the_next_to_sign_in(clinic, v
     ("address", "typed", "shown", "expected"),
     [
         ("/evidence", "70", "70", "Where 70% have AD"),
-        ("/evidence", "150", "99", "Where 99% have AD"),
+        ("/evidence", "150", "90", "Where 90% have AD"),
         ("/learn/prevalence", "40", "40", "of whom 400 have AD"),
         ("/learn/slowing", "47", "50", "slowing=50"),
         ("/learn/scales", "300", "20", "scale=20"),

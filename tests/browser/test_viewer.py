@@ -114,12 +114,12 @@ def test_dragging_measures_and_rules_and_what_was_changed_looks_so(viewer):
     eventually(lambda: viewer.evaluate(by_hand) == [[0, "drowsy"], [5, "drowsy"]], 20)
 
 
-@pytest.mark.parametrize(("waves", "expected"), [(1, "7.0 Hz"), (2, "7.0 Hz"), (1.3, "7.0 Hz"), (0.5, "no clear")])
-def test_a_few_waves_read_their_true_frequency_and_half_a_wave_reads_none(viewer, waves, expected):
+def test_whole_waves_read_their_true_frequency_wherever_they_start_and_half_a_wave_reads_none(viewer):
     set_up(viewer, montage="recorded", seconds=5, low=0, high=0, notch="")
     crest = 4 + 2.25 / 7
-    drag(viewer, "Cz", crest, crest + waves / 7)
-    expect(viewer.locator("#traces-measure")).to_contain_text(expected)
+    for phase, waves, expected in ((0, 1, "7.0 Hz"), (0, 0.5, "no clear"), (0.25, 1, "7.0 Hz"), (0.1, 2.3, "7.0 Hz")):
+        drag(viewer, "Cz", crest + phase / 7, crest + (phase + waves) / 7)
+        expect(viewer.locator("#traces-measure")).to_contain_text(expected)
 
 
 def test_by_keyboard_alone_and_all_is_kept_over_a_change_of_tab_and_a_reload(viewer):
