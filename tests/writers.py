@@ -253,7 +253,8 @@ def curry(folder, x, marks=(), version=7, order="SAMP"):
         return heading + "\n".join([f"{name} START{kind}", *lines, f"{name} END{kind}", ""])
 
     settings = {
-        "DataFormat": "FLOAT", "DataByteOrder": "INTEL", "DataSampOrder": order, "AmplifierInfo": NAME,
+        "DataFormat": "FLOAT" if version == 7 else 6, "DataByteOrder": "INTEL", "DataSampOrder": order,
+        "AmplifierInfo": NAME,
         "NumSamples": x.shape[1], "NumTrials": 1, "NumChannels": len(x), "SampleFreqHz": HZ, "SampleTimeUsec": 1e6 / HZ,
     }  # fmt: skip
     header = block("DATA_PARAMETERS", [f"   {key} = {value}" for key, value in settings.items()])

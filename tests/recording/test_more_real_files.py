@@ -2,6 +2,7 @@
 
 import csv
 
+import curryreader
 import mne
 import numpy as np
 import pytest
@@ -19,7 +20,13 @@ ASKED = {
     "emokit-csv": (NeedsSamplingRateError, "147 Hz, which no amplifier has.* are 128 Hz"),
     "muse-monitor": (RecordingError, "Muse.*none of the 10-20 sites"),
 }
-WITHHELD = {"vamp-ahdr": "Too few", "gdf-libgdf": "Too few", "curry7": "too short", "ant-cnt": "too short"}
+WITHHELD = {
+    "vamp-ahdr": "Too few",
+    "gdf-libgdf": "Too few",
+    "curry7": "too short",
+    "curry8": "too short",
+    "ant-cnt": "too short",
+}
 
 
 def main_file(folder):
@@ -55,6 +62,13 @@ def test_samples_agree_with_mne(folder, peer, options):
     ours, raw = read(main_file(folder), **options), peer(main_file(folder))
     theirs = raw.get_data([0] if options else list(ours.electrodes)) * 1e6
     np.testing.assert_allclose(ours.signal, theirs[:, : ours.signal.shape[1]], rtol=1e-5)
+
+
+def test_curry_8_has_the_samples_of_its_maker_s_library():
+    path = main_file("curry8")
+    ours, theirs = read(path), curryreader.read(str(path), plotdata=0, verbosity=1)
+    rows = {name.upper(): row for name, row in zip(theirs["labels"], theirs["data"].T, strict=True)}
+    np.testing.assert_allclose(ours.signal, [rows[site.upper()] for site in ours.electrodes], rtol=1e-6)
 
 
 def test_ant_s_electrodes_have_mne_s_levels():

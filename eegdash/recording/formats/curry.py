@@ -1,4 +1,4 @@
-"""Curry 7 (.dap, .rs3, .dat) and Curry 8 (.cdt.dpa, .cdt), with their .cef or .ceo marks.
+"""Curry 7 (.dap, .rs3, .dat) and Curry 8 and 9 (.cdt.dpa or .cdt.dpo, .cdt), with their .cef or .ceo marks.
 
 MNE loads every sample just to open one, and ignores the order that the header gives them.
 """
@@ -17,12 +17,14 @@ from eegdash.text import header_number, key_values, whole_number
 
 NAME = "Curry"
 _COMPRESSED = "2912E8D8-F5C8-4E25-A8E7-A1385967DA09"
+_RAW_FLOAT = ("FLOAT", "6")  # Curry 7 gives the word, and later ones a number
 
 
 def open_curry(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
     header, is_version_7 = files.main.text(), files.main.suffix == ".dap"
     data = _settings(header, "DATA_PARAMETERS")[0]
-    if data.get("dataformat", "FLOAT") != "FLOAT" or _COMPRESSED in header or data.get("frequencydomain", "0") != "0":
+    is_raw_float = data.get("dataformat", "FLOAT") in _RAW_FLOAT
+    if not is_raw_float or _COMPRESSED in header or data.get("frequencydomain", "0") != "0":
         raise RecordingError("This Curry file is compressed, or is text or spectra: save it as raw float, or as EDF.")
     count = int(data["numchannels"])
     check_channel_count(count, NAME)
