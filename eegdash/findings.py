@@ -1,4 +1,4 @@
-"""What reading, analysing and scoring a recording find, as data. Only `report/finding_words.py` words it."""
+"""What reading, analysing and scoring a recording find, as data. Only `report/finding_words/` words it."""
 
 from collections.abc import Iterable
 from enum import StrEnum

@@ -63,7 +63,7 @@ class Report(_Frozen):
     opinion: SignedOpinion | None = None  # the last one signed
     is_reopened: bool = False
 
-    result_name: str  # 'Automatic result', or 'Result with changes by hand'
+    result_name: str  # 'Automatic result', or 'Result as changed by hand'
     standing: str  # what it lacks, such as 'not signed by a specialist'; empty once signed
     before_changes: str  # the automatic result in brief, if it was changed by hand
     verdict: Verdict

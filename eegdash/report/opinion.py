@@ -39,7 +39,7 @@ def in_words(signed: SignOff, replaced: SignOff | None, *, is_overruled: bool) -
 
 
 def result_name(*, is_overruled: bool) -> str:
-    return "Result with changes by hand" if is_overruled else "Automatic result"
+    return "Result as changed by hand" if is_overruled else "Automatic result"
 
 
 def signature(signed: SignOff) -> str:

@@ -137,7 +137,7 @@ def _row(listed: Listed) -> Component:
     address = f"/cases/{row.id}"
     age, recorded = "", parts.quiet(f"Not given; uploaded {long_date(dt.date.fromtimestamp(row.created))}")
     if case and case.notes.age is not None:
-        age = f" · {case.notes.age:g} y"
+        age = f" ·\N{NO-BREAK SPACE}{case.notes.age:g}\N{NO-BREAK SPACE}y"
     if case and case.notes.recorded_on:
         recorded = long_date(case.notes.recorded_on)
     origin = f" · {row.surgery}" if row.surgery and viewer().role == "reviewer" and site().requires_login else ""
@@ -175,7 +175,8 @@ def _result(listed: Listed) -> Component:
         return parts.progress_bar(case.progress, "Analysis")
     lines = _conclusion(report)
     if report.before_changes:
-        lines.append(parts.quiet(f"Changed by hand. Automatic: {report.before_changes}"))
+        label = "Before the changes" if report.opinion else "Changed by hand. Automatic"
+        lines.append(parts.quiet(f"{label}: {report.before_changes}"))
     if row.remark:
         lines.append(html.P(row.remark.capitalize(), className="remark"))
     lines += [html.P(text, className="remark small") for text in report.alerts]

@@ -138,7 +138,7 @@ def test_the_bundle_follows_the_case_from_unsigned_to_amended(app):
         assert text.index("disagrees") < text.index("Probably medication") < text.index("AD-like")
     assert base64.b64decode(report["presentedForm"][0]["data"]) == sources.export_pdf(store, LOCAL, case).content
     case = changed(store, case, lambda editor: editor.reopen())
-    assert exported(app, case)[0][0]["status"] == "preliminary"
+    assert exported(app, case)[0][0]["status"] == "amended"
     assert exported(app, signed(store, case))[0][0]["status"] == "amended"
 
 
@@ -207,7 +207,7 @@ def test_a_result_that_was_changed_by_hand_is_not_filed_as_automatic(app):
     case = add_case(store, **PATIENT)
     assert "Automatic result" in record.text(sources.report_of(store, LOCAL, case))
     case = changed(store, case, lambda editor: editor.overrule("Left out", rulings=[ruling]))
-    assert "Result with changes by hand" in record.text(sources.report_of(store, LOCAL, case))
+    assert "Result as changed by hand" in record.text(sources.report_of(store, LOCAL, case))
     assert "automatic" not in pdf_pages(sources.export_pdf(store, LOCAL, case).content)[0].lower()
 
 

@@ -1,0 +1,52 @@
+"""The words for each finding, and what would mend it. A result carries its words, so scoring may import this."""
+
+import string
+from collections.abc import Sequence
+from typing import Any
+
+from eegdash.findings import Code, Finding, Level
+from eegdash.formatting import counted, duration, listed
+from eegdash.report.finding_words import brain, files, score
+from eegdash.report.finding_words.brain import in_brief
+from eegdash.report.finding_words.model import Remedy, Wording
+
+__all__ = ["Remedy", "Wording", "in_brief", "remedy", "sentence", "sentences"]
+
+_WORDINGS = brain.WORDINGS | score.WORDINGS | files.WORDINGS
+
+
+class _Template(string.Formatter):
+    """Adds the formats `list`, `commas`, `duration` and `count NOUN`."""
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        match format_spec.split():
+            case ["list"]:
+                return listed(value)
+            case ["commas"]:
+                return ", ".join(value)
+            case ["duration"]:
+                return duration(value)
+            case ["count", noun]:
+                return counted(value, noun)
+        return format(value, format_spec)
+
+
+def sentence(finding: Finding, *, with_advice: bool = True) -> str:
+    wording = _WORDINGS[finding.code]
+    if isinstance(wording.text, str):
+        text = _Template().format(wording.text, electrodes=finding.where.electrodes, **finding.values)
+    else:
+        text = wording.text(finding)
+    if wording.advice and with_advice:
+        return f"{text}: {wording.advice}."
+    return f"{text}."
+
+
+def sentences(findings: Sequence[Finding]) -> list[str]:
+    """Return each finding's sentence. Beside an urgent one, no other may suggest that recording again is the answer."""
+    is_urgent = any(finding.level is Level.URGENT for finding in findings)
+    return [sentence(finding, with_advice=finding.level is Level.URGENT or not is_urgent) for finding in findings]
+
+
+def remedy(code: Code) -> Remedy:
+    return _WORDINGS[code].remedy

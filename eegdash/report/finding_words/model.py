@@ -1,0 +1,26 @@
+"""What a finding's wording holds."""
+
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import NamedTuple
+
+from eegdash.findings import Finding
+
+
+class Remedy(Enum):
+    """What the person at the screen can do about a withheld score."""
+
+    ASK_DEPARTMENT = auto()
+    RECORD_AGAIN = auto()
+    CHECK_AWAKE = auto()  # and record again if they were not
+    CHECK_ANSWER = auto()  # the one about closed eyes; and record again if it is right
+    CHECK_AGE = auto()
+    CHOOSE_PROTOCOL = auto()
+
+
+class Wording(NamedTuple):
+    """`text` is a template over the finding's values and `electrodes`, or a function of the finding."""
+
+    text: str | Callable[[Finding], str]
+    advice: str = ""
+    remedy: Remedy = Remedy.ASK_DEPARTMENT
