@@ -13,7 +13,7 @@ run: .venv/runs
 test: lint kernels
 	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder --durations 15
 
-# No browser, no other server, no real recording: for everyday work.
+# No browser and no other server: for everyday work.
 quick: kernels
 	$(BIN)/ruff check .
 	$(BIN)/mypy

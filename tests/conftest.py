@@ -21,7 +21,19 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
-QUICK = ("measures/",)
+QUICK = (
+    "measures/",
+    "recording/",
+    "analysis/",
+    "scoring/",
+    "cases/test_cache.py",
+    "report/test_report.py",
+    "web/test_access.py",
+    "web/test_api.py",
+    "test_pipeline.py",
+    "test_stored_formats.py",
+)
+SLOW = ("test_damage.py", "test_real_artefacts.py", "test_real_files.py", "test_more_real_files.py", "test_verdicts.py")
 LONGEST_FIRST = (
     "test_windows.py",
     "test_real_cohorts.py",
@@ -37,7 +49,8 @@ def pytest_addoption(parser):
 
 def is_quick(item):
     name = item.path.relative_to(Path(__file__).parent).as_posix()
-    return name.startswith(QUICK) and "PostgreSQL" not in item.name and "browser" not in item.fixturenames
+    needs_a_program = "PostgreSQL" in item.name or "browser" in item.fixturenames
+    return name.startswith(QUICK) and item.path.name not in SLOW and not needs_a_program
 
 
 def pytest_collection_modifyitems(config, items):
