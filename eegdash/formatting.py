@@ -57,4 +57,4 @@ def with_zone(timestamp: float) -> dt.datetime:
 def moment(timestamp: float) -> str:
     """'4 March 2025, 14:05 UTC+01:00', in the server's zone."""
     when = with_zone(timestamp)
-    return f"{long_date(when)}, {when:%H:%M} UTC{when.isoformat()[-6:]}"
+    return f"{long_date(when)}, {when:%H:%M} UTC{when.isoformat()[-6:]}".removesuffix("+00:00")

@@ -4,6 +4,7 @@ import * as answers from "./answers.js";
 import * as companions from "./companions.js";
 import * as drafts from "./drafts.js";
 import * as numberBoxes from "./number-boxes.js";
+import * as record from "./record.js";
 import * as session from "./session.js";
 import * as typed from "./typed.js";
 import * as unsaved from "./unsaved.js";
@@ -16,4 +17,4 @@ const guardedFetch = (address, options) => {
 };
 globalThis.fetch = guardedFetch;
 
-for (const module of [actions, answers, companions, drafts, numberBoxes, typed, unsaved]) module.start();
+for (const module of [actions, answers, companions, drafts, numberBoxes, record, typed, unsaved]) module.start();

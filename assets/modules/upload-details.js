@@ -103,9 +103,10 @@ export function problem() {
 }
 
 /** @param {Details} details */
-export function describe({ patient_code, age, recorded_on, label }) {
+export function describe({ patient_code, age, recorded_on, label, eyes_closed }) {
   const day = new Date(`${recorded_on}T12:00`).toLocaleDateString("en-GB", { dateStyle: "long" });
   const parts = [patient_code || "No patient code", Number(age) && `${age} y`, recorded_on && `recorded ${day}`, label];
+  if (eyes_closed) parts.push(`awake with eyes closed: ${eyes_closed === "true" ? "yes" : "NO"}`);
   return parts.filter(Boolean).join(" · ");
 }
 

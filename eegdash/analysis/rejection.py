@@ -60,7 +60,7 @@ REASONS: dict[str, str] = {
     Reason.ASLEEP: "sleep",
     Reason.PHOTIC: "photic stimulation",
     Reason.HYPERVENTILATION: "hyperventilation",
-    Reason.REVIEWER: "reviewer's choice",
+    Reason.REVIEWER: "stretches marked by hand",
 }
 NOT_REST = (Reason.EYES_OPEN, Reason.DROWSY, Reason.ASLEEP, Reason.PHOTIC, Reason.HYPERVENTILATION)
 

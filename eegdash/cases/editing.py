@@ -71,6 +71,7 @@ class Editor:
         first, last = self.case.result.recording.window
         if not (start < stop and start < last and stop > first):
             raise EegdashError(f"Give a stretch that ends after it starts, between {clock(first)} and {clock(last)}.")
+        start, stop = max(start, first), min(stop, last)
         ruling, detail = Ruling(action=action, start=start, stop=stop), self.case.result.detail
         epochs = touched_by(ruling, detail.epoch_starts, detail.protocol.epoch_seconds)
         if not epochs:

@@ -22,6 +22,11 @@ class MixUp(NamedTuple):
     kind: Literal["other code", "other visit", "other age", "birth date"]
     number: int  # the other case's, or for a birth date its year
 
+    @property
+    def basis(self) -> str:
+        """What tells this warning from another, whatever its words."""
+        return f"{self.kind} {self.number}"
+
 
 def find(store: Store, case: Case) -> list[MixUp]:
     key, found = results.patient_key(case.notes.patient_code), []

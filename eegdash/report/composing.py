@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from eegdash.cases.mix_ups import MixUp
-from eegdash.cases.records import Case, Notes, SignOff
+from eegdash.cases.records import Case, Notes, SignOff, damaged
+from eegdash.errors import DamagedCaseError
 from eegdash.findings import Code
 from eegdash.reference.schema import Reference
 from eegdash.report import background, explanation, opinion, patient, since, wording
@@ -15,6 +16,8 @@ REOPENED = (
     "The specialist has reopened report {number} to revise it. Their opinion below is the one that they last signed."
 )
 REWORDED_RHYTHM = "The specialist has reworded the description of the resting rhythm: go by theirs, in the report."
+UNDO_STEP = "The changes by hand leave too little to score. Undo them if they were a mistake; if not, record again."
+OUT_OF_DATE = "Out of date, but as signed:"
 WORKED_OUT_TODAY = "(This comparison is today's, so the signed PDF may differ.)"
 
 
@@ -38,12 +41,18 @@ def of_result(
 ) -> Report:
     """Return the report of a result. `automatic` is given only if the result was changed by hand."""
     score, rhythm = result.score, _rhythm(result, signed)
+    is_spoiled_by_hand = (
+        automatic is not None and automatic.verdict != "withheld" and explanation.is_the_recording_at_fault(result)
+    )
     forced = [finding.text for finding in result.findings if finding.code is Code.FORCED]
     cautions = [text for text in explanation.cautions(result) if text not in forced]
     if rhythm == "reworded" and not is_reopened and result.background and result.background.rhythm_hz:
         cautions.append(REWORDED_RHYTHM)
     to_forward = ""
-    if explanation.is_the_recording_at_fault(result) and not signed:
+    next_step = explanation.next_step(result, signed)
+    if is_spoiled_by_hand and not signed:
+        next_step = UNDO_STEP
+    elif explanation.is_the_recording_at_fault(result) and not signed:
         to_forward = explanation.to_forward(patient.whose(notes), score.reasons)
     return Report(
         patient=patient.heading(notes),
@@ -68,7 +77,7 @@ def of_result(
         cautions=tuple(cautions),
         rhythm=rhythm,
         rhythm_hz=result.background.rhythm_hz if result.background and rhythm == "measured" else None,
-        next_step=explanation.next_step(result, signed),
+        next_step=next_step,
         to_forward=to_forward,
         asks_to_record_again=bool(to_forward) and explanation.asks_to_record_again(result),
     )
@@ -81,7 +90,7 @@ def of_case(case: Case, result: Result, around: Surroundings) -> Report:
         signed = opinion.in_words(case.last_signed, around.replaced, is_overruled=case.is_overruled)
     is_reopened = signed is not None and case.signed is None
     if is_reopened and (stored := _stored(case)):
-        signed = stored.opinion  # its headline names the result that was signed, which may have changed since
+        signed = _opinion_while_reopened(stored, result)
     automatic = case.automatic if case.is_overruled else None
     report = of_result(
         result, around.reference, case.notes, signed=signed, is_reopened=is_reopened, automatic=automatic
@@ -90,7 +99,7 @@ def of_case(case: Case, result: Result, around: Surroundings) -> Report:
         "case_id": case.id,
         "case_title": case.title,
         "file_stem": patient.file_stem(case),
-        "mix_ups": tuple(Statement(text=patient.mix_up(each), basis="{} {}".format(*each)) for each in around.mix_ups),
+        "mix_ups": tuple(Statement(text=patient.mix_up(each), basis=each.basis) for each in around.mix_ups),
         "since": since.since_last_visit(case, around.visits, around.reference),
     }
     report = report.model_copy(update=own)
@@ -106,13 +115,36 @@ def as_it_stands(case: Case, result: Result, around: Surroundings) -> Report:
         return today
     if stored is None:
         return _signed_by_an_earlier_release(today)
-    return stored.model_copy(update={"overtaken": _since_signing(today, stored)})
+    standing = [mix_up.basis for mix_up in today.mix_ups]
+    changes: dict[str, object] = {
+        "overtaken": _since_signing(today, stored),
+        "mix_ups": tuple(mix_up for mix_up in stored.mix_ups if mix_up.basis in standing),
+    }
+    if stored.since.text and stored.since.basis != today.since.basis:
+        changes["since"] = stored.since.model_copy(update={"text": f"{OUT_OF_DATE} {stored.since.text}"})
+    return stored.model_copy(update=changes)
+
+
+def _opinion_while_reopened(stored: Report, result: Result) -> SignedOpinion:
+    """Return the last opinion. It neither endorses nor rejects a result that has changed since."""
+    assert stored.opinion
+    changes: dict[str, object] = {}
+    if stored.rhythm != "reworded":
+        changes["background"] = ""  # it only repeated the measurements, which may have changed
+    now = wording.headline(result.score) if result.score.verdict == "withheld" else wording.in_brief(result.score)
+    if (stored.result_in_brief, stored.reasons) != (now, tuple(result.score.reasons)):
+        headline = f"{stored.opinion.headline} as it stood when they signed, not as it stands now"
+        changes |= {"stance": None, "brief": "Signed on an earlier result", "headline": headline}
+    return stored.opinion.model_copy(update=changes)
 
 
 def _stored(case: Case) -> Report | None:
     if case.last_signed is None or case.last_signed.contents is None:
         return None
-    return Report.model_validate(case.last_signed.contents)
+    try:
+        return Report.model_validate(case.last_signed.contents)
+    except ValueError:
+        raise DamagedCaseError(damaged(case.number)) from None
 
 
 def _since_signing(today: Report, signed: Report) -> tuple[str, ...]:

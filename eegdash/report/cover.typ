@@ -11,5 +11,7 @@
 
 #for words in d.overtaken { block(fill: rgb("#fbecea"), inset: 8pt, radius: 2pt, width: 100%, words) }
 
+#if d.urgent != "" { block(stroke: 1.5pt + rgb("#a3231b"), inset: 8pt, radius: 2pt, width: 100%, strong(d.urgent)) }
+
 The pages that follow are the report exactly as it was signed, so they do not show this. If it matters for this patient,
 ask the specialist to reopen the case and sign it again.

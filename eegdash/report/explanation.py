@@ -46,6 +46,9 @@ _ANSWERED_NO_STEP = (
     "If the patient was awake with eyes closed for even a minute, change that answer under Notes. "
     "If not, send this to the EEG department."
 )
+_SIGNED_WITHOUT_A_SCORE_STEP = (
+    "Go by the clinical picture, and ask the EEG department whether to record again. Do not wait before referring."
+)
 _LEFT_OUT = {State.DROWSY: "dozing", State.EYES_OPEN: "open eyes", State.ARTEFACT: "artefact"}
 
 
@@ -105,6 +108,8 @@ def next_step(result: Result, signed: SignedOpinion | None = None) -> str:
         return f"{_URGENT_STEP} Follow the specialist's advice too." if signed and signed.advice else _URGENT_STEP
     if signed and (signed.advice or signed.stance != "agrees"):
         return "Go by the specialist's opinion, which outweighs this result."
+    if signed and score.verdict == "withheld":
+        return _SIGNED_WITHOUT_A_SCORE_STEP
     step = _STEPS.get(score.verdict) or _step_without_a_score(result)
     if other_findings(result) and not signed:
         return f"{_SPECIALIST_STEP} As for memory: {step[0].lower()}{step[1:]}"

@@ -79,16 +79,18 @@ def _observation(report: Report, name: str, title: str) -> Json:
     notes = list(report.alerts)
     if report.opinion:
         notes.append(f"{report.opinion.headline}.")
+    else:
+        notes.append(f"{report.result_name}.")
     if report.is_synthetic:
         notes.append(f"{wording.SYNTHETIC}.")
-    notes += [f"{report.result_name}.", wording.RESEARCH_USE]
+    notes.append(wording.RESEARCH_USE)
     note = [{"text": " ".join(notes)}]
     return {"resourceType": "Observation", **_common(report, name), "code": {"text": title}, "note": note}
 
 
 def _flags(report: Report) -> list[Json]:
     """Return the coded sign that someone must act, unless a specialist has rejected the result."""
-    if report.opinion and report.opinion.stance == "disagrees":
+    if report.is_rejected:
         return []
     if report.urgent:
         return [{"coding": [CRITICAL], "text": report.headline}]

@@ -95,6 +95,11 @@ class Report(_Frozen):
         return self.opinion is not None and self.opinion.sets_result_aside
 
     @property
+    def is_rejected(self) -> bool:
+        """Whether a specialist disagrees with the result, which alone lifts what it raised."""
+        return self.opinion is not None and self.opinion.stance == "disagrees"
+
+    @property
     def alerts(self) -> tuple[str, ...]:
         """What must be read before anything else."""
         return (*self.overtaken, *(mix_up.text for mix_up in self.mix_ups))

@@ -70,6 +70,7 @@ def with_cover(signed: bytes, report: Report) -> bytes:
         "case": report.case_title,
         "today": long_date(dt.date.today()),
         "overtaken": report.overtaken,
+        "urgent": f"{report.headline}. {report.next_step}" if report.urgent and not report.is_rejected else "",
     }
     writer, file = pypdf.PdfWriter(clone_from=io.BytesIO(signed)), io.BytesIO()
     writer.merge(0, io.BytesIO(to_pdf("cover.typ", json.dumps(data, ensure_ascii=False))))
@@ -134,6 +135,7 @@ def _typed(signed: SignedOpinion | None, comment: str) -> dict[str, object]:
     for name, text in texts.items():
         opening = "\n".join(text.splitlines()[:OPENING_LINES])[:OPENING_CHARACTERS]
         if opening != text:
+            opening = re.sub(r"\s\S{,20}$", "", opening) if len(opening) == OPENING_CHARACTERS else opening
             opening += " … (in full on the last page)"
             in_full.append((name, _breakable(text)))
         if text:

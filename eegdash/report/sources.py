@@ -11,7 +11,7 @@ from eegdash.cases import access, editing, listing, mix_ups, traces
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Notes
 from eegdash.cases.store import Store
-from eegdash.errors import ConflictError, log_fault
+from eegdash.errors import ConflictError, DamagedCaseError, log_fault
 from eegdash.recording.extras import EARS
 from eegdash.reference.schema import Reference
 from eegdash.report import authorship, composing, fhir, patient, pdf
@@ -55,7 +55,7 @@ def with_reports(store: Store, viewer: Viewer, rows: Sequence[sa.Row]) -> Iterat
             case = cases.get(row.id)
             try:
                 report = report_of(store, viewer, case).for_the_record() if case and case.result else None
-            except (ValueError, LookupError, OverflowError, sa.exc.NoResultFound) as error:
+            except (DamagedCaseError, ValueError, LookupError, OverflowError, sa.exc.NoResultFound) as error:
                 log_fault(error)
                 case = report = None
             yield Listed(row, case, report)

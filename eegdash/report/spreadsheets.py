@@ -82,6 +82,8 @@ def _of_report(report: Report | None) -> dict[str, object]:
         "next_step": report.next_step,
         "warnings": " ".join(report.alerts),
     }
+    if report.is_reopened:
+        found["status"] = "reopened"
     if signed := report.opinion:
         found |= {"specialist": signed.stance, "conclusion": signed.headline, "report": signed.number}
         found |= {"impression": typed_text(signed.impression), "advice": typed_text(signed.advice)}

@@ -10,7 +10,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 from eegdash.cases import listing
 from eegdash.cases.records import damaged
 from eegdash.formatting import long_date
-from eegdash.report import sources
+from eegdash.report import sources, wording
 from eegdash.report.model import Report
 from eegdash.report.sources import Listed
 from eegdash.web import parts
@@ -140,6 +140,8 @@ def _row(listed: Listed) -> Component:
         age = f" ·\N{NO-BREAK SPACE}{case.notes.age:g}\N{NO-BREAK SPACE}y"
     if case and case.notes.recorded_on:
         recorded = long_date(case.notes.recorded_on)
+    elif day := listing.recorded_on(row):
+        recorded = str(day)  # as it is stored, in a row that is damaged
     origin = f" · {row.surgery}" if row.surgery and viewer().role == "reviewer" and site().requires_login else ""
     cells = {
         "patient": [dcc.Link(row.patient_code or "No code", href=address), age],
@@ -162,22 +164,24 @@ def _status(listed: Listed) -> str:
         return "Needs an answer"
     if report is None:
         return case.status.capitalize()
-    return "Reopened" if report.is_reopened else case.stage.capitalize()
+    if report.is_reopened:
+        return "Reopened"
+    return "Signed, overtaken" if report.overtaken else case.stage.capitalize()
 
 
 def _result(listed: Listed) -> Component:
     row, case, report = listed
     if case is None:
-        return html.Span(damaged(row.number), className="remark")
+        known = [wording.URGENT if row.urgent else "", (row.remark or "").capitalize(), damaged(row.number)]
+        return html.Div([html.P(text, className="remark") for text in known if text])
     if case.failure:
         return html.Span(case.failure.message, className="quiet")
     if report is None:
         return parts.progress_bar(case.progress, "Analysis")
     lines = _conclusion(report)
     if report.before_changes:
-        label = "Before the changes" if report.opinion else "Changed by hand. Automatic"
-        lines.append(parts.quiet(f"{label}: {report.before_changes}"))
-    if row.remark:
+        lines.append(parts.quiet(f"Before the changes by hand: {report.before_changes}"))
+    if row.remark and not report.is_rejected:
         lines.append(html.P(row.remark.capitalize(), className="remark"))
     lines += [html.P(text, className="remark small") for text in report.alerts]
     return html.Div(lines, title=f"What to do next: {report.next_step}")
@@ -189,4 +193,6 @@ def _conclusion(report: Report) -> list[Component]:
         return [html.Span(report.headline, className=f"verdict {'urgent' if report.urgent else report.verdict}")]
     impression = textwrap.shorten(report.opinion.impression, IMPRESSION_CHARACTERS, placeholder=" …")
     opinion = html.P([html.Strong(report.opinion.brief), f". {impression}" if impression else ""])
+    if report.urgent and not report.is_rejected:
+        return [html.Span(report.headline, className="verdict urgent"), opinion]
     return [opinion, parts.quiet(f"{report.result_name}: {report.headline}")]

@@ -11,7 +11,7 @@ from eegdash.cases.trace_file import BLOCK_SECONDS
 from eegdash.errors import ConflictError, NotFoundError, NotReadyError
 from eegdash.recording.derivations import MONTAGES, rows_of
 from eegdash.recording.extras import EARS
-from eegdash.report import patient, sources, spreadsheets
+from eegdash.report import patient, record, sources, spreadsheets
 from eegdash.web.site import store, viewer
 
 routes = Blueprint("downloads", __name__, url_prefix="/download")
@@ -40,6 +40,12 @@ def markers(case_id: str) -> Response:
         access.record(connection, viewer(), "exported markers", case.id)
     table = spreadsheets.markers_csv(case.result, store().reference_of(case.result))
     return attachment(table, "text/csv", f"{patient.file_stem(case)}-markers.csv")
+
+
+@routes.get("/<case_id>/record")
+def record_text(case_id: str) -> Response:
+    case = access.view(store(), viewer(), case_id)
+    return jsonify(text=record.text(sources.report_of(store(), viewer(), case)))
 
 
 @routes.get("/<case_id>/samples")

@@ -71,9 +71,11 @@ def keep_choice(dash: Dash, id: Any) -> None:
     dash.clientside_callback(in_browser("choiceMade"), Input(id, "value"), prevent_initial_call=True)
 
 
-def copy_button(label: str, text: str) -> Component:
-    """assets/page.js puts the text on the clipboard."""
+def copy_button(label: str, text: str, *, current_at: str = "") -> Component:
+    """Return a button that copies `text`, provided that the address `current_at` still gives the same."""
     holding: Any = {"data-copy": text}
+    if current_at:
+        holding["data-record"] = current_at
     return html.Button(label, **holding)
 
 

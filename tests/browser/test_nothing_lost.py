@@ -335,3 +335,26 @@ def test_the_worklist_returns_to_urgent_first(page, server):
     press(page, "Urgent first")
     page.wait_for_url(re.compile("sort=urgency&descending=true"))
     expect(page.get_by_role("button", name="Urgent first")).to_have_attribute("aria-pressed", "true")
+
+
+def test_a_warning_raised_since_the_page_was_drawn_is_neither_signed_nor_copied_over(clinic, visitor):
+    content = edf_bytes(seed=31)
+    case_id = clinic.add_case(content, patient_code="SEEN-1", recorded_on="2025-03-04")
+    reviewer, copier = visitor("ann", f"/cases/{case_id}?tab=report"), visitor("bo", f"/cases/{case_id}")
+    reviewer.get_by_text("I agree").click()
+    reviewer.fill("#report-impression", "Slow.")
+    expect(copier.locator("#verdict")).to_be_visible()
+    clinic.add_case(content, patient_code="SEEN-2")
+
+    press(copier, "Copy for the record")
+    expect(copier.locator(".toast")).to_contain_text("nothing was copied")
+    expect(copier.locator(".notice.problem")).to_contain_text("another patient code")
+    press(copier, "Copy for the record")
+    expect(copier.locator(".toast")).to_contain_text("Copied")
+
+    reviewer.get_by_role("button", name="Sign", exact=True).click()
+    expect(reviewer.locator(".toast")).to_contain_text("Not signed")
+    expect(reviewer.locator(".notice.problem")).to_contain_text("another patient code")
+    expect(reviewer.locator("body")).not_to_have_class(re.compile("busy"))
+    reviewer.get_by_role("button", name="Sign", exact=True).click()
+    expect(reviewer.locator("#opinion")).to_contain_text("Slow.")

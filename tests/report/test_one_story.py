@@ -115,6 +115,7 @@ def test_every_output_tells_one_story_at_every_stage(make_app, outcome):
     patient.do("rule_on_stretch", "leave_out", 0, 5)
     expect(step, "by hand")
     patient.sign("agrees")
+    step = step.replace("Send this to the EEG", "ask the EEG department whether")
     signed = patient.get("/report.pdf")
     assert not any("with the automatic result" in text for text in expect(step, "agrees", "by hand").values())
 
@@ -148,6 +149,7 @@ def test_a_signed_comparison_stays_and_says_when_an_earlier_visit_was_refiled(ma
     second.do("note", patient_code="P-0999")
     outputs = last.assert_all_say("Overtaken", "It now reads: Since 4 March 2023")
     assert [name for name in ("page", "text", "pdf", "fhir") if "Since 4 March 2024" not in outputs[name]] == []
+    assert "Out of date, but as signed: Since 4 March 2024" in outputs["text"]
     attached = base64.b64decode(last.resources()[0]["presentedForm"][0]["data"])
     assert "Overtaken" in pdf_pages(attached)[0]
 
@@ -157,7 +159,54 @@ def test_a_reopened_opinion_says_which_result_it_was_about(make_app):
     patient.sign("agrees")
     patient.do("reopen")
     patient.do("rule_on_stretch", "leave_out", 0, 50)
-    patient.assert_all_say("Withheld", "The result has changed since", "AD-like")
+    outputs = patient.assert_all_say("Withheld", "The result has changed since", "AD-like", "reopened")
+    assert [name for name, text in outputs.items() if "Specialist agrees" in text] == []
+
+
+def test_an_earlier_disagreement_does_not_lift_a_new_urgent_result(make_app):
+    patient = Patient(make_app(), file_of("Needs prompt specialist review"))
+    patient.do("overrule", "Left out the left temple", excluded=["T3", "T5"])
+    assert not patient.case.result.score.urgent
+    patient.sign("disagrees")
+    patient.do("reopen")
+    patient.do("undo")
+    patient.assert_all_say("Needs prompt specialist review", "neurophysiologist today")
+    assert patient.resources()[0]["conclusionCode"][0]["coding"][0]["code"] == "AA"
+
+
+def test_a_signed_warning_that_no_longer_applies_is_only_withdrawn(make_app):
+    app = make_app()
+    twin, patient = Patient(app, file_of("AD-like"), patient_code="P-0143"), Patient(app, file_of("AD-like"))
+    patient.sign("agrees")
+    twin.client.delete(f"/api/v1/cases/{twin.id}")
+    assert patient.assert_all_say("no longer applies")["text"].count("another patient code") == 1
+
+
+def test_the_page_before_an_overtaken_report_keeps_its_urgency(make_app):
+    app = make_app()
+    patient = Patient(app, file_of("Needs prompt specialist review"))
+    patient.sign("agrees")
+    Patient(app, file_of("Needs prompt specialist review"), patient_code="P-0143")
+    assert "neurophysiologist today" in " ".join(pdf_pages(patient.get("/report.pdf").data)[0].split())
+
+
+def test_changes_by_hand_that_leave_no_score_are_not_blamed_on_the_recording(make_app):
+    patient = Patient(make_app(), file_of("AD-like"))
+    patient.do("rule_on_stretch", "leave_out", 0, 9999)
+    assert "0:00–1:00" in patient.case.history[-1].description
+    assert "could not analyse" not in patient.assert_all_say("Undo them")["page"]
+
+
+@pytest.mark.parametrize("contents", ["{broken", "{}"])
+def test_a_damaged_signed_report_gets_the_page_for_a_damaged_case(make_app, contents):
+    patient = Patient(make_app(), file_of("AD-like"))
+    patient.sign("agrees")
+    with patient.store.engine.begin() as connection:
+        connection.exec_driver_sql("UPDATE sign_offs SET contents = ?", (contents,))
+    with patient.app.test_request_context():
+        g.viewer = LOCAL
+        assert "is damaged" in words_in(page.render(patient.id, {}))
+    assert "is damaged" in patient.client.get("/download/cases.csv").text
 
 
 def test_fhir_codes_urgency_and_names_who_and_what(make_app):

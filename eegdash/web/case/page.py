@@ -45,8 +45,12 @@ TABS = {
 def render(case_id: str, query: dict[str, str]) -> Component:
     try:
         case, tab = access.view(store(), viewer(), case_id), _tab(query)
+        return _page(case, tab)
     except DamagedCaseError as error:
         return _damaged(case_id, str(error))
+
+
+def _page(case: Case, tab: str) -> Component:
     whose: Any = {"data-case": case.id}
     key = key_of(case, tab if case.result else "")
     # With these keys, no control or canvas lives on from another case or tab.
@@ -121,9 +125,10 @@ def _tab_line(case: Case, tab: str) -> list[Component]:
         f"Delete {case.title}: {patient.heading(case.notes)} ({case.notes.label or case.upload.file})?\n\n"
         "Its recording, notes and signed reports go with it. This cannot be undone."
     )
+    may_delete = viewer().role == "reviewer" or case.last_signed is None
     return [
         html.Nav([*links, *_next_case(case)], className="tabs", **parts.aria(label="Views of this case")),
-        parts.action("Delete", DELETE, "minor", confirm=warning),
+        parts.action("Delete", DELETE, "minor", confirm=warning, hidden=not may_delete),
     ]
 
 
@@ -169,7 +174,7 @@ def _head(case: Case) -> list[Component]:
         *items,
         overrule.undo_button(case, "Undo", "head"),
         _stage(case, report),
-        parts.copy_button("Copy for the record", record.text(report)),
+        parts.copy_button("Copy for the record", record.text(report), current_at=f"/download/{case.id}/record"),
         html.A("FHIR", href=f"{address}/fhir", className="button", title="Download it for a record system, as FHIR R4"),
         html.A("Download report", href=f"{address}/report.pdf", className="button primary"),
     ]

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, State, dcc, html
 
-from eegdash.cases import drafts
+from eegdash.cases import drafts, mix_ups
 from eegdash.cases import editing as edits
 from eegdash.cases.access import LOCAL
 from eegdash.cases.records import Case, Opinion
@@ -116,7 +116,7 @@ def _form(view: CaseView) -> list[Component]:
         html.Div(written, className="stack draft"),  # assets/modules/drafts.js saves these as they are typed
         html.Div(who, className="fields three"),
         html.Div(buttons, className="row middle"),
-        dcc.Store(DRAWN, data=drawn),
+        dcc.Store(DRAWN, data=drawn | {"mix_ups": [mix_up.basis for mix_up in view.report.mix_ups]}),
     ]
 
 
@@ -187,17 +187,27 @@ def register(dash: Dash) -> None:
 
     @dash.callback(
         inputs={"clicks": Input(SIGN, "n_clicks")},
-        state={"typed": state["typed"], "signer": State(SIGNER, "value"), "case_key": CURRENT},
+        state=state | {"signer": State(SIGNER, "value")},
         prevent_initial_call=True,
     )
-    def sign(clicks: int | None, typed: dict[str, Any], signer: str | None, case_key: CaseKey) -> None:
+    def sign(
+        clicks: int | None, typed: dict[str, Any], drawn: dict[str, Any], signer: str | None, case_key: CaseKey
+    ) -> None:
         if not clicks:
             return
         with editing(case_key) as editor:
             editor.draft(**_only(OPINION_FIELDS, typed))
             editor.note(**_only(_NOTES, typed))
-            editor.sign_off(signer or "", lambda case: sources.signed_copy(store(), viewer(), case))
-        parts.tell("Signed.")
+            # Other cases raise these, so this one's revision does not show that they are new.
+            is_unseen = any(each.basis not in drawn["mix_ups"] for each in mix_ups.find(store(), editor.case))
+            if not is_unseen:
+                editor.sign_off(signer or "", lambda case: sources.signed_copy(store(), viewer(), case))
+        if is_unseen:
+            parts.tell(
+                "Not signed: there is a new warning about whose recording this is. Read it, then sign.", problem=True
+            )
+        else:
+            parts.tell("Signed.")
 
 
 def _only(names: tuple[str, ...], fields: dict[str, Any]) -> dict[str, Any]:

@@ -66,11 +66,12 @@ def _score(view: CaseView) -> Component:
     case, result, reference = view
     report, found = view.report, result.score
     finding = html.Strong(report.finding.replace(" Hz", "\u00a0Hz"))
+    is_urgent = report.urgent and not report.is_rejected
     children = [
         *(parts.notice(html.Strong(text), "problem") for text in report.other_findings),
         _headline(report),
         html.P([finding, " ", report.how_often], id="finding"),
-        *(parts.notice(text, "problem" if report.urgent and text in report.reasons else "") for text in report.notices),
+        *(parts.notice(text, "problem" if is_urgent and text in report.reasons else "") for text in report.notices),
         _next_step(report),
     ]
     if report.since.text:
