@@ -105,6 +105,8 @@ def _many_cases(data: Path, _folder: Path, server: Server) -> Iterator[Row]:
             for n in range(2, STORED_CASES + 1)
         ]
         connection.execute(tables.cases.insert(), copies)
+        result = dict(connection.execute(tables.results.select()).mappings().one())
+        connection.execute(tables.results.insert(), [result | {"case_id": copy["id"]} for copy in copies])
     with chromium() as browser:
         page = timed(browser.new_page(viewport=LAPTOP))
         visit(page, f"{server.url}/cases")

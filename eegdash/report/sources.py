@@ -54,7 +54,7 @@ def with_reports(store: Store, viewer: Viewer, rows: Sequence[sa.Row]) -> Iterat
         for row in batch:
             case = cases.get(row.id)
             try:
-                report = report_of(store, viewer, case).for_the_record() if case and case.result else None
+                report = _report_for_a_list(store, viewer, case) if case and case.result else None
             except (DamagedCaseError, ValueError, LookupError, OverflowError, sa.exc.NoResultFound) as error:
                 log_fault(error)
                 case = report = None
@@ -112,6 +112,14 @@ def report_of_recording(
     excerpt = timeline.excerpt(analysis.facts.window[0], page.start, pdf.TRACE_SECONDS)
     details = pdf.Details(result=result, reference=reference, page=page, excerpt=excerpt, notes=notes)
     return pdf.render(composing.of_result(result, reference, notes), details)
+
+
+def _report_for_a_list(store: Store, viewer: Viewer, case: Case) -> Report:
+    """A list shows no comparison, so it fetches the other visits only to tell whether a signed one is overtaken."""
+    if case.last_signed:
+        return report_of(store, viewer, case).for_the_record()
+    around = composing.Surroundings(store.reference_of(result_of(case)), mix_ups.find(store, case), [case], None)
+    return composing.of_case(case, result_of(case), around).for_the_record()
 
 
 def _surroundings(store: Store, viewer: Viewer, case: Case) -> composing.Surroundings:
