@@ -1,5 +1,6 @@
 """Joining recordings end to end, to imitate a long one in which the person's state changes and nobody marks it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,3 +26,17 @@ def spliced(recordings: Sequence[Recording]) -> Recording:
         pieces.append(signal if each.hz == first.hz else resample(signal, *rate_ratio(first.hz, each.hz)))
     signal = np.hstack(pieces).astype(np.float32)
     return replace(first.only(sites), signal=signal, seconds=signal.shape[1] / first.hz, cuts=(), marks=())
+
+
+def end_to_end(recording: Recording, seconds: float) -> Recording:
+    """Return a short clip repeated to this length, with a cut at each join so that no page spans one."""
+    copies, length = math.ceil(seconds / recording.seconds), recording.signal.shape[1] / recording.hz
+    signal = np.tile(recording.signal, copies)[:, : round(seconds * recording.hz)]
+    cuts = tuple(copy * length for copy in range(1, copies))
+    return replace(recording, signal=signal, seconds=seconds, cuts=cuts, marks=())
+
+
+def inserted(host: Recording, guest: Recording, at: float) -> Recording:
+    """Return `host` with `guest` put in after `at` seconds, and a cut at each join."""
+    whole = spliced([stretch_of(host, 0, at), guest, stretch_of(host, at, host.seconds)])
+    return replace(whole, cuts=(at, *(at + cut for cut in guest.cuts), at + guest.seconds))

@@ -1,0 +1,132 @@
+"""The longitudinal bipolar montage of the electrodes at hand, and one page of signal on it."""
+
+from collections.abc import Sequence
+from functools import cache, cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy import fft, signal
+
+from eegdash.analysis.patterns.model import PAGE_SECONDS, Laterality
+from eegdash.measures.arrays import BoolArray, FloatArray, IntArray
+from eegdash.recording.electrodes import LEFT_RIGHT, on_sphere, side
+
+_CHAINS = (
+    ("Fp1", "F7", "T3", "T5", "O1"),
+    ("Fp2", "F8", "T4", "T6", "O2"),
+    ("Fp1", "F3", "C3", "P3", "O1"),
+    ("Fp2", "F4", "C4", "P4", "O2"),
+    ("Fz", "Cz", "Pz"),
+)
+# The first of these rows that the recording has is the one nearest to the eyes.
+_FRONT_ROWS = (("Fp1", "Fp2"), ("F7", "F8"))
+# Waveforms are drawn at this rate, whatever the recording's.
+HZ = 128
+SAMPLES = HZ * PAGE_SECONDS
+FREQUENCIES = np.arange(45 * PAGE_SECONDS) / PAGE_SECONDS
+# The other side must have less than this share of the power. ACNS counts a clearly larger side as lateralised.
+LATERALISED_SHARE = 0.35
+
+Band = tuple[float, float]
+
+
+class Banana:
+    """A chain steps over an electrode that is missing."""
+
+    def __init__(self, sites: Sequence[str], *, sides_apart: bool) -> None:
+        self.sites = list(sites)
+        chains = _CHAINS[:-1] if sides_apart else _CHAINS
+        self.pairs = [pair for chain in chains for pair in pairwise(site for site in chain if site in sites)]
+        self.first = np.array([self.sites.index(first) for first, _ in self.pairs], int)
+        self.second = np.array([self.sites.index(second) for _, second in self.pairs], int)
+        front = next((row for row in _FRONT_ROWS if set(row) & set(sites)), ())
+        self.is_by_the_eyes: BoolArray = np.array([first in front for first, _ in self.pairs], bool)
+        self.behind_the_eyes: IntArray = np.flatnonzero(~self.is_by_the_eyes)
+        mirror = dict(LEFT_RIGHT)
+        twins = [(pair, (mirror.get(pair[0]), mirror.get(pair[1]))) for pair in self.pairs]
+        rows = [(self.pairs.index(own), self.pairs.index(twin)) for own, twin in twins if twin in self.pairs]
+        # Channels that are each other's mirror image, at the same place in the two arrays.
+        self.left, self.right = np.array(rows, int).reshape(-1, 2).T
+        self.distances = np.arccos(np.clip(on_sphere(sites) @ on_sphere(sites).T, -1, 1))
+        self.comparable = np.triu(np.ones_like(self.distances, bool), 1)
+        if sides_apart:
+            sides = np.array([side(site) for site in sites])
+            self.comparable &= sides[:, None] == sides
+
+    def sites_of(self, channels: Sequence[int] | IntArray) -> tuple[str, ...]:
+        used = {site for channel in channels for site in self.pairs[channel]}
+        return tuple(site for site in self.sites if site in used)
+
+    def laterality(self, power: FloatArray) -> Laterality:
+        """Return the side that has most of this power, which is given for each channel."""
+        left, right = power[self.left].sum(), power[self.right].sum()
+        if right < LATERALISED_SHARE * left:
+            return "left"
+        if left < LATERALISED_SHARE * right:
+            return "right"
+        return "both"
+
+
+class PageSignal:
+    """It is held as a spectrum, from which any band's waveform is one transform away."""
+
+    def __init__(self, x: FloatArray, banana: Banana) -> None:
+        self.banana = banana
+        self._waves: dict[tuple[Band, int], FloatArray] = {}
+        tapered = (x - x.mean(axis=0)) * _taper(x.shape[1])
+        self.electrode_lines = fft.rfft(tapered)[:, : len(FREQUENCIES)] * np.float32(SAMPLES / x.shape[1])
+        self.lines = self.electrode_lines[banana.first] - self.electrode_lines[banana.second]
+        self.spectrum = (self.lines.real**2 + self.lines.imag**2) * np.float32(2 / SAMPLES**2) + np.float32(1e-12)
+
+    def power(self, band: Band) -> FloatArray:
+        """Return each channel's power in a band, in µV²."""
+        return self.spectrum[:, _lines_of(band)].sum(axis=-1)
+
+    def waves(self, band: Band, hz: int = HZ) -> FloatArray:
+        """Return each channel's waveform in a band, in µV."""
+        if (band, hz) not in self._waves:
+            self._waves[band, hz] = fft.irfft(self.lines * gate(band), hz * PAGE_SECONDS) * np.float32(hz / HZ)
+        return self._waves[band, hz]
+
+    def electrode_waves(self, band: Band) -> FloatArray:
+        return fft.irfft(self.electrode_lines * gate(band), SAMPLES)
+
+    def envelope(self, band: Band, hz: int) -> FloatArray:
+        """Return each channel's amplitude in a band, in µV. `hz` must be above the band."""
+        return np.abs(fft.ifft(self.lines * gate(band), hz * PAGE_SECONDS)) * np.float32(2 * hz / HZ)
+
+    def field(self, band: Band) -> float:
+        """Return how closely the electrodes' correlations fall with their distance. The skull makes that high."""
+        lines = self.electrode_lines[:, _lines_of(band)]
+        covariance = (lines @ lines.conj().T).real
+        spread = np.sqrt(np.diag(covariance)) + 1e-12
+        correlations = (covariance / np.outer(spread, spread))[self.banana.comparable]
+        if correlations.std() < 1e-6:
+            return 0.0
+        return float(-np.corrcoef(correlations, self.banana.distances[self.banana.comparable])[0, 1])
+
+    @cached_property
+    def delta_shares(self) -> FloatArray:
+        return self.power((1.0, 4.0)) / self.power((1.0, 25.0))
+
+    def typical(self, values: FloatArray) -> float:
+        """Return the median over the channels that the eyes do not rule."""
+        return float(np.median(values[self.banana.behind_the_eyes]))
+
+
+@cache
+def gate(band: Band) -> FloatArray:
+    """Return a band-pass filter's gain at each line. Its edges slope, so that a sharp wave does not ring."""
+    low, high = band
+    rising = np.clip((FREQUENCIES - low) / (0.4 * low) + 0.5, 0, 1)
+    falling = np.clip((high - FREQUENCIES) / (0.3 * high) + 0.5, 0, 1)
+    return (rising * falling).astype(np.float32)
+
+
+def _lines_of(band: Band) -> slice:
+    return slice(round(band[0] * PAGE_SECONDS), round(band[1] * PAGE_SECONDS))
+
+
+@cache
+def _taper(samples: int) -> FloatArray:
+    return signal.windows.tukey(samples, 0.04).astype(np.float32)

@@ -1,0 +1,97 @@
+"""Delta: whether it is rhythmic, whether it keeps to one side, and whether it is only the electrodes' drift."""
+
+import numpy as np
+from scipy import fft
+
+from eegdash.analysis.patterns.banana import PageSignal, gate
+from eegdash.analysis.patterns.model import PAGE_SECONDS, Laterality, Pattern, Seen
+from eegdash.measures.arrays import FloatArray
+
+DELTA_BAND = (1.0, 4.0)
+# Delta dominates where it has this share of 1-25 Hz. Nine in ten of AHEPA's patients stay under 0.55.
+DOMINANT_SHARE = 0.7
+
+# Power at 0.5-1 Hz over that at 1-2 Hz. Drift goes on climbing as the frequency falls, and the brain's delta does not.
+CLEAR_OF_DRIFT_DECIBELS, DRIFT_DECIBELS = -2.5, 0.5
+# Between those two, the waves must have the field that a head gives. With less than the least they never count.
+CLEAR_FIELD, LEAST_FIELD = 0.7, 0.3
+# An RMS above any scalp rhythm's.
+MOVEMENT_MICROVOLTS = 200.0
+# Blinks and flutter have several times more power by the eyes than behind them.
+MOST_BY_THE_EYES = 3.0
+
+RHYTHM_BAND, WHOLE_BAND = (0.8, 5.0), (0.9, 20.0)
+LAG_HZ = 64
+_LAGS = np.arange(LAG_HZ // 4, round(LAG_HZ / 0.85))
+# How like itself a wave is one and two cycles on, in three channels: one electrode's pulse reaches only two.
+ONE_CYCLE_ON, TWO_CYCLES_ON, CHANNELS_NEEDED = 0.5, 0.4, 3
+# An RMS: 20 µV from peak to peak.
+LEAST_MICROVOLTS = 7.0
+
+# One side's delta is twice the other's amplitude.
+ONE_SIDED_DECIBELS = 6.0
+
+
+def is_drift(page: PageSignal) -> bool:
+    """Return whether the slow waves look like sweat, movement or the eyes."""
+    banana, power = page.banana, page.power(DELTA_BAND)
+    if page.typical(power) > MOVEMENT_MICROVOLTS**2:
+        return True
+    if power[banana.is_by_the_eyes].max(initial=0) > MOST_BY_THE_EYES**2 * power[banana.behind_the_eyes].max():
+        return True
+    climb = 10 * np.log10(page.typical(page.power((0.5, 1.0)) / page.power((1.0, 2.0))))
+    if climb > DRIFT_DECIBELS:
+        return True
+    return page.field(DELTA_BAND) < (LEAST_FIELD if climb < CLEAR_OF_DRIFT_DECIBELS else CLEAR_FIELD)
+
+
+def rhythmic(page: PageSignal) -> Seen | None:
+    banana, power = page.banana, page.power(RHYTHM_BAND)
+    is_slow = (power > page.power(WHOLE_BAND) / 2) & ~banana.is_by_the_eyes
+    if is_slow.sum() < CHANNELS_NEEDED or power[is_slow].max() < LEAST_MICROVOLTS**2:
+        return None
+    slow = np.flatnonzero(is_slow)
+    likeness = fft.irfft(page.spectrum[slow] * gate(WHOLE_BAND) ** 2, LAG_HZ * PAGE_SECONDS)
+    likeness /= likeness[:, :1]
+    once, twice = (_in_enough_channels(likeness[:, cycles * _LAGS]) for cycles in (1, 2))
+    is_cycle = (once > ONE_CYCLE_ON) & ((once + twice) / 2 > TWO_CYCLES_ON)
+    if not is_cycle.any():
+        return None
+    lag = _LAGS[np.where(is_cycle, once, 0).argmax()]
+    channels = slow[np.argsort(likeness[:, lag])[-CHANNELS_NEEDED:]]
+    hz = _fundamental(page.spectrum[channels].sum(axis=0))
+    size = power[channels].mean()
+    if not (hz <= DELTA_BAND[1] and LEAST_MICROVOLTS**2 < size < MOVEMENT_MICROVOLTS**2):
+        return None
+    if power[banana.is_by_the_eyes].max(initial=0) > MOST_BY_THE_EYES * power[channels].max():
+        return None
+    at_rhythm = page.power((hz - 0.3, hz + 0.4))
+    largest = banana.behind_the_eyes[np.argsort(at_rhythm[banana.behind_the_eyes])[-CHANNELS_NEEDED:]]
+    side = banana.laterality(at_rhythm)
+    return Seen(pattern=Pattern.RHYTHMIC_DELTA, side=side, electrodes=banana.sites_of(largest), hz=hz)
+
+
+def one_sided(page: PageSignal) -> Seen | None:
+    """Return delta that dominates one hemisphere, and is far smaller over the other."""
+    banana, power = page.banana, page.power(DELTA_BAND)
+    is_behind = ~banana.is_by_the_eyes[banana.left]
+    if is_behind.sum() < 2 * CHANNELS_NEEDED - 1:  # or one electrode could rule the median
+        return None
+    left, right = banana.left[is_behind], banana.right[is_behind]
+    decibels = float(np.median(10 * np.log10(power[left] / power[right])))
+    side: Laterality = "left" if decibels > 0 else "right"
+    channels = left if side == "left" else right
+    if abs(decibels) < ONE_SIDED_DECIBELS or np.median(page.delta_shares[channels]) < DOMINANT_SHARE:
+        return None
+    largest = channels[np.argsort(power[channels])[-CHANNELS_NEEDED:]]
+    return Seen(pattern=Pattern.ONE_SIDED_DELTA, side=side, electrodes=banana.sites_of(largest))
+
+
+def _in_enough_channels(values: FloatArray) -> FloatArray:
+    return np.sort(values, axis=0)[-CHANNELS_NEEDED]
+
+
+def _fundamental(spectrum: FloatArray) -> float:
+    """Return the strongest line's frequency. A wave is like itself at every multiple of its period, so no lag tells."""
+    lowest = round(RHYTHM_BAND[0] * PAGE_SECONDS)
+    return (lowest + int(spectrum[lowest:].argmax())) / PAGE_SECONDS

@@ -1,0 +1,190 @@
+"""Repeating discharges: sharp complexes that stand out, share one shape, and have a field that the brain can make."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal
+
+from eegdash.analysis.heartbeat import FAR_FIELD_SHARE, far_field_share
+from eegdash.analysis.patterns.banana import HZ, SAMPLES, Band, PageSignal
+from eegdash.analysis.patterns.model import Pattern, Seen
+from eegdash.measures.arrays import FloatArray, IntArray
+
+# Spikes stand out best in the first band. Blunter waves, over a background that still has alpha, need the second.
+SHARP_BANDS = ((8.0, 25.0), (3.5, 8.0))
+SHAPE_BAND, SLOW_BAND = (2.0, 25.0), (2.0, 7.0)
+ENVELOPE_HZ = 64
+CHANNELS_USED = 3
+# A complex's height is in medians of the sharp band's envelope. The fewer there are on a page, the higher they must be.
+LEAST_HEIGHT = 2.5
+HEIGHT_FOR_COUNT = {3: 6.0, 4: 3.3, 8: 2.8}
+FASTEST_HZ = 4.5
+# Back to back, they must be this many and this large as an RMS. Theta has less delta, and rhythmic delta is less sharp.
+BACK_TO_BACK_COUNT, BACK_TO_BACK_MICROVOLTS = 12, 15.0
+LEAST_DELTA_SHARE, LEAST_SHARP_SHARE = 0.15, 0.05
+# A headset that shakes makes such waves too, with a poorer field.
+BACK_TO_BACK_FIELD = 0.5
+LEAST_CORRELATION, LIKE_HEIGHT_SHARE = 0.7, 0.65
+# In samples: the extent of a complex around its peak, and how far two may be shifted to match.
+_EXTENT, _SHIFTS = np.arange(-16, 26), np.arange(-6, 7)
+# ACNS calls discharges periodic if the interval varies by under half. One in a train may have been missed.
+MOST_INTERVAL_CHANGE, LONGEST_INTERVAL_RATIO = 0.5, 2.5
+
+# A discharge has a slow wave. Bursts of alpha have under 0.05 of their power in the slow band.
+LEAST_SLOW_SHARE = 0.15
+# A heartbeat has under half. On the double banana it stays under this size, as do the harmless occipital waves:
+# photic driving, lambda waves and those of light sleep.
+NARROW_SLOW_SHARE, SMALL_MICROVOLTS = 0.5, 80.0
+# A broad heartbeat has more. Like any source outside the head, its potential changes evenly across the scalp.
+BROAD_SLOW_SHARE = 0.7
+# A blink has twice the power by the eyes that it has anywhere else, or it halves from the frontal pole to F3 and F4.
+MOST_BY_THE_EYES, STEEPEST_BRAIN_FALL = 2.0, 0.5
+# A glance and a heartbeat move the two sides opposite ways: -1 is a perfect inverse.
+LEAST_SYMMETRY = -0.5
+# A pop stays at one electrode. Whatever the brain makes has this share of its power at a neighbour.
+LEAST_AT_NEIGHBOUR, NEIGHBOURS = 0.15, 3
+
+
+class _Train(NamedTuple):
+    peaks: IntArray  # in samples
+    channels: IntArray
+    height: float
+    as_tall: IntArray  # every peak of like height, whatever its shape
+
+
+def find(page: PageSignal) -> Seen | None:
+    for train in filter(None, _trains(page)):
+        if seen := _as_discharges(page, train):
+            return seen
+    return None
+
+
+def _trains(page: PageSignal) -> Iterator[_Train | None]:
+    for band in SHARP_BANDS:
+        yield _standing_out(page, band)
+    yield _back_to_back(page)
+
+
+def _as_discharges(page: PageSignal, train: _Train) -> Seen | None:
+    """Return the train as discharges, unless it is something harmless."""
+    complex_ = _mean_complex(page.waves(SHAPE_BAND), train)
+    at_electrodes = _mean_complex(page.electrode_waves(SHAPE_BAND), train)
+    power = (complex_**2).sum(axis=1)
+    slow = _mean_complex(page.waves(SLOW_BAND), train)
+    slow_share = float((slow[train.channels] ** 2).sum() / power[train.channels].sum())
+    if slow_share < LEAST_SLOW_SHARE or _is_a_pop(page, at_electrodes):
+        return None
+    if _is_a_blink(page, power, at_electrodes) or _is_inverted_across(page, complex_):
+        return None
+
+    behind = page.banana.behind_the_eyes
+    largest = behind[np.argsort(power[behind])[-CHANNELS_USED:]]
+    side = page.banana.laterality(power)
+    if np.ptp(complex_[behind], axis=1).max() < SMALL_MICROVOLTS:
+        is_from_afar = far_field_share(at_electrodes, page.banana.sites) > FAR_FIELD_SHARE
+        is_heartbeat = slow_share < (BROAD_SLOW_SHARE if is_from_afar else NARROW_SLOW_SHARE)
+        is_occipital = side == "both" and all(page.banana.pairs[channel][1][0] == "O" for channel in largest[-2:])
+        if is_heartbeat or is_occipital:
+            return None
+    return Seen(pattern=Pattern.DISCHARGES, side=side, electrodes=page.banana.sites_of(largest), hz=_rate(train))
+
+
+def _rate(train: _Train) -> float | None:
+    """Return the complexes in a second, if they come at a steady rate."""
+    intervals = np.diff(train.as_tall) / HZ
+    usual = float(np.median(intervals))
+    changes = np.abs(np.diff(intervals)) / intervals[:-1]
+    if np.median(changes) > MOST_INTERVAL_CHANGE or intervals.max() > LONGEST_INTERVAL_RATIO * usual:
+        return None
+    return round(1 / usual, 2)
+
+
+def _standing_out(page: PageSignal, band: Band) -> _Train | None:
+    """Return like complexes that stand out from the rest of the page in this band."""
+    behind = page.banana.behind_the_eyes
+    envelope = page.envelope(band, ENVELOPE_HZ)[behind]
+    ordered = np.sort(envelope[:, ::2], axis=1)
+    median, crest = ordered[:, ordered.shape[1] // 2] + 1e-9, ordered[:, int(0.98 * ordered.shape[1])]
+    most_peaked = np.argsort(crest / median)[-CHANNELS_USED:]
+    height = (envelope[most_peaked] / median[most_peaked, None]).mean(axis=0)
+    peaks = signal.find_peaks(height, height=LEAST_HEIGHT, distance=ENVELOPE_HZ // FASTEST_HZ)[0]
+    heights = height[peaks]
+    if not any((heights >= least).sum() >= count / 2 for count, least in HEIGHT_FOR_COUNT.items()):
+        return None
+    train = _alike(page, behind[most_peaked], peaks * (HZ // ENVELOPE_HZ), heights)
+    if train is None:
+        return None
+    is_enough = any(len(train.peaks) >= count and train.height >= least for count, least in HEIGHT_FOR_COUNT.items())
+    return train if is_enough else None
+
+
+def _back_to_back(page: PageSignal) -> _Train | None:
+    """Return large like complexes that come too fast to stand out, since they are all that the page holds."""
+    behind, power = page.banana.behind_the_eyes, page.power(SHAPE_BAND)
+    channels = behind[np.argsort(power[behind])[-CHANNELS_USED:]]
+    total = power[channels].sum()
+    if (
+        total < CHANNELS_USED * BACK_TO_BACK_MICROVOLTS**2
+        or page.power((2.0, 4.0))[channels].sum() < LEAST_DELTA_SHARE * total
+    ):
+        return None
+    if page.field(SHAPE_BAND) < BACK_TO_BACK_FIELD:
+        return None
+    trace = page.waves(SHAPE_BAND)[channels[-1]]
+    trace = trace / trace.std() * np.sign((trace**3).sum())
+    peaks = signal.find_peaks(trace, height=1, distance=HZ // FASTEST_HZ)[0]
+    train = _alike(page, channels, peaks, trace[peaks])
+    if train is None or len(train.peaks) < BACK_TO_BACK_COUNT:
+        return None
+    sharp, whole = (_mean_complex(page.waves(band)[channels], train) for band in (SHARP_BANDS[0], SHAPE_BAND))
+    return train if (sharp**2).sum() > LEAST_SHARP_SHARE * (whole**2).sum() else None
+
+
+def _alike(page: PageSignal, channels: IntArray, peaks: IntArray, heights: FloatArray) -> _Train | None:
+    """Return the largest set of these peaks whose complexes share one shape."""
+    is_whole = (peaks + _EXTENT[0] + 2 * _SHIFTS[0] >= 0) & (peaks + _EXTENT[-1] + 2 * _SHIFTS[-1] < SAMPLES)
+    peaks, heights = peaks[is_whole], heights[is_whole]
+    if len(peaks) < min(HEIGHT_FOR_COUNT):
+        return None
+    # Peaks × shifts × samples, with the channels laid end to end.
+    shapes = page.waves(SHAPE_BAND)[channels][:, peaks[:, None, None] + _SHIFTS[:, None] + _EXTENT]
+    shapes = shapes.transpose(1, 2, 0, 3).reshape(len(peaks), len(_SHIFTS), -1)
+    shapes /= np.linalg.norm(shapes, axis=-1, keepdims=True) + 1e-12
+    correlations = np.einsum("ad,bsd->abs", shapes[:, len(_SHIFTS) // 2], shapes)
+    is_alike = correlations.max(axis=-1) > LEAST_CORRELATION
+    model = (is_alike @ heights).argmax()
+    alike = is_alike[model]
+    height = float(np.median(heights[alike]))
+    aligned = peaks[alike] + _SHIFTS[correlations[model, alike].argmax(axis=-1)]
+    return _Train(aligned, channels, height, peaks[alike | (heights > LIKE_HEIGHT_SHARE * height)])
+
+
+def _mean_complex(waves: FloatArray, train: _Train) -> FloatArray:
+    return waves[:, train.peaks[:, None] + _EXTENT].mean(axis=1)
+
+
+def _is_a_blink(page: PageSignal, power: FloatArray, at_electrodes: FloatArray) -> bool:
+    banana = page.banana
+    by_the_eyes, behind = power[banana.is_by_the_eyes].max(initial=0), power[banana.behind_the_eyes].max()
+    if by_the_eyes > MOST_BY_THE_EYES * behind:
+        return True
+    own = dict(zip(banana.sites, at_electrodes - np.median(at_electrodes, axis=0), strict=True))
+    if by_the_eyes < behind or not {"Fp1", "Fp2", "F3", "F4"} <= own.keys():
+        return False
+    pole, next_row = own["Fp1"] + own["Fp2"], own["F3"] + own["F4"]
+    return bool(next_row @ pole < STEEPEST_BRAIN_FALL * (pole @ pole))
+
+
+def _is_inverted_across(page: PageSignal, complex_: FloatArray) -> bool:
+    banana, power = page.banana, (complex_**2).sum(axis=1)
+    shared = 2 * (complex_[banana.left] * complex_[banana.right]).sum()
+    return bool(shared < LEAST_SYMMETRY * (power[banana.left].sum() + power[banana.right].sum()))
+
+
+def _is_a_pop(page: PageSignal, at_electrodes: FloatArray) -> bool:
+    own = at_electrodes - np.median(at_electrodes, axis=0)
+    peak = (own**2).sum(axis=1).argmax()
+    neighbours = np.argsort(page.banana.distances[peak])[1 : 1 + NEIGHBOURS]
+    in_step = own[neighbours] @ own[peak] / (own[peak] @ own[peak])
+    return bool(in_step.max() < np.sqrt(LEAST_AT_NEIGHBOUR))

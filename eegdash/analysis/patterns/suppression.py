@@ -1,0 +1,45 @@
+"""Suppression: a trace under 10 µV, throughout, between bursts, or over one hemisphere (ACNS 2021)."""
+
+import numpy as np
+
+from eegdash.analysis.patterns.banana import PageSignal
+from eegdash.analysis.patterns.model import Pattern, Seen
+
+BAND, WAVE_HZ, BLOCK_SECONDS = (1.5, 25.0), 64, 0.5
+# Sizes are the median distance from zero, which a heartbeat hardly moves. This one is about 10 µV from peak to peak.
+SUPPRESSED_MICROVOLTS = 1.2
+# Less than an amplifier's own noise: nothing was recorded.
+UNPLUGGED_MICROVOLTS = 0.1
+# A burst is this many times the trace between bursts, and a suppressed side has at most the inverse of the other's.
+BURST_RATIO, SIDE_RATIO = 4.0, 3.0
+# The noise of a cap that is off, or of a calibration, has no field.
+LEAST_FIELD = 0.5
+# A small trace that has an alpha rhythm is a healthy person's, or has the wrong gain.
+LEAST_SLOW_SHARE = 0.5
+FEWEST_PAIRS = 3
+
+
+def find(page: PageSignal) -> Seen | None:
+    banana = page.banana
+    waves = np.abs(page.waves(BAND, WAVE_HZ))
+    blocks = np.sort(waves.reshape(len(waves), -1, round(BLOCK_SECONDS * WAVE_HZ)), axis=-1)
+    sizes = blocks[..., blocks.shape[-1] // 2]  # channels × blocks
+    typical = np.median(sizes[banana.behind_the_eyes], axis=0)
+    quiet, loud = np.percentile(typical, [25, 90])
+    if quiet < UNPLUGGED_MICROVOLTS:
+        return None
+
+    seen = None
+    if quiet < SUPPRESSED_MICROVOLTS and loud > BURST_RATIO * quiet:
+        seen = Seen(pattern=Pattern.BURST_SUPPRESSION)
+    elif loud < SUPPRESSED_MICROVOLTS:
+        seen = Seen(pattern=Pattern.SUPPRESSION)
+    elif len(banana.left) >= FEWEST_PAIRS:
+        left, right = np.median(sizes[banana.left]), np.median(sizes[banana.right])
+        if UNPLUGGED_MICROVOLTS < min(left, right) < min(SUPPRESSED_MICROVOLTS, max(left, right) / SIDE_RATIO):
+            is_left = left < right
+            sites = banana.sites_of(banana.left if is_left else banana.right)
+            return Seen(pattern=Pattern.ONE_SIDED_SUPPRESSION, side="left" if is_left else "right", electrodes=sites)
+    if seen is None or page.field(BAND) < LEAST_FIELD:
+        return None
+    return seen if page.typical(page.power((1.0, 7.0)) / page.power((1.0, 25.0))) > LEAST_SLOW_SHARE else None
