@@ -4,7 +4,7 @@
   const shared = (window.eegdash = window.eegdash || {});
   const [INK, MUTED, GRID, ALARM, HAND] = ["#17212b", "#55626f", "#e1e6eb", "#a3231b", "#0072b2"];
   const SIDES = { left: "#5b3a9e", right: "#11734b", midline: INK, aside: "#9aa4ae", other: "#8a4a00" };
-  const STATES = { used: INK, spare: "#9aa7b3", eyes_open: "#e0a800", drowsy: "#8f6fd0", artefact: "#b3403a" };
+  const STATES = { used: INK, spare: "#9aa7b3", eyes_open: "#e0a800", drowsy: "#8f6fd0", artefact: "#b3403a", pattern: "#d1007a" };
   const VIRIDIS = [[68, 1, 84], [65, 68, 135], [42, 120, 142], [34, 168, 132], [122, 209, 81], [253, 231, 37]];
   const FONT = '12px "Segoe UI", system-ui, -apple-system, "DejaVu Sans", sans-serif';
   const [LEFT, RIGHT, TOP, BOTTOM] = [76, 56, 18, 34];
@@ -64,12 +64,26 @@
     for (const epoch of config.epochs) {
       if (epoch.start >= stop || epoch.start + config.epochSeconds <= view.start) continue;
       const [from, to] = between(epoch.start, epoch.start + config.epochSeconds);
-      if (epoch.isLeftOut) box(pen, `${STATES[epoch.state]}22`, from, TOP, to - from, height - TOP - BOTTOM);
+      if (epoch.isLeftOut && epoch.state !== "pattern") box(pen, `${STATES[epoch.state]}22`, from, TOP, to - from, height - TOP - BOTTOM);
       box(pen, STATES[epoch.state], from + 1, height - BOTTOM, to - from - 2, 3);
       const label = epoch.isByHand ? `✎ ${epoch.label},${epoch.by || " by hand"}` : epoch.label;
       if (pen.measureText(label).width < to - from - 6) write(pen, label, from + 3, height - BOTTOM + 11, epoch.isByHand ? HAND : MUTED);
       if (epoch.isByHand) byHand(pen, from, to, TOP - 4, 4);
     }
+  }
+
+  // A bar over each finding's seconds, with the names of those on the page.
+  function drawFindings(pen, config, view, xOf) {
+    const stop = view.start + view.seconds;
+    const names = new Set();
+    for (const { name, spans, isDismissed } of config.findings) {
+      for (const [from, to] of spans.filter(([from, to]) => from < stop && to > view.start)) {
+        const left = xOf(Math.max(from, view.start));
+        box(pen, isDismissed ? SIDES.aside : STATES.pattern, left, TOP - 3, xOf(Math.min(to, stop)) - left, 3);
+        names.add(isDismissed ? `${name} (dismissed)` : name);
+      }
+    }
+    write(pen, [...names].join("; "), xOf(stop), 7, STATES.pattern, "right");
   }
 
   // Gives where each note's line and label are.
@@ -121,6 +135,7 @@
       trace(pen, row.samples, { x0: LEFT, step: perSecond / config.hz, y0: row.y0, scale: row.scale, reach: MOST_SWING * pitch });
       write(pen, isAside ? `${row.name} ×` : row.name, LEFT - 6, row.y0, isAside ? MUTED : pen.strokeStyle, "right");
     }
+    drawFindings(pen, config, view, xOf);
     const notes = drawEvents(pen, config, view, xOf, width, height, selectedNote);
     const microvolts = [1000, 500, 200, 100, 50, 20, 10].find((size) => size * scale <= 45) ?? 5;
     box(pen, INK, width - RIGHT + 6, height - BOTTOM - microvolts * scale, 2, microvolts * scale);
@@ -152,8 +167,21 @@
     const xOf = (time) => LEFT + (time - first) * perSecond;
     const [top, floor] = [6, height - AXIS_HEIGHT - STATE_HEIGHT];
     if (image) pen.drawImage(image, LEFT, top, image.width * spectrogram.column_seconds * perSecond, floor - top - 1);
-    for (const hz of [4, 10, 16]) {
-      write(pen, `${hz} Hz`, LEFT - 6, floor - ((floor - top) * spectrogram.hz.indexOf(hz)) / spectrogram.hz.length, MUTED, "right");
+    const yOf = (hz) => floor - ((floor - top) * (hz - spectrogram.hz[0] + 0.25)) / (spectrogram.hz.length / 2);
+    for (const hz of [4, 8, 12, 16]) {
+      write(pen, `${hz} Hz`, LEFT - 6, yOf(hz), MUTED, "right");
+      box(pen, "#fff4", LEFT, Math.round(yOf(hz)), width - LEFT - RIGHT, 1);
+    }
+    config.dominantHz.forEach((hz, n) => {
+      const { start, state } = config.epochs[n];
+      if (hz === null || state === "artefact") return;
+      const x = xOf(start + config.epochSeconds / 2);
+      box(pen, "#000", x - 2, yOf(hz) - 2, 4, 4);
+      box(pen, "#fff", x - 1, yOf(hz) - 1, 2, 2);
+    });
+    write(pen, "▫ peak", width - RIGHT + 6, yOf(10), MUTED);
+    for (const { spans, isDismissed } of config.findings) {
+      for (const [from, to] of spans) box(pen, isDismissed ? SIDES.aside : STATES.pattern, xOf(from), 1, Math.max(xOf(to) - xOf(from), 2), top - 2);
     }
     write(pen, "State", width - RIGHT + 6, floor + STATE_HEIGHT / 2, MUTED);
     for (const epoch of config.epochs) {

@@ -90,7 +90,8 @@
   function describePage({ start, seconds }) {
     const { epochs, events, epochSeconds } = viewer.config;
     const states = epochs.filter((epoch) => epoch.start < start + seconds && epoch.start + epochSeconds > start).map(({ label }) => label);
-    return [...new Set(states), ...events.filter(({ at }) => isOnPage(at)).map(({ text }) => text)].join("; ");
+    const raised = viewer.config.findings.filter(({ spans }) => spans.some(([from, to]) => from < start + seconds && to > start));
+    return [...raised.map(({ name }) => name), ...new Set(states), ...events.filter(({ at }) => isOnPage(at)).map(({ text }) => text)].join("; ");
   }
 
   function moveTo(time) {
@@ -104,6 +105,11 @@
     const beyond = times.filter((time) => direction * (Math.floor(time) - 1 - viewer.start) > 0.5);
     if (beyond.length) moveTo(Math.floor(direction > 0 ? Math.min(...beyond) : Math.max(...beyond)) - 1);
     else say("measure", `There is no ${direction > 0 ? "later" : "earlier"} ${what}.`);
+  }
+
+  function stepToFinding(direction) {
+    const { findings } = viewer.config;
+    jump(findings.filter(({ isDismissed }) => !isDismissed).flatMap(({ spans }) => spans.map(([start]) => start)), direction, "finding");
   }
 
   const markTimes = () => viewer.config.events.map(({ at }) => at);
@@ -156,6 +162,8 @@
     End: () => moveTo(viewer.config.window[1]),
     ArrowUp: () => step("gain", -1),
     ArrowDown: () => step("gain", 1),
+    f: () => stepToFinding(1),
+    "Shift+f": () => stepToFinding(-1),
     m: () => jump(markTimes(), 1, "mark or note"),
     "Shift+m": () => jump(markTimes(), -1, "mark or note"),
     l: () => jump(leftOutTimes(), 1, "left-out stretch"),
@@ -186,6 +194,11 @@
   });
 
   document.addEventListener("click", (event) => isOpen() && ACTIONS[event.target.closest?.("[data-viewer]")?.dataset.viewer]?.());
+
+  document.addEventListener("click", (event) => {
+    const time = event.target.closest?.("[data-go-to]")?.dataset.goTo;
+    if (time && isOpen()) moveTo(Math.floor(time) - 1);
+  });
 
   document.addEventListener("change", (event) => {
     if (!isOpen() || !SETTINGS.some((name) => event.target === byId(name))) return;
@@ -256,6 +269,13 @@
   function mount(config) {
     const kept = JSON.parse(sessionStorage.getItem(`viewer ${config.id}`)) ?? { start: config.window[0], settings: [] };
     SETTINGS.forEach((name, n) => (byId(name).value = kept.settings[n] ?? byId(name).dataset.default));
+    const address = new URL(location.href);
+    const asked = Number.parseFloat(address.searchParams.get("at"));
+    if (Number.isFinite(asked)) {
+      kept.start = Math.floor(asked) - 1;
+      address.searchParams.delete("at"); // so that a reload keeps the reviewer's place
+      history.replaceState(history.state, "", address);
+    }
     viewer = { canvas: byId("page"), config, start: kept.start, selection: null, drawn: null, source: null };
     byId("page").addEventListener("wheel", scroll, { passive: false });
     new ResizeObserver(() => redraw()).observe(byId("page"));

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from enum import StrEnum
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
 Span = tuple[float, float]  # seconds from the start of the file
+Check = Literal["confirmed", "dismissed"]  # a reviewer's word on a finding
 
 
 class Level(StrEnum):
@@ -21,6 +22,15 @@ class Code(StrEnum):
     """Scripts see these names, so a released one is never changed."""
 
     # The brain.
+    REPEATING_DISCHARGES = "repeating-discharges"
+    RHYTHMIC_DELTA = "rhythmic-delta"
+    ONE_SIDED_DELTA = "one-sided-delta"
+    DOMINANT_DELTA = "dominant-delta"
+    EXCESS_DELTA = "excess-delta"
+    SUPPRESSION = "suppression"
+    BURST_SUPPRESSION = "burst-suppression"
+    ONE_SIDED_SUPPRESSION = "one-sided-suppression"
+    ASYMMETRIC_RHYTHM = "asymmetric-rhythm"
     MARKEDLY_SLOW = "markedly-slow"
     MARKED_FOCUS = "marked-focus"
     WEAKER_HEMISPHERE = "weaker-hemisphere"
@@ -36,6 +46,7 @@ class Code(StrEnum):
     EYES_NEVER_REST = "eyes-never-rest"
     ASLEEP = "asleep"
     DROWSY = "drowsy"
+    NO_WAKING_RHYTHM = "no-waking-rhythm"
     # The signal.
     LOW_SAMPLING_RATE = "low-sampling-rate"
     NOT_EEG = "not-eeg"
@@ -49,6 +60,7 @@ class Code(StrEnum):
     MARKERS_UNDEFINED = "markers-undefined"
     MAINS_HUM = "mains-hum"
     # The method.
+    PATTERNS_SEARCHED = "patterns-searched"
     NO_REFERENCE = "no-reference"
     NO_MODEL = "no-model"
     OTHER_LAYOUT_THAN_COHORT = "other-layout-than-cohort"
@@ -60,6 +72,7 @@ class Code(StrEnum):
     # The cleaning.
     NOT_CLEANED = "not-cleaned"
     BLINKS_CORRECTED = "blinks-corrected"
+    HEARTBEAT_REMOVED = "heartbeat-removed"
     INTERFERENCE_REMOVED = "interference-removed"
     EPOCHS_LEFT_OUT = "epochs-left-out"
     BAD_ELECTRODE = "bad-electrode"
@@ -115,10 +128,31 @@ class Finding(BaseModel):
     level: Level
     values: dict[str, Any] = {}  # what its wording needs, as JSON can hold it
     where: Where = Where()
+    check: Check | None = None
+
+    @property
+    def is_raised(self) -> bool:
+        """Whether a specialist should see it."""
+        return self.level in (Level.URGENT, Level.SPECIALIST)
 
     def at(self, *, seconds: Iterable[Span] = (), electrodes: Iterable[str] = ()) -> "Finding":
         """Return this finding with its place in the recording."""
         return self.model_copy(update={"where": Where(seconds=tuple(seconds), electrodes=tuple(electrodes))})
+
+
+def joined(spans: Iterable[Span]) -> list[Span]:
+    """Return these spans in order, with those that touch made one."""
+    found: list[Span] = []
+    for start, stop in sorted(spans):
+        if found and start <= found[-1][1]:
+            found[-1] = (found[-1][0], max(found[-1][1], stop))
+        else:
+            found.append((start, stop))
+    return found
+
+
+def total_seconds(spans: Iterable[Span]) -> float:
+    return sum(stop - start for start, stop in spans)
 
 
 def urgent(code: Code, **values: Any) -> Finding:

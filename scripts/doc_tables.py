@@ -9,7 +9,7 @@ from eegdash.evidence.schema import shipped_evidence
 from eegdash.recording.electrodes import region_label
 from eegdash.reference import library
 from eegdash.report.blocks import Table
-from eegdash.report.evidence import accuracy, background, everyday, papers, rivals, robustness
+from eegdash.report.evidence import accuracy, acute, background, everyday, papers, rivals, robustness
 
 ROOT = Path(__file__).parent.parent
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -33,6 +33,7 @@ def generated() -> dict[str, str]:
     assert model
     assert evidence.everyday
     assert evidence.background
+    assert evidence.acute
     rows = [
         [MARKERS[f.marker].title, region_label(f.region), f"{f.weight:.2f}", f"{f.centre:.4f}"] for f in model.features
     ]
@@ -53,6 +54,8 @@ def generated() -> dict[str, str]:
         "background": background.real_table(evidence.background),
         "findings": background.findings_table(evidence.background),
         "focus": background.focus_table(evidence.background),
+        "acute": acute.found_table(evidence.acute),
+        "false alarms": acute.false_alarms_table(evidence.acute),
         "outsiders": robustness.outsiders_table(stressed),
         "injections": robustness.injections_table(stressed),
         "headsets": robustness.headsets_table(stressed),
@@ -61,6 +64,8 @@ def generated() -> dict[str, str]:
         "tuning": everyday.TUNING,
         "field sources": everyday.SOURCES,
         "background tests": f"{background.HOW_TESTED} {background.TUNING}",
+        "acute tests": f"{acute.HOW_TESTED} {acute.SOURCES}",
+        "explained away": acute.explained_away(evidence.acute),
         "fusion": rivals.what_fusion_adds(evidence),
         "paper rule": papers.RULE,
         "citations": "\n".join(f"- {citation}" for citation in published.CITATIONS.values()),

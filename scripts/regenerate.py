@@ -14,18 +14,21 @@ from eegdash.cohorts import everyday_controls
 from eegdash.cohorts.build import build_reference, half_estimates
 from eegdash.cohorts.cohort import Cohort
 from eegdash.evidence import claims, performance, rivals, robustness
+from eegdash.evidence.acute import acute_evidence
 from eegdash.evidence.background import background_evidence
 from eegdash.evidence.blinks import real_blinks
 from eegdash.evidence.everyday import everyday_evidence
 from eegdash.evidence.field import AHEPA, FieldStudy
 from eegdash.evidence.gather import cohort_evidence, samples_of
 from eegdash.evidence.performance import Evaluation
-from eegdash.evidence.schema import SHIPPED, Evidence, Robustness
+from eegdash.evidence.schema import SHIPPED, Evidence, Robustness, shipped_evidence
 from eegdash.pipeline import Plan, read
 from eegdash.recording.electrodes import FULL_LAYOUT, LAYOUTS
 from eegdash.reference import library
 from eegdash.reference.numbers import readable_json
 from eegdash.reference.schema import AD, CONTROL, Reference
+from eegdash.report.evidence.acute import explained_away, false_alarms_table, found_table
+from scripts.doc_tables import markdown
 
 PARK = protocol_named("park-2007")
 CREDIT = (
@@ -82,7 +85,15 @@ def evidence(study: FieldStudy) -> None:
         robustness=_robustness(study, apava, home, reference),
         everyday=everyday_evidence(study, best_marker),
         background=background_evidence(study),
+        acute=acute_evidence(study),
     ).save(SHIPPED)
+
+
+def acute(study: FieldStudy) -> None:
+    """Measure only the recognition of acute illness again, and print it."""
+    found = acute_evidence(study)
+    shipped_evidence().model_copy(update={"acute": found}).save(SHIPPED)
+    print(markdown(found_table(found)), explained_away(found), markdown(false_alarms_table(found)), sep="\n\n")
 
 
 def _robustness(study: FieldStudy, apava: Cohort, home: Evaluation, reference: Reference) -> Robustness:
@@ -130,13 +141,15 @@ def _outsider_name(source: str, path: Path) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["references", "evidence"])
-    parser.add_argument("data", type=Path, help="the folder that holds ahepa/, apava/, field/ and formats/")
+    parser.add_argument("what", choices=["references", "evidence", "acute"])
+    parser.add_argument("data", type=Path, help="the folder that holds ahepa/, apava/, field/, clinical/ and formats/")
     arguments = parser.parse_args()
     with progress_bars() as progress:
         study = FieldStudy(arguments.data, progress)
         if arguments.what == "references":
             references(study)
+        elif arguments.what == "acute":
+            acute(study)
         else:
             evidence(study)
 

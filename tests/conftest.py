@@ -33,7 +33,14 @@ QUICK = (
     "test_pipeline.py",
     "test_stored_formats.py",
 )
-SLOW = ("test_damage.py", "test_real_artefacts.py", "test_real_files.py", "test_more_real_files.py", "test_verdicts.py")
+SLOW = (
+    "test_damage.py",
+    "test_real_artefacts.py",
+    "test_real_files.py",
+    "test_more_real_files.py",
+    "test_verdicts.py",
+    "test_acute.py",
+)
 LONGEST_FIRST = (
     "test_windows.py",
     "test_real_cohorts.py",

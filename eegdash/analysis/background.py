@@ -21,6 +21,10 @@ RHYTHM_REACH_HZ = 2.0
 PEAK_TO_PEAK = 2 * np.sqrt(2)  # of a sine, over its RMS
 # The usual limits of clinical reports: for an adult's rhythm, and for a difference between the sides.
 SLOWEST_NORMAL_HZ, MOST_HZ_APART, LEAST_AMPLITUDE_SHARE = 8.0, 1.0, 0.5
+# ACNS 2021 calls half that difference in frequency mild. It sets no lower limit for amplitude, so this one is ours.
+MILD_HZ_APART, MILD_AMPLITUDE_SHARE = 0.5, 0.67
+# A second peak is a rhythm too if it is this near the first in height, and this far from it in frequency.
+LIKE_HEIGHT_DECIBELS, SECOND_RHYTHM_HZ_APART = 2.0, 1.5
 # Opening the eyes must take this share off the rhythm's amplitude.
 LEAST_ATTENUATION = 0.2
 # Occipital over frontal amplitude at 7-13 Hz. The average reference shrinks it: 97% of healthy people exceed this.
@@ -63,6 +67,13 @@ class Background(BaseModel):
     focal_slowing: str | None = None  # side and region
     lower_side: Literal["left", "right"] | None = None  # where the rhythm has under half the other's amplitude
     slower_side: Literal["left", "right"] | None = None
+    # ACNS's grades. 'local' would be marked, but the neighbouring electrodes do not show it.
+    asymmetry: Literal["none", "mild", "local", "marked"] | None = None
+    second_rhythm_hz: float | None = None  # another peak of like height
+    marked_share: float | None = None  # of the epochs described, where the slowing is marked
+    delta: Literal["usual", "excess", "dominant", "sleep", "drift"] | None = None
+    delta_share: float | None = None  # of 1-25 Hz, on the double banana
+    seconds_searched: float | None = None  # for the patterns of acute illness; None before release 1.2.0
 
 
 def describe(analysis: Analysis, epochs: Sequence[int], eyes_open: Sequence[int]) -> Background:
@@ -74,7 +85,7 @@ def describe(analysis: Analysis, epochs: Sequence[int], eyes_open: Sequence[int]
     seconds = len(epochs) * facts.protocol.epoch_seconds
     found = _posterior_rhythm(analysis, good, epochs, eyes_open).model_copy(update={"seconds": seconds})
     if seconds < FEWEST_SECONDS_FOR_FINDINGS:
-        return found.model_copy(update={"lower_side": None, "slower_side": None})
+        return found.model_copy(update={"lower_side": None, "slower_side": None, "asymmetry": None})
     can_compare = len(focus.paired_sites(analysis)) >= 2 * focus.FEWEST_PAIRS
     largest = focus.largest(analysis, epochs) if can_compare else None
     findings = {
@@ -87,16 +98,27 @@ def describe(analysis: Analysis, epochs: Sequence[int], eyes_open: Sequence[int]
 
 
 def peak_of(spectrum: FloatArray) -> float | None:
-    """The highest peak within RHYTHM_HZ, placed between the spectrum's lines by a parabola."""
+    """Return the highest peak within RHYTHM_HZ."""
+    return next(iter(_peaks(spectrum)), None)
+
+
+def _peaks(spectrum: FloatArray) -> dict[float, float]:
+    """Return each peak's level by its frequency, the highest first. A parabola places it between the lines."""
     level = np.nan_to_num(spectral.decibels(spectrum), nan=-300)
     peaks = signal.find_peaks(level, prominence=LEAST_PROMINENCE_DECIBELS)[0]
     peaks = peaks[(spectral.FREQUENCIES[peaks] >= RHYTHM_HZ[0]) & (spectral.FREQUENCIES[peaks] <= RHYTHM_HZ[1])]
-    if not len(peaks):
-        return None
-    line = peaks[level[peaks].argmax()]
-    below, top, above = level[line - 1 : line + 2]
-    offset = (below - above) / (2 * (below - 2 * top + above) - 1e-12)
-    return round(float(line + offset) / spectral.WINDOW_SECONDS, 1)
+    found = {}
+    for line in peaks[np.argsort(-level[peaks], kind="stable")]:
+        below, top, above = level[line - 1 : line + 2]
+        offset = (below - above) / (2 * (below - 2 * top + above) - 1e-12)
+        found[round(float(line + offset) / spectral.WINDOW_SECONDS, 1)] = float(top)
+    return found
+
+
+def _second_rhythm(spectrum: FloatArray, hz: float) -> float | None:
+    peaks = _peaks(spectrum)
+    like = [other for other, level in peaks.items() if level > peaks[hz] - LIKE_HEIGHT_DECIBELS]
+    return next((other for other in like if abs(other - hz) >= SECOND_RHYTHM_HZ_APART), None)
 
 
 def _posterior_rhythm(
@@ -112,16 +134,38 @@ def _posterior_rhythm(
     each_epoch = spectral.FREQUENCIES[spectral.in_band(band)][spectra[:, spectral.in_band(band)].argmax(axis=1)]
     low, high = np.percentile(each_epoch, [10, 90], method="nearest").tolist()
     fields: dict[str, object] = {"sites": sites, "rhythm_hz": hz, "rhythm_range_hz": (min(low, hz), max(high, hz))}
+    fields["second_rhythm_hz"] = _second_rhythm(spectra.mean(axis=0), hz)
 
     if len(eyes_open) * analysis.facts.protocol.epoch_seconds >= FEWEST_SECONDS_OPEN:
         attenuation = 1 - _amplitude(_spectra(analysis, eyes_open, sites), band) / _amplitude(spectra, band)
         fields["attenuation"] = round(attenuation, 2)
         fields["reactivity"] = "reactive" if attenuation >= LEAST_ATTENUATION else "not shown"
     if pair:
-        by_side = [_spectra(analysis, epochs, [site]) for site in pair]
-        left, right = (Rhythm(rhythm_hz=_nearest_peak(x, band), microvolts=round(_amplitude(x, band))) for x in by_side)
-        fields |= {"left": left, "right": right, **_asymmetry(left, right, by_side)}
+        left, right, differences = _sides(analysis, epochs, pair, band)
+        neighbours = [each for each in _POSTERIOR_PAIRS if each != pair and set(each) <= set(good)]
+        beside = [_sides(analysis, epochs, each, band)[2] for each in neighbours]
+        fields |= {"left": left, "right": right, **differences}
+        fields["asymmetry"] = _grade_asymmetry(left, right, differences, beside)
     return Background.model_validate(fields)
+
+
+def _sides(
+    analysis: Analysis, epochs: Sequence[int], pair: tuple[str, str], band: tuple[float, float]
+) -> tuple[Rhythm, Rhythm, dict[str, str]]:
+    """Return the rhythm at a pair's left and right electrodes, and which is markedly slower or lower."""
+    by_side = [_spectra(analysis, epochs, [site]) for site in pair]
+    left, right = (Rhythm(rhythm_hz=_nearest_peak(x, band), microvolts=round(_amplitude(x, band))) for x in by_side)
+    return left, right, _asymmetry(left, right, by_side)
+
+
+def _grade_asymmetry(left: Rhythm, right: Rhythm, differences: dict[str, str], beside: list[dict[str, str]]) -> str:
+    """One pair alone differs markedly in about one healthy person in twenty-five, so a neighbour must agree."""
+    if differences:
+        is_shared = any(differences.items() & other.items() for other in beside)
+        return "marked" if is_shared else "local"
+    lower, higher = sorted((left.microvolts or 0, right.microvolts or 0))
+    apart = abs(left.rhythm_hz - right.rhythm_hz) if left.rhythm_hz and right.rhythm_hz else 0
+    return "mild" if round(apart, 1) >= MILD_HZ_APART or lower < MILD_AMPLITUDE_SHARE * higher else "none"
 
 
 def _nearest_peak(spectra: FloatArray, band: tuple[float, float]) -> float | None:

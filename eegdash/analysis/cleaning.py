@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from eegdash.analysis import bad_electrodes, eyes, filtering, interference, interpolation, rejection
+from eegdash.analysis import bad_electrodes, eyes, filtering, heartbeat, interference, interpolation, rejection
+from eegdash.analysis.heartbeat import Heartbeat
 from eegdash.analysis.interference import Interference
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.threads import cores, in_parallel, single_threaded_blas
@@ -22,6 +23,7 @@ LEFT_OUT = "left out"
 @dataclass(frozen=True, kw_only=True)
 class Cleaned:
     timeline: filtering.Timeline  # its `filtered` is now corrected, and on the average reference
+    uncleaned: FloatArray  # filtered, and nothing else; every second sample
     starts: IntArray
     marked: list[rejection.Reason | None]
     flat: BoolArray
@@ -29,6 +31,7 @@ class Cleaned:
     bad: dict[str, str]
     layout: str | None
     blinks: IntArray
+    heartbeat: Heartbeat | None
     interference: Interference
     size_as_recorded: float
 
@@ -45,6 +48,7 @@ def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], r
     with single_threaded_blas():
         if recording.sides_apart:
             _centre_each_side(x, names)
+        uncleaned = x[:, ::2].copy()
         sample = filtering.cut(x, starts[sampled], protocol.epoch_seconds * protocol.hz)
         sizes_as_recorded = sample.std(axis=-1)
         lines = Interference([], [])
@@ -55,9 +59,11 @@ def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], r
         bad = {site: found.get(site, LEFT_OUT) for site in names if site in excluded or site in found.keys() - restored}
         good = [site for site in names if site not in bad]
         rows = [names.index(site) for site in good]
-        blinks = np.empty(0, int)
+        blinks, pulse = np.empty(0, int), None
         if protocol.clean:
             corrected = x[rows] if bad else x
+            if protocol.removes_interference:
+                pulse = heartbeat.remove(corrected, good, protocol.hz)
             blinks = eyes.remove_eye_artefacts(corrected, good, protocol.hz)
             x[rows] = corrected
         layout = interpolation.pick_layout(good, sides_apart=recording.sides_apart)
@@ -73,6 +79,7 @@ def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], r
         _keep_only_band(timeline, spectral.BANDS[protocol.band])
     return Cleaned(
         timeline=timeline,
+        uncleaned=uncleaned,
         starts=starts,
         marked=marked,
         flat=flat,
@@ -80,6 +87,7 @@ def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], r
         bad=bad,
         layout=layout,
         blinks=blinks,
+        heartbeat=pulse,
         interference=lines,
         size_as_recorded=size,
     )

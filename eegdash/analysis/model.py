@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from eegdash.analysis.markers import PER_EPOCH, Curves, markers_of
+from eegdash.analysis.patterns.model import Page
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.rejection import Reason
 from eegdash.findings import Finding
@@ -40,6 +41,7 @@ class Facts(BaseModel):
     marked: list[Reason | None]  # per epoch, what the technician's marks say
     artefacts: list[Reason | None]  # per epoch, what the signal shows
     blinks: list[int]  # per epoch
+    pages: list[Page]
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ class State(StrEnum):
     EYES_OPEN = "eyes_open"
     DROWSY = "drowsy"  # or asleep
     ARTEFACT = "artefact"  # or anything else that is not rest
+    PATTERN = "pattern"  # of acute illness, in which the other states cannot be told
 
 
 class Reason(StrEnum):
@@ -28,6 +29,7 @@ class Reason(StrEnum):
     BLINKING = "blinking"
     BLOCKED = "blocked"
     DOZING = "dozing"
+    PATTERN = "pattern"
     # The kinds of the technician's marks.
     ARTEFACT = "artefact"
     EYES_OPEN = "eyes_open"
@@ -43,6 +45,8 @@ class Reason(StrEnum):
             return State.EYES_OPEN
         if self in (Reason.DOZING, Reason.DROWSY, Reason.ASLEEP):
             return State.DROWSY
+        if self is Reason.PATTERN:
+            return State.PATTERN
         return State.ARTEFACT
 
 
@@ -54,6 +58,7 @@ REASONS: dict[str, str] = {
     Reason.BLINKING: "frequent blinks",
     Reason.BLOCKED: "signs of open eyes",
     Reason.DOZING: "signs of dozing",
+    Reason.PATTERN: "an abnormal pattern",
     Reason.ARTEFACT: "marked artefact",
     Reason.EYES_OPEN: "eyes open",
     Reason.DROWSY: "drowsiness",

@@ -9,6 +9,9 @@ from eegdash.analysis import filtering, focus, plausibility, rejection, sleep_si
 from eegdash.analysis.cleaning import Cleaned
 from eegdash.analysis.markers import PER_EPOCH, Epochs
 from eegdash.analysis.model import Analysis, Facts, scored_rows
+from eegdash.analysis.patterns.banana import Banana
+from eegdash.analysis.patterns.model import Page
+from eegdash.analysis.patterns.survey import survey
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.rejection import Reason
 from eegdash.analysis.threads import in_parallel
@@ -77,6 +80,7 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
         marked=cleaned.marked if protocol.clean else [None] * len(starts),
         artefacts=artefacts,
         blinks=blinks.tolist(),
+        pages=_pages(recording, cleaned),
     )
     return Analysis(
         facts,
@@ -90,12 +94,23 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
     )
 
 
+def _pages(recording: Recording, cleaned: Cleaned) -> list[Page]:
+    """Survey the signal as it was before cleaning, which takes discharges for blinks and steady delta for a machine."""
+    good = [site for site in recording.electrodes if site not in cleaned.bad]
+    x = cleaned.uncleaned[[recording.electrodes.index(site) for site in good]] if cleaned.bad else cleaned.uncleaned
+    stretches = [slice(part.start // 2, part.stop // 2) for part in cleaned.timeline.stretches]
+    banana = Banana(good, sides_apart=recording.sides_apart)
+    return survey(x, cleaned.timeline.hz // 2, stretches, banana, origin=recording.start)
+
+
 def _cleaning_findings(cleaned: Cleaned, protocol: Protocol) -> list[Finding]:
     findings = []
     if not protocol.clean:
         findings.append(note(Code.NOT_CLEANED))
     if len(cleaned.blinks):
         findings.append(note(Code.BLINKS_CORRECTED, count=len(cleaned.blinks)))
+    if cleaned.heartbeat:
+        findings.append(note(Code.HEARTBEAT_REMOVED, **cleaned.heartbeat._asdict()))
     if lines := cleaned.interference.found:
         findings.append(note(Code.INTERFERENCE_REMOVED, lines=[float(hz) for hz in lines]))
     return findings

@@ -43,9 +43,6 @@ LONGEST_STARE_SECONDS, REACTIVITY_DECIBELS = 90, 2.0
 # With no rhythm at all to say that the eyes were closed, a blink in this share of the epochs is enough to doubt it.
 STARING_SHARE, NO_RHYTHM_DECIBELS = 0.2, 2.5
 
-# Of the drowsy epochs, this share must hold a burst of sigma this sharp. Gaussian noise gives 1.1.
-SPINDLE_SHARE, SPINDLE_LOG_KURTOSIS = 0.15, 1.4
-
 
 class SleepModel(BaseModel):
     """log-odds of sleep = intercept + Σ weight × (input − centre), with an input for each of SIGNS."""
@@ -66,7 +63,7 @@ class Vigilance:
 
     reasons: list[Reason | None]  # why the signal says that it is not waking rest
     rank: FloatArray  # in decibels; higher is better
-    has_spindles: bool
+    shows_rhythm: bool  # in any epoch at all. Only then is its absence elsewhere a sign of dozing
 
 
 @cache
@@ -78,7 +75,7 @@ def judge(analysis: Analysis, models: SleepModels | None = None) -> Vigilance:
     facts = analysis.facts
     is_clean = np.array([reason is None for reason in facts.artefacts], bool)
     if not is_clean.any():
-        return Vigilance([None] * len(is_clean), np.zeros(len(is_clean)), has_spindles=False)
+        return Vigilance([None] * len(is_clean), np.zeros(len(is_clean)), shows_rhythm=False)
     by_layout = (models or shipped_sleep_models()).by_layout
     model = by_layout.get(facts.layout or "") or next(iter(by_layout.values()))
     rhythm = smoothed_rhythm(analysis)
@@ -101,9 +98,8 @@ def judge(analysis: Analysis, models: SleepModels | None = None) -> Vigilance:
     reasons[is_asleep] = Reason.DOZING
     reasons[is_blinking] = Reason.BLINKING
 
-    signs = dict(zip(SIGNS, analysis.signs[is_asleep & is_clean].T, strict=True))
-    bursts = (signs["spindles"] > SPINDLE_LOG_KURTOSIS) & (signs["sigma_peak"] > 0)
-    return Vigilance(reasons.tolist(), rank, has_spindles=bool(len(bursts) and bursts.mean() >= SPINDLE_SHARE))
+    shows_rhythm = bool((rhythm[is_clean] > CLEAR_RHYTHM_DECIBELS).any())
+    return Vigilance(reasons.tolist(), rank, shows_rhythm=shows_rhythm)
 
 
 def best_epochs(rank: FloatArray, is_awake: BoolArray, most: int) -> list[int]:

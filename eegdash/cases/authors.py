@@ -62,5 +62,5 @@ def _touched(case: Case, before: Review, after: Review) -> Touched:
         for ruling in after.rulings[len(before.rulings) :]:
             epochs.update(touched_by(ruling, detail.epoch_starts, detail.protocol.epoch_seconds))
     electrodes = ({*before.excluded} ^ {*after.excluded}) | ({*before.restored} ^ {*after.restored})
-    settings = {name for name in ("protocol", "reading") if getattr(before, name) != getattr(after, name)}
+    settings = {name for name in ("protocol", "reading", "checks") if getattr(before, name) != getattr(after, name)}
     return Touched(epochs, electrodes, settings)

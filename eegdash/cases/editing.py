@@ -17,8 +17,10 @@ from eegdash.cases.records import Case, Change, Opinion, RemovedNote, SignOff, p
 from eegdash.cases.store import Store
 from eegdash.cases.tables import cases, sign_offs
 from eegdash.errors import ConflictError, EegdashError, ForbiddenError, NotFoundError, StaleError
+from eegdash.findings import Check, Code
 from eegdash.formatting import clock, listed
 from eegdash.recording.files import Part
+from eegdash.report import finding_words
 from eegdash.scoring.rulings import Action, Ruling, touched_by
 
 _DONE = {"leave_out": "Left out", "restore": "Restored", "eyes_open": "Marked eyes open", "drowsy": "Marked drowsy"}
@@ -60,6 +62,8 @@ class Editor:
     def overrule(self, description: str, **fields: Any) -> None:
         review = self.case.review.changed(**fields)
         protocol_named(review.protocol)
+        if review.reading != self.case.review.reading:
+            review = review.changed(checks={})  # they were about other traces
         if review != self.case.review:
             authors.require_no_reviewer_overruled(self.store, self.viewer, self.case, review)
             change = Change(description=description, who=self.viewer.name, before=self.case.review)
@@ -93,6 +97,16 @@ class Editor:
             restored.add(site)
         done = "Left out" if fault is None else "Restored"
         self.overrule(f"{done} electrode {site}", excluded=sorted(excluded), restored=sorted(restored))
+
+    def check_finding(self, code: Code, check: Check) -> None:
+        """Confirm or dismiss something that was raised for a specialist."""
+        self.viewer.require_reviewer("confirm or dismiss a finding")
+        raised = self.case.result.to_check if self.case.result else []
+        finding = next((each for each in raised if each.code is code), None)
+        if finding is None or code is Code.STORED_SENTENCE:
+            raise ConflictError("This result has no such finding to confirm or dismiss: look at it again.")
+        description = f"{check.capitalize()} the finding: {finding_words.name_of(finding)}"
+        self.overrule(description, checks=self.case.review.checks | {code: check})
 
     def undo(self) -> None:
         history = list(self.case.history)

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from eegdash.analysis.protocol import STANDARD, name_since_version_1
 from eegdash.cases import input_rules
 from eegdash.errors import DamagedCaseError
+from eegdash.findings import Check, Code
 from eegdash.recording.derivations import Montage
 from eegdash.recording.model import ReadOptions
 from eegdash.scoring.result import Result, Score
@@ -119,29 +120,30 @@ class Notes(Document):
 class Review(Document):
     """How the file is to be read and analysed, and where the reviewer overrules the rules."""
 
-    format_version: int = Field(2, ge=2, le=2)
+    format_version: int = Field(3, ge=3, le=3)
     reading: ReadOptions = ReadOptions()
     protocol: str = STANDARD.name
     excluded: tuple[str, ...] = ()
     restored: tuple[str, ...] = ()
     rulings: tuple[Ruling, ...] = ()
+    checks: dict[Code, Check] = {}
     force: bool = False
 
     @model_validator(mode="before")
     @classmethod
-    def _upgrade_format_1(cls, stored: Any) -> Any:
+    def _upgrade(cls, stored: Any) -> Any:
         if isinstance(stored, dict) and stored.get("format_version") == 1:
             protocol = name_since_version_1(stored["protocol"])
             reading = stored.get("reading", {}) | {"ears_as_one": True}
-            return stored | {"format_version": 2, "protocol": protocol, "reading": reading}
-        return stored
+            stored = stored | {"protocol": protocol, "reading": reading}
+        return _as_version(3, stored)
 
     def automatic(self) -> "Review":
         return Review(reading=self.reading, protocol=self.protocol)
 
     @property
     def has_rulings(self) -> bool:
-        return bool(self.rulings or self.excluded or self.restored)
+        return bool(self.rulings or self.excluded or self.restored or "dismissed" in self.checks.values())
 
 
 class TracePage(BaseModel):
@@ -184,6 +186,7 @@ class ByHand(Document):
 
     epochs: list[int] = []
     electrodes: list[str] = []
+    dismissed: list[Code] = []
 
 
 class Failure(Document):
@@ -289,10 +292,10 @@ class Case:
 
     @property
     def is_overruled(self) -> bool:
-        """Whether any epoch or electrode is treated otherwise than the rules would treat it."""
+        """Whether any epoch, electrode or finding is treated otherwise than the rules would treat it."""
         if self.by_hand is None:
             return self.review.has_rulings
-        return bool(self.by_hand.epochs or self.by_hand.electrodes)
+        return bool(self.by_hand.epochs or self.by_hand.electrodes or self.by_hand.dismissed)
 
 
 def damaged(number: int) -> str:

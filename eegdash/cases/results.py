@@ -63,7 +63,11 @@ def work_out(store: Store, case: Case, analysis_for: Callable[[Review], Analysis
         if reference := pipeline.reference_for(analysis, store.site_reference):
             store.keep_reference(reference)
         given = Circumstances(
-            age=case.notes.age, eyes_closed=case.notes.eyes_closed, rulings=review.rulings, force=review.force
+            age=case.notes.age,
+            eyes_closed=case.notes.eyes_closed,
+            rulings=review.rulings,
+            checks=review.checks,
+            force=review.force,
         )
         return pipeline.result_of(case.upload.file, analysis, given, store.site_reference)
 
@@ -71,17 +75,19 @@ def work_out(store: Store, case: Case, analysis_for: Callable[[Review], Analysis
     automatic = result_for(case.review.automatic()) if reviewed and case.review.has_rulings else reviewed
     if reviewed is None or automatic is None:
         return None
-    return CaseResults(reviewed, automatic.score, _by_hand(case.review, reviewed.detail, automatic.detail))
+    return CaseResults(reviewed, automatic.score, _by_hand(case.review, reviewed, automatic.detail))
 
 
-def _by_hand(review: Review, reviewed: Detail, automatic: Detail) -> ByHand:
-    """Return the epochs and electrodes that a ruling really changed. One that was taken back changed none."""
+def _by_hand(review: Review, result: Result, automatic: Detail) -> ByHand:
+    """Return what the rulings really changed. One that was taken back changed nothing."""
+    reviewed = result.detail
     length = reviewed.protocol.epoch_seconds
     ruled = {epoch for ruling in review.rulings for epoch in touched_by(ruling, reviewed.epoch_starts, length)}
     now, before = reviewed.left_out, automatic.left_out
     return ByHand(
         epochs=sorted(epoch for epoch in ruled if now.get(epoch) != before.get(epoch)),
         electrodes=sorted(reviewed.faults.keys() ^ automatic.faults.keys()),
+        dismissed=[finding.code for finding in result.findings if finding.check == "dismissed"],
     )
 
 

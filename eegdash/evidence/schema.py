@@ -213,6 +213,25 @@ class BackgroundEvidence(Record):
     focus_region: dict[str, Share]
 
 
+class Alarms(Record):
+    urgent: Share
+    raised: Share  # urgent, or for a specialist
+
+
+class AcuteEvidence(Record):
+    discharges: Alarms
+    slowing: Alarms
+    unrepeated: Alarms  # both kinds of clip, at their own length
+    within_healthy: Alarms  # those that were raised alone
+    control_like: Share
+    explained_away: Share  # put down to sleep, the eyes or the cap, with nothing raised
+    healthy_awake: Alarms
+    healthy_eyes_open: Alarms
+    healthy_asleep: Alarms
+    patients: Alarms
+    mimics: dict[str, Alarms]
+
+
 class Evidence(Record):
     format_version: int = 3
     method_version: int
@@ -222,6 +241,7 @@ class Evidence(Record):
     robustness: Robustness | None = None
     everyday: Everyday | None = None
     background: BackgroundEvidence | None = None
+    acute: AcuteEvidence | None = None
 
     def save(self, path: Path) -> None:
         path.write_text(readable_json(for_json(self.model_dump(mode="json"), 4)), encoding="utf-8", newline="\n")

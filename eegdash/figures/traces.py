@@ -36,7 +36,8 @@ def state_label(state: str) -> str:
 
 
 def left_out_fill(reason: str) -> str:
-    return style.faded(style.STATE_COLOURS[Reason(reason).state], 0.18)
+    opacity = 0.04 if reason == Reason.PATTERN else 0.18  # a pattern is there to be read
+    return style.faded(style.STATE_COLOURS[Reason(reason).state], opacity)
 
 
 def fitting_sensitivity(rows: Iterable[FloatArray]) -> int:

@@ -3,19 +3,28 @@
 import math
 
 from eegdash.analysis.background import FEWEST_SECONDS_FOR_FINDINGS, MODERATE_HZ, SLOWEST_NORMAL_HZ, Background, Rhythm
+from eegdash.analysis.rejection import State
 from eegdash.formatting import duration, listed
 from eegdash.recording.electrodes import REGIONS
-from eegdash.report import wording
+from eegdash.report import patterns, wording
 from eegdash.scoring.result import Result
 
-NOT_ASSESSED = "Epileptiform activity was not assessed."
+_SPIKES_NOT_ASSESSED = "Single epileptiform discharges were not assessed, and finding no pattern rules nothing out."
+_NOTHING_ASSESSED = "Epileptiform activity was not assessed."
+_DELTA = {
+    "usual": "Not in excess.",
+    "excess": "In excess: {share:.0%} of the power at 1–25 Hz, more than AD usually gives.",
+    "dominant": "It predominates: {share:.0%} of the power at 1–25 Hz.",
+    "sleep": "As in sleep, with spindles.",
+    "drift": "Not assessed: the electrodes drift too much.",
+}
 HOW_TESTED = (
     "The rhythm and its reactivity were tested on real people. The limits for the gradient, diffuse slowing and "
     "asymmetry were set on real people, but not checked against a specialist's reading. Finding a focus was tested "
     "only on injected ones, and its false alarms on real healthy people."
 )
 NOT_MEASURED = "This result was stored before the background was measured: recompute it to describe it."
-_DROWSY = "Not assessed: drowsiness slows the EEG too."
+_NOT_AWAKE = "Not assessed: it needs waking rest."
 _NO_PAIRS = "Not assessed: too few electrodes have a good partner on the other side."
 _GRADIENTS = {
     None: "Not assessed: it needs electrodes at the front and the back.",
@@ -31,6 +40,10 @@ def findings(result: Result) -> dict[str, str]:
     last = {"Epileptiform activity": "Not assessed."}
     if found is None:
         return {"Background": NOT_MEASURED, **last}
+    if found.seconds_searched is not None:
+        last = {"Delta": _DELTA[found.delta].format(share=found.delta_share)} if found.delta else {}
+        last["Acute patterns"] = patterns.described(result)
+        last["Single spikes"] = "Not assessed. Finding no pattern rules nothing out."
     if not found.seconds:
         return {**states, "Background": _why_not_described(result), **last}
     rhythm = {"Posterior dominant rhythm": rhythm_in_words(found)}
@@ -53,7 +66,12 @@ def findings(result: Result) -> dict[str, str]:
 def as_text(result: Result) -> str:
     """The draft that a reviewer edits."""
     described = [f"{heading}: {text}" for heading, text in findings(result).items()]
-    return "\n".join([*described[:-1], NOT_ASSESSED])
+    return "\n".join([*described[:-1], not_assessed(result)])
+
+
+def not_assessed(result: Result) -> str:
+    was_searched = result.background is not None and result.background.seconds_searched is not None
+    return _SPIKES_NOT_ASSESSED if was_searched else _NOTHING_ASSESSED
 
 
 def is_as_drafted(text: str, result: Result | None) -> bool:
@@ -73,6 +91,8 @@ def place_to_draw(result: Result) -> str:
 def _why_not_described(result: Result) -> str:
     if result.quality.epochs_used:
         return "Not described, for the same reason that there is no score."
+    if (result.quality.seconds_by_state or {}).get(State.PATTERN):
+        return "Not described: an abnormal pattern leaves no waking rest to describe."
     return "Not described: there is no waking rest with eyes closed."
 
 
@@ -80,7 +100,7 @@ def _states(result: Result) -> str:
     found, by_state = result.background, result.quality.seconds_by_state
     seen = [f"{duration(seconds)} {wording.STATES[state]}" for state, seconds in (by_state or {}).items() if seconds]
     text = f"{listed(seen)}." if seen else "Not told apart under this protocol."
-    if found and found.seconds and not found.is_awake:
+    if found and found.seconds and not found.is_awake and not (by_state or {}).get(State.PATTERN):
         return f"{text} With no waking rest, {duration(found.seconds)} that look drowsy are described."
     return text
 
@@ -93,6 +113,8 @@ def rhythm_in_words(found: Background) -> str:
     slow = ", which is slow for an adult" if found.rhythm_hz < SLOWEST_NORMAL_HZ else ""
     low, high = found.rhythm_range_hz
     text = f"{found.rhythm_hz:.1f} Hz{slow}; it varies from {low:.1f} to {high:.1f} Hz."
+    if found.second_rhythm_hz:
+        text += f" A second rhythm, at {found.second_rhythm_hz:.1f} Hz, is about as strong."
     if len(found.sites) < 2:
         return f"{text} Seen at {found.sites[0]} only."
     left, right = found.sites
@@ -117,16 +139,15 @@ def _diffuse(found: Background) -> str:
     hz = found.rhythm_hz or math.inf
     match found.diffuse_slowing:
         case "marked":
-            return "Marked and continuous."
+            share = found.marked_share
+            return f"Marked and {patterns.prevalence(share)} ({share:.0%} of the epochs)." if share else "Marked."
         case "moderate":
-            return (
-                f"Moderate: the rhythm is under {MODERATE_HZ:g} Hz."
-                if hz < MODERATE_HZ
-                else "Moderate: theta predominates."
-            )
+            if hz < MODERATE_HZ:
+                return f"Moderate: the rhythm is under {MODERATE_HZ:g} Hz."
+            return "Moderate: theta is in clear excess."
         case "mild":
             return "Mild: the rhythm is slow." if hz < SLOWEST_NORMAL_HZ else "Mild: theta is in excess."
-    return "No excess of theta." if found.is_awake else _DROWSY
+    return "No excess of theta." if found.is_awake else _NOT_AWAKE
 
 
 def _focal(found: Background) -> str:
@@ -136,15 +157,18 @@ def _focal(found: Background) -> str:
 
 
 def _asymmetry(found: Background) -> str:
+    """ACNS calls a difference marked from half the amplitude or over 1 Hz, and mild from 0.5 Hz."""
     parts = []
     if found.lower_side:
         parts.append(f"under half as large on the {found.lower_side}")
     if found.slower_side:
         parts.append(f"over 1 Hz slower on the {found.slower_side}")
+    if found.asymmetry == "local":
+        return f"The rhythm is {listed(parts)}, but at {listed(found.sites)} alone, as it can be in healthy people."
     if parts:
-        return f"The rhythm is {listed(parts)}."
-    return (
-        "None in the rhythm."
-        if found.left.microvolts is not None
-        else "Not assessed: it needs a rhythm on a pair of electrodes."
-    )
+        return f"Marked: the rhythm is {listed(parts)}."
+    if found.left.microvolts is None:
+        return "Not assessed: it needs a rhythm on a pair of electrodes."
+    if found.asymmetry == "mild":
+        return f"Mild: left {_one_side(found.left)}; right {_one_side(found.right)}."
+    return "None in the rhythm." if found.asymmetry else "No marked difference in the rhythm."

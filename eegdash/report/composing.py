@@ -75,6 +75,7 @@ def of_result(
         other_findings=tuple(explanation.other_findings(result)),
         reasons=tuple(score.reasons),
         cautions=tuple(cautions),
+        looked_for=wording.looked_for(result),
         rhythm=rhythm,
         rhythm_hz=result.background.rhythm_hz if result.background and rhythm == "measured" else None,
         next_step=next_step,

@@ -60,6 +60,8 @@ def finding(result: Result) -> str:
     if score.verdict == "withheld":
         return "No score can be given. That counts neither for nor against Alzheimer's disease."
     hz = result.background.rhythm_hz if result.background else None
+    if score.verdict == "ad-like" and other_findings(result):
+        return "The EEG has the slowing that is seen in AD, but what is named above could cause that too."
     if score.verdict == "ad-like":
         return _ad_like(hz)
     if score.verdict == "control-like" and other_findings(result):
@@ -98,8 +100,9 @@ def other_findings(result: Result) -> list[str]:
 
 
 def cautions(result: Result) -> list[str]:
-    """Return the warnings that are not already among the verdict's reasons."""
-    return [text for text in result.texts(Level.WARNING) if text not in result.score.reasons]
+    """Return the warnings that are not already among the verdict's reasons, after what a reviewer dismissed."""
+    dismissed = [finding.text for finding in result.findings if finding.check == "dismissed"]
+    return dismissed + [text for text in result.texts(Level.WARNING) if text not in result.score.reasons]
 
 
 def next_step(result: Result, signed: SignedOpinion | None = None) -> str:
@@ -125,6 +128,8 @@ def _step_without_a_score(result: Result) -> str:
     step = "Send this to the EEG department."
     if Remedy.CHECK_AWAKE in remedies:
         step = _NOT_AT_REST_STEP
+    elif Remedy.ASK_SPECIALIST in remedies:
+        step = "Send this to the EEG department, and ask for a specialist to read it."
     elif Remedy.CHECK_ANSWER in remedies:
         step = _ANSWERED_NO_STEP
     return f"{step} Do not wait for their answer before referring."

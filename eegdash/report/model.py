@@ -77,6 +77,7 @@ class Report(_Frozen):
     other_findings: tuple[str, ...]
     reasons: tuple[str, ...]
     cautions: tuple[str, ...]
+    looked_for: str
     rhythm: Rhythm
     rhythm_hz: float | None
 

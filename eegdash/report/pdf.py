@@ -10,21 +10,21 @@ from dataclasses import dataclass, field, replace
 import pypdf
 
 from eegdash.analysis.filtering import Excerpt, band_pass
+from eegdash.analysis.patterns.survey import STEP_SECONDS
 from eegdash.cases.records import Notes, TracePage
 from eegdash.figures import curves, maps, score, style, traces
 from eegdash.figures.style import Figure
-from eegdash.findings import Level
 from eegdash.formatting import clock, duration, long_date
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.derivations import MONTAGES, Montage, rows_of
 from eegdash.recording.electrodes import region_label
 from eegdash.reference.schema import Reference
-from eegdash.report import authorship, background, checklist, explanation, wording
+from eegdash.report import authorship, background, checklist, explanation, finding_words, wording
 from eegdash.report.drawing import to_svg
 from eegdash.report.marker_rows import marker_rows
 from eegdash.report.model import Report, SignedOpinion
 from eegdash.report.typesetting import to_pdf
-from eegdash.scoring.result import Result
+from eegdash.scoring.result import Result, WordedFinding
 
 TRACE_SECONDS, RAW_BAND = 10, (0.5, 40.0)
 WIDTH_MM, HALF_MM = 178, 86
@@ -47,8 +47,14 @@ class Details:
     changes: tuple[str, ...] = ()
 
 
-def first_scored_page(result: Result) -> TracePage:
-    """The first that was used throughout, if there is one."""
+def telling_page(result: Result) -> TracePage:
+    """Return the middle of the weightiest finding, or else the first page that was scored throughout."""
+    if finding := _finding_to_show(result):
+        start, stop = max(finding.seconds, key=lambda span: span[1] - span[0])
+        spare = max(stop - start - TRACE_SECONDS, 0) // (2 * STEP_SECONDS) * STEP_SECONDS
+        first, last = result.recording.window
+        # Raw, since the cleaning can take a discharge for a blink.
+        return TracePage(start=max(min(start + spare, last - TRACE_SECONDS), first), cleaned=False)
     used = [
         start
         for start, state in zip(result.detail.epoch_starts, result.detail.epoch_states, strict=True)
@@ -56,6 +62,19 @@ def first_scored_page(result: Result) -> TracePage:
     ]
     unbroken = (start for start in used if start + result.detail.protocol.epoch_seconds in used)
     return TracePage(start=next(unbroken, used[0] if used else result.recording.window[0]))
+
+
+def _finding_to_show(result: Result) -> WordedFinding | None:
+    first, last = result.recording.window
+    standing = (each for each in result.to_check if each.check != "dismissed" and each.seconds)
+    return next((each for each in standing if first <= each.seconds[0][0] < last), None)
+
+
+def _shown_on_page(details: Details) -> str:
+    start, stop = details.excerpt.start, details.excerpt.start + TRACE_SECONDS
+    on_page = [each for each in details.result.to_check if any(a < stop and b >= start for a, b in each.seconds)]
+    names = finding_words.in_brief(on_page)
+    return f"Raised on this page: {'; '.join(names)}." if names else ""
 
 
 def render(report: Report, details: Details) -> bytes:
@@ -110,7 +129,9 @@ def _first_page(report: Report, details: Details) -> dict[str, object]:
         },
         "quality": f"{explanation.scored_on(result)} Recording quality: {result.quality.grade}.".strip(),
         **_typed(report.opinion, notes.comment),
-        "limits": " ".join([wording.LIMITS, *([explanation.compared_with(reference)] if reference else [])]),
+        "limits": " ".join(
+            [wording.LIMITS, report.looked_for, *([explanation.compared_with(reference)] if reference else [])]
+        ),
     }
     if report.score is not None:
         page["score"] = f"Score {report.score} of 100 (90% interval {report.interval})"
@@ -155,7 +176,7 @@ def _background(written: str, result: Result) -> list[tuple[str, str]]:
     lines = (re.fullmatch(r"(?:([^:]{1,40}): )?(.*)", line) for line in written.splitlines())
     rows = [(found[1] or "", _breakable(found[2])) for found in lines if found and found[0]]
     if "epileptiform" not in written.lower():
-        rows.append(("", f"By eegdash: {background.NOT_ASSESSED}"))
+        rows.append(("", f"By eegdash: {background.not_assessed(result)}"))
     return rows
 
 
@@ -186,12 +207,13 @@ def _later_pages(report: Report, details: Details) -> dict[str, object]:
     rows = marker_rows(result, reference, wording.main_place(result)) if quality.epochs_used else []
     return {
         "conditions": [(name, _breakable(text)) for name, text in conditions.items() if text],
-        "notes": result.texts(Level.NOTE),
+        "notes": result.notes,
         "place": region_label(wording.main_place(result)),
         "background": _background(written, result),
         "background_source": "as signed" if written else "as measured",
         "how_tested": background.HOW_TESTED,
         "trace_title": f"Trace from {clock(details.excerpt.start)}: {montage} montage, {signal}",
+        "trace_shows": _shown_on_page(details),
         "time_notes": [_breakable(authorship.time_note(note)) for note in notes.time_notes],
         "drivers": " ".join(wording.drivers(result, reference)),
         "markers": [(row.marker.title, f"{row.flag} {row.value}", row.controls, row.patients) for row in rows],

@@ -4,7 +4,6 @@ import textwrap
 
 from eegdash.analysis.markers import MARKERS
 from eegdash.cases.records import Notes
-from eegdash.findings import Level
 from eegdash.recording.electrodes import region_label
 from eegdash.reference.schema import Reference
 from eegdash.report import composing, wording
@@ -27,9 +26,10 @@ def summary(result: Result, reference: Reference | None) -> str:
         wording.states_seen(result),
         f"{result.recording.format}, {result.recording.sampling_hz:g} Hz · {wording.how_much(result)}",
         wording.quality_line(result),
-        *(f"- {note}" for note in result.texts(Level.NOTE)),
+        *(f"- {note}" for note in result.notes),
         f"{region_label(place).capitalize()}: {markers}." if result.quality.epochs_used else "",
         f"Reference: {wording.reference_name(reference)}." if reference else "",
+        report.looked_for,
         wording.RESEARCH_USE,
     ]
     body = (textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    ") for line in lines if line)

@@ -22,6 +22,7 @@ def conclusion(report: Report) -> str:
         *report.cautions,
         report.since.text,
         f"Next: {report.next_step}",
+        report.looked_for,
         f"{wording.RESEARCH_USE} An EEG does not diagnose Alzheimer's disease (AD).",
     ]
     return "\n".join(filter(None, lines))

@@ -102,6 +102,7 @@
 #small(d.how_tested)
 
 == #d.trace_title
+#if d.trace_shows != "" { strong(d.trace_shows) }
 #picture("trace", "A page of the EEG")
 #if d.time_notes.len() > 0 [*Notes on the traces:* #d.time_notes.join("; ")]
 

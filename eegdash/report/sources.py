@@ -108,7 +108,7 @@ def report_of_recording(
     analysis, timeline = pipeline.run(source, plan)
     given = Circumstances(age=notes.age, eyes_closed=notes.eyes_closed, force=force)
     result = pipeline.result_of(name, analysis, given, own)
-    page, reference = pdf.first_scored_page(result), pipeline.reference_for(analysis, own)
+    page, reference = pdf.telling_page(result), pipeline.reference_for(analysis, own)
     excerpt = timeline.excerpt(analysis.facts.window[0], page.start, pdf.TRACE_SECONDS)
     details = pdf.Details(result=result, reference=reference, page=page, excerpt=excerpt, notes=notes)
     return pdf.render(composing.of_result(result, reference, notes), details)
@@ -139,7 +139,7 @@ def _pdf_as_it_stands(store: Store, case: Case, report: Report) -> bytes:
 
 def _render(store: Store, case: Case, report: Report) -> bytes:
     result = result_of(case)
-    page = case.draft.trace_page or pdf.first_scored_page(result)
+    page = case.draft.trace_page or pdf.telling_page(result)
     excerpt, extras = traces.read(store, case, page.start, pdf.TRACE_SECONDS)
     details = pdf.Details(
         result=result,

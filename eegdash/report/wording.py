@@ -20,13 +20,15 @@ STATES = {
     State.EYES_OPEN: "with eyes open",
     State.DROWSY: "drowsy or asleep",
     State.ARTEFACT: "artefact or not rest",
+    State.PATTERN: "of an abnormal pattern",
 }
 URGENT = "Needs prompt specialist review"
 RESEARCH_USE = "Research use, not a diagnosis."
 LIMITS = (
     "An EEG does not diagnose Alzheimer's disease (AD), and referral goes by the clinical picture. The score is no "
-    "forecast, and was never tried in early disease. eegdash does not look for seizures."
+    "forecast, and was never tried in early disease."
 )
+NEVER_SEARCHED = "This result is from before eegdash looked for any discharges. It rules out no spike and no seizure."
 SYNTHETIC = "Synthetic recording: not a real person"
 SLIGHT_LOG_ODDS = 0.15
 # For a GP: what a marker is, and the words for more and for less of it.
@@ -68,6 +70,10 @@ def in_brief(score: Score) -> str:
 
 def without_interval(score: Score) -> str:
     return headline(score) if score.value is None else f"{score.value:.0f}, {headline(score)}"
+
+
+def looked_for(result: Result) -> str:
+    return next((each.text for each in result.findings if each.code is Code.PATTERNS_SEARCHED), NEVER_SEARCHED)
 
 
 def how_much(result: Result) -> str:

@@ -1,8 +1,11 @@
 """From an assessment to the `Result` that is shown and stored."""
 
-from eegdash.analysis.model import Analysis
+import numpy as np
+
+from eegdash.analysis.model import Analysis, region_rows
 from eegdash.findings import Code, Level
 from eegdash.measures import spectral
+from eegdash.measures.arrays import FloatArray, mean_defined
 from eegdash.recording.electrodes import REGIONS
 from eegdash.reference.numbers import Number, for_json
 from eegdash.reference.schema import Reference
@@ -13,17 +16,21 @@ from eegdash.scoring.quality import quality_of
 from eegdash.scoring.result import Contribution, Detail, Method, RecordingFacts, Result, Score, WordedFinding
 from eegdash.version import __version__
 
+DOMINANT_BAND = (1.5, 14.5)
+# These have keys of their own there, so the older lists of notes and warnings leave them out.
+_IN_BACKGROUND = (Code.FOCAL_SLOWING, Code.PATTERNS_SEARCHED)
+
 
 def result_of(file: str, averaged: AveragedMarkers, assessment: Assessment, reference: Reference | None) -> Result:
     facts, shown = averaged.facts, assessment.shown
     texts = finding_words.sentences(assessment.findings)
     findings = [WordedFinding.of(finding, text) for finding, text in zip(assessment.findings, texts, strict=True)]
     reasons, others = findings[: len(assessment.reasons)], findings[len(assessment.reasons) :]
-    notes = [each for each in others if each.code is not Code.FOCAL_SLOWING]  # that has its own key, in `background`
+    notes = [each for each in others if each.code not in _IN_BACKGROUND]
     return Result(
         file=file,
         recording=RecordingFacts(**facts.model_dump(include=set(RecordingFacts.model_fields))),
-        quality=quality_of(averaged, assessment.findings, [each.text for each in notes]),
+        quality=quality_of(averaged, assessment.named, assessment.findings, [each.text for each in notes]),
         markers=for_json({key: {s: values[s] for s in facts.electrodes} for key, values in averaged.markers.items()}),
         regions=for_json({key: {r: values[r] for r in REGIONS} for key, values in averaged.markers.items()}),
         mse=for_json({site: averaged.mse[site] for site in facts.electrodes}),
@@ -65,11 +72,23 @@ def _detail(averaged: AveragedMarkers, assessment: Assessment, reference: Refere
         contributions=contributions,
         faults=facts.bad,
         epoch_starts=facts.epoch_starts,
-        epoch_states=["used" if n in used else why or "spare" for n, why in enumerate(averaged.rejected)],
+        epoch_states=["used" if n in used else why or "spare" for n, why in enumerate(assessment.named.rejected)],
         epoch_theta=for_json(averaged.analysis.over_time("relative_theta", "posterior"), 3),
+        epoch_hz=for_json(_dominant_frequencies(averaged.analysis), 3),
         marks=facts.marks,
         cuts=facts.cuts,
     )
+
+
+def _dominant_frequencies(analysis: Analysis) -> FloatArray:
+    """Return each epoch's strongest frequency at the back of the head."""
+    rows = region_rows("posterior", analysis.facts.electrodes, analysis.facts.layout)
+    lines = spectral.in_band(DOMINANT_BAND)
+    # Drift would win every time. Weighting by frequency levels the background, and only a true peak counts.
+    levelled = mean_defined(analysis.spectra[:, rows, lines], 1) * spectral.FREQUENCIES[lines]
+    inner = levelled[:, 1:-1]
+    peaks = np.where((inner > levelled[:, :-2]) & (inner >= levelled[:, 2:]), inner, 0)
+    return np.where(peaks.any(axis=-1), spectral.FREQUENCIES[lines][1 + peaks.argmax(axis=-1)], np.nan)
 
 
 def _power_by_electrode(analysis: Analysis, epochs: list[int]) -> dict[str, list[Number]]:

@@ -3,13 +3,13 @@
 It is cheap, so a reviewer's ruling shows at once. Uploads, cohorts and the evidence all pass through it.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
-from eegdash.analysis import focus
 from eegdash.analysis.background import Background
-from eegdash.findings import Code, Finding, Level, for_specialist, warning, withheld
+from eegdash.findings import Check, Code, Finding, Level, note, warning, withheld
 from eegdash.reference.schema import Model, Reference
-from eegdash.scoring import quality, urgency, verdict, withholding
+from eegdash.scoring import acute, quality, raising, verdict, withholding
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.describing import background_of
 from eegdash.scoring.rulings import Ruling
@@ -23,6 +23,7 @@ class Circumstances:
     age: float | None = None
     eyes_closed: bool | None = None
     rulings: tuple[Ruling, ...] = ()
+    checks: Mapping[Code, Check] = field(default_factory=dict)
     force: bool = False
 
 
@@ -32,6 +33,7 @@ class Assessment(Judgement):
     findings: list[Finding]  # the reasons, and all the others
     background: Background
     described: list[int]  # the epochs that the background is of
+    named: AveragedMarkers  # with the epochs of an urgent pattern named as such
 
 
 def assess(
@@ -43,16 +45,21 @@ def assess(
 ) -> Assessment:
     """Assess by `model`, which is `reference`'s if it has one. `own` is the site's, named if it did not apply."""
     facts = averaged.facts
-    judgement = verdict.judge(averaged, model, age=given.age, eyes_closed=given.eyes_closed)
+    is_spoiled = withholding.is_spoiled(withholding.about_recording(averaged))
+    usual = model.usual if isinstance(model, Model) and not is_spoiled else None
+    background, described = background_of(averaged, usual, eyes_closed=given.eyes_closed)
+    raised = raising.raised(averaged, usual, background, described, given.checks)
+    urgent = [finding for finding in raised if finding.level is Level.URGENT]
+    judgement = verdict.judge(averaged, model, urgent, age=given.age, eyes_closed=given.eyes_closed)
     is_withheld = judgement.verdict == "withheld"
     shown = judgement.estimate if given.force or not is_withheld else None
-    background, described = background_of(averaged, model, eyes_closed=given.eyes_closed)
+    patterns = [finding for finding in urgent if finding.code in (*acute.CODES, Code.MARKEDLY_SLOW)]
+    named = averaged.with_pattern([span for finding in patterns for span in finding.where.seconds])
 
-    findings = [*judgement.reasons, *_focal_slowing(averaged, background, judgement)]
+    findings = [*judgement.reasons, *(finding for finding in raised if finding.level is not Level.URGENT)]
     findings += [finding for finding in facts.findings if finding.level is Level.NOTE]
     if shown and is_withheld:
         findings.append(warning(Code.FORCED))
-    findings += urgency.marked_spikes(facts)
     if shown and not facts.protocol.vigilance:
         findings.append(warning(Code.NO_VIGILANCE_CHECK))
     if restored := averaged.restored_artefacts:
@@ -62,8 +69,11 @@ def assess(
     if own and reference and reference is not own:
         values = {"protocol": own.protocol.label, "layout": own.layout, "used": reference.name}
         findings.append(warning(Code.OWN_REFERENCE_NOT_USED, **values))
-    findings += quality.what_was_left_out(averaged)
-    return Assessment(**vars(judgement), shown=shown, findings=findings, background=background, described=described)
+    findings += quality.what_was_left_out(named)
+    findings.append(note(Code.PATTERNS_SEARCHED, seconds=background.seconds_searched))
+    return Assessment(
+        **vars(judgement), shown=shown, findings=findings, background=background, described=described, named=named
+    )
 
 
 def model_for(averaged: AveragedMarkers, reference: Reference | None) -> Model | Finding:
@@ -72,13 +82,6 @@ def model_for(averaged: AveragedMarkers, reference: Reference | None) -> Model |
     if reference is None:
         return withheld(Code.NO_REFERENCE, protocol=protocol, layout=averaged.facts.layout)
     return reference.model or withheld(Code.NO_MODEL, protocol=protocol)
-
-
-def _focal_slowing(averaged: AveragedMarkers, background: Background, judgement: Judgement) -> list[Finding]:
-    place = background.focal_slowing
-    if not place or any(reason.code is Code.MARKED_FOCUS for reason in judgement.reasons):
-        return []
-    return [for_specialist(Code.FOCAL_SLOWING, place=place).at(electrodes=focus.sites_of(place, averaged.analysis))]
 
 
 def _age_outside_reference(age: float | None, reference: Reference | None) -> list[Finding]:

@@ -11,7 +11,7 @@ from eegdash.analysis import plausibility, rejection, vigilance
 from eegdash.analysis.model import Analysis, Averages, Facts, by_place
 from eegdash.analysis.rejection import Reason, State
 from eegdash.analysis.vigilance import SleepModels, Vigilance
-from eegdash.findings import Span
+from eegdash.findings import Span, joined
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray, ratio
 from eegdash.scoring.rulings import Ruling, after_rulings
@@ -21,6 +21,8 @@ KEPT_LINES = spectral.in_band((0.5, 40.5))
 KEPT_HZ = spectral.FREQUENCIES[KEPT_LINES]
 # Of rest, for a score or for any other finding.
 FEWEST_SECONDS = 30
+# What the rules can take an abnormal pattern for. None stands for waking rest.
+_MIMICKED = (None, Reason.DOZING, Reason.BLOCKED, Reason.BLINKING, Reason.MOVEMENT, Reason.MUSCLE)
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class AveragedMarkers:
     rejected: list[Reason | None]
     used: list[int]
     vigilance: Vigilance | None = None  # None under a protocol with no such check
+    in_pattern: frozenset[int] = frozenset()  # the epochs of a pattern that has been raised as urgent
 
     @classmethod
     def of(
@@ -47,14 +50,27 @@ class AveragedMarkers:
     def over(self, epochs: list[int]) -> "AveragedMarkers":
         return replace(self, used=epochs)
 
+    def with_pattern(self, spans: Sequence[Span]) -> "AveragedMarkers":
+        """Return it with these seconds named as a pattern, and no longer as dozing, open eyes or movement.
+
+        The same epochs stay in use.
+        """
+        middles = np.array(self.facts.epoch_starts) + self.facts.protocol.epoch_seconds / 2
+        within = {int(epoch) for start, stop in spans for epoch in np.flatnonzero((middles > start) & (middles < stop))}
+        within = {epoch for epoch in within if self.rejected[epoch] in _MIMICKED}
+        rejected = [Reason.PATTERN if why and epoch in within else why for epoch, why in enumerate(self.rejected)]
+        return replace(self, rejected=rejected, in_pattern=frozenset(within))
+
     @property
     def states(self) -> list[State]:
-        return [reason.state if reason else State.AWAKE for reason in self.rejected]
+        states = [reason.state if reason else State.AWAKE for reason in self.rejected]
+        return [State.PATTERN if epoch in self.in_pattern else state for epoch, state in enumerate(states)]
 
     @property
     def seconds_by_state(self) -> dict[State, int]:
         counts = Counter(self.states)
-        return {state: counts[state] * self.facts.protocol.epoch_seconds for state in State}
+        listed = [state for state in State if state is not State.PATTERN or counts[state]]
+        return {state: counts[state] * self.facts.protocol.epoch_seconds for state in listed}
 
     @property
     def restored_artefacts(self) -> list[int]:
@@ -62,14 +78,8 @@ class AveragedMarkers:
 
     def spans_of(self, epochs: Iterable[int]) -> list[Span]:
         """Return the seconds that these epochs cover, with neighbours joined."""
-        spans: list[Span] = []
-        for epoch in sorted(epochs):
-            start = round(self.facts.epoch_starts[epoch], 3)
-            stop = round(start + self.facts.protocol.epoch_seconds, 3)
-            if spans and start <= spans[-1][1]:
-                start = spans.pop()[0]
-            spans.append((start, stop))
-        return spans
+        starts = [self.facts.epoch_starts[epoch] for epoch in epochs]
+        return joined((round(start, 3), round(start + self.facts.protocol.epoch_seconds, 3)) for start in starts)
 
     def median_spectra(self, epochs: list[int]) -> FloatArray:
         """Electrodes × frequencies. Several findings ask for the same epochs."""

@@ -1,27 +1,30 @@
 """Which epochs the background is described from, and keeping that description in step with the urgent findings."""
 
+from statistics import median
+
 from eegdash.analysis import background
 from eegdash.analysis.background import Background
+from eegdash.analysis.patterns.model import Page
 from eegdash.analysis.rejection import Reason
-from eegdash.findings import Finding
-from eegdash.reference.schema import Model
-from eegdash.scoring import urgency, withholding
+from eegdash.scoring import acute, urgency
 from eegdash.scoring.averaging import FEWEST_SECONDS, AveragedMarkers
+from eegdash.scoring.urgency import Spans
+
+FEWEST_TELLING_SHARE = 0.5
 
 
 def background_of(
-    averaged: AveragedMarkers, model: Model | Finding, *, eyes_closed: bool | None
+    averaged: AveragedMarkers, usual: Spans | None, *, eyes_closed: bool | None
 ) -> tuple[Background, list[int]]:
-    """The description, and the epochs that it is of."""
-    protocol = averaged.facts.protocol
+    """Return the description, and the epochs that it is of. Without `usual`, nothing is called marked."""
+    protocol, pages = averaged.facts.protocol, averaged.facts.pages
+    marked: dict[str, object] = {"seconds_searched": round(acute.seconds_searched(pages)), **_delta(pages)}
     sees_one_band = protocol.band and not protocol.vigilance
     if sees_one_band or averaged.not_eeg or (eyes_closed is not None and not eyes_closed):
-        return Background(), []
-    is_sound = not withholding.is_spoiled(withholding.about_recording(averaged))
-    usual = model.usual if is_sound and isinstance(model, Model) else None
-    marked: dict[str, object] = {}
+        return Background().model_copy(update=marked), []
     if usual and urgency.is_markedly_slow(averaged, usual):
         marked["diffuse_slowing"] = "marked"
+        marked["marked_share"] = round(urgency.markedly_slow_share(averaged), 2) if averaged.vigilance else None
     if usual and (place := urgency.marked_focus(averaged, usual)):
         marked["focal_slowing"] = place
 
@@ -31,9 +34,27 @@ def background_of(
     drowsy = urgency.background_epochs(averaged) if found.seconds < FEWEST_SECONDS else []
     if drowsy:
         other = background.describe(averaged.analysis, drowsy, [])
-        if marked or other.focal_slowing:
+        if marked.keys() & {"diffuse_slowing", "focal_slowing"} or other.focal_slowing:
             return other.model_copy(update={"is_awake": False, "diffuse_slowing": None, **marked}), drowsy
     return found.model_copy(update=marked), waking
+
+
+def _delta(pages: list[Page]) -> dict[str, object]:
+    """Grade delta by the median page, leaving out sleep and drift."""
+    if not pages:
+        return {}
+    asleep = set(acute.sleeping_pages(pages))
+    shares = [page.delta_share for page in pages if not page.is_drift and page not in asleep]
+    if len(shares) < FEWEST_TELLING_SHARE * len(pages):
+        if median(page.delta_share for page in pages) < acute.EXCESS_SHARE:
+            return {"delta": "usual"}  # even with the drift
+        return {"delta": "sleep" if len(asleep) > len(pages) / 2 else "drift"}
+    share, grade = median(shares), "usual"
+    if share >= acute.MARKED_THROUGHOUT_SHARE:
+        grade = "dominant"
+    elif share >= acute.EXCESS_SHARE:
+        grade = "excess"
+    return {"delta": grade, "delta_share": round(share, 2)}
 
 
 def _awake(averaged: AveragedMarkers, waking: list[int]) -> Background:

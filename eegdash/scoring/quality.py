@@ -16,10 +16,12 @@ from eegdash.scoring.result import Quality
 GOOD_SECONDS, GOOD_SHARE = 120, 0.7
 
 
-def quality_of(averaged: AveragedMarkers, findings: Sequence[Finding], notes: list[str]) -> Quality:
-    """Return the quality, given all the findings and the sentences that are notes."""
+def quality_of(
+    averaged: AveragedMarkers, named: AveragedMarkers, findings: Sequence[Finding], notes: list[str]
+) -> Quality:
+    """Return the quality, given all the findings and the sentences that are notes. `named` is the assessment's."""
     codes = {finding.code for finding in findings}
-    seconds_by_state = dict(averaged.seconds_by_state)
+    seconds_by_state = dict(named.seconds_by_state)
     if Code.SAID_NOT_AT_REST in codes:
         seconds_by_state[State.EYES_OPEN] += seconds_by_state[State.AWAKE]
         seconds_by_state[State.AWAKE] = 0

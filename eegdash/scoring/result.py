@@ -8,7 +8,7 @@ from pydantic.json_schema import SkipJsonSchema
 from eegdash.analysis.background import Background
 from eegdash.analysis.protocol import Protocol, name_since_version_1
 from eegdash.analysis.rejection import Reason, State
-from eegdash.findings import Code, Finding, Level, Span
+from eegdash.findings import Check, Code, Finding, Level, Span
 from eegdash.recording.model import Mark
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Verdict
@@ -57,11 +57,12 @@ class WordedFinding(_Part):
     text: str
     seconds: tuple[Span, ...] = Field((), exclude_if=lambda spans: not spans, description="From and to, in the file.")
     electrodes: tuple[str, ...] = Field((), exclude_if=lambda sites: not sites)
+    check: Check | None = Field(None, exclude_if=lambda check: not check, description="A reviewer's word on it.")
     values: SkipJsonSchema[dict[str, Any]] = {}  # stored, but no part of the public interface
 
     @classmethod
     def of(cls, finding: Finding, text: str) -> "WordedFinding":
-        return cls(code=finding.code, level=finding.level, text=text, values=finding.values, **dict(finding.where))
+        return cls(text=text, **finding.model_dump(exclude={"where"}), **dict(finding.where))
 
 
 class Method(_Part):
@@ -99,6 +100,7 @@ class Detail(_Part):
     epoch_starts: list[float]
     epoch_states: list[Literal["used", "spare"] | Reason]
     epoch_theta: list[Number]
+    epoch_hz: list[Number] = []  # the dominant frequency at the back of the head; not in formats 1 and 2
     marks: list[Mark]
     cuts: list[float]
 
@@ -139,6 +141,18 @@ class Result(PublicResult):
 
     def has(self, *codes: Code) -> bool:
         return any(finding.code in codes for finding in self.findings)
+
+    @property
+    def to_check(self) -> list[WordedFinding]:
+        """What was raised for a specialist, with what a reviewer has since dismissed."""
+        return [each for each in self.findings if each.check or each.level in (Level.URGENT, Level.SPECIALIST)]
+
+    @property
+    def notes(self) -> list[str]:
+        """What was corrected, left out or assumed."""
+        return [
+            each.text for each in self.findings if each.level is Level.NOTE and each.code is not Code.PATTERNS_SEARCHED
+        ]
 
     def texts(self, *levels: Level) -> list[str]:
         """Return the sentences of the findings at these levels."""

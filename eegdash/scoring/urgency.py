@@ -11,6 +11,7 @@ from eegdash.findings import Code, Finding, for_specialist, urgent
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray, mean_defined, ratio
 from eegdash.recording.electrodes import LEFT_RIGHT, Side
+from eegdash.scoring import acute
 from eegdash.scoring.averaging import FEWEST_SECONDS, AveragedMarkers
 
 # Method version 1 holds these to the reference's span, at the back of the head, since what is left of eye movements
@@ -46,28 +47,34 @@ def is_markedly_slow(averaged: AveragedMarkers, usual: Spans) -> bool:
         return False
     if averaged.vigilance is None:
         return any(averaged.markers[key]["posterior"] > usual[key][1] for key in SLOWING_MARKERS)
-    if averaged.seconds < FEWEST_SECONDS and averaged.vigilance.has_spindles:
+    if averaged.seconds < FEWEST_SECONDS and acute.is_mostly_asleep(averaged.facts.pages):
         return False  # deep sleep is as slow
+    return markedly_slow_share(averaged) > 0.5
+
+
+def markedly_slow_share(averaged: AveragedMarkers) -> float:
+    """Return the share of the background's epochs that are slower than AD makes them."""
     rows = region_rows("posterior", averaged.facts.electrodes, averaged.facts.layout)
     spectra = averaged.analysis.spectra[np.ix_(background_epochs(averaged), rows)]
     total, has_drift = spectral.band_power(spectra, spectral.ALL_BANDS), _has_drift(averaged)
+    shares = []
     for band, most in MOST_SHARE.items():
         allowance = DRIFT_ALLOWANCE if has_drift and band[0] < spectral.BANDS["theta"][0] else 0
-        if np.median(mean_defined(ratio(spectral.band_power(spectra, band), total))) > most + allowance:
-            return True
-    return False
+        shares.append(np.mean(mean_defined(ratio(spectral.band_power(spectra, band), total)) > most + allowance))
+    return float(max(shares))
 
 
 def findings(averaged: AveragedMarkers, usual: Spans) -> list[Finding]:
     """Return marked slowing, and the one clearest way in which the two sides differ markedly."""
-    found = []
+    found, seconds = [], averaged.spans_of(background_epochs(averaged))
     if is_markedly_slow(averaged, usual):
-        found.append(urgent(Code.MARKEDLY_SLOW))
+        found.append(urgent(Code.MARKEDLY_SLOW).at(seconds=seconds))
     alpha = asymmetries(averaged)["alpha_asymmetry"]
     if place := marked_focus(averaged, usual):
-        found.append(urgent(Code.MARKED_FOCUS, place=place).at(electrodes=focus.sites_of(place, averaged.analysis)))
+        electrodes = focus.sites_of(place, averaged.analysis)
+        found.append(urgent(Code.MARKED_FOCUS, place=place).at(seconds=seconds, electrodes=electrodes))
     elif abs(alpha) > usual["alpha_asymmetry"][1]:
-        found.append(urgent(Code.WEAKER_HEMISPHERE, side="right" if alpha > 0 else "left"))
+        found.append(urgent(Code.WEAKER_HEMISPHERE, side="right" if alpha > 0 else "left").at(seconds=seconds))
     return found
 
 

@@ -8,7 +8,7 @@ from scipy import special
 from eegdash.findings import Code, Finding, Level, warning, withheld
 from eegdash.measures import spectral
 from eegdash.reference.schema import Model, Verdict
-from eegdash.scoring import urgency, withholding
+from eegdash.scoring import acute, withholding
 from eegdash.scoring.averaging import AveragedMarkers
 
 CONTROL_LIKE_BELOW, AD_LIKE_ABOVE = 35, 65
@@ -46,18 +46,22 @@ class Judgement:
 
 
 def judge(
-    averaged: AveragedMarkers, model: Model | Finding, *, age: float | None = None, eyes_closed: bool | None = None
+    averaged: AveragedMarkers,
+    model: Model | Finding,
+    urgent: list[Finding],
+    *,
+    age: float | None = None,
+    eyes_closed: bool | None = None,
 ) -> Judgement:
     """Return the verdict and its reasons. In place of a model, pass the reason why there is none."""
     faults = withholding.about_recording(averaged)
     reasons = [*faults, *withholding.about_person(averaged, age, eyes_closed)]
-    urgent = urgency.marked_seizure(averaged.facts)
+    if any(finding.code in (*acute.CODES, Code.MARKEDLY_SLOW) for finding in urgent):
+        reasons = withholding.beside_a_pattern(reasons)
     if isinstance(model, Finding):
         if averaged.facts.layout is not None:  # or too few electrodes is reason enough
             reasons.append(model)
         return Judgement("withheld", None, urgent + reasons)
-    if not withholding.is_spoiled(faults):
-        urgent += urgency.findings(averaged, model.usual)
     if not faults:
         reasons += withholding.about_markers(averaged, model.usual, is_explained=bool(urgent))
     result = estimate(averaged, model)

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegdash.analysis import rejection
+from eegdash.analysis.model import Facts
 from eegdash.analysis.rejection import Reason, State
+from eegdash.analysis.vigilance import Vigilance
 from eegdash.findings import Code, Finding, withheld
 from eegdash.measures import spectral
 from eegdash.recording.electrodes import COMMON
-from eegdash.scoring import urgency
+from eegdash.scoring import acute, urgency
 from eegdash.scoring.averaging import FEWEST_SECONDS, AveragedMarkers
 from eegdash.scoring.urgency import LEAST_ASYMMETRY_DECIBELS, SLOWING_MARKERS, Spans
 
@@ -25,6 +27,17 @@ _SPOILING = (
     Code.TOO_FEW_ELECTRODES,
     Code.INTERFERENCE_LEFT,
     Code.EYES_NEVER_REST,
+)
+# An abnormal pattern can pass for each of these, so none is given as a reason beside one.
+_MIMICKED = (
+    Code.ASLEEP,
+    Code.DROWSY,
+    Code.NO_WAKING_RHYTHM,
+    Code.EYES_OPEN,
+    Code.BLINKING,
+    Code.EYES_NEVER_REST,
+    Code.TOO_LITTLE_USABLE,
+    Code.NOT_EEG,
 )
 # Interference beyond this band reaches no feature of the score.
 SCORED_HZ = (2.0, 25.0)
@@ -66,6 +79,11 @@ def about_recording(averaged: AveragedMarkers) -> list[Finding]:
 
 def is_spoiled(faults: Sequence[Finding]) -> bool:
     return any(fault.code in _SPOILING for fault in faults)
+
+
+def beside_a_pattern(reasons: Sequence[Finding]) -> list[Finding]:
+    """Return the reasons that an abnormal pattern cannot itself have caused."""
+    return [reason for reason in reasons if reason.code not in _MIMICKED]
 
 
 def eyes_never_rest(averaged: AveragedMarkers) -> bool:
@@ -163,12 +181,21 @@ def _too_little_rest(averaged: AveragedMarkers) -> Finding:
     seconds = averaged.seconds_by_state
     rate = 60 * float(np.mean(facts.blinks)) / facts.protocol.epoch_seconds
     if seconds[State.EYES_OPEN] <= seconds[State.DROWSY]:
-        found = withheld(Code.ASLEEP if averaged.vigilance.has_spindles else Code.DROWSY, usable=averaged.seconds)
+        found = withheld(_why_no_rhythm(facts, averaged.vigilance), usable=averaged.seconds)
     elif rate >= rejection.OPEN_EYES_BLINKS_PER_MINUTE:
         found = withheld(Code.EYES_OPEN, usable=averaged.seconds, blinks_per_minute=rate)
-    else:
+    elif sum(facts.blinks) >= FEWEST_BLINKS or Reason.EYES_OPEN in averaged.rejected:
         found = withheld(Code.EYES_OPEN, usable=averaged.seconds)
+    else:
+        found = withheld(Code.NO_WAKING_RHYTHM, usable=averaged.seconds)
     return found.at(seconds=averaged.spans_of(not_resting))
+
+
+def _why_no_rhythm(facts: Facts, seen: Vigilance) -> Code:
+    """Return sleep or dozing only on evidence: spindles, or a waking rhythm that came and went."""
+    if acute.is_mostly_asleep(facts.pages):
+        return Code.ASLEEP
+    return Code.DROWSY if seen.shows_rhythm else Code.NO_WAKING_RHYTHM
 
 
 def _too_little_signal(averaged: AveragedMarkers) -> Finding:

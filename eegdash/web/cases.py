@@ -184,7 +184,7 @@ def _result(listed: Listed) -> Component:
     if row.remark and not report.is_rejected:
         lines.append(html.P(row.remark.capitalize(), className="remark"))
     lines += [html.P(text, className="remark small") for text in report.alerts]
-    return html.Div(lines, title=f"What to do next: {report.next_step}")
+    return html.Div(lines, title=f"What to do next: {report.next_step}\n{report.looked_for}")
 
 
 def _conclusion(report: Report) -> list[Component]:

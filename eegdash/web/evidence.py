@@ -9,6 +9,7 @@ from eegdash.reference import library
 from eegdash.report import wording
 from eegdash.report.blocks import Section, Table
 from eegdash.report.evidence import accuracy, everyday, papers, robustness
+from eegdash.report.evidence.acute import acute_section
 from eegdash.report.evidence.background import background_section
 from eegdash.report.evidence.conclusions import conclusions
 from eegdash.web import parts
@@ -78,6 +79,8 @@ def _score() -> list[Component]:
 def _everyday() -> list[Component]:
     found = shipped_evidence()
     sections = everyday.everyday_sections(found.everyday) if found.everyday else []
+    if found.acute:
+        sections.append(acute_section(found.acute))
     if found.background:
         sections.append(background_section(found.background))
     return [parts.section(each) for each in sections]

@@ -46,7 +46,7 @@ def test_a_healthy_background_has_no_finding_and_one_without_a_rhythm_says_so():
     assert [found[key] for key in ("diffuse_slowing", "focal_slowing", "lower_side", "slower_side")] == [None] * 4
     flat = result(synthesise(seconds=60, alpha=0), rulings=()).background
     assert (flat.rhythm_hz, flat.left.microvolts) == (None, None)
-    assert background.as_text(result(HEALTHY)).endswith("Epileptiform activity was not assessed.")
+    assert background.as_text(result(HEALTHY)).endswith("were not assessed, and finding no pattern rules nothing out.")
 
 
 def test_diffuse_slowing_is_graded_and_marked_only_when_urgent():
@@ -56,7 +56,7 @@ def test_diffuse_slowing_is_graded_and_marked_only_when_urgent():
         with_delta(synthesise(slowing=0.65, seconds=60), SITES, 35),
     ]
     assert [result(each).background.diffuse_slowing for each in recordings] == [None, "moderate", "marked"]
-    assert background.findings(result(recordings[1]))["Diffuse slowing"] == "Moderate: theta predominates."
+    assert background.findings(result(recordings[1]))["Diffuse slowing"] == "Moderate: theta is in clear excess."
 
 
 @pytest.mark.parametrize(("alpha", "reactivity"), [(0.3, "reactive"), (1, "not shown")])

@@ -11,6 +11,7 @@ from eegdash.recording.model import Mark
 from eegdash.report import explanation, finding_words
 from eegdash.scoring import withholding
 from eegdash.scoring.result import Result
+from eegdash.simulation.focus import with_focus
 from eegdash.simulation.synthetic import synthesise
 from tests.results import result, with_delta
 
@@ -25,7 +26,7 @@ OUTCOMES = {
     "one band": lambda: result(HEALTHY, STANDARD.in_band("delta")),
     "spike": lambda: result(replace(HEALTHY, marks=(SPIKE,))),
     "seizure": lambda: result(replace(synthesise(seconds=28), marks=(SEIZURE,))),
-    "focus": lambda: result(with_delta(HEALTHY, ["T3", "T5"], 60)),
+    "focus": lambda: result(with_focus(HEALTHY, ["T3", "T5"], band=(4.0, 7.0), size=4, width=0.6)),
     "small focus": lambda: result(with_delta(HEALTHY, ["T3"], 22)),
 }
 
@@ -40,7 +41,8 @@ def test_a_result_stored_as_sentences_gives_the_same_findings_and_advice(outcome
     stored = json.loads(made.model_dump_json())
     del stored["findings"]
     loaded = Result.model_validate(stored)
-    assert sorted((f.level, f.text) for f in loaded.findings) == sorted((f.level, f.text) for f in made.findings)
+    worded = [f for f in made.findings if f.code is not Code.PATTERNS_SEARCHED]
+    assert sorted((f.level, f.text) for f in loaded.findings) == sorted((f.level, f.text) for f in worded)
     deciding = [[f.code for f in each.findings if f.level is not Level.NOTE] for each in (loaded, made)]
     assert deciding[0] == deciding[1] != []
     assert explanation.next_step(loaded) == explanation.next_step(made)

@@ -17,7 +17,7 @@ from eegdash.scoring import verdict
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.simulation import artefacts
 from eegdash.simulation.synthetic import coloured_noise, field, synthesise
-from tests.results import assert_withheld, result, with_delta
+from tests.results import assert_withheld, result
 
 EPOCHS = 36
 MIDDLE = slice(12, 24)
@@ -84,23 +84,6 @@ def test_amid_blinking_a_pause_is_rest_only_if_the_rhythm_rises():
     assert [all(judged(rhythm=with_middle(4.0, pause), blinks=blinks).rejected) for pause in (4, 7)] == [True, False]
 
 
-def test_spindles_excuse_the_slowing_of_deep_sleep():
-    slow = analyse_recording(with_delta(synthesise(seconds=60, alpha=0), SITES, 35))
-    models = vigilance.SleepModels(by_layout={slow.facts.layout: ONE_SIGN})
-    is_urgent = []
-    for kurtosis in (1.1, 2.0):
-        signs = slow.signs.copy()
-        signs[:, [SIGNS.index(sign) for sign in ("rhythm", "muscle_tone", "sigma_peak", "spindles")]] = (
-            0,
-            4,
-            1,
-            kurtosis,
-        )
-        averaged = AveragedMarkers.of(replace(slow, signs=signs), models=models)
-        is_urgent.append(verdict.judge(averaged, library.main_reference().model).urgent)
-    assert is_urgent == [True, False]
-
-
 def test_drift_on_one_side_is_no_lesion_where_it_rules_the_whole_head():
     healthy = synthesise(seconds=90)
     drift = artefacts.inject(healthy, "headset_drift").signal - healthy.signal
@@ -117,7 +100,7 @@ def test_the_first_method_withholds_for_blinking_throughout():
 def test_a_marker_far_outside_the_reference_withholds():
     healthy = synthesise(seconds=60)
     beta = band_pass(synthesise(seconds=60, seed=1).signal, (17, 24), 256)  # as under a benzodiazepine
-    assert_withheld(result(replace(healthy, signal=healthy.signal + 12 * beta)).score, "unlike any in the reference")
+    assert_withheld(result(replace(healthy, signal=healthy.signal + 12 * beta)).score, "unlike any that eegdash knows")
 
 
 def not_eeg(kind):
@@ -143,7 +126,7 @@ def test_an_interval_that_crosses_the_middle_is_inconclusive(slowing, usually):
     averaged = AveragedMarkers.of(analyse_recording(synthesise(slowing=slowing, seconds=90)))
     model = library.main_reference().model
     unsure = model.model_copy(update={"epoch_dependence": 1000, "epoch_sd": 4})
-    assert [verdict.judge(averaged, each).verdict for each in (model, unsure)] == [usually, "inconclusive"]
+    assert [verdict.judge(averaged, each, []).verdict for each in (model, unsure)] == [usually, "inconclusive"]
 
 
 def test_epochs_that_depend_on_each_other_count_for_fewer():

@@ -7,10 +7,10 @@ from typing import Any
 from eegdash.findings import Code, Finding, Level
 from eegdash.formatting import counted, duration, listed
 from eegdash.report.finding_words import brain, files, score
-from eegdash.report.finding_words.brain import in_brief
+from eegdash.report.finding_words.brain import in_brief, name_of
 from eegdash.report.finding_words.model import Remedy, Wording
 
-__all__ = ["Remedy", "Wording", "in_brief", "remedy", "sentence", "sentences"]
+__all__ = ["Remedy", "Wording", "in_brief", "name_of", "remedy", "sentence", "sentences"]
 
 _WORDINGS = brain.WORDINGS | score.WORDINGS | files.WORDINGS
 
@@ -37,8 +37,12 @@ def sentence(finding: Finding, *, with_advice: bool = True) -> str:
         text = _Template().format(wording.text, electrodes=finding.where.electrodes, **finding.values)
     else:
         text = wording.text(finding)
+    if finding.check == "dismissed":
+        return f"Dismissed by a reviewer: {text[0].lower()}{text[1:]}."
     if wording.advice and with_advice:
-        return f"{text}: {wording.advice}."
+        text += f": {wording.advice}"
+    if finding.check == "confirmed":
+        return f"{text}. A reviewer has confirmed it."
     return f"{text}."
 
 

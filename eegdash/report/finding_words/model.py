@@ -11,6 +11,7 @@ class Remedy(Enum):
     """What the person at the screen can do about a withheld score."""
 
     ASK_DEPARTMENT = auto()
+    ASK_SPECIALIST = auto()
     RECORD_AGAIN = auto()
     CHECK_AWAKE = auto()  # and record again if they were not
     CHECK_ANSWER = auto()  # the one about closed eyes; and record again if it is right

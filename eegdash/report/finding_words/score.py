@@ -22,10 +22,16 @@ _NOT_EEG = {
     "featureless": "its spectrum is as featureless as noise",
 }
 MOST_LINES_NAMED = 4
+# A very ill brain can give these signs too.
+_NOT_PROOF = ("copies", "no field", "featureless")
 
 
 def _not_eeg(finding: Finding) -> str:
-    return f"The signal does not look like scalp EEG ({_NOT_EEG[finding.values['sign']]})"
+    sign = finding.values["sign"]
+    text = f"The signal does not look like scalp EEG ({_NOT_EEG[sign]})"
+    if sign in _NOT_PROOF:
+        return f"{text}: if the labels and the export are right, a specialist should look at the traces"
+    return f"{text}: check the cap, the labels and the export"
 
 
 def _too_few_electrodes(finding: Finding) -> str:
@@ -42,8 +48,12 @@ def _too_little_usable(finding: Finding) -> str:
 
 
 def _little_rest(finding: Finding) -> str:
-    text = "The person seems to be drowsy or asleep (there is no waking rhythm, and there are signs of sleep)"
-    if finding.code is Code.ASLEEP:
+    text = "The person seems to be drowsy or asleep (the waking rhythm comes and goes)"
+    if finding.code is Code.NO_WAKING_RHYTHM:
+        text = (
+            "No steady waking rhythm was found (the traces do not show why: drowsiness can do that, and so can illness)"
+        )
+    elif finding.code is Code.ASLEEP:
         text = "The person seems to be asleep (there are sleep spindles)"
     elif finding.code is Code.EYES_OPEN:
         text = "The eyes seem to be open"
@@ -56,7 +66,7 @@ def _little_rest(finding: Finding) -> str:
 
 def _unlike_reference(finding: Finding) -> str:
     labels = listed([MARKERS[key].label for key in finding.values["markers"]])
-    return f"The recording is unlike any in the reference (in {labels})"
+    return f"The recording is unlike any that eegdash knows (in {labels})"
 
 
 def _interference_removed(finding: Finding) -> str:
@@ -89,13 +99,14 @@ WORDINGS = {
     Code.EYES_OPEN: Wording(_little_rest, _IF_AWAKE, Remedy.CHECK_AWAKE),
     Code.ASLEEP: Wording(_little_rest, _IF_AWAKE, Remedy.CHECK_AWAKE),
     Code.DROWSY: Wording(_little_rest, _IF_AWAKE, Remedy.CHECK_AWAKE),
+    Code.NO_WAKING_RHYTHM: Wording(_little_rest, _IF_AWAKE, Remedy.CHECK_AWAKE),
     Code.EYES_NEVER_REST: Wording(
         "The eyes are active throughout (eyelid flutter or constant blinking), which imitates slowing",
         f"{_RECORD_AGAIN}, with pads resting on the eyelids",
         Remedy.RECORD_AGAIN,
     ),
     Code.LOW_SAMPLING_RATE: Wording("The recording is sampled at only {hz:g} Hz", "export it at 128 Hz or more"),
-    Code.NOT_EEG: Wording(_not_eeg, "check the cap, the labels and the export"),
+    Code.NOT_EEG: Wording(_not_eeg),
     Code.TOO_FEW_ELECTRODES: Wording(
         _too_few_electrodes, "record with a full 10-20 cap in good contact", Remedy.RECORD_AGAIN
     ),
@@ -116,9 +127,7 @@ WORDINGS = {
     Code.LOW_PASS_SEEN: Wording(
         "A low-pass filter seems to have removed the faster rhythms", "export it with none below 40 Hz"
     ),
-    Code.UNLIKE_REFERENCE: Wording(
-        _unlike_reference, "have the traces checked for muscle activity, filters or drug effects"
-    ),
+    Code.UNLIKE_REFERENCE: Wording(_unlike_reference, "a specialist should look at the traces", Remedy.ASK_SPECIALIST),
     Code.MARKERS_UNDEFINED: Wording(
         "The markers at the back of the head are undefined", _RECORD_AGAIN, Remedy.RECORD_AGAIN
     ),
@@ -148,6 +157,10 @@ WORDINGS = {
     Code.ARTEFACT_RESTORED: Wording("The result rests on {count:count epoch} with artefact, which a reviewer restored"),
     Code.NOT_CLEANED: Wording("This protocol cleans nothing and leaves nothing out"),
     Code.BLINKS_CORRECTED: Wording("Corrected for {count:count blink}"),
+    Code.HEARTBEAT_REMOVED: Wording(
+        "The heartbeat (ECG) showed on the scalp, at {per_minute:.0f} a minute and up to {microvolts:.0f} µV, "
+        "and was subtracted"
+    ),
     Code.INTERFERENCE_REMOVED: Wording(_interference_removed),
     Code.EPOCHS_LEFT_OUT: Wording(_epochs_left_out),
     Code.BAD_ELECTRODE: Wording("{electrodes:list} is {fault}, and is neither shown nor scored"),

@@ -14,6 +14,7 @@ from eegdash.web.case import (
     background,
     curves,
     failed,
+    findings,
     follow_up,
     maps,
     markers,
@@ -98,7 +99,7 @@ def refresh_traces(on_screen: CaseKey, query: dict[str, str]) -> bool:
 
 
 def register(dash: Dash) -> None:
-    for module in (maps, curves, traces, background, overrule, markers, follow_up, report, notes, failed):
+    for module in (maps, curves, traces, findings, background, overrule, markers, follow_up, report, notes, failed):
         module.register(dash)
 
     # The browser does the asking: a callback that is slower than its timer would never be heard.

@@ -122,7 +122,7 @@ def _form(view: CaseView) -> list[Component]:
 
 def _trace_page(view: CaseView) -> Component:
     chosen = view.case.draft.trace_page
-    text = "The first page that was scored throughout."
+    text = "A page from the first finding." if view.result.to_check else "The first page that was scored throughout."
     if chosen:
         text = (
             f"From {clock(chosen.start)}, {MONTAGES[chosen.montage].lower()}, {'cleaned' if chosen.cleaned else 'raw'}."

@@ -1,13 +1,16 @@
 """The one screen for a GP."""
 
+from functools import partial
+
 from dash import dcc, html
 
 from eegdash.figures import curves, maps, score
+from eegdash.findings import Level
 from eegdash.recording.electrodes import region_label
 from eegdash.report import explanation, wording
 from eegdash.report.model import Report
 from eegdash.web import checklist, parts
-from eegdash.web.case import overrule
+from eegdash.web.case import findings, overrule
 from eegdash.web.case.current import CaseView
 from eegdash.web.case.report import alerts, opinion_card
 from eegdash.web.parts import Component
@@ -66,12 +69,13 @@ def _score(view: CaseView) -> Component:
     case, result, reference = view
     report, found = view.report, result.score
     finding = html.Strong(report.finding.replace(" Hz", "\u00a0Hz"))
-    is_urgent = report.urgent and not report.is_rejected
+    urgent = () if report.is_rejected else result.texts(Level.URGENT)
+    link = partial(findings.link_for, case=case, result=result)
     children = [
-        *(parts.notice(html.Strong(text), "problem") for text in report.other_findings),
+        *(parts.notice([html.Strong(text), *link(text)], "problem") for text in report.other_findings),
         _headline(report),
         html.P([finding, " ", report.how_often], id="finding"),
-        *(parts.notice(text, "problem" if is_urgent and text in report.reasons else "") for text in report.notices),
+        *(parts.notice([text, *link(text)], "problem" if text in urgent else "") for text in report.notices),
         _next_step(report),
     ]
     if report.since.text:
@@ -82,7 +86,7 @@ def _score(view: CaseView) -> Component:
         children.append(parts.quiet(explanation.SCALE_CAPTION))
     elif reference and reference.model and result.quality.epochs_used and not (case.review.force or case.signed):
         children.append(html.Div(overrule.button("force", "Show the score anyway", kind="minor")))
-    limits: list[Component] = [wording.LIMITS]
+    limits: list[Component] = [wording.LIMITS, " ", report.looked_for]
     if reference:
         limits += [" ", dcc.Link(explanation.compared_with(reference), href="/evidence")]
     return parts.card(_title(report), *children, html.P(limits, className="quiet last"))

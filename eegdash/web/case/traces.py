@@ -19,11 +19,12 @@ from eegdash.recording.derivations import MONTAGES
 from eegdash.report import authorship
 from eegdash.scoring.result import Result
 from eegdash.web import parts
+from eegdash.web.case import findings
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, editing
 from eegdash.web.parts import Component
 from eegdash.web.site import store, viewer
 
-PAGE, CHANGES, NOTE = "traces-page", "traces-changes", "traces-note"
+PAGE, CHANGES, NOTE, FINDINGS = "traces-page", "traces-changes", "traces-note", "traces-findings"
 # The viewer writes its requests to these stores.
 ADD_NOTE, REMOVE_NOTE, TO_REPORT = "traces-adding", "traces-removing", "traces-reporting"
 FROM, TO, SITE, TOGGLE = "traces-from", "traces-to", "traces-site", "traces-toggle"
@@ -37,6 +38,7 @@ _KEYS = {
     "Page Up, Page Down": "A page back or on",
     "Home, End": "The start, the end",
     "↑ ↓": "Larger, smaller",
+    "F, Shift+F": "The next or the last stretch of a finding",
     "M, Shift+M": "The next or the last mark or note",
     "L, Shift+L": "The next or the last left-out stretch",
     "N": "Select the next note on this page, as clicking it does",
@@ -52,6 +54,7 @@ _LEGEND = (
     ("Eyes open", STATE_COLOURS["eyes_open"], "left-out"),
     ("Drowsy or asleep", STATE_COLOURS["drowsy"], "left-out"),
     ("Artefact or not rest", STATE_COLOURS["artefact"], "left-out"),
+    ("Finding", STATE_COLOURS["pattern"], ""),
     ("✎ By hand", "#0072b2", "left-out"),
 )
 
@@ -59,7 +62,10 @@ _LEGEND = (
 def render(view: CaseView) -> Component:
     config = _config(view.case, view.result)
     page = html.Canvas(id=PAGE, tabIndex=0, role="img", disable_n_clicks=True, **config, **parts.aria(label="EEG"))
-    about = "The whole recording: a spectrogram of the back of the head, over each epoch's state. Click to go there."
+    about = (
+        "The whole recording: a spectrogram of the back of the head, with dots at its dominant frequency, "
+        "over each epoch's state. Click to go there."
+    )
     overview = html.Canvas(id="traces-overview", role="img", disable_n_clicks=True, **parts.aria(label=about))
     legend = [html.Span(text, className=f"swatch {kind}", style={"--swatch": colour}) for text, colour, kind in _LEGEND]
     readouts = [
@@ -73,6 +79,7 @@ def render(view: CaseView) -> Component:
     return parts.card(
         None,
         html.Div(_settings(), className="row"),
+        html.Fieldset(findings.strip(view.case, view.result), id=FINDINGS, className="row", disable_n_clicks=True),
         html.Div(page, className="viewer-page"),
         overview,
         html.Div(readouts, className="row"),
@@ -86,7 +93,9 @@ def render(view: CaseView) -> Component:
 def refresh(case: Case) -> None:
     """Update the open tab. While the case is analysed again, the traces stay and nothing can be changed."""
     set_props(CHANGES, {"disabled": case.stage == "signed off" or case.result is None})
+    set_props(FINDINGS, {"disabled": case.result is None})
     if case.result:
+        set_props(FINDINGS, {"children": findings.strip(case, case.result)})
         set_props(PAGE, _config(case, case.result))
         set_props(SITE, {"options": _electrodes(case.result)})
 
@@ -167,6 +176,8 @@ def _config(case: Case, result: Result) -> dict[str, Any]:
         "faults": detail.faults,
         "epochSeconds": detail.protocol.epoch_seconds,
         "epochs": epochs,
+        "dominantHz": detail.epoch_hz,
+        "findings": findings.for_the_viewer(result),
         "events": sorted(_events(case, result), key=lambda event: event["at"]),
     }
     return {"data-config": json.dumps(config)}

@@ -1,0 +1,59 @@
+"""The evidence on recognising an acutely ill brain."""
+
+from eegdash.evidence.schema import AcuteEvidence, Alarms
+from eegdash.report.blocks import Section, Table
+
+HOW_TESTED = (
+    "The clips are 10 or 15 s long. To be measured, each is laid end to end to 90 s, with a cut at each join that no "
+    "rule looks across. They were published as textbook figures, so they flatter a detector, and the number of "
+    "distinct people is unknown. Their groups are model-labelled, from the authors' captions and the experts' votes. "
+    "The rules were set with all these clips and people in view, so expect fewer finds and more false alarms in others."
+)
+SOURCES = (
+    "The clips come from the VE-CAM-S study's figures (MGH Clinical Data Animation Center; MIT licence) and from "
+    "Jing et al., Neurology 100(17):e1737, 2023 (ODC-By)."
+)
+_HEADER = ["Urgent", "Urgent, or raised for a specialist"]
+
+
+def found_table(found: AcuteEvidence) -> Table:
+    rows = [
+        _row("Periodic discharges or seizures", found.discharges),
+        _row("Encephalopathy or rhythmic delta", found.slowing),
+        _row("Either, at the clip's own length", found.unrepeated),
+        _row("Those raised alone, as 45 s within a healthy recording", found.within_healthy),
+    ]
+    return Table("Clips of very ill people", ["Clips", *_HEADER], rows)
+
+
+def explained_away(found: AcuteEvidence) -> str:
+    return (
+        f"Of the clips, {found.control_like} read control-like, and {found.explained_away} are put down to sleep, the "
+        "eyes or the cap with nothing raised."
+    )
+
+
+def false_alarms_table(found: AcuteEvidence) -> Table:
+    rows = [
+        _row("Healthy, awake with eyes closed", found.healthy_awake),
+        _row("Healthy, eyes open", found.healthy_eyes_open),
+        _row("Healthy, asleep", found.healthy_asleep),
+        _row("AHEPA's patients, with AD or FTD", found.patients),
+        *(_row(f"Healthy, with synthetic {kind}", alarms) for kind, alarms in found.mimics.items()),
+    ]
+    return Table("People who are not acutely ill", ["People", *_HEADER], rows)
+
+
+def acute_section(found: AcuteEvidence) -> Section:
+    blocks: list[str | Table] = [
+        HOW_TESTED,
+        found_table(found),
+        explained_away(found),
+        false_alarms_table(found),
+        SOURCES,
+    ]
+    return Section("Recognising an acutely ill brain", blocks)
+
+
+def _row(name: str, alarms: Alarms) -> list[str]:
+    return [name, str(alarms.urgent), str(alarms.raised)]

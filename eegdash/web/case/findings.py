@@ -1,0 +1,72 @@
+"""What was raised for a specialist: the links to it in the traces, and confirming or dismissing it there."""
+
+from typing import Any
+
+from dash import ALL, Dash, Input, ctx, dcc, html
+
+from eegdash.cases.records import Case
+from eegdash.findings import Code, Level
+from eegdash.report import finding_words, patterns
+from eegdash.scoring.result import Result, WordedFinding
+from eegdash.web import parts
+from eegdash.web.case.current import CURRENT, CaseKey, editing
+from eegdash.web.parts import Component
+from eegdash.web.site import viewer
+
+_ACTIONS = {"confirmed": "Confirm", "dismissed": "Dismiss"}
+
+
+def link_for(text: str, case: Case, result: Result) -> list[Component]:
+    """Return the link to the traces for the finding with this sentence, if it has a place."""
+    finding = next((each for each in result.to_check if each.text == text), None)
+    if finding is None or not _spans(finding, result):
+        return []
+    address = f"/cases/{case.id}?tab=traces&at={_spans(finding, result)[0][0]:.0f}"
+    return [" ", dcc.Link("Show in Traces", href=address, className="nowrap")]
+
+
+def for_the_viewer(result: Result) -> list[dict[str, Any]]:
+    return [
+        {"name": finding_words.name_of(each), "spans": _spans(each, result), "isDismissed": each.check == "dismissed"}
+        for each in result.to_check
+    ]
+
+
+def strip(case: Case, result: Result) -> list[Component]:
+    return [_entry(finding, case, result) for finding in result.to_check if finding.code is not Code.STORED_SENTENCE]
+
+
+def _spans(finding: WordedFinding, result: Result) -> list[tuple[float, float]]:
+    """Return its stretches that lie in the hour that was read. A technician's mark may lie beyond it."""
+    first, last = result.recording.window
+    return [(start, stop) for start, stop in finding.seconds if first <= start < last]
+
+
+def _entry(finding: WordedFinding, case: Case, result: Result) -> Component:
+    name = finding_words.name_of(finding).capitalize()
+    items: list[Component] = [html.Strong(name, title=finding.text)]
+    if spans := _spans(finding, result):
+        going: Any = {"data-go-to": spans[0][0]}
+        items.append(html.Button(patterns.where(finding), title="Go there", disable_n_clicks=True, **going))
+    if finding.check:
+        items.append(html.Span(finding.check.capitalize(), className="badge"))
+    if viewer().role == "reviewer" and not case.signed:
+        for check, text in _ACTIONS.items():
+            if check != finding.check:
+                question = _question(finding) if check == "dismissed" else ""
+                items.append(parts.action(text, {"check": check, "code": finding.code}, confirm=question))
+    return html.Span(items, className=f"raised {finding.check or ''}")
+
+
+def _question(finding: WordedFinding) -> str:
+    if finding.level is not Level.URGENT:
+        return ""
+    return f"Dismiss this urgent finding, in all its stretches? The report will say that you did.\n\n{finding.text}"
+
+
+def register(dash: Dash) -> None:
+    @dash.callback(Input({"check": ALL, "code": ALL}, "n_clicks"), CURRENT, prevent_initial_call=True)
+    def check_finding(_clicks: list[int], case_key: CaseKey) -> None:
+        if parts.was_clicked():
+            with editing(case_key) as editor:
+                editor.check_finding(Code(ctx.triggered_id["code"]), ctx.triggered_id["check"])

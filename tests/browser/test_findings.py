@@ -1,0 +1,34 @@
+"""From the Summary's warning to its seconds in the traces, and a reviewer's word on it."""
+
+import re
+
+from playwright.sync_api import expect
+
+from eegdash.simulation import synthetic
+from eegdash.simulation.patterns import with_discharges
+from tests.browser.driving import open_case, open_tab, page_starts_at, press
+
+
+def test_a_finding_is_reached_stepped_through_and_dismissed(page, server, tmp_path):
+    ill = synthetic.synthesise(seconds=300)
+    for during in ((60, 100), (200, 240)):
+        ill = with_discharges(ill, ["T4", "T6"], during=during)
+    (tmp_path / "ill.edf").write_bytes(synthetic.to_edf(ill))
+    case_id = open_case(page, server, tmp_path / "ill.edf")
+    first, second = (start for start, _ in server.case(case_id)["result"]["findings"][0]["seconds"])
+
+    page.get_by_role("link", name="Show in Traces").first.click()
+    page_starts_at(page, first - 1)
+    expect(page.locator("#traces-page")).to_have_attribute("aria-label", re.compile("repeating discharges, right"))
+    page.keyboard.press("f")
+    page_starts_at(page, second - 1)
+    page.keyboard.press("Shift+F")
+    page_starts_at(page, first - 1)
+
+    page.once("dialog", lambda dialog: dialog.accept())
+    press(page, "Dismiss")
+    expect(page.locator(".raised")).to_contain_text("Dismissed")
+    page_starts_at(page, first - 1)
+    open_tab(page, "Summary")
+    expect(page.locator("#verdict")).to_have_text("Control-like")
+    expect(page.locator(".summary")).to_contain_text("Dismissed by a reviewer")

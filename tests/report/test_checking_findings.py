@@ -1,0 +1,55 @@
+"""A reviewer confirms or dismisses each finding, and every output follows."""
+
+import pytest
+
+from eegdash.cases.access import Viewer
+from eegdash.cases.editing import Editor
+from eegdash.errors import ForbiddenError
+from eegdash.findings import Code
+from eegdash.simulation import synthetic
+from eegdash.simulation.patterns import with_discharges
+from tests.pdfs import pdf_pages
+from tests.report.test_one_story import Patient
+
+DISCHARGES = Code.REPEATING_DISCHARGES
+
+
+@pytest.fixture
+def patient(make_app):
+    ill = with_discharges(synthetic.synthesise(seconds=150), ["T3", "T5"], during=(90, 130))
+    return Patient(make_app(), synthetic.to_edf(ill))
+
+
+def test_every_output_names_it_and_the_pdf_shows_it(patient):
+    patient.assert_all_say("Needs prompt specialist review", "repeating discharges", "not for single spikes")
+    page = " ".join(pdf_pages(patient.get("/report.pdf").data)[1].split())
+    assert "Lateralised periodic discharges (LPDs), left, about 1 Hz" in page
+    assert "Raised on this page: repeating discharges, left" in page
+
+
+def test_confirming_changes_no_result_and_dismissing_is_a_change_by_hand(patient):
+    patient.do("check_finding", DISCHARGES, "confirmed")
+    assert "A reviewer has confirmed it" in patient.outputs()["text"]
+    assert (patient.case.is_overruled, patient.case.result.score.urgent) == (False, True)
+    patient.do("check_finding", DISCHARGES, "dismissed")
+    outputs = patient.assert_all_say("Control-like", "by hand", "Needs prompt specialist review")
+    assert [name for name in ("page", "text", "pdf", "fhir") if "Dismissed by a reviewer" not in outputs[name]] == []
+    patient.do("undo")
+    assert patient.get("").json["result"]["findings"][0]["check"] == "confirmed"
+
+
+@pytest.mark.parametrize("action", ["leave_out", "drowsy", "eyes_open"])
+def test_no_ruling_on_its_seconds_explains_it_away(patient, action):
+    patient.do("rule_on_stretch", action, 80, 140)
+    assert patient.case.result.score.urgent
+
+
+def test_a_dismissal_does_not_carry_over_to_another_window(patient):
+    patient.do("check_finding", DISCHARGES, "dismissed")
+    patient.do("choose_analysis", "standard", 1)
+    assert patient.case.result.score.urgent
+
+
+def test_a_clinician_cannot_dismiss(patient):
+    with pytest.raises(ForbiddenError):
+        Editor(patient.store, Viewer("gp", "clinician"), patient.case).check_finding(DISCHARGES, "dismissed")
