@@ -89,11 +89,11 @@ def evidence(study: FieldStudy) -> None:
     ).save(SHIPPED)
 
 
-def acute(study: FieldStudy) -> None:
-    """Measure only the recognition of acute illness again, and print it."""
+def acute(study: FieldStudy) -> str:
+    """Measure only the recognition of acute illness again, and return its tables."""
     found = acute_evidence(study)
     shipped_evidence().model_copy(update={"acute": found}).save(SHIPPED)
-    print(markdown(found_table(found)), explained_away(found), markdown(false_alarms_table(found)), sep="\n\n")
+    return "\n\n".join([markdown(found_table(found)), explained_away(found), markdown(false_alarms_table(found))])
 
 
 def _robustness(study: FieldStudy, apava: Cohort, home: Evaluation, reference: Reference) -> Robustness:
@@ -144,14 +144,11 @@ def main() -> None:
     parser.add_argument("what", choices=["references", "evidence", "acute"])
     parser.add_argument("data", type=Path, help="the folder that holds ahepa/, apava/, field/, clinical/ and formats/")
     arguments = parser.parse_args()
+    make = {"references": references, "evidence": evidence, "acute": acute}[arguments.what]
     with progress_bars() as progress:
-        study = FieldStudy(arguments.data, progress)
-        if arguments.what == "references":
-            references(study)
-        elif arguments.what == "acute":
-            acute(study)
-        else:
-            evidence(study)
+        tables = make(FieldStudy(arguments.data, progress))
+    if tables:
+        print(tables)
 
 
 if __name__ == "__main__":

@@ -69,7 +69,10 @@ def is_mostly_asleep(pages: Sequence[Page]) -> bool:
 
 def _with_normal_delta(facts: Facts) -> set[float]:
     """Return the starts of the pages in sleep or in marked hyperventilation, where healthy brains make delta."""
-    excused = {page.start for page in sleeping_pages(facts.pages)}
+    # The spindles must lie among the slow waves themselves: a waking minute nearby can have bursts that pass for them.
+    excused = {
+        page.start for page in sleeping_pages([page for page in facts.pages if page.delta_share >= EXCESS_SHARE])
+    }
     overbreathing = [
         at for at, why in zip(facts.epoch_starts, facts.marked, strict=True) if why is Reason.HYPERVENTILATION
     ]
