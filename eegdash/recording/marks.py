@@ -93,7 +93,7 @@ def _read_table(path: Path) -> dict[str, str]:
 
 def recognise(events: Iterable[Event], table: dict[str, str]) -> list[Mark]:
     kinds, marks = {}, []
-    for onset, seconds, text in events:
+    for onset, seconds, text, _ in events:
         if text not in kinds:
             kinds[text] = _kinds_of(text, table)
         if math.isfinite(onset):

@@ -38,6 +38,14 @@ class Event(NamedTuple):
     onset: float
     seconds: float
     text: str
+    undecoded: bytes = b""  # the text as stored, if it is not UTF-8 and so `text` is only a guess
+
+
+class Pause(NamedTuple):
+    """A gap in the recording, which takes no time in the stored signal."""
+
+    at: float
+    seconds: float
 
 
 @dataclass
@@ -47,6 +55,7 @@ class Source:
     seconds: float
     read: Read
     cuts: list[float] = field(default_factory=list)
+    pauses: list[Pause] = field(default_factory=list)  # those cuts whose length the file gives
     events: list[Event] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     synthetic: bool = False
