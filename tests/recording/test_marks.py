@@ -64,3 +64,84 @@ def test_a_site_can_add_wordings(tmp_path):
     (tmp_path / "wrong.toml").write_text('eyes_opne = ["x"]')
     with pytest.raises(EegdashError, match="lists named"):
         spans(table=tmp_path / "wrong.toml")
+
+
+@pytest.mark.parametrize(("line", "advice"), [('version = "1"', "write version = 1"), ('seizure = ""', "not a list")])
+def test_a_fault_in_a_site_s_table_is_named(tmp_path, line, advice):
+    (tmp_path / "marks.toml").write_text(line)
+    with pytest.raises(EegdashError, match=advice):
+        marks.wordings(tmp_path / "marks.toml")
+
+
+def findings(text):
+    return [mark.kind for mark in marks.recognise([Event(0, 0, text)], marks.wordings()) if mark.kind in marks.FINDINGS]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "EKG spike", "ECG artefact spikes", "muscle spikes", "electrode spike", "spike artifact", "spike (ECG)",
+        "EMG spikes T3", "spikes due to muscle", "Muskelspitzen", "肌电棘波", "history of tonic clonic seizures",
+        "seizure protocol", "seizure medication", "seizure button test", "Anfallsprotokoll", "Schlaganfall",
+        "Seizure: no", "not a seizure", "no spikes/seizures", "seizure free since May", "cap does not fit",
+        "未见棘波、尖波", "発作や棘波なし", "抗癫痫药", "keine Spitzen oder Anfälle",
+        "発作(-)", "spike-like artifact", "seizure did not occur",
+    ],
+)  # fmt: skip
+def test_what_is_not_the_brain_s_or_not_now_is_no_finding(text):
+    assert findings(text) == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "seizure?", "no seizure?", "EKG spike?", "spike or ECG", "spike not ECG", "non-ECG spike",
+        "spikes at electrode F7", "muscle + spikes", "Artefact - spike", "spike muscle jerk", "polyspike EMG",
+        "seizure artefact", "seizure button pressed", "seizure medication given", "seizure not ruled out",
+        "cannot exclude seizure", "seizure not seen on video", "seizure not clinical", "seizure nil response",
+        "Seizure no. 2", "No. of seizures 2", "no spikes seizure", "non-convulsive seizure", "non-focal spikes",
+        "history of seizures, seizure now", "Anfall nicht ausgeschlossen", "crise no sono", "no início da crise",
+        "pas aanval gehad", "inte artefakt utan anfall", "приступ нет реакции",
+        "реакции нет приступ", "приступ не исключен", "不排除发作", "发作无反应",
+        "有无发作", "不明显发作", "非惊厥性发作", "反応無 発作", "発作 棘波なし", "発作が止まらない", "수면 동안 발작",
+        "경련 약 30초",
+    ],
+)  # fmt: skip
+def test_doubt_raises_a_finding(text):
+    assert findings(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "kinds"),
+    [
+        ("Cal", ["artefact"]), ("biocal", ["artefact"]), ("Cal start", ["artefact"]), ("Cal visited", ["other"]),
+        ("Sen", ["asleep"]), ("sen kom läkaren", ["other"]), ("Sono", ["asleep"]), ("sono arrivati", ["other"]),
+        ("dort gelockert", ["other"]), ("drowsy post HV", ["drowsy", "hyperventilation_ended"]),
+        ("HV end drowsy", ["hyperventilation_ended", "drowsy"]),
+        ("HV end photic start", ["hyperventilation_ended", "photic"]),
+        ("Photic: none", ["photic"]), ("schläft nicht mehr", ["awake"]), ("no sleep or drowsiness", ["other"]),
+    ],
+)  # fmt: skip
+def test_a_word_is_read_with_its_neighbours(text, kinds):
+    test_wordings(text, kinds)
+
+
+def test_only_marks_with_unknown_words_are_not_understood():
+    quiet = ["", " ", "128", "S  1", "T0", "Stimulus S  1", "Response R128", "DIN8", "+0.000000", "no spikes"]
+    quiet += ["Recording start", "New Segment", "Montage: double banana", "eyes open", "A1+A2 OFF"]
+    unknown = ["no response", "Comment went stiff", "ECG asystole", "kohtaus", "晕"]
+    events = [Event(at, 0, text) for at, text in enumerate(quiet + unknown)]
+    assert marks.not_understood(events, marks.wordings()) == events[len(quiet) :]
+
+
+def test_a_site_s_wordings_are_literal_and_overrule_the_shipped_ones(tmp_path):
+    (tmp_path / "marks.toml").write_text('other = ["Anfall"]\neyes_open = ["*AB* (x)", "S 12", ""]')
+    table = marks.wordings(tmp_path / "marks.toml")
+    events = [Event(at, 0, text) for at, text in enumerate(["Anfall", "ab x", "cabin x", "S 12", "S 13"])]
+    assert [mark.kind for mark in marks.recognise(events, table)] == [
+        "other",
+        "eyes_open",
+        "other",
+        "eyes_open",
+        "other",
+    ]
