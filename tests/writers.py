@@ -14,7 +14,9 @@ from eeglabio.raw import export_set
 from eegdash import pipeline
 from eegdash.findings import Level
 from eegdash.recording.electrodes import SITES
+from eegdash.recording.files import beside
 from eegdash.recording.model import ReadOptions
+from eegdash.recording.read import _with_source
 from eegdash.report import finding_words
 from eegdash.simulation.synthetic import synthesise
 
@@ -121,7 +123,8 @@ def _put(content, offset, code, *values):
     struct.pack_into("<" + code, content, offset, *values)
 
 
-def nihon(folder, x, marks=(), blocks=1):
+def nihon(folder, x, marks=(), blocks=1, dates=()):
+    """`dates` are the blocks' starts, as YYMMDDhhmmss."""
     version = b"EEG-1100C V01.00"
     content = bytearray(0x17FE)
     _put(content, 0, "16s", version)
@@ -132,6 +135,7 @@ def nihon(folder, x, marks=(), blocks=1):
         _put(content, 0x400 + 18 + 20 * number, "I", len(content))
         head = bytearray(0x27 + 10 * len(x))
         _put(head, 0, "B", 1)
+        _put(head, 0x14, "6s", bytes.fromhex(dates[number] if dates else ""))
         _put(head, 0x1A, "HI", HZ, 10 * part.shape[1] // HZ)
         _put(head, 0x26, "B", len(x))
         head[0x27::10] = range(len(x))
@@ -240,8 +244,9 @@ def gzipped(path):
     return packed
 
 
-def fif_epochs(folder, x, seconds=2, overlap=0):
-    raw = mne.io.RawArray(x * 1e-6, mne.create_info(list(SITES), HZ, "eeg"), verbose="error")
+def fif_epochs(folder, x, seconds=2, overlap=0, marks=()):
+    raw = mne.io.RawArray(x * 1e-6, mne.create_info(list(SITES), HZ, "eeg"), first_samp=700, verbose="error")
+    raw.set_annotations(mne.Annotations([at for at, _ in marks], 0, [text for _, text in marks]))
     epochs = mne.make_fixed_length_epochs(raw, seconds, overlap=overlap, verbose="error")
     epochs.save(folder / "a-epo.fif", verbose="error")
     return folder / "a-epo.fif"
@@ -292,7 +297,9 @@ def nedf(folder, x):
     return folder / "a.nedf"
 
 
-def xdf(folder, x, marks=(), stamps=None):
+def xdf(folder, x, marks=(), stamps=None, empty=()):
+    """`empty` are the types of further streams, which have no samples."""
+
     def chunk(tag, content):
         return struct.pack("<BIH", 4, len(content) + 2, tag) + content
 
@@ -313,6 +320,7 @@ def xdf(folder, x, marks=(), stamps=None):
     channels = "".join(f"<channel><label>{site}</label><unit>microvolts</unit></channel>" for site in SITES)
     content = [b"XDF:", chunk(1, b"<info><version>1.0</version></info>"), stream(1, "Markers", 1, 0, "string")]
     content += [stream(2, "EEG", len(x), HZ, "float32", channels)]
+    content += [stream(number, kind, 8, HZ, "float32") + samples(number, []) for number, kind in enumerate(empty, 3)]
     content += [samples(2, rows[first : first + HZ]) for first in range(0, len(rows), HZ)]
     content += [samples(1, [(5000 + at, bytes([1, len(text)]) + text.encode())]) for at, text in marks]
     (folder / "a.xdf").write_bytes(b"".join(content))
@@ -360,13 +368,18 @@ FORMATS = {
     "v-amp": vamp,
     "eeglab-dat": old_eeglab,
     "fif.gz": lambda *given: gzipped(fif(*given)),
-    "fif-epochs": lambda folder, x, marks: fif_epochs(folder, x),
+    "fif-epochs": lambda folder, x, marks: fif_epochs(folder, x, marks=marks),
     "curry-7": curry,
     "curry-8": lambda *given: curry(*given, version=8, order="CHAN"),
     "nedf": lambda folder, x, marks: nedf(folder, x),
     "xdf": xdf,
 }
-WITHOUT_MARKS = {"edf", "nicolet", "neuroscan", "neuroscan-32", "gdf", "csv", "channel-rows", "fif-epochs", "nedf"}
+WITHOUT_MARKS = {"edf", "nicolet", "neuroscan", "neuroscan-32", "gdf", "csv", "channel-rows", "nedf"}
+
+
+def source_of(path):
+    """What the format's reader hands over, with any BIDS tables applied. Its samples can no longer be read."""
+    return _with_source(beside(path), ReadOptions(), lambda source: source)
 
 
 def notes_of(recording):

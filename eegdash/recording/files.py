@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from eegdash.errors import RecordingError
+from eegdash.recording import bids
 from eegdash.recording.unread import SHARED_SUFFIXES, UNREAD
-from eegdash.text import decode
+from eegdash.text import decode, encoding_of
 
 # The suffix of a file that cannot be read alone, and that of the file which leads it.
 COMPANIONS = {
@@ -34,6 +35,9 @@ _SIGNATURES = {
     "nedf": rb"(?i)\s*(<\?xml[^>]*>\s*)?<nedf\b",
     "zip": rb"PK(\x03\x04|\x05\x06)",
 }
+_MOST_TEXT_BYTES = 16 * 2**20  # far above any real header or list of marks
+# A comment may hold a stray control character. Of binary samples, several bytes in a hundred are one.
+_MOST_CONTROL_SHARE = 0.01
 _GZIP = b"\x1f\x8b"
 _HEADINGS = {
     "brainvision": r"^\s*brain ?vision[^\n]*header file|\[common infos\][^\[]*samplinginterval",
@@ -68,8 +72,14 @@ class Part:
             return file.read(size)
 
     def text(self) -> str:
-        content = self.start(16 * 2**20)  # far above any real header or list of marks
-        return re.sub(r"\r\n?", "\n", decode(content))
+        return re.sub(r"\r\n?", "\n", decode(self.start(_MOST_TEXT_BYTES)))
+
+    def escaped_text(self) -> str:
+        """Return the text with each byte that is not UTF-8 as a surrogate, so that a mark's bytes can be recovered."""
+        content = self.start(_MOST_TEXT_BYTES)
+        if encoding_of(content).startswith(("utf-16", "utf-32")):
+            return self.text()
+        return re.sub(r"\r\n?", "\n", content.decode("utf-8-sig", errors="surrogateescape"))
 
 
 @dataclass(frozen=True)
@@ -115,7 +125,8 @@ def kind_of(part: Part) -> str | None:
     for kind, heading in _HEADINGS.items():
         if re.search(heading, text, re.IGNORECASE):
             return kind
-    is_text = bool(text.strip()) and not re.search(r"[\x00-\x08\x0e-\x19]", text.rstrip("\0"))
+    controls = re.findall(r"[\x00-\x08\x0e-\x19]", text.rstrip("\0"))
+    is_text = bool(text.strip()) and len(controls) <= _MOST_CONTROL_SHARE * len(text.rstrip("\0"))
     return "table" if is_text and part.suffix not in COMPANIONS and not text.startswith("%PDF") else None
 
 
@@ -135,8 +146,27 @@ def _packs_a_recording(start: bytes) -> bool:
 
 def group(parts: Sequence[Part]) -> list[FileSet]:
     """One set for each recording among files sent together, and one for each stray that may be half of one."""
+    tables = [part for part in parts if bids.is_table(part)]
+    recordings = _recordings([part for part in parts if part not in tables])
+    names = [files.main.name.lower() for files in recordings]
+    sets = []
+    for files in recordings:
+        own = bids.all_tables_of(files.main, tables)
+        if own and names.count(files.main.name.lower()) > 1:
+            raise RecordingError(
+                f"Two recordings are named {Path(files.main.name).name}, so {Path(own[0].name).name} could be "
+                "either's: send each by itself, with its own tables."
+            )
+        sets.append(FileSet(files.main, [*files.others, *own]))
+    return sets
+
+
+def _recordings(parts: Sequence[Part]) -> list[FileSet]:
     kinds = {part: kind_of(part) for part in parts}
     leaders = [part for part in parts if kinds[part] not in (None, "table")]
+    # Curry may keep both of its headers for one recording, and its own reader prefers the .dpa.
+    with_dpa = {_base(part) for part in leaders if part.suffix == ".dpa"}
+    leaders = [part for part in leaders if not (part.suffix == ".dpo" and _base(part) in with_dpa)]
     named = {leader: _named_by(leader, parts) for leader in leaders if kinds[leader] in ("brainvision", "persyst")}
     # Samples saved as text look like a table until a header claims them.
     kinds |= {part: None for claimed in named.values() for part in claimed if kinds[part] == "table"}
@@ -176,7 +206,7 @@ def completed(files: FileSet, added: Sequence[Part]) -> FileSet:
     main = next((part for part in parts if kind_of(part) in _WITH_SIBLINGS), files.main)
     named = _named_by(main, parts) if kind_of(main) in ("brainvision", "persyst") else []
     for part in (files.main, *added):
-        is_of_it = _base(part) == _base(main) or part in named
+        is_of_it = _base(part) == _base(main) or part in named or part in bids.all_tables_of(main, parts)
         if part != main and not (is_of_it and kind_of(part) in (None, "table")):
             raise RecordingError(
                 f"{part.name} does not belong with {main.name}, so nothing was added: "
@@ -210,11 +240,19 @@ def beside(path: Path) -> FileSet:
         )
     main = Part(path.name, path)
     if kind_of(main) not in (None, *_WITH_SIBLINGS):
-        return FileSet(main)
+        return FileSet(main, _bids_tables_on_disk(main))
     others = [Part(p.name, p) for p in sorted(path.parent.iterdir()) if p.is_file()]
     if kind_of(main) is None and main.suffix in COMPANIONS:
         main = next((p for p in others if _base(p) == _base(main) and kind_of(p) in _WITH_SIBLINGS), main)
-    return FileSet(main, [part for part in others if part != main])
+    tables = _bids_tables_on_disk(main)
+    return FileSet(main, [*tables, *(part for part in others if part != main and part.name not in _names(tables))])
+
+
+def _bids_tables_on_disk(main: Part) -> list[Part]:
+    # Only the folder is resolved: in a DataLad dataset each file is a link to one with another name.
+    path = main.path.parent.resolve() / main.name
+    found = [Part(each.as_posix(), each) for each in bids.candidates_on_disk(path)]
+    return [Part(table.path.name, table.path) for table in bids.all_tables_of(Part(path.as_posix(), path), found)]
 
 
 def unreadable(part: Part) -> RecordingError:
@@ -251,6 +289,10 @@ def _base(part: Part) -> str:
 
 def _suffixes(parts: Sequence[Part]) -> set[str]:
     return {part.suffix for part in parts}
+
+
+def _names(parts: Sequence[Part]) -> set[str]:
+    return {part.name for part in parts}
 
 
 def _is_big(part: Part) -> bool:

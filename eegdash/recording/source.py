@@ -1,6 +1,8 @@
 """What every format's reader hands over: the channels as the file names them, and a way to read them."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +13,7 @@ import numpy as np
 from eegdash.errors import RecordingError, TooLargeError
 from eegdash.findings import Code, Finding, warning
 from eegdash.measures.arrays import FloatArray
+from eegdash.recording import labels
 from eegdash.recording.files import Part
 from eegdash.recording.labels import Bookkeeping
 
@@ -18,6 +21,11 @@ MOST_CHANNELS = 512
 # No EEG is recorded outside these rates.
 BELIEVABLE_HZ = (10, 50_000)
 BLOCK_BYTES = 8 * 2**20
+# Volts per area, or amperes per volume. Without the square, µV/mm is only a display's sensitivity.
+_DENSITY = re.compile(
+    r"v(olts?)?\s*(/|per)\s*\(?(sq|(c|m|centi|milli)?m(et(er|re)s?)?([^a-z\d]{0,3}2|\s*sq))"
+    r"|v[\s*·.]*[cm]?m\^?[-−]2|a\s*/\s*[cm]?m[^a-z\d]{0,3}3"
+)
 
 # Channel indices of one rate, first sample, last sample + 1 -> a row per channel, in the channel's own unit.
 Read = Callable[[Sequence[int], int, int], FloatArray]
@@ -40,6 +48,23 @@ class Event(NamedTuple):
     text: str
     undecoded: bytes = b""  # the text as stored, if it is not UTF-8 and so `text` is only a guess
 
+    @classmethod
+    def from_bytes(cls, onset: float, seconds: float, stored: bytes) -> "Event":
+        """Return an event whose text is in UTF-8, or else is guessed to be Western and is kept as stored."""
+        stored = stored.split(b"\0")[0].strip()
+        try:
+            return cls(onset, seconds, stored.decode().strip())
+        except UnicodeDecodeError as error:
+            # A field of fixed width can cut UTF-8 inside its last letter.
+            if error.reason == "unexpected end of data" and not stored[: error.start].isascii():
+                return cls(onset, seconds, stored[: error.start].decode(), stored)
+            return cls(onset, seconds, stored.decode("cp1252", errors="replace"), stored)
+
+    @classmethod
+    def from_escaped(cls, onset: float, seconds: float, text: str) -> "Event":
+        """Return an event from a piece of `Part.escaped_text`."""
+        return cls.from_bytes(onset, seconds, text.encode(errors="surrogateescape"))
+
 
 class Pause(NamedTuple):
     """A gap in the recording, which takes no time in the stored signal."""
@@ -60,12 +85,30 @@ class Source:
     findings: list[Finding] = field(default_factory=list)
     synthetic: bool = False
 
+    def __post_init__(self) -> None:
+        refuse_density(self.channels)
+
     def add_marks(self, file: Part, read: Callable[[Part], Iterable[Event]]) -> None:
         """From a format's own file of marks, which has a heading even when nothing was marked."""
         if file.is_blank:
             self.findings.append(warning(Code.MARKS_FILE_BLANK, suffix=Path(file.name).suffix))
         else:
             self.events.extend(read(file))
+
+
+def is_density(text: str) -> bool:
+    """Return whether a unit, or a label that ends in one, is that of a Laplacian (current source density)."""
+    return bool(_DENSITY.search(unicodedata.normalize("NFKC", text[:80]).lower()))
+
+
+def refuse_density(channels: Sequence[Channel]) -> None:
+    """Raise if an electrode holds a Laplacian, or most channels do. It would pass for voltages in a wrong unit."""
+    found = [channel for channel in channels if is_density(channel.unit) or is_density(channel.label)]
+    if len(found) > len(channels) / 2 or any(labels.parse(channel.label) for channel in found):
+        raise RecordingError(
+            "This recording holds a Laplacian (current source density), and eegdash compares voltages: "
+            "send the voltages, as they were before that transform."
+        )
 
 
 def damaged(format_name: str, cause: str) -> RecordingError:

@@ -4,8 +4,10 @@ MNE follows the header's paths wherever they lead, ignores each channel's refere
 so the header is read here.
 """
 
+import math
 import re
 from dataclasses import replace
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
@@ -14,13 +16,15 @@ import numpy as np
 from eegdash.errors import RecordingError
 from eegdash.findings import Code, note, warning
 from eegdash.recording.files import FileSet, Part
-from eegdash.recording.formats import brainvision_filters, order
+from eegdash.recording.formats import brainvision_filters, gaps, order, text_samples
 from eegdash.recording.model import ReadOptions
-from eegdash.recording.source import Channel, Event, SampleFile, Source, check_channel_count, check_rate, damaged
+from eegdash.recording.source import Channel, Event, Pause, SampleFile, Source, check_channel_count, check_rate, damaged
 from eegdash.text import header_number, key_values, sections, whole_number
 
 NAME = "BrainVision"
 _SAMPLES = re.compile(r"\s*\d+(\.\d*)?\s*")
+# A segment's date is the computer's, which wanders a little against the amplifier's clock.
+GAP_SECONDS = 0.1
 _TYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 
 
@@ -45,7 +49,15 @@ def open_brainvision(files: FileSet, _options: ReadOptions, scratch: Path) -> So
     data = files.require("data file", ".eeg", ".dat", named=common.get("datafile", ""))
     by_channel = common.get("dataorientation", "").upper() == "VECTORIZED"
     if common.get("dataformat", "BINARY").upper() == "ASCII":
-        samples = _from_text(data, key_values(header.get("ascii infos", [])), count, by_channel, scratch)
+        stated = key_values(header.get("ascii infos", []))
+        layout = text_samples.Layout(
+            channels=count,
+            by_channel=by_channel,
+            skipped_lines=int(stated.get("skiplines") or 0),
+            skipped_columns=int(stated.get("skipcolumns") or 0),
+            decimal_comma=stated.get("decimalsymbol") == ",",
+        )
+        samples = text_samples.convert(data, layout, scratch, NAME)
     else:
         samples = _from_binary(files.main, data, header, count, by_channel=by_channel)
     source = Source(NAME, channels, samples.samples / hz, order.checked(samples, NAME).scaled(gains))
@@ -57,6 +69,7 @@ def open_brainvision(files: FileSet, _options: ReadOptions, scratch: Path) -> So
     named = common.get("markerfile", "")
     if marks := files.sibling(".vmrk", ".amrk", named=named):
         source.add_marks(marks, partial(_events, hz=hz))
+        source.pauses = _pauses(marks, hz)
     elif named:
         source.findings.append(warning(Code.MARKS_FILE_MISSING, stem=files.main.stem))
     return source
@@ -75,30 +88,34 @@ def _from_binary(main: Part, data: Part, header: dict[str, list[str]], count: in
     return replace(SampleFile.whole(data.path, dtype, count, NAME), by_channel=by_channel)
 
 
+def _entries(marks: Part) -> list[list[str]]:
+    """Return each marker's kind, description, position, length, channel and date."""
+    entries = key_values(sections(marks.escaped_text()).get("marker infos", [])).values()
+    return [[*entry.split(","), *[""] * 5][:6] for entry in entries]
+
+
 def _events(marks: Part, hz: float) -> list[Event]:
     events = []
-    for entry in key_values(sections(marks.text()).get("marker infos", [])).values():
-        kind, description, position, length, *_ = [*entry.split(","), "", "", ""]
+    for kind, description, position, length, _, _ in _entries(marks):
         if not (_SAMPLES.fullmatch(position) and _SAMPLES.fullmatch(length.strip() or "0")):
             raise damaged(NAME, "a mark in its marker file has no position or length that can be read")
         first, samples = float(position), float(length.strip() or 0)
-        events.append(Event(max(first - 1, 0) / hz, samples / hz, f"{kind} {description}"))
+        events.append(Event.from_escaped(max(first - 1, 0) / hz, samples / hz, f"{kind} {description}"))
     return events
 
 
-def _from_text(data: Part, layout: dict[str, str], count: int, by_channel: bool, scratch: Path) -> SampleFile:
-    with data.path.open(encoding="latin-1") as text, (scratch / "samples").open("wb") as binary:
-        lines = (line for n, line in enumerate(text) if n >= int(layout.get("skiplines") or 0) and line.strip())
-        shapes = []
-        for line in lines:
-            values = np.array(_cells(line, layout)[int(layout.get("skipcolumns") or 0) :], "<f4")
-            binary.write(values.tobytes())
-            shapes.append(len(values))
-    if len(set(shapes)) != 1 or count != (len(shapes) if by_channel else shapes[0]):
-        raise damaged(NAME, "its lines of samples do not fit its header")
-    return replace(SampleFile.whole(scratch / "samples", "<f4", count, NAME), by_channel=by_channel)
+def _pauses(marks: Part, hz: float) -> list[Pause]:
+    starts = [
+        (max(float(position) - 1, 0) / hz, _clock_seconds(date))
+        for kind, _, position, _, _, date in _entries(marks)
+        if kind.strip().lower() == "new segment"
+    ]
+    return gaps.pauses_between(sorted(starts), GAP_SECONDS)
 
 
-def _cells(line: str, layout: dict[str, str]) -> list[str]:
-    commas_separate = layout.get("decimalsymbol") != "," and "." in line
-    return re.findall(r"[^\s;]+", line.replace(",", " " if commas_separate else "."))
+def _clock_seconds(date: str) -> float:
+    """Return NaN for a date that is blank, or was zeroed to anonymise it."""
+    try:
+        return datetime.strptime(date.strip(), "%Y%m%d%H%M%S%f").replace(tzinfo=UTC).timestamp()
+    except ValueError:
+        return math.nan

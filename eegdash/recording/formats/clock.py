@@ -12,7 +12,7 @@ from scipy.ndimage import minimum_filter1d
 from eegdash.errors import NeedsSamplingRateError
 from eegdash.findings import Code, Finding, note
 from eegdash.measures.arrays import FloatArray, IntArray
-from eegdash.recording.source import BELIEVABLE_HZ
+from eegdash.recording.source import BELIEVABLE_HZ, Pause
 
 USUAL_HZ = (125, 128, 200, 250, 256, 500, 512, 1000, 1024, 2000, 2048)
 AMPLIFIER_HZ = (
@@ -41,11 +41,13 @@ class Timing(NamedTuple):
     hz: float
     gaps: list[int]  # rows that start a new stretch
     findings: list[Finding]
+    pauses: list[Pause]  # only by the stamps: a counter may have gone round any number of times
 
 
 class Fit(NamedTuple):
     hz: float
     gaps: IntArray
+    gap_seconds: FloatArray
     is_counted: bool  # worked out from the rate, and so no computer's
 
 
@@ -58,7 +60,9 @@ def timing(clock: Clock | None, counter: FloatArray | None, stated: Sequence[flo
     findings = [origin]
     if lost.any():
         findings.append(note(Code.COUNTER_SKIPS, count=int(np.count_nonzero(lost))))
-    return Timing(hz, sorted(gaps), findings)
+    lengths = zip(fit.gaps.tolist(), fit.gap_seconds.tolist(), strict=True) if fit else ()
+    pauses = [Pause(row / hz, seconds) for row, seconds in lengths if seconds > 0]
+    return Timing(hz, sorted(gaps), findings, pauses)
 
 
 def is_counter(values: FloatArray) -> bool:
@@ -183,4 +187,6 @@ def _fit(seconds: FloatArray, longest_step: float, shortest_gap: float, *, is_st
     hz = float(round(1 / step)) if abs(1 / step - round(1 / step)) < 2e-4 / step else round(1 / step, 3)
     is_exact = np.percentile(np.abs(y - step * x), 99) < step / 4
     is_counted = is_steady and is_exact and (abs(seconds[0]) < 3600 or _amplifier_rate(hz) == hz)
-    return Fit(hz, np.flatnonzero(is_gap) + 1, bool(is_counted))
+    gaps = np.flatnonzero(is_gap) + 1
+    least_lateness = np.minimum.reduceat(seconds - seconds[0] - rows * step, np.r_[0, gaps])
+    return Fit(hz, gaps, np.diff(least_lateness), bool(is_counted))

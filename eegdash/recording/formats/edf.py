@@ -17,9 +17,10 @@ from eegdash.measures.arrays import FloatArray
 from eegdash.recording import labels
 from eegdash.recording.files import FileSet
 from eegdash.recording.formats.edf_header import Header, read_header
+from eegdash.recording.formats.gaps import pauses_between, with_span
 from eegdash.recording.model import ReadOptions
 from eegdash.recording.source import Channel, Event, Source, check_channel_count, damaged
-from eegdash.text import decode_field, header_number
+from eegdash.text import header_number
 
 _TIME = rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d+(?:\.\d*)?))?\x14"
 _STAMP = re.compile(_TIME + rb"\x14")
@@ -55,15 +56,17 @@ def open_edf(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
         gains, offsets = np.array([(signal.gain, signal.offset) for signal in chosen]).T[..., None]
         return digital[:, start % each :][:, : stop - start] * gains + offsets
 
-    gaps = np.flatnonzero(np.diff(stamps) > header.record_seconds + STAMP_TOLERANCE_SECONDS) + 1
-    if len(gaps):
-        findings.append(note(Code.PAUSES, count=len(gaps)))
+    starts = [(record * header.record_seconds, stamp) for record, stamp in enumerate(stamps.tolist())]
+    pauses = pauses_between(starts, STAMP_TOLERANCE_SECONDS)
+    if pauses:
+        findings.append(note(Code.PAUSES, count=len(pauses)))
     return Source(
         format=header.format,
         channels=[_channel(header, index) for index in signals],
         seconds=records * header.record_seconds,
         read=read,
-        cuts=(gaps * header.record_seconds).tolist(),
+        cuts=[pause.at for pause in pauses],
+        pauses=pauses,
         events=[_in_stored_time(event, stamps, header.record_seconds) for event in events] if records else [],
         findings=findings,
         synthetic=header.synthetic,
@@ -147,7 +150,7 @@ def _events(text: bytes) -> list[Event]:
     # Nihon Kohden's exporter leaves out the zero byte between two lists.
     text = re.sub(rb"\x14(?=[+-]\d+\.\d+[\x14\x15])", b"\x14\0", text)
     return [
-        Event(float(onset), float(seconds or 0), decode_field(words))
+        Event.from_bytes(float(onset), float(seconds or 0), words)
         for onset, seconds, texts in _LIST.findall(text)
         for words in texts.split(b"\x14")
         if words.strip()
@@ -161,5 +164,4 @@ def _in_stored_time(event: Event, stamps: FloatArray, record_seconds: float) -> 
         record = max(int(np.searchsorted(stamps, clock, side="right")) - 1, 0)
         return float(record * record_seconds + min(clock - stamps[record], record_seconds))
 
-    onset = stored(event.onset)
-    return Event(onset, stored(event.onset + event.seconds) - onset, event.text)
+    return with_span(event, stored(event.onset), stored(event.onset + event.seconds))

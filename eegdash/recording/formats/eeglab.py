@@ -92,7 +92,7 @@ def _events(structures: Any, hz: float) -> list[Event]:
     lengths = _column(structures, "duration") or [0] * len(kinds)
     # Latencies count from 1, and a boundary lies half way between two samples.
     return [
-        Event(float(np.ceil(_number(latency) - 1)) / hz, _number(length) / hz, _event_text(kind))
+        Event.from_escaped(float(np.ceil(_number(latency) - 1)) / hz, _number(length) / hz, _event_text(kind))
         for kind, latency, length in zip(kinds, latencies, lengths, strict=False)
     ]
 

@@ -18,7 +18,7 @@ from eegdash.recording.archive import MOST_UNPACKED_BYTES
 from eegdash.recording.source import BLOCK_BYTES, SampleFile
 
 _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
-_TEXT = {1: "latin-1", 2: "latin-1", 4: "utf-16-le", 16: "utf-8", 17: "utf-16-le"}
+_WIDE_TEXT = (4, 17)
 _COMPRESSED, _STRUCT, _CHAR = 15, 2, 4
 _NUMERIC_CLASSES = range(6, 16)
 
@@ -84,7 +84,11 @@ def _describe(matrix: _Element) -> tuple[int, list[int], _Element, Iterator[_Ele
 
 
 def _text(element: _Element) -> str:
-    return element.content()[:1000].decode(_TEXT.get(element.kind, "latin-1"), errors="replace")
+    """Return text in which each byte that is not UTF-8 is a surrogate, so that a mark's bytes can be recovered."""
+    content = element.content()[:1000]
+    if element.kind in _WIDE_TEXT:
+        return content.decode("utf-16-le", errors="replace")
+    return content.decode(errors="surrogateescape")
 
 
 def _value(matrix: _Element, wanted: Collection[str]) -> Any:

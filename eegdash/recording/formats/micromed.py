@@ -11,6 +11,7 @@ import numpy as np
 
 from eegdash.errors import RecordingError
 from eegdash.recording.files import FileSet
+from eegdash.recording.formats.gaps import pauses_between
 from eegdash.recording.model import ReadOptions
 from eegdash.recording.source import Channel, Event, SampleFile, Source, check_channel_count, check_rate, damaged
 from eegdash.text import decode_field
@@ -56,14 +57,16 @@ def open_micromed(files: FileSet, _options: ReadOptions, _scratch: Path) -> Sour
     gains = np.array([[_gain(electrode)] for electrode in electrodes])
 
     # Each piece of an excerpt gives its start in the original, then in this file. Notes count in this file.
-    pieces = [start for _, start in _records("<II", zones["TRONCA"])]
-    notes = [Event(at / hz, 0, decode_field(text)) for at, text in _records("<I40s", zones["NOTE"]) if at]
+    pieces = [(start, was) for was, start in _records("<II", zones["TRONCA"]) if start < samples.samples]
+    pieces = pieces[:1] + [(start, was) for start, was in pieces[1:] if start]  # unused entries are zeros
+    notes = [Event.from_bytes(at / hz, 0, text) for at, text in _records("<I40s", zones["NOTE"]) if at]
     return Source(
         format=NAME,
         channels=[_channel(electrode, hz) for electrode in electrodes],
         seconds=samples.samples / hz,
         read=lambda rows, start, stop: (samples.read(rows, start, stop) - zeros[list(rows)]) * gains[list(rows)],
-        cuts=[start / hz for start in pieces if 0 < start < samples.samples],
+        cuts=[start / hz for start, _ in pieces if start],
+        pauses=pauses_between([(start / hz, was / hz) for start, was in pieces], tolerance=0.5 / hz),
         events=[note for note in notes if note.onset < samples.samples / hz],
     )
 

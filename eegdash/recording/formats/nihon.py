@@ -3,8 +3,10 @@
 MNE guesses the names when the .21E is absent, and misreads across the blocks of a paused recording.
 """
 
+import math
 import struct
 from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -14,20 +16,24 @@ from eegdash.errors import RecordingError
 from eegdash.findings import Code, note
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.files import FileSet, Part
+from eegdash.recording.formats.gaps import pauses_between
 from eegdash.recording.model import ReadOptions
 from eegdash.recording.source import Channel, Event, SampleFile, Source, check_rate, damaged
-from eegdash.text import decode_field, key_values, sections
+from eegdash.text import key_values, sections
 
 NAME = "Nihon Kohden"
 MICROVOLTS_PER_STEP = 3200 / 32768
 # Log blocks from this number on hold the fractions of a second for those before.
 FIRST_FINE_LOG = 22
+# A block's start is given in whole seconds.
+GAP_SECONDS = 1.0
 
 
 class Block(NamedTuple):
     hz: int
     sockets: tuple[int, ...]
     samples: SampleFile
+    clock_seconds: float  # NaN where the block has no date
 
 
 def open_nihon(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
@@ -63,6 +69,7 @@ def open_nihon(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
         seconds=float(edges[-1] / hz),
         read=read,
         cuts=(edges[1:-1] / hz).tolist(),
+        pauses=pauses_between(zip(edges / hz, (block.clock_seconds for block in blocks), strict=False), GAP_SECONDS),
     )
     if log := files.sibling(".log"):
         source.add_marks(log, _events)
@@ -87,7 +94,16 @@ def _block(file: BinaryIO, path: Path, address: int) -> Block:
     samples = SampleFile(path, "<u2", len(sockets) + 1, tenths * hz // 10, address + 0x27 + 10 * len(sockets))
     if samples.offset + 2 * samples.channels * samples.samples > path.stat().st_size:
         raise damaged(NAME, "it is shorter than its header says")
-    return Block(hz, sockets, samples)
+    return Block(hz, sockets, samples, _clock_seconds(file, address + 0x14))
+
+
+def _clock_seconds(file: BinaryIO, address: int) -> float:
+    """Read a date of six bytes, from the year to the second, each with two decimal digits."""
+    file.seek(address)
+    try:
+        return datetime.strptime(file.read(6).hex(), "%y%m%d%H%M%S").replace(tzinfo=UTC).timestamp()
+    except ValueError:
+        return math.nan
 
 
 def _events(log: Part) -> Iterator[Event]:
@@ -105,4 +121,4 @@ def _events(log: Part) -> Iterator[Event]:
             for number, entry in enumerate(entries(block)):
                 more = fine[number] if number < len(fine) else bytes(24) + b"0" * 6
                 onset = 3600 * int(entry[20:22]) + 60 * int(entry[22:24]) + int(entry[24:26])
-                yield Event(onset + int(more[24:30]) / 1e6, 0, decode_field(entry[:20] + more[:20]))
+                yield Event.from_bytes(onset + int(more[24:30]) / 1e6, 0, entry[:20] + more[:20])

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from eegdash.errors import RecordingError
 from eegdash.recording.files import FileSet
-from eegdash.recording.formats import order
+from eegdash.recording.formats import gaps, order
 from eegdash.recording.model import ReadOptions
 from eegdash.recording.source import Channel, Event, SampleFile, Source, check_channel_count, check_rate, damaged
 from eegdash.text import header_number, key_values, sections
@@ -34,12 +34,15 @@ def open_persyst(files: FileSet, _options: ReadOptions, _scratch: Path) -> Sourc
     data = files.require("data file", ".dat", named=info.get("file", ""))
     samples = order.checked(SampleFile.whole(data.path, _TYPES[info["datatype"]], count, NAME), NAME)
     times = sorted((int(s), header_number(t)) for s, t in key_values(layout.get("sampletimes", [])).items())
-    comments = (line.split(",", 4) for line in layout.get("comments", []))
+    comments = (line.split(",", 4) for line in sections(files.main.escaped_text()).get("comments", []))
     return Source(
         format=NAME,
         channels=[Channel(names.get(number, ""), hz) for number in range(1, count + 1)],
         seconds=samples.samples / hz,
         read=samples.scaled([header_number(info["calibration"])] * count),
         cuts=[b / hz for (a, then), (b, now) in pairwise(times) if abs(now - then - (b - a) / hz) > GAP_SECONDS],
-        events=[Event(float(cells[0]), float(cells[1]), cells[4]) for cells in comments if len(cells) == 5],
+        pauses=gaps.pauses_between([(sample / hz, time) for sample, time in times], GAP_SECONDS),
+        events=[
+            Event.from_escaped(float(cells[0]), float(cells[1]), cells[4]) for cells in comments if len(cells) == 5
+        ],
     )

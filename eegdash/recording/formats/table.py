@@ -39,7 +39,8 @@ class Table:
 
 def open_table(files: FileSet, options: ReadOptions, scratch: Path) -> Source:
     encoding = text.encoding_of(files.main.start(2**16))
-    with files.main.path.open(encoding=encoding, errors="replace") as file:
+    is_wide = encoding.startswith(("utf-16", "utf-32"))
+    with files.main.path.open(encoding=encoding, errors="replace" if is_wide else "surrogateescape") as file:
         opening = [file.readline(2**16).rstrip("\n") for _ in range(SEARCHED_LINES)]
         file.seek(0)
         if separator := table_rows.separator_of(opening):
@@ -64,6 +65,8 @@ def open_table(files: FileSet, options: ReadOptions, scratch: Path) -> Source:
                 raise RecordingError(f"{_fault(table, index)}: correct it, or export the table again.")
         return table.samples.read(indices, start, stop) / (steps or 1)
 
+    stored_as = "utf-8" if encoding.startswith("utf") else encoding
+    marks = [(row / timing.hz, words.encode(stored_as, "surrogateescape")) for row, words in table.events]
     return Source(
         format=NAME,
         channels=[
@@ -73,7 +76,8 @@ def open_table(files: FileSet, options: ReadOptions, scratch: Path) -> Source:
         seconds=table.samples.samples / timing.hz,
         read=read,
         cuts=[row / timing.hz for row in timing.gaps + table.breaks],
-        events=[Event(row / timing.hz, 0, words) for row, words in table.events],
+        pauses=timing.pauses,
+        events=[Event.from_bytes(onset, 0, stored) for onset, stored in marks],
         findings=timing.findings,
     )
 

@@ -13,6 +13,7 @@ from eegdash.measures.arrays import FloatArray
 from eegdash.recording import labels
 from eegdash.recording.formats import table_heading
 from eegdash.recording.formats.table_columns import is_number
+from eegdash.recording.source import is_density
 from eegdash.recording.units import stated_factor
 
 CHUNK_ROWS = 4096
@@ -46,7 +47,7 @@ class Cells:
         short: Row | None = None
         for line, cells in rows:
             if not any(map(is_number, cells)):
-                if not self._rows and any(map(stated_factor, cells)):
+                if not self._rows and any(stated_factor(cell) or is_density(cell) for cell in cells):
                     self.units = [cell.strip("()[] ") for cell in [*cells, *[""] * width][:width]]
                 elif self._rows and _repeats_header(cells):  # files were joined
                     self.breaks.append(self._rows)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
 
 from eegdash.errors import RecordingError
 from eegdash.measures.arrays import FloatArray
@@ -22,10 +23,12 @@ _HOLDS: dict[str, Bookkeeping] = {"stim": "marker"}
 
 def channels_of(info: mne.Info, format_name: str) -> list[Channel]:
     hz = check_rate(float(info["sfreq"]), format_name)
-    return [
-        Channel(name, hz, "V", info["highpass"], info["lowpass"], name in info["bads"], _HOLDS.get(kind))
-        for name, kind in zip(info.ch_names, info.get_channel_types(), strict=True)
-    ]
+    channels = []
+    for name, kind, details in zip(info.ch_names, info.get_channel_types(), info["chs"], strict=True):
+        unit = "V/m²" if kind == "csd" or details["unit"] == FIFF.FIFF_UNIT_V_M2 else "V"
+        is_bad = name in info["bads"]
+        channels.append(Channel(name, hz, unit, info["highpass"], info["lowpass"], is_bad, _HOLDS.get(kind)))
+    return channels
 
 
 def from_raw(raw: mne.io.BaseRaw, format_name: str = "MNE") -> Source:

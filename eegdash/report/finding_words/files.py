@@ -33,6 +33,34 @@ def _clock(finding: Finding) -> str:
     return ""
 
 
+def _bids_table_unreadable(finding: Finding) -> str:
+    if finding.values["table"] == "events":
+        return (
+            "The events.tsv could not be read in full, so a mark may be lost, even one of a seizure; "
+            "save it as tab-separated text with a column named onset, and send it again with the recording"
+        )
+    return (
+        "The channels.tsv could not be read in full, so a channel that it calls bad may have been used; "
+        "save it as tab-separated text with a column named name, and send it again with the recording"
+    )
+
+
+def _bids_lines_unreadable(finding: Finding) -> str:
+    table, line, count = finding.values["table"], finding.values["line"], finding.values["count"]
+    where = f"Line {line} of the {table}.tsv"
+    if count > 1:
+        where += f", like {count - 1} more,"
+    if table == "events":
+        return (
+            f"{where} has no onset or duration in seconds, so a mark is lost or cut short, and it may be a seizure; "
+            "correct the table and send it again with the recording"
+        )
+    return (
+        f"{where} has no good or bad in a column named status, so a bad channel may have been used; "
+        "correct the table and send it again with the recording"
+    )
+
+
 WORDINGS = {
     Code.SEPARATE_EARS: Wording(
         "The two sides were recorded against different ears, with no channel between the ears, so whatever differs "
@@ -66,6 +94,22 @@ WORDINGS = {
         "send it along if it exists"
     ),
     Code.LOG_MISSING: Wording("Without {stem}.LOG, the technician's marks could not be used"),
+    Code.BIDS_TABLE_UNREADABLE: Wording(_bids_table_unreadable),
+    Code.BIDS_TABLES_AMBIGUOUS: Wording(
+        "More than one {table}.tsv fits this recording's name equally well, so none was used; send only its own"
+    ),
+    Code.BIDS_LINES_UNREADABLE: Wording(_bids_lines_unreadable),
+    Code.BIDS_EVENTS_AFTER_END: Wording(
+        "The events.tsv has {count:count mark} after the recording's end, so its marks may be misplaced; "
+        "check that it is this recording's, and that its onsets are in seconds"
+    ),
+    Code.BIDS_CHANNELS_UNKNOWN: Wording(
+        "The channels.tsv gives the status bad to {count:count channel} that the recording lacks, "
+        "first on line {line}; check that it is this recording's, and that the names agree"
+    ),
+    Code.ENDS_IN_ZEROS: Wording(
+        "The file ends in zeros, as when a recorder or a copy stops short; its first {seconds:.0f} s were read"
+    ),
     Code.UNIT_UNKNOWN: Wording("The file states no known unit; from the size of the signal, {assumed} were assumed"),
     Code.UNIT_WRONG: Wording(
         "The file says {stated}, which no scalp EEG of this size could be in; {assumed} were assumed"
