@@ -7,6 +7,7 @@
   const WHOLE = /\.(edf|bdf|gdf|fif|cnt|trc|csv|tsv|txt|zip)$/i;
   const LEADING = /\.(vhdr|set|lay|head|21e)$/i;
   const TABLE = /\.(csv|tsv|txt)$/i;
+  const BIDS_TABLE = /^(.+)_(events|channels)\.tsv$/i;
   const SMALLEST_TABLE_BYTES = 100_000; // under ten seconds of EEG as text
   const VERDICTS = { "control-like": "Control-like", inconclusive: "Inconclusive", "ad-like": "AD-like", withheld: "Withheld" };
   const byId = (id) => document.getElementById(id);
@@ -70,7 +71,33 @@
     for (const file of files.filter(({ name }) => !WHOLE.test(name))) {
       siblings.set(folderOf.get(file), [...(siblings.get(folderOf.get(file)) ?? []), file]);
     }
-    return [...files.filter(({ name }) => WHOLE.test(name)).map((file) => [file]), ...siblings.values()];
+    const tables = files.filter(({ name }) => BIDS_TABLE.test(name));
+    const whole = files.filter((file) => WHOLE.test(file.name) && !tables.includes(file));
+    const batches = [...whole.map((file) => [file]), ...siblings.values()].map((batch) => [...batch, ...tablesFor(batch, files, folderOf)]);
+    const placed = new Set(batches.flat());
+    return [...batches, ...tables.filter((table) => !placed.has(table)).map((table) => [table])];
+  }
+
+  // The server sees no folders, so of two tables of one name only the nearer is sent.
+  function tablesFor(batch, files, folderOf) {
+    const folder = (file) => (folderOf.get(file) ?? "").toLowerCase();
+    const hasTwin = (file) => files.some((other) => other !== file && other.name === file.name && folder(other) === folder(file));
+    const fitting = files.filter(
+      (table) => BIDS_TABLE.test(table.name) && batch.some((file) => isTableOf(table, file, folder) && !hasTwin(file)),
+    );
+    return fitting.filter((table) => !fitting.some((other) => other.name === table.name && folder(other).length > folder(table).length));
+  }
+
+  // The rules of eegdash/recording/bids.py.
+  function isTableOf(table, file, folder) {
+    if (/\.json$/i.test(file.name) || !folder(file).startsWith(folder(table))) return false;
+    const prefix = table.name.toLowerCase().match(BIDS_TABLE)[1];
+    const stem = file.name.toLowerCase().replace(/(\.cdt)?\.\w+?(\.gz)?$/, "");
+    const between = folder(file).slice(folder(table).length).split("/").filter(Boolean);
+    if (!between.length && [prefix, `${prefix}_eeg`].includes(stem)) return true;
+    const entities = stem.match(/^(sub-[^_]+(?:_[a-z]+-[^_]+)*)(?:_[a-z]+)?$/)?.[1].split("_") ?? [];
+    const isOwnFolder = (name) => name === "eeg" || (/^(sub|ses)-/.test(name) && entities.includes(name));
+    return prefix.split("_").every((entity) => entities.includes(entity)) && between.every(isOwnFolder);
   }
 
   async function upload(files, folderOf = new Map()) {
@@ -78,7 +105,7 @@
     const batches = inBatches(files, folderOf);
     const names = batches.map((batch) => batch.map((file) => file.name).join(", "));
     const fields = details.read();
-    const isRecording = ({ name, size }) => (WHOLE.test(name) || LEADING.test(name)) && !(TABLE.test(name) && size < SMALLEST_TABLE_BYTES);
+    const isRecording = ({ name, size }) => (WHOLE.test(name) || LEADING.test(name)) && !(TABLE.test(name) && size < SMALLEST_TABLE_BYTES) && !BIDS_TABLE.test(name);
     const count = files.filter(isRecording).length;
     const personal = fields.patient_code || fields.age || fields.recorded_on;
     const offerAgain = (row, rows) => row.offer("", "Send it again", () => (rows.forEach((each) => each.remove()), upload(files, folderOf)));
@@ -113,7 +140,8 @@
         ids.forEach((id, order) => follow(id, order ? addRow(`Recording ${order + 1}`, details.describe(fields)) : rows[n]));
       } catch (error) {
         const isPaperwork = error.isNoRecording && batches.length > 1;
-        rows[n].say(isPaperwork ? "Not a recording, so left out." : error.message, isPaperwork ? "quiet" : "notice problem");
+        const leftOut = BIDS_TABLE.test(batch[0].name) ? "Its name matches no one recording here, so it was left out." : "Not a recording, so left out.";
+        rows[n].say(isPaperwork ? leftOut : error.message, isPaperwork ? "quiet" : "notice problem");
         if (!isPaperwork) refusals.push({ error, row: rows[n], name: names[n] });
       }
     }

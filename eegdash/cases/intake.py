@@ -13,7 +13,7 @@ from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Failure, Notes, Review
 from eegdash.cases.store import Store
 from eegdash.errors import BusyError, NoRecordingError, RecordingError
-from eegdash.recording import archive
+from eegdash.recording import archive, bids
 from eegdash.recording.files import FileSet, Part, group
 from eegdash.recording.paperwork import is_paperwork
 from eegdash.simulation import synthetic
@@ -29,14 +29,14 @@ def create(store: Store, viewer: Viewer, parts: Sequence[Part], notes: Notes, re
     review = review.changed(protocol=protocol_named(review.protocol).name)
     with tempfile.TemporaryDirectory(dir=store.scratch) as folder:
         failure = None
+        wanted = [part for part in parts if not is_paperwork(part)]
         try:
-            wanted = archive.unpack_all([part for part in parts if not is_paperwork(part)], Path(folder))
-            recordings = group([part for part in wanted if not is_paperwork(part)])
+            unpacked = archive.unpack_all(wanted, Path(folder))
         except RecordingError as error:
-            recordings, failure = (
-                [FileSet(next(part for part in parts if not is_paperwork(part)))],
-                Failure(message=str(error)),
-            )
+            recordings = [FileSet(next(part for part in wanted if not bids.is_table(part)))]
+            failure = Failure(message=str(error))
+        else:
+            recordings = group(unpacked)
         if not recordings:
             raise NoRecordingError("There is no recording among these files: choose the file from the EEG machine.")
         cases: list[Case] = []

@@ -1,12 +1,14 @@
 """A case's uploaded files, numbered in its own folder."""
 
 import hashlib
+import shutil
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from eegdash.cases.records import Case, Upload, printable
 from eegdash.cases.store import Store, flush_to_disk
+from eegdash.recording import bids
 from eegdash.recording.files import FileSet, Part, completed
 
 
@@ -16,7 +18,10 @@ def shelve(store: Store, case_id: str, files: FileSet) -> Upload:
     upload = Upload(names=[_name(part) for part in parts], digest=_digest(files))
     folder = Path(tempfile.mkdtemp(dir=store.scratch))
     for number, part in enumerate(parts):
-        flush_to_disk(part.path.replace(folder / str(number)))
+        if bids.is_table(part):  # several recordings can inherit one
+            flush_to_disk(shutil.copyfile(part.path, folder / str(number)))
+        else:
+            flush_to_disk(part.path.replace(folder / str(number)))
     flush_to_disk(folder.replace(store.recordings / case_id))
     flush_to_disk(store.recordings)
     return upload

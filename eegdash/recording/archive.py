@@ -10,13 +10,14 @@ from pathlib import Path, PureWindowsPath
 
 from eegdash.errors import RecordingError, TooLargeError
 from eegdash.recording.files import Part, kind_of
+from eegdash.recording.paperwork import OFFICE_SUFFIXES, is_paperwork
 
 MOST_MEMBERS = 200
 MOST_UNPACKED_BYTES = 4 * 2**30
 
 
 def unpack_all(parts: Sequence[Part], folder: Path) -> list[Part]:
-    """The parts, with each zip replaced by its members. The limits hold for all the zips together."""
+    """The parts, with each zip replaced by its members, less paperwork. The limits hold for all the zips together."""
     plain = [part for part in parts if kind_of(part) != "zip"]
     members: list[Part] = []
     for part in parts:
@@ -25,7 +26,7 @@ def unpack_all(parts: Sequence[Part], folder: Path) -> list[Part]:
                 members += _unpack(part, folder, members)
             except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError):
                 raise RecordingError("This zip is damaged or unusually packed: zip the files again.") from None
-    return plain + members
+    return plain + [member for member in members if kind_of(member) != "zip" and not is_paperwork(member)]
 
 
 def gunzip(part: Part, folder: Path) -> Part:
@@ -51,10 +52,10 @@ def _unpack(part: Part, folder: Path, earlier: Sequence[Part]) -> list[Part]:
             # zipfile stops at a member's stated size, so a false size cannot get past the limit.
             with archive.open(member) as packed, target.path.open("wb") as file:
                 shutil.copyfileobj(packed, file)
-            if kind_of(target) == "zip" and target.suffix not in (".xlsx", ".docx", ".odt", ".ods"):
+            if kind_of(target) == "zip" and target.suffix not in OFFICE_SUFFIXES:
                 raise RecordingError("This zip holds another zip: unpack it and send the recording itself.")
             unpacked.append(target)
-    return [member for member in unpacked if kind_of(member) != "zip"]
+    return unpacked
 
 
 def _is_content(member: zipfile.ZipInfo) -> bool:

@@ -14,6 +14,7 @@ from eegdash.measures.arrays import FloatArray
 from eegdash.recording import archive, assignment, extras, marks, montage, samples, units
 from eegdash.recording.electrodes import COMMON, SITES
 from eegdash.recording.files import FileSet, group, kind_of, unreadable
+from eegdash.recording.formats import bids_tables
 from eegdash.recording.model import WINDOW_SECONDS, ReadOptions, Recording
 from eegdash.recording.quiet import quiet_libraries
 from eegdash.recording.source import Channel, Source, check_channel_count, check_rate, not_understood
@@ -66,6 +67,7 @@ def _with_source(files: FileSet, options: ReadOptions, use: Callable[[Source], T
             if len(found) != 1:
                 raise RecordingError(f"This zip holds {len(found)} recordings: unpack it and name each one.")
             files = found[0]
+        use = bids_tables.applied_before(use, files)
         if kind_of(files.main) == "gzip":
             files = FileSet(archive.gunzip(files.main, Path(folder)))
         kind = kind_of(files.main)
