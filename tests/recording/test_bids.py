@@ -75,6 +75,13 @@ def test_the_rows_that_a_failed_copy_left_are_used(tmp_path):
     assert marks_of(read(with_tables(tmp_path, events=SEIZURE + "\0" * 20))) == [(2.5, 1.5, "seizure")]
 
 
+def test_spaces_in_a_column_s_name_are_no_separator(tmp_path):
+    events = "onset\tduration\tTrial Type\tvalue\n2\t0\teyes open\t1\n"
+    channels = "name\ttype\tstatus\tStatus Description\nT3\tEEG\tbad\tloose\n"
+    recording = read(with_tables(tmp_path, events=events, channels=channels))
+    assert (marks_of(recording), recording.declared_bad) == ([(2, 0, "eyes_open")], ("T3",))
+
+
 def test_a_stray_quote_does_not_swallow_the_rows_after_it(tmp_path):
     events = 'onset\tduration\ttrial_type\n1\tn/a\t"hello\n2\t0\tseizure\n'
     assert marks_of(read(with_tables(tmp_path, events=events))) == [(1, 0, "other"), (2, 0, "seizure")]

@@ -62,8 +62,11 @@ def _parse(content: str, required: str) -> list[Row]:
     lines = content.split("\n")
 
     def fit(cells: list[str]) -> float:
-        names = [_column_name(cell) for cell in cells]
-        return names.count(required) and sum(name in (required, "duration", "type", "status") for name in names)
+        """Rate a header above a title. More names rate no higher, or spaces within them would outvote tabs."""
+        names = {_column_name(cell) for cell in cells}
+        if required not in names:
+            return 0
+        return 2 if names & {"duration", "trial type", "type", "status"} else 1
 
     found = text.find_header(lines[:SEARCHED_LINES], fit)
     if not found:
