@@ -13,10 +13,14 @@
   const [CHAIN_GAP, MOST_SWING] = [0.4, 8];
   const [STATE_HEIGHT, AXIS_HEIGHT] = [10, 20];
 
-  const clock = (time, tenths = false) => {
+  // As the recorder showed it: a pause takes no time in the signal, but it did on the clock.
+  const clock = (stored, tenths = false) => {
+    const time = (shared.viewer.config?.pauses ?? []).reduce((sum, [at, seconds]) => sum + (at <= stored ? seconds : 0), stored);
     const whole = Math.floor(time + 0.05);
     const fraction = tenths ? `.${Math.round(time * 10) % 10}` : "";
-    return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}${fraction}`;
+    const twoDigits = (number) => String(Math.floor(number) % 60).padStart(2, "0");
+    const minutes = whole < 3600 ? Math.floor(whole / 60) : `${Math.floor(whole / 3600)}:${twoDigits(whole / 60)}`;
+    return `${minutes}:${twoDigits(whole)}${fraction}`;
   };
 
   function begin(canvas) {
@@ -132,7 +136,7 @@
     for (const row of placed) {
       const isAside = row.active in config.faults || row.reference in config.faults;
       pen.strokeStyle = SIDES[isAside ? "aside" : row.side];
-      trace(pen, row.samples, { x0: LEFT, step: perSecond / config.hz, y0: row.y0, scale: row.scale, reach: MOST_SWING * pitch });
+      trace(pen, row.samples, { x0: LEFT, step: perSecond / config.hz, y0: row.y0, scale: row.scale * (row.side === "other" ? 1 : view.polarity), reach: MOST_SWING * pitch });
       write(pen, isAside ? `${row.name} ×` : row.name, LEFT - 6, row.y0, isAside ? MUTED : pen.strokeStyle, "right");
     }
     drawFindings(pen, config, view, xOf);
@@ -140,7 +144,7 @@
     const microvolts = [1000, 500, 200, 100, 50, 20, 10].find((size) => size * scale <= 45) ?? 5;
     box(pen, INK, width - RIGHT + 6, height - BOTTOM - microvolts * scale, 2, microvolts * scale);
     write(pen, `${microvolts} µV`, width - RIGHT + 11, height - BOTTOM - (microvolts * scale) / 2);
-    write(pen, "neg. up", width - RIGHT + 6, TOP + 8, MUTED);
+    write(pen, view.polarity < 0 ? "flipped" : "neg. up", width - RIGHT + 6, TOP + 8, MUTED);
     return { rows: placed, start: view.start, left: LEFT, perSecond, notes };
   }
 

@@ -3,7 +3,7 @@
   "use strict";
   const shared = (window.eegdash = window.eegdash || {});
   // Each has a <select> whose id is traces-NAME. They are kept with the place for as long as the browser's tab is open.
-  const SETTINGS = ["montage", "gain", "seconds", "low", "high", "notch", "signal"];
+  const SETTINGS = ["montage", "gain", "seconds", "low", "high", "notch", "signal", "polarity"];
   const LEAST_DRAG_PIXELS = 3;
   const NOTE_MARGIN_SECONDS = 0.1;
   const byId = (name) => document.getElementById(`traces-${name}`);
@@ -23,11 +23,12 @@
   let usedPointer = false;
 
   function view() {
-    const [montage, gain, seconds, low, high, notch, signal] = SETTINGS.map((name) => byId(name).value);
+    const [montage, gain, seconds, low, high, notch, signal, polarity] = SETTINGS.map((name) => byId(name).value);
     return {
       montage,
       start: viewer.start,
       gain: Number(gain),
+      polarity: Number(polarity),
       seconds: Number(seconds),
       low: Number(low),
       high: Number(high),
@@ -177,7 +178,7 @@
     "?": () => (byId("keys").open ? byId("keys").close() : byId("keys").showModal()),
     note: () => request("adding", { at: viewer.selection?.from ?? viewer.start }),
     "remove-note": removeNote,
-    report: () => request("reporting", { start: viewer.start, montage: view().montage, cleaned: view().signal === "cleaned" }),
+    report: () => request("reporting", { start: viewer.start, time: shared.draw.clock(viewer.start), montage: view().montage, cleaned: view().signal === "cleaned" }),
   };
   const request = (store, data) => setProps(store, { data: { ...data, sent: Date.now() } });
 
@@ -270,7 +271,7 @@
     const kept = JSON.parse(sessionStorage.getItem(`viewer ${config.id}`)) ?? { start: config.window[0], settings: [] };
     SETTINGS.forEach((name, n) => (byId(name).value = kept.settings[n] ?? byId(name).dataset.default));
     const address = new URL(location.href);
-    const asked = Number.parseFloat(address.searchParams.get("at"));
+    const asked = Number(address.searchParams.get("at") || Number.NaN);
     if (Number.isFinite(asked)) {
       kept.start = Math.floor(asked) - 1;
       address.searchParams.delete("at"); // so that a reload keeps the reviewer's place

@@ -22,11 +22,16 @@ class NeedsLabelsError(RecordingError):
     """The file can be read once the user says which channel is which electrode."""
 
     def __init__(
-        self, message: str, channels: Sequence[str] = (), not_electrodes: Mapping[int, str] | None = None
+        self,
+        message: str,
+        channels: Sequence[str] = (),
+        not_electrodes: Mapping[int, str] | None = None,
+        suggested: Mapping[int, str] | None = None,
     ) -> None:
         super().__init__(message)
         self.channels = list(channels)
         self.not_electrodes = dict(not_electrodes or {})  # a channel's number, from 1, to what it holds instead
+        self.suggested = dict(suggested or {})  # a channel's number to its likely electrode
 
 
 class TooLargeError(RecordingError):

@@ -44,11 +44,17 @@ class Code(StrEnum):
     BLINKING = "blinking"
     EYES_OPEN = "eyes-open"
     EYES_NEVER_REST = "eyes-never-rest"
+    EYES_ASSUMED_CLOSED = "eyes-assumed-closed"
     ASLEEP = "asleep"
     DROWSY = "drowsy"
     NO_WAKING_RHYTHM = "no-waking-rhythm"
     # The signal.
     LOW_SAMPLING_RATE = "low-sampling-rate"
+    WRONG_RATE = "wrong-rate"
+    LEADS_EXCHANGED = "leads-exchanged"
+    BACK_TO_FRONT = "back-to-front"
+    REDUCED_RANK = "reduced-rank"
+    POLARITY_INVERTED = "polarity-inverted"
     NOT_EEG = "not-eeg"
     TOO_FEW_ELECTRODES = "too-few-electrodes"
     INTERFERENCE_LEFT = "interference-left"
@@ -104,6 +110,8 @@ class Code(StrEnum):
     UNIT_UNKNOWN = "unit-unknown"
     UNIT_WRONG = "unit-wrong"
     RATE_GIVEN = "rate-given"
+    RATE_CORRECTED = "rate-corrected"
+    MARKS_NOT_UNDERSTOOD = "marks-not-understood"
     RATE_FROM_HEADING = "rate-from-heading"
     RATE_FROM_CLOCK = "rate-from-clock"
     COUNTER_SKIPS = "counter-skips"
@@ -135,11 +143,6 @@ class Finding(BaseModel):
     values: dict[str, Any] = {}  # what its wording needs, as JSON can hold it
     where: Where = Where()
     check: Check | None = None
-
-    @property
-    def is_raised(self) -> bool:
-        """Whether a specialist should see it."""
-        return self.level in (Level.URGENT, Level.SPECIALIST)
 
     def at(self, *, seconds: Iterable[Span] = (), electrodes: Iterable[str] = ()) -> "Finding":
         """Return this finding with its place in the recording."""

@@ -63,7 +63,8 @@ def analyse(
     eyes_closed: bool | None = None,
     sampling_hz: float | None = None,
     assign: Mapping[int, str] | str | None = None,
-    start_minute: float = 0,
+    start_minute: float | None = None,
+    true_hz: float | None = None,
 ) -> Result:
     """Analyse one resting EEG. Nothing is stored.
 
@@ -77,7 +78,8 @@ def analyse(
     eyes_closed : whether the person was awake with eyes closed. False withholds the score.
     sampling_hz : the rate of a text table that does not state it.
     assign : which channel, counted from 1, is which electrode: {1: 'Fp1', 2: 'Fp2'} or '1=Fp1,2=Fp2'.
-    start_minute : where the 60-minute window starts.
+    start_minute : where the 60-minute window starts. By default it is put around the best waking rest.
+    true_hz : the true sampling rate, where the file states a wrong one.
 
     Raises
     ------
@@ -95,7 +97,8 @@ def analyse(
     if eyes_closed not in (None, True, False):
         raise EegdashError(f"Give eyes_closed as True, False or None, not {eyes_closed!r}.")
     own = library.load(Path(reference)) if reference else None
-    plan = plan_for(protocol, own, ReadOptions.typed(sampling_hz=sampling_hz, assign=assign, start_minute=start_minute))
+    options = ReadOptions.typed(sampling_hz=sampling_hz, assign=assign, start_minute=start_minute, true_hz=true_hz)
+    plan = plan_for(protocol, own, options)
     name, source = _named(recording)
     given = Circumstances(age=age, eyes_closed=eyes_closed, force=force)
     return result_of(name, run(source, plan).analysis, given, own)
@@ -119,10 +122,10 @@ def read(source: Input, plan: Plan) -> Recording:
     return recording.on_layout(plan.layout)
 
 
-def cleaned(source: Input, plan: Plan) -> tuple[tuple[str, ...], Cleaned]:
-    """Return the electrodes and their traces, without the cost of measuring them."""
+def cleaned(source: Input, plan: Plan) -> tuple[Recording, Cleaned]:
+    """Return the recording and its traces, without the cost of measuring them."""
     recording = read(source, plan)
-    return recording.electrodes, _clean(recording, plan)
+    return recording, _clean(recording, plan)
 
 
 def run(source: Input, plan: Plan, progress: Callable[[float], None] = lambda _share: None) -> Analysed:

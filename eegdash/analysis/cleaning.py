@@ -3,10 +3,22 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from eegdash.analysis import bad_electrodes, eyes, filtering, heartbeat, interference, interpolation, rejection
+from eegdash.analysis import (
+    bad_electrodes,
+    eyes,
+    filtering,
+    heartbeat,
+    interference,
+    interpolation,
+    off_scalp,
+    photic,
+    rejection,
+    wiring,
+)
 from eegdash.analysis.heartbeat import Heartbeat
 from eegdash.analysis.interference import Interference
 from eegdash.analysis.protocol import Protocol
@@ -18,19 +30,24 @@ from eegdash.recording.model import Recording
 
 # The fault of an electrode that only a reviewer has set aside.
 LEFT_OUT = "left out"
+# With the cap off, the leads pick up hum that is this many times all else.
+HUM_RATIO = 20
 
 
 @dataclass(frozen=True, kw_only=True)
 class Cleaned:
     timeline: filtering.Timeline  # its `filtered` is now corrected, and on the average reference
     uncleaned: FloatArray  # filtered, and nothing else; every second sample
+    on_scalp: list[slice]  # the timeline's stretches, less what is not EEG
+    off_scalp: rejection.Reason | None  # what the recording is, if none of it is EEG
+    frontal_alpha: float | None
     starts: IntArray
-    marked: list[rejection.Reason | None]
+    marked: list[rejection.Reason | None]  # by the technician, or else by what they should have marked
     flat: BoolArray
     clipped: BoolArray
     bad: dict[str, str]
     layout: str | None
-    blinks: IntArray
+    blinks: eyes.Blinks
     heartbeat: Heartbeat | None
     interference: Interference
     size_as_recorded: float
@@ -43,9 +60,16 @@ def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], r
     starts = filtering.epoch_starts(timeline, protocol)
     marked = rejection.by_marks(recording, recording.start + starts / protocol.hz, protocol.epoch_seconds)
     flat, clipped = rejection.flat_and_clipped(recording, starts / protocol.hz, protocol.epoch_seconds)
-    sampled = _epochs_to_judge_electrodes_by(marked, protocol)
+    is_current = protocol.clean and protocol.method_version > 1  # the papers' protocols stay as they were released
 
     with single_threaded_blas():
+        off = _off_scalp(timeline, starts, protocol) if is_current else [None] * len(starts)
+        on_scalp = timeline.stretches
+        # With nothing else in it, the whole recording is judged, and named for what it is.
+        if any(off) and not all(off):
+            marked = [why or mark for why, mark in zip(off, marked, strict=True)]
+            on_scalp = _without(timeline.stretches, starts[np.array(off, bool)], protocol.epoch_seconds * protocol.hz)
+        sampled = _epochs_to_judge_electrodes_by(marked, protocol)
         if recording.sides_apart:
             _centre_each_side(x, names)
         uncleaned = x[:, ::2].copy()
@@ -53,19 +77,23 @@ def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], r
         sizes_as_recorded = sample.std(axis=-1)
         lines = Interference([], [])
         if protocol.clean and protocol.removes_interference:
-            lines = interference.remove(x, timeline.stretches, protocol.hz)
+            lines = interference.remove(x, on_scalp, protocol.hz)
             sample = filtering.cut(x, starts[sampled], protocol.epoch_seconds * protocol.hz)
         found = _bad_electrodes(recording, protocol, sample, flat[sampled]) if protocol.clean else {}
         bad = {site: found.get(site, LEFT_OUT) for site in names if site in excluded or site in found.keys() - restored}
         good = [site for site in names if site not in bad]
         rows = [names.index(site) for site in good]
-        blinks, pulse = np.empty(0, int), None
+        frontal_alpha = wiring.frontal_alpha(sample[:, rows, ::2], good, protocol.hz // 2)
+        blinks, pulse = eyes.Blinks(np.empty(0, int)), None
         if protocol.clean:
-            corrected = x[rows] if bad else x
-            if protocol.removes_interference:
-                pulse = heartbeat.remove(corrected, good, protocol.hz)
-            blinks = eyes.remove_eye_artefacts(corrected, good, protocol.hz)
-            x[rows] = corrected
+            only = None if on_scalp is timeline.stretches else on_scalp
+            blinks, pulse = _subtract_heart_and_eyes(x, names, good, only, protocol)
+        if is_current:
+            flashes = photic.find(uncleaned[rows], good, protocol.hz // 2)
+            is_lit = rejection.by_spans(flashes, starts / protocol.hz, protocol.epoch_seconds)
+            marked = [
+                mark or (rejection.Reason.PHOTIC if lit else None) for mark, lit in zip(marked, is_lit, strict=True)
+            ]
         layout = interpolation.pick_layout(good, sides_apart=recording.sides_apart)
         if recording.sides_apart:
             _average_each_side(x, names, good, layout)
@@ -80,6 +108,9 @@ def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], r
     return Cleaned(
         timeline=timeline,
         uncleaned=uncleaned,
+        on_scalp=on_scalp,
+        off_scalp=off[0] if off and all(off) else None,
+        frontal_alpha=frontal_alpha,
         starts=starts,
         marked=marked,
         flat=flat,
@@ -91,6 +122,43 @@ def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], r
         interference=lines,
         size_as_recorded=size,
     )
+
+
+def _subtract_heart_and_eyes(
+    x: FloatArray, names: Sequence[str], good: list[str], only: Sequence[slice] | None, protocol: Protocol
+) -> tuple[eyes.Blinks, Heartbeat | None]:
+    """Correct the good electrodes in place. Outside `only` is no EEG, which would lower the bar for a blink."""
+    rows, samples = [names.index(site) for site in good], np.arange(x.shape[1])
+    part: Any = rows if len(good) < len(names) else slice(None)
+    if only is not None:
+        samples = np.concatenate([samples[:0], *(samples[stretch] for stretch in only)])
+        part = np.ix_(np.array(rows, int), samples)
+    corrected = x[part]
+    pulse = heartbeat.remove(corrected, good, protocol.hz) if protocol.method_version > 1 else None
+    blinks = eyes.remove_eye_artefacts(corrected, good, protocol.hz)
+    x[part] = corrected
+    return blinks._replace(peaks=samples[blinks.peaks]), pulse
+
+
+def _off_scalp(timeline: filtering.Timeline, starts: IntArray, protocol: Protocol) -> list[rejection.Reason | None]:
+    length = protocol.epoch_seconds * protocol.hz
+    epochs = filtering.cut(timeline.filtered[:, ::2], starts // 2, length // 2)
+    # Nearly all that the filters took away is hum, once the drift is differenced out. One second shows that.
+    recorded = np.diff(filtering.cut(timeline.recorded, starts, protocol.hz))
+    has_hum = np.median(recorded.std(axis=-1) > HUM_RATIO * epochs.std(axis=-1), axis=1) > 0
+    return off_scalp.find(epochs, protocol.hz // 2, has_hum)
+
+
+def _without(stretches: Sequence[slice], starts: IntArray, length: int) -> list[slice]:
+    """Return the stretches less the epochs that begin at `starts`."""
+    kept = []
+    for stretch in stretches:
+        first = stretch.start
+        for start in starts[(starts >= stretch.start) & (starts < stretch.stop)]:
+            kept.append(slice(first, start))
+            first = start + length
+        kept.append(slice(first, stretch.stop))
+    return [part for part in kept if part.stop - part.start >= length]
 
 
 def _centre_each_side(x: FloatArray, names: Sequence[str]) -> None:

@@ -6,6 +6,7 @@ deterministic and works on a minute of 8 electrodes, where ICA does not.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage, signal
@@ -26,17 +27,24 @@ EVENT_HEIGHT = 6.0
 STEEPEST_BRAIN_FALL = 0.6
 # Both eyes blink together.
 LEAST_SYMMETRY = 0.4
+# A blink swings back by half its height at most. Where a filter has made it swing further, it shows no polarity.
+MOST_REBOUND = 0.55
 # The high-pass filter smears a blink about this far either way.
 REACH_SECONDS = 1.0
 _MAD_TO_SD = 1.4826
 
 
-def remove_eye_artefacts(x: FloatArray, electrodes: Sequence[str], hz: int) -> IntArray:
-    """Correct `x`, the good electrodes, in place. Gives the samples at which blinks peak."""
+class Blinks(NamedTuple):
+    peaks: IntArray  # in samples
+    are_inverted: bool = False  # the cornea is positive, so a blink should be too
+
+
+def remove_eye_artefacts(x: FloatArray, electrodes: Sequence[str], hz: int) -> Blinks:
+    """Correct `x`, the good electrodes, in place, and return the blinks."""
     row = {site: index for index, site in enumerate(electrodes)}
     behind = [row[site] for site in _BEHIND if site in row]
     common = [row[site] for site in COMMON if site in row]
-    blinks = np.empty(0, int)
+    blinks = Blinks(np.empty(0, int))
     if len(behind) < 3 or x.shape[1] < 2 * hz:
         return blinks
     level = x[behind].mean(axis=0)
@@ -44,7 +52,7 @@ def remove_eye_artefacts(x: FloatArray, electrodes: Sequence[str], hz: int) -> I
         next_row = [row[site] for site in ("F3", "F4") if site in row and electrodes[front[0]].startswith("Fp")]
         traces = _in_band(x[front + next_row] - level, BLINK_BAND, hz)
         blinks = _blinks(traces[: len(front)], traces[len(front) :], hz)
-        _subtract(x, common, blinks, traces[: len(front)].mean(axis=0), hz)
+        _subtract(x, common, blinks.peaks, traces[: len(front)].mean(axis=0), hz)
     if all(site in row for site in _GLANCE_SITES):
         left, right = _in_band(x[[row[site] for site in _GLANCE_SITES]] - level, GLANCE_BAND, hz)
         peaks = _peaks(np.abs(left - right), hz)
@@ -65,7 +73,7 @@ def _peaks(trace: FloatArray, hz: int) -> IntArray:
     return signal.find_peaks(trace, height=height, distance=hz // 3)[0]
 
 
-def _blinks(front: FloatArray, next_row: FloatArray, hz: int) -> IntArray:
+def _blinks(front: FloatArray, next_row: FloatArray, hz: int) -> Blinks:
     trace = front.mean(axis=0)
     polarity = 1 if np.dot(trace * trace, trace) >= 0 else -1  # some exports are upside down
     peaks = _peaks(polarity * trace, hz)
@@ -73,7 +81,9 @@ def _blinks(front: FloatArray, next_row: FloatArray, hz: int) -> IntArray:
     is_blink = heights.min(axis=0) > LEAST_SYMMETRY * heights.max(axis=0)
     if len(next_row):
         is_blink &= polarity * next_row[:, peaks].mean(axis=0) < STEEPEST_BRAIN_FALL * heights.mean(axis=0)
-    return peaks[is_blink]
+    peaks = peaks[is_blink]
+    rebounds = [trace[max(peak - hz // 3, 0) : peak + hz // 2].max() / -trace[peak] for peak in peaks if polarity < 0]
+    return Blinks(peaks, are_inverted=bool(rebounds and np.median(rebounds) < MOST_REBOUND))
 
 
 def _subtract(x: FloatArray, common: list[int], events: IntArray, trace: FloatArray, hz: int) -> None:

@@ -14,7 +14,8 @@ from eegdash.analysis.rejection import Reason
 from eegdash.findings import Finding
 from eegdash.measures.arrays import FloatArray, mean_defined
 from eegdash.recording.electrodes import LAYOUTS, REGIONS
-from eegdash.recording.model import Mark
+from eegdash.recording.model import Mark, Survey
+from eegdash.recording.source import Pause
 
 _ARRAYS = ("values", "mse", "spectra", "signs", "sizes", "covariances", "slow_covariances")
 
@@ -32,6 +33,11 @@ class Facts(BaseModel):
     layout: str | None  # None: too few good sites for any
     synthetic: bool
     findings: list[Finding]  # of the reading and the cleaning
+    rate_doubts: list[Finding]
+    off_scalp: Reason | None  # what the recording is, if none of it is EEG
+    frontal_alpha: float | None  # in decibels over that at the back
+    pauses: list[Pause]
+    survey: Survey | None  # of a recording that is longer than its window
     size_as_recorded: float  # the typical SD in microvolts, before anything was taken from the signal
     has_hum: bool
     interference_left: list[float]  # lines that could not be removed, in hertz

@@ -9,6 +9,7 @@ from scipy import signal
 from eegdash.analysis.bad_electrodes import covariances
 from eegdash.analysis.filtering import Timeline, cut
 from eegdash.analysis.model import Analysis, Facts
+from eegdash.analysis.rejection import Reason
 from eegdash.findings import Code, Finding, note
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray
@@ -35,7 +36,7 @@ FEATURELESS_DECIBELS = 0.4
 FEWEST_ELECTRODES, FEWEST_EPOCHS = 6, 2
 MAINS_SHARE = 0.5
 SPAN = (2.0, 28.0)
-Sign = Literal["nothing", "tone", "copies", "unrelated", "no field", "featureless"]
+Sign = Literal["test signal", "nothing", "tone", "copies", "unrelated", "no field", "featureless"]
 
 
 def step_covariances(epochs: FloatArray) -> FloatArray:
@@ -45,6 +46,8 @@ def step_covariances(epochs: FloatArray) -> FloatArray:
 
 def not_eeg(analysis: Analysis, epochs: Sequence[int]) -> Sign | None:
     """Return what gives these epochs away, or None."""
+    if analysis.facts.off_scalp is Reason.TEST_SIGNAL:
+        return "test signal"
     facts, rows = analysis.facts, analysis.scored_rows
     electrodes = [facts.electrodes[row] for row in rows]
     if facts.protocol.band or len(electrodes) < FEWEST_ELECTRODES or len(epochs) < FEWEST_EPOCHS:

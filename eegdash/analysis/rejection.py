@@ -1,10 +1,12 @@
 """Which epochs to leave out, and why. Limits are ratios to the recording's own typical epoch."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 
 import numpy as np
 from scipy import ndimage
 
+from eegdash.findings import Span
 from eegdash.measures import spectral
 from eegdash.measures.arrays import BoolArray, FloatArray, IntArray
 from eegdash.recording import marks
@@ -30,6 +32,8 @@ class Reason(StrEnum):
     BLOCKED = "blocked"
     DOZING = "dozing"
     PATTERN = "pattern"
+    TEST_SIGNAL = "test_signal"
+    NO_HEAD = "no_head"
     # The kinds of the technician's marks.
     ARTEFACT = "artefact"
     EYES_OPEN = "eyes_open"
@@ -59,6 +63,8 @@ REASONS: dict[str, str] = {
     Reason.BLOCKED: "signs of open eyes",
     Reason.DOZING: "signs of dozing",
     Reason.PATTERN: "an abnormal pattern",
+    Reason.TEST_SIGNAL: "a calibration or test signal (not EEG)",
+    Reason.NO_HEAD: "noise with the cap off (not EEG)",
     Reason.ARTEFACT: "marked artefact",
     Reason.EYES_OPEN: "eyes open",
     Reason.DROWSY: "drowsiness",
@@ -67,6 +73,7 @@ REASONS: dict[str, str] = {
     Reason.HYPERVENTILATION: "hyperventilation",
     Reason.REVIEWER: "stretches marked by hand",
 }
+NOT_EEG = (Reason.TEST_SIGNAL, Reason.NO_HEAD)
 NOT_REST = (Reason.EYES_OPEN, Reason.DROWSY, Reason.ASLEEP, Reason.PHOTIC, Reason.HYPERVENTILATION)
 
 FLAT_SECONDS = 0.5
@@ -122,6 +129,14 @@ def by_marks(recording: Recording, starts: FloatArray, seconds: int) -> list[Rea
     for first, last, kind in sorted(marks.ruled_out(recording.marks), key=lambda span: span[2] != "artefact"):
         reasons[(starts < last) & (starts + seconds > first)] = Reason(kind)
     return reasons.tolist()
+
+
+def by_spans(spans: Sequence[Span], starts: FloatArray, seconds: int) -> BoolArray:
+    """Return which epochs these spans reach into."""
+    reached = np.zeros(len(starts), bool)
+    for first, last in spans:
+        reached |= (starts < last) & (starts + seconds > first)
+    return reached
 
 
 def by_signal(

@@ -1,11 +1,11 @@
 """Measuring a cleaned recording. Uploads and the reference cohort both pass through here."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eegdash.analysis import filtering, focus, plausibility, rejection, sleep_signs
+from eegdash.analysis import filtering, focus, plausibility, rejection, sleep_signs, true_rate
 from eegdash.analysis.cleaning import Cleaned
 from eegdash.analysis.markers import PER_EPOCH, Epochs
 from eegdash.analysis.model import Analysis, Facts, scored_rows
@@ -23,6 +23,7 @@ from eegdash.recording.model import Recording
 Progress = Callable[[float], None]
 # A batch of epochs stays within the processor's cache, and there are enough batches to share out.
 BATCH_SAMPLES = 100_000
+FEWEST_BLINKS_FOR_POLARITY = 8
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
     names, starts, length = recording.electrodes, cleaned.starts, protocol.epoch_seconds * protocol.hz
     scored = scored_rows(names, cleaned.bad, cleaned.layout)
     tables = _measure_epochs(cleaned, names, protocol, progress)
-    blinks = np.searchsorted(cleaned.blinks, starts + length) - np.searchsorted(cleaned.blinks, starts)
+    blinks = np.diff(np.searchsorted(cleaned.blinks.peaks, [starts, starts + length]), axis=0)[0]
 
     artefacts: list[Reason | None] = [None] * len(starts)
     if len(cleaned.bad) == len(names):
@@ -59,7 +60,8 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
             follow_state=protocol.vigilance,
         )
 
-    hum = plausibility.mains_hum(cleaned.timeline)
+    hum = plausibility.mains_hum(replace(cleaned.timeline, stretches=cleaned.on_scalp))
+    rate_doubts = true_rate.doubts(recording)
     facts = Facts(
         protocol=protocol,
         format=recording.format,
@@ -71,6 +73,11 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
         layout=cleaned.layout,
         synthetic=recording.synthetic,
         findings=[*recording.findings, *_cleaning_findings(cleaned, protocol), *hum],
+        rate_doubts=rate_doubts,
+        off_scalp=cleaned.off_scalp,
+        frontal_alpha=cleaned.frontal_alpha,
+        pauses=list(recording.pauses),
+        survey=recording.survey,
         size_as_recorded=cleaned.size_as_recorded,
         has_hum=bool(hum),
         interference_left=cleaned.interference.remaining,
@@ -98,7 +105,7 @@ def _pages(recording: Recording, cleaned: Cleaned) -> list[Page]:
     """Survey the signal as it was before cleaning, which takes discharges for blinks and steady delta for a machine."""
     good = [site for site in recording.electrodes if site not in cleaned.bad]
     x = cleaned.uncleaned[[recording.electrodes.index(site) for site in good]] if cleaned.bad else cleaned.uncleaned
-    stretches = [slice(part.start // 2, part.stop // 2) for part in cleaned.timeline.stretches]
+    stretches = [slice(part.start // 2, part.stop // 2) for part in cleaned.on_scalp]
     banana = Banana(good, sides_apart=recording.sides_apart)
     return survey(x, cleaned.timeline.hz // 2, stretches, banana, origin=recording.start)
 
@@ -107,8 +114,10 @@ def _cleaning_findings(cleaned: Cleaned, protocol: Protocol) -> list[Finding]:
     findings = []
     if not protocol.clean:
         findings.append(note(Code.NOT_CLEANED))
-    if len(cleaned.blinks):
-        findings.append(note(Code.BLINKS_CORRECTED, count=len(cleaned.blinks)))
+    if count := len(cleaned.blinks.peaks):
+        findings.append(note(Code.BLINKS_CORRECTED, count=count))
+        if cleaned.blinks.are_inverted and count >= FEWEST_BLINKS_FOR_POLARITY:
+            findings.append(note(Code.POLARITY_INVERTED))
     if cleaned.heartbeat:
         findings.append(note(Code.HEARTBEAT_REMOVED, **cleaned.heartbeat._asdict()))
     if lines := cleaned.interference.found:

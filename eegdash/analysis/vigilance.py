@@ -32,6 +32,8 @@ DOUBTFUL_LOG_ODDS = -3.0
 
 # The rhythm has dropped out where it is this far below the best minute's, and no longer clear.
 DROPOUT_DECIBELS = 5.0
+# A strong rhythm can fall this far and still be clear. It has dropped out if it stays there for a minute.
+LASTING_DECIBELS, LASTING_EPOCHS = 6.0, 13
 # Opening the eyes lowers theta along with alpha. Dozing does not.
 THETA_FALL_DECIBELS = 1.0
 # Blinks are counted over this many epochs. A jolt can pass for several, so one epoch counts for two at most.
@@ -62,6 +64,7 @@ class Vigilance:
     """A value for each epoch."""
 
     reasons: list[Reason | None]  # why the signal says that it is not waking rest
+    best_rhythm: float  # its height in the best waking minute, in decibels
     rank: FloatArray  # in decibels; higher is better
     shows_rhythm: bool  # in any epoch at all. Only then is its absence elsewhere a sign of dozing
 
@@ -75,7 +78,7 @@ def judge(analysis: Analysis, models: SleepModels | None = None) -> Vigilance:
     facts = analysis.facts
     is_clean = np.array([reason is None for reason in facts.artefacts], bool)
     if not is_clean.any():
-        return Vigilance([None] * len(is_clean), np.zeros(len(is_clean)), shows_rhythm=False)
+        return Vigilance([None] * len(is_clean), 0, np.zeros(len(is_clean)), shows_rhythm=False)
     by_layout = (models or shipped_sleep_models()).by_layout
     model = by_layout.get(facts.layout or "") or next(iter(by_layout.values()))
     rhythm = smoothed_rhythm(analysis)
@@ -90,6 +93,10 @@ def judge(analysis: Analysis, models: SleepModels | None = None) -> Vigilance:
     best = _highest(rank, unmarked if unmarked.any() else candidates, BEST_EPOCHS)
     if best:
         has_dropped = rhythm < min(rhythm[best].mean() - DROPOUT_DECIBELS, CLEAR_RHYTHM_DECIBELS)
+        around = ndimage.median_filter(rhythm, LASTING_EPOCHS, mode="mirror")
+        has_dropped |= (around < rhythm[best].mean() - LASTING_DECIBELS) & (
+            rhythm < rhythm[best].mean() - DROPOUT_DECIBELS
+        )
         theta = _smoothed(_posterior_theta(analysis), is_clean)
         has_less_theta = theta < theta[best].mean() - THETA_FALL_DECIBELS
         is_near_blink = ndimage.maximum_filter1d(facts.blinks, 3) > 0
@@ -99,7 +106,7 @@ def judge(analysis: Analysis, models: SleepModels | None = None) -> Vigilance:
     reasons[is_blinking] = Reason.BLINKING
 
     shows_rhythm = bool((rhythm[is_clean] > CLEAR_RHYTHM_DECIBELS).any())
-    return Vigilance(reasons.tolist(), rank, shows_rhythm=shows_rhythm)
+    return Vigilance(reasons.tolist(), float(rhythm[best].mean()) if best else 0, rank, shows_rhythm=shows_rhythm)
 
 
 def best_epochs(rank: FloatArray, is_awake: BoolArray, most: int) -> list[int]:

@@ -7,6 +7,7 @@ from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Change, Review
 from eegdash.cases.store import Store
 from eegdash.errors import ForbiddenError
+from eegdash.findings import Code
 from eegdash.scoring.rulings import touched_by
 
 
@@ -27,6 +28,12 @@ def of_epochs(case: Case) -> dict[int, str]:
     if case.by_hand is None:
         return authors
     return {epoch: who for epoch, who in authors.items() if epoch in case.by_hand.epochs}
+
+
+def of_check(case: Case, code: Code) -> str:
+    """Return who last confirmed or dismissed a finding."""
+    now = case.review.checks.get(code)
+    return next((change.who for change in reversed(case.standing_changes) if change.before.checks.get(code) != now), "")
 
 
 def may_take_back(store: Store, viewer: Viewer, author: str) -> bool:

@@ -18,12 +18,19 @@ from eegdash.cases.store import Store
 from eegdash.cases.tables import cases, sign_offs
 from eegdash.errors import ConflictError, EegdashError, ForbiddenError, NotFoundError, StaleError
 from eegdash.findings import Check, Code
-from eegdash.formatting import clock, listed
+from eegdash.formatting import listed
 from eegdash.recording.files import Part
 from eegdash.report import finding_words
 from eegdash.scoring.rulings import Action, Ruling, touched_by
 
-_DONE = {"leave_out": "Left out", "restore": "Restored", "eyes_open": "Marked eyes open", "drowsy": "Marked drowsy"}
+_DONE = {
+    "leave_out": "Left out",
+    "restore": "Restored",
+    "eyes_open": "Marked eyes open",
+    "drowsy": "Marked drowsy",
+    "photic": "Marked photic stimulation",
+    "hyperventilation": "Marked hyperventilation",
+}
 
 
 class SignedCopy(NamedTuple):
@@ -72,17 +79,19 @@ class Editor:
     def rule_on_stretch(self, action: Action, start: float, stop: float) -> None:
         if self.case.result is None:
             raise ConflictError("This case is being analysed: wait for its result, then try again.")
-        first, last = self.case.result.recording.window
+        (first, last), detail = self.case.result.recording.window, self.case.result.detail
         if not (start < stop and start < last and stop > first):
-            raise EegdashError(f"Give a stretch that ends after it starts, between {clock(first)} and {clock(last)}.")
+            raise EegdashError(
+                f"Give a stretch that ends after it starts, between {detail.clock(first)} and {detail.clock(last)}."
+            )
         start, stop = max(start, first), min(stop, last)
-        ruling, detail = Ruling(action=action, start=start, stop=stop), self.case.result.detail
+        ruling = Ruling(action=action, start=start, stop=stop)
         epochs = touched_by(ruling, detail.epoch_starts, detail.protocol.epoch_seconds)
         if not epochs:
             raise EegdashError("This stretch reaches into no epoch, so nothing was changed: select a longer one.")
         if action == "restore" and detail.left_out.keys().isdisjoint(epochs):
             raise EegdashError("Nothing in this stretch is left out, so there is nothing to restore.")
-        self.overrule(f"{_DONE[action]} {clock(start)}–{clock(stop)}", rulings=(*self.case.review.rulings, ruling))
+        self.overrule(f"{_DONE[action]} {detail.span(start, stop)}", rulings=(*self.case.review.rulings, ruling))
 
     def rule_on_electrode(self, site: str) -> None:
         """Leave a good electrode out, or bring a bad one back."""
@@ -127,12 +136,26 @@ class Editor:
         self.retry()
 
     def choose_analysis(self, protocol: str, start_minute: float) -> None:
-        seconds = self.case.result.recording.seconds if self.case.result else math.inf
-        if not 0 <= 60 * start_minute < seconds:
-            raise EegdashError("Give the start of the window as a minute within the recording.")
         self.overrule(f"Chose the {protocol_named(protocol).label} protocol", protocol=protocol)
-        reading = self.case.review.reading.model_dump() | {"window_start": 60 * start_minute}
-        self.overrule(f"Moved the window to minute {start_minute:g}", reading=reading)
+        self.move_window(start_minute)
+
+    def move_window(self, start_minute: float) -> None:
+        recording = self.case.result.recording if self.case.result else None
+        if not 0 <= 60 * start_minute < (recording.seconds if recording else math.inf):
+            raise EegdashError("Give the start of the window as a minute within the recording.")
+        if recording is None or not math.isclose(60 * start_minute, recording.window[0], abs_tol=0.5):
+            reading = self.case.review.reading.model_dump() | {"window_start": 60 * start_minute, "finds_window": False}
+            self.overrule(f"Moved the window to minute {start_minute:g}", reading=reading)
+
+    def correct_rate(self) -> None:
+        """Analyse it again at the rate that the mains hum fits."""
+        findings = self.case.result.findings if self.case.result else []
+        hz = next((finding.values["hz"] for finding in findings if finding.code is Code.WRONG_RATE), None)
+        if hz is None:
+            raise ConflictError("The sampling rate of this case is not in doubt.")
+        reading = self.case.review.reading.model_dump() | {"true_hz": hz}
+        # Rulings are by the second, and the seconds change.
+        self.overrule(f"Corrected the sampling rate to {hz:g} Hz", reading=reading, rulings=())
 
     def retry(self) -> None:
         self._retried = True

@@ -136,6 +136,8 @@ class Review(Document):
             protocol = name_since_version_1(stored["protocol"])
             reading = stored.get("reading", {}) | {"ears_as_one": True}
             stored = stored | {"protocol": protocol, "reading": reading}
+        if isinstance(stored, dict) and stored.get("format_version") in (1, 2):  # its window was the first hour
+            stored = stored | {"reading": stored.get("reading", {}) | {"finds_window": False}}
         return _as_version(3, stored)
 
     def automatic(self) -> "Review":
@@ -194,6 +196,7 @@ class Failure(Document):
     needs: Literal["sampling_hz", "labels"] | None = None
     channels: list[str] = []
     not_electrodes: dict[int, str] = {}  # by channel number: a counter, a clock, a marker
+    suggested: dict[int, str] = {}  # by channel number: its likely electrode
 
     @property
     def assignable(self) -> dict[int, str]:

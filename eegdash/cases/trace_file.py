@@ -36,6 +36,7 @@ class Index(BaseModel):
     electrodes: list[str]
     extras: list[str]  # the ears, ECG and EOG
     spectrogram: dict[str, Any]
+    unknown_marks: list[tuple[float, str]] = []  # for a reviewer who asks; they may hold a name
     checksums: list[int] = []
 
     @property

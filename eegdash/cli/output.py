@@ -52,6 +52,8 @@ def with_option(error: EegdashError) -> str:
         return f"{error} Use --sampling-hz."
     if not isinstance(error, NeedsLabelsError):
         return str(error)
+    if error.suggested:
+        return f"{error} The standard map is --assign {','.join(f'{n}={site}' for n, site in error.suggested.items())}"
     lines = [f"{error} Use --assign with these numbers:"]
     for number, name in enumerate(error.channels, 1):
         held = error.not_electrodes.get(number)

@@ -20,7 +20,13 @@ Rate = Annotated[
     float | None, Option(min=1, max=1e6, metavar="HZ", help="The rate of a text table that does not state it.")
 ]
 Assign = Annotated[str, Option(metavar="1=Fp1,2=Fp2", help="Which channel is which electrode, if labels do not say.")]
-Start = Annotated[float, Option(min=0, max=1e7, metavar="MINUTE", help="Where the 60-minute window starts.")]
+Start = Annotated[
+    float | None,
+    Option(min=0, metavar="M", help="Where the 60-minute window starts. Default: at the best waking rest."),
+]
+TrueRate = Annotated[
+    float | None, Option(metavar="HZ", help="The true sampling rate, where the file states a wrong one.")
+]
 
 # The libraries' objects last as long as the command, and searching them for garbage is time wasted.
 COLLECT_EVERY = 500_000
@@ -36,7 +42,8 @@ def analyse(
     eyes_closed: Eyes = None,
     sampling_hz: Rate = None,
     assign: Assign = "",
-    start_minute: Start = 0,
+    start_minute: Start = None,
+    true_hz: TrueRate = None,
 ) -> None:
     """Print a summary, or a line of JSON, for each recording."""
     gc.set_threshold(COLLECT_EVERY)
@@ -48,7 +55,7 @@ def analyse(
     from eegdash.scoring.assess import Circumstances
 
     own = library.load(reference) if reference else None
-    options = ReadOptions.typed(sampling_hz=sampling_hz, assign=assign, start_minute=start_minute)
+    options = ReadOptions.typed(sampling_hz=sampling_hz, assign=assign, start_minute=start_minute, true_hz=true_hz)
     plan = pipeline.plan_for(protocol, own, options)
     given = Circumstances(age=age, eyes_closed=eyes_closed, force=force)
     failures = 0
@@ -81,7 +88,8 @@ def report(
     eyes_closed: Eyes = None,
     sampling_hz: Rate = None,
     assign: Assign = "",
-    start_minute: Start = 0,
+    start_minute: Start = None,
+    true_hz: TrueRate = None,
 ) -> None:
     """Write the PDF report of a recording."""
     from eegdash import pipeline
@@ -97,7 +105,7 @@ def report(
         label=label, patient_code=patient_code, recorded_on=recorded_on, age=age, eyes_closed=eyes_closed
     )
     own = library.load(reference) if reference else None
-    options = ReadOptions.typed(sampling_hz=sampling_hz, assign=assign, start_minute=start_minute)
+    options = ReadOptions.typed(sampling_hz=sampling_hz, assign=assign, start_minute=start_minute, true_hz=true_hz)
     plan = pipeline.plan_for(protocol, own, options)
     with progress_bars():
         pdf = report_of_recording(file.name, file, plan, notes, own=own, force=force)

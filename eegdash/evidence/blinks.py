@@ -30,11 +30,11 @@ def real_blinks(recordings: Sequence[Recording]) -> RealBlinks:
         blinks = _found_by_mne(before[pole].mean(axis=0))
         if len(blinks) < FEWEST_BLINKS:
             continue
-        distances = np.abs(blinks[:, None] - corrected.blinks).min(axis=1, initial=before.shape[1])
+        distances = np.abs(blinks[:, None] - corrected.blinks.peaks).min(axis=1, initial=before.shape[1])
         found += int((distances < SAME_BLINK_SECONDS * STANDARD.hz).sum())
         total += len(blinks)
         heights_left.append(_average_height(after[pole], blinks) / _average_height(before[pole], blinks))
-        alpha_kept.append(_alpha_kept(before[back], after[back], np.union1d(blinks, corrected.blinks)))
+        alpha_kept.append(_alpha_kept(before[back], after[back], np.union1d(blinks, corrected.blinks.peaks)))
     return RealBlinks(
         recordings=len(heights_left),
         found=Share(found, total),

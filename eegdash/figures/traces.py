@@ -10,7 +10,7 @@ from eegdash.analysis.filtering import Excerpt
 from eegdash.analysis.rejection import REASONS, Reason
 from eegdash.figures import style
 from eegdash.figures.style import INK, Figure
-from eegdash.formatting import clock
+from eegdash.findings import Code
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording import marks
 from eegdash.recording.derivations import AVERAGE, Montage, rows_of
@@ -18,6 +18,7 @@ from eegdash.recording.electrodes import COMMON, LAYOUTS
 from eegdash.scoring.result import Result
 
 SENSITIVITIES = (10, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000)  # µV between two rows
+USUAL_SENSITIVITY = 70
 _COLOURS = {"left": style.LEFT, "right": style.RIGHT, "midline": INK}
 _STEPS_PER_ROW = 1000  # traces travel as 16-bit integers
 SET_ASIDE_COLOUR = "#9aa4ae"
@@ -83,6 +84,8 @@ def page(
     rows = drawn_rows(x, result, montage, {name: row[::every] for name, row in (ears or {}).items()})
     good = [row for row in rows if row.colour != SET_ASIDE_COLOUR] or rows
     sensitivity = fitting_sensitivity(row.samples for row in good)
+    if result.has(Code.SUPPRESSION, Code.BURST_SUPPRESSION, Code.ONE_SIDED_SUPPRESSION):
+        sensitivity = max(sensitivity, USUAL_SENSITIVITY)  # or a flat trace would be magnified until it looked alive
     data = []
     for place, row in enumerate(rows):
         swing = (row.samples - (row.samples.mean() if len(row.samples) else 0)) / sensitivity
@@ -101,9 +104,7 @@ def page(
             labels.append(
                 style.label(max(first, start), bottom, state_label(state), colour=INK, xanchor="left", yanchor="bottom")
             )
-    events = [(m.onset, marks.LABELS[m.kind]) for m in detail.marks] + [
-        (cut, marks.LABELS["boundary"]) for cut in detail.cuts
-    ]
+    events = [(mark.onset, marks.LABELS[mark.kind]) for mark in detail.marks] + detail.breaks
     line_ends: list[float] = []  # where the last label ends, on each line of labels
     for onset, text in sorted(event for event in events if start <= event[0] < stop)[:40]:
         data.append(style.line([onset, onset], [bottom, top], INK, width=1, dash="dash"))
@@ -122,7 +123,7 @@ def page(
             "Time (min:s)",
             range=[start, stop + 0.012 * seconds],
             tickvals=ticks,
-            ticktext=[clock(t) for t in ticks],
+            ticktext=[detail.clock(t) for t in ticks],
             automargin=False,
         ),
         style.axis(

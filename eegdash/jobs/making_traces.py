@@ -12,6 +12,7 @@ from eegdash.cases import trace_file, traces
 from eegdash.cases.records import Case
 from eegdash.cases.store import Store
 from eegdash.measures import spectral
+from eegdash.recording import marks
 from eegdash.recording.electrodes import REGIONS
 from eegdash.recording.read import read_extras
 
@@ -20,16 +21,20 @@ SPECTROGRAM_HZ, COLUMN_SECONDS = (0.5, 20.5), 4
 DIMMEST, BRIGHTEST = 5, 99.5
 
 
-def keep(store: Store, case: Case, timeline: Timeline, electrodes: Sequence[str], bad: Collection[str]) -> None:
+def keep(
+    store: Store, case: Case, timeline: Timeline, electrodes: Sequence[str], bad: Collection[str], start: float
+) -> None:
     """Write the traces into the case's folder. That is never made here, so a deleted case gains nothing."""
     path = traces.path_of(store, case)
-    extras = read_extras(store.files(case), case.review.reading, timeline.hz)
+    wordings = marks.wordings(store.settings.marks)
+    extras, unknown_marks = read_extras(store.files(case), case.review.reading, wordings, timeline.hz, start)
     index = trace_file.Index(
         key=path.stem,
         hz=timeline.hz,
         samples=timeline.recorded.shape[1],
         electrodes=list(electrodes),
         extras=list(extras),
+        unknown_marks=unknown_marks,
         spectrogram=_spectrogram(timeline, electrodes, bad),
     )
     unfinished = path.with_name(secrets.token_hex(8) + traces.UNFINISHED_ENDING)

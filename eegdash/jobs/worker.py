@@ -67,7 +67,8 @@ def _analyse(store: Store, case: Case, worker: str) -> list[str]:
         analysis, timeline = pipeline.run(store.files(case), store.plan_for(review), heartbeat.advance)
         if store.plan_for(review) == store.plan_for(case.review):
             try:
-                making_traces.keep(store, case, timeline, analysis.facts.electrodes, analysis.facts.bad)
+                facts = analysis.facts
+                making_traces.keep(store, case, timeline, facts.electrodes, facts.bad, facts.window[0])
             except (OSError, EegdashError) as error:  # the result stands; whoever opens the traces is told why
                 log_fault(error)
         keys.append(results.cache_key(store, case, review))
@@ -89,8 +90,8 @@ def _make_traces_again(store: Store, case_id: str, worker: str) -> None:
         with Heartbeat(lambda _progress: trace_queue.beat(store, case_id, worker)):
             case = access.find(store, access.LOCAL, case_id)
             if not traces.path_of(store, case).exists():
-                electrodes, cleaned = pipeline.cleaned(store.files(case), store.plan_for(case.review))
-                making_traces.keep(store, case, cleaned.timeline, electrodes, cleaned.bad)
+                recording, cleaned = pipeline.cleaned(store.files(case), store.plan_for(case.review))
+                making_traces.keep(store, case, cleaned.timeline, recording.electrodes, cleaned.bad, recording.start)
     except Exception as error:
         failure = _failure(error).message
     trace_queue.finish(store, case_id, worker, failure)
@@ -107,7 +108,13 @@ def _clear_if_deleted(store: Store, case_id: str, cache_keys: list[str]) -> None
 
 def _failure(error: Exception) -> Failure:
     if isinstance(error, NeedsLabelsError):
-        return Failure(message=str(error), needs="labels", channels=error.channels, not_electrodes=error.not_electrodes)
+        return Failure(
+            message=str(error),
+            needs="labels",
+            channels=error.channels,
+            not_electrodes=error.not_electrodes,
+            suggested=error.suggested,
+        )
     if isinstance(error, EegdashError):
         return Failure(message=str(error), needs="sampling_hz" if isinstance(error, NeedsSamplingRateError) else None)
     if isinstance(error, FileNotFoundError):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from eegdash.errors import NeedsLabelsError, RecordingError
-from eegdash.recording import labels
+from eegdash.recording import egi_nets, labels
 from eegdash.recording.labels import COMMON_REFERENCE, Bookkeeping, Derivation
 from eegdash.recording.montage import Edges
 from eegdash.recording.source import Channel
@@ -18,6 +18,12 @@ def head_channels(channels: Sequence[Channel], assigned: dict[int, str]) -> Edge
         return _as_assigned(channels, assigned)
     names = [channel.label for channel in channels]
     refuse_headband(names)
+    if suggested := egi_nets.standard_map(names):
+        message = (
+            "The channels are numbered as in an EGI net, not labelled as 10-20 electrodes: if it is a HydroCel net, "
+            "use its standard map; otherwise say which channel is which electrode."
+        )
+        raise _needs_labels(message, channels, suggested)
     edges = {index: found for index, found in enumerate(labels.parse_all(names)) if found}
     for index in edges:
         if channels[index].holds in ("counter", "clock"):
@@ -66,7 +72,9 @@ def _holds(channel: Channel) -> Bookkeeping | None:
     return channel.holds or labels.bookkeeping(channel.label)
 
 
-def _needs_labels(message: str, channels: Sequence[Channel]) -> NeedsLabelsError:
+def _needs_labels(
+    message: str, channels: Sequence[Channel], suggested: dict[int, str] | None = None
+) -> NeedsLabelsError:
     names = [labels.showable(channel.label, number) for number, channel in enumerate(channels, 1)]
     held = {number: kind for number, channel in enumerate(channels, 1) if (kind := _holds(channel))}
-    return NeedsLabelsError(message, names, not_electrodes=held)
+    return NeedsLabelsError(message, names, not_electrodes=held, suggested=suggested)

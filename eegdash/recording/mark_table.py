@@ -84,7 +84,7 @@ def _site_wordings(path: Path) -> dict[str, str]:
         texts = likeliest_decodings(path.read_bytes())
     except OSError:
         raise EegdashError("The table of mark wordings cannot be opened: check EEGDASH_MARKS.") from None
-    table = {}
+    table: dict[str, str] = {}
     faults = []
     for text in texts:
         try:

@@ -11,6 +11,7 @@ from eegdash.errors import RecordingError
 from eegdash.findings import Finding, Span
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.electrodes import BY_SIDE, LAYOUTS
+from eegdash.recording.source import Pause
 
 # Bounds the memory and time of one analysis.
 WINDOW_SECONDS = 3600
@@ -23,21 +24,32 @@ class ReadOptions(BaseModel):
 
     sampling_hz: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     labels: dict[int, str] = {}  # channel number, from 1, to electrode
+    true_hz: float | None = Field(default=None, gt=0, allow_inf_nan=False)  # in place of the rate that the file states
     window_start: float = Field(default=0, ge=0, allow_inf_nan=False)
+    finds_window: bool = True  # in a long recording, unless `window_start` is after 0
     ears_as_one: bool = False  # as release 1.0.0 read two unlinked ears, which its stored cases keep
 
     @classmethod
-    def typed(cls, *, sampling_hz: Any = None, assign: Any = None, start_minute: Any = None) -> "ReadOptions":
+    def typed(
+        cls, *, sampling_hz: Any = None, assign: Any = None, start_minute: Any = None, true_hz: Any = None
+    ) -> "ReadOptions":
         """From a script's arguments, a command's options or a form's fields. A blank one is left out."""
         try:
-            rate = cls(sampling_hz=None if sampling_hz == "" else sampling_hz).sampling_hz
+            rates = cls(
+                sampling_hz=None if sampling_hz == "" else sampling_hz, true_hz=None if true_hz == "" else true_hz
+            )
         except ValueError:
             raise RecordingError("Give the sampling rate as a positive number of samples a second.") from None
         try:
             start = cls(window_start=60 * float(start_minute or 0)).window_start
         except (TypeError, ValueError):
             raise RecordingError("Give the start of the window as a minute, from 0 on.") from None
-        return cls(sampling_hz=rate, labels=_assigned_labels(assign or {}), window_start=start)
+        chosen = {
+            "labels": _assigned_labels(assign or {}),
+            "window_start": start,
+            "finds_window": start_minute in (None, ""),
+        }
+        return rates.model_copy(update=chosen)
 
 
 def _assigned_labels(assign: Any) -> dict[int, str]:
@@ -75,6 +87,15 @@ class Mark(BaseModel):
         return (self.onset, self.onset + self.seconds)
 
 
+class Survey(BaseModel):
+    """A long recording in outline, from a few seconds of each step."""
+
+    model_config = ConfigDict(frozen=True)
+
+    step_seconds: int
+    rhythm: tuple[float, ...]  # decibels by which the resting rhythm stands clear; 0 where marks rule rest out
+
+
 @dataclass(frozen=True)
 class Recording:
     """Times are seconds of stored signal from the start of the file; a gap is a cut and takes no time."""
@@ -87,6 +108,8 @@ class Recording:
     format: str
     start: float = 0.0
     cuts: tuple[float, ...] = ()
+    pauses: tuple[Pause, ...] = ()
+    survey: Survey | None = None
     marks: tuple[Mark, ...] = ()
     findings: tuple[Finding, ...] = ()  # what the reader had to assume, or could not use
     reference_site: str | None = None  # the electrode that the others were recorded against; its row is zero

@@ -2,22 +2,24 @@
 
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
 from eegdash.errors import EegdashError, RecordingError, is_disk_full
 from eegdash.findings import Code, Finding, note, warning
 from eegdash.measures.arrays import FloatArray
-from eegdash.recording import archive, assignment, extras, marks, montage, samples, units
+from eegdash.recording import archive, assignment, extras, long_recordings, marks, montage, samples, units
 from eegdash.recording.electrodes import COMMON, SITES
 from eegdash.recording.files import FileSet, group, kind_of, unreadable
 from eegdash.recording.formats import bids_tables
 from eegdash.recording.model import WINDOW_SECONDS, ReadOptions, Recording
 from eegdash.recording.quiet import quiet_libraries
 from eegdash.recording.source import Channel, Source, check_channel_count, check_rate, not_understood
+from eegdash.recording.stored_reference import site_stored_as_zeros
 
 if TYPE_CHECKING:
     import mne
@@ -44,18 +46,30 @@ _READERS = {
 }
 # The analysed band is 0.5-40 Hz. The usual 0.3 s time constant gives 0.53 Hz, and counts as 0.5.
 HIGHEST_HIGH_PASS, LOWEST_LOW_PASS = 0.55, 40.0
+MOST_UNKNOWN_MARKS, MOST_CHARACTERS = 500, 200
 
 
 def read_recording(files: FileSet, options: ReadOptions, wordings: dict[str, str]) -> Recording:
     return _with_source(files, options, lambda source: _from_source(source, options, wordings))
 
 
-def read_extras(files: FileSet, options: ReadOptions, hz: int) -> dict[str, FloatArray]:
-    """What a reviewer looks at and no analysis uses: the ears, on the electrodes' reference, then ECG and EOG."""
+class Extras(NamedTuple):
+    """What a reviewer looks at and no analysis uses."""
 
-    def read(source: Source) -> dict[str, FloatArray]:
-        edges, start, stop = _head_channels(source, options), *_window(source, options)
-        return extras.read(source, _solve(source, edges, options)[0], hz, start=start, stop=stop)
+    channels: dict[str, FloatArray]  # the ears, on the electrodes' reference, then ECG and EOG
+    unknown_marks: list[tuple[float, str]]  # their words may hold a name, so they stay out of every result
+
+
+def read_extras(files: FileSet, options: ReadOptions, wordings: dict[str, str], hz: int, start: float) -> Extras:
+    """`start` is that of the window which was analysed."""
+    options = options.model_copy(update={"window_start": start})
+
+    def read(source: Source) -> Extras:
+        source = _at_true_rate(source, options)
+        edges, (_, stop) = _head_channels(source, options), _window(source, options)
+        channels = extras.read(source, _solve(source, edges, options)[0], hz, start=start, stop=stop)
+        unknown = marks.not_understood(source.events, wordings)[:MOST_UNKNOWN_MARKS]
+        return Extras(channels, [(event.onset, event.text[:MOST_CHARACTERS]) for event in unknown])
 
     return _with_source(files, options, read)
 
@@ -95,7 +109,14 @@ def read_raw(raw: "mne.io.BaseRaw", options: ReadOptions, wordings: dict[str, st
 
 def _from_source(source: Source, options: ReadOptions, wordings: dict[str, str]) -> Recording:
     check_channel_count(len(source.channels), source.format)
+    source = _at_true_rate(source, options)
     edges = _head_channels(source, options)
+    found, survey = marks.recognise(source.events, wordings), None
+    if source.seconds > WINDOW_SECONDS:
+        hz = _usual_rate([source.channels[index] for index in edges])
+        survey = long_recordings.survey(source, _solve(source, edges, options)[0], hz, found)
+        if options.finds_window and not options.window_start:
+            options = options.model_copy(update={"window_start": long_recordings.best_start(survey, source.seconds)})
     start, stop = _window(source, options)
     solved, sizes = _solve(source, edges, options)
     used = [source.channels[index] for index in solved.channels]
@@ -115,7 +136,13 @@ def _from_source(source: Source, options: ReadOptions, wordings: dict[str, str])
     expected = COMMON if solved.sides_apart else SITES
     if missing := [site for site in expected if site not in solved.electrodes]:
         findings.append(note(Code.ELECTRODES_MISSING).at(electrodes=missing))
-    found = marks.recognise(source.events, wordings)
+    if unknown := marks.not_understood(source.events, wordings):
+        findings.append(warning(Code.MARKS_NOT_UNDERSTOOD, count=len(unknown)))
+    reference_site = solved.reference_site
+    if not (reference_site or solved.sides_apart):
+        reference_site = site_stored_as_zeros(window.signal, solved.electrodes, window.hz)
+        if reference_site:
+            findings.append(note(Code.REFERENCE_RESTORED).at(electrodes=[reference_site]))
     return Recording(
         electrodes=solved.electrodes,
         signal=window.signal,
@@ -127,10 +154,29 @@ def _from_source(source: Source, options: ReadOptions, wordings: dict[str, str])
         cuts=tuple(sorted({*source.cuts, *(mark.onset for mark in found if mark.kind == "boundary")})),
         marks=tuple(mark for mark in found if mark.kind != "boundary"),
         findings=tuple(findings),
-        reference_site=solved.reference_site,
+        pauses=tuple(source.pauses),
+        survey=survey,
+        reference_site=reference_site,
         declared_bad=tuple(edges[index].active for index in solved.channels if source.channels[index].bad),
         synthetic=source.synthetic,
         sides_apart=solved.sides_apart,
+    )
+
+
+def _at_true_rate(source: Source, options: ReadOptions) -> Source:
+    """Return the source with its clock set to the rate that the user gave in place of the file's."""
+    if options.true_hz is None:
+        return source
+    stated = _usual_rate([source.channels[index] for index in _head_channels(source, options)])
+    ratio = check_rate(options.true_hz, source.format) / stated
+    return replace(
+        source,
+        channels=[replace(channel, hz=channel.hz * ratio) for channel in source.channels],
+        seconds=source.seconds / ratio,
+        cuts=[cut / ratio for cut in source.cuts],
+        pauses=[pause._replace(at=pause.at / ratio) for pause in source.pauses],
+        events=[event._replace(onset=event.onset / ratio, seconds=event.seconds / ratio) for event in source.events],
+        findings=[*source.findings, warning(Code.RATE_CORRECTED, hz=options.true_hz, stated=stated)],
     )
 
 

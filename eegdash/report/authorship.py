@@ -2,7 +2,7 @@
 
 from eegdash.cases.access import LOCAL
 from eegdash.cases.records import Change, RemovedNote, TimeNote
-from eegdash.formatting import clock
+from eegdash.scoring.result import Result
 
 
 def by(name: str) -> str:
@@ -19,6 +19,6 @@ def change(made: Change) -> str:
     return f"{text}. Undone{by(made.undone_by)}" if made.undone_by else text
 
 
-def time_note(note: TimeNote) -> str:
-    text = with_author(f"{clock(round(note.at, 1))} {note.text}", note.author)
+def time_note(note: TimeNote, result: Result) -> str:
+    text = with_author(f"{result.detail.clock(round(note.at, 1))} {note.text}", note.author)
     return f"{text}. Removed{by(note.removed_by)}" if isinstance(note, RemovedNote) else text

@@ -4,13 +4,16 @@ import math
 
 from eegdash.analysis.background import FEWEST_SECONDS_FOR_FINDINGS, MODERATE_HZ, SLOWEST_NORMAL_HZ, Background, Rhythm
 from eegdash.analysis.rejection import State
+from eegdash.findings import Code
 from eegdash.formatting import duration, listed
 from eegdash.recording.electrodes import REGIONS
 from eegdash.report import patterns, wording
+from eegdash.scoring import acute
 from eegdash.scoring.result import Result
 
 _SPIKES_NOT_ASSESSED = "Single epileptiform discharges were not assessed, and finding no pattern rules nothing out."
 _NOTHING_ASSESSED = "Epileptiform activity was not assessed."
+_DOUBTED = "Not assessed: the labels or the data are in doubt."
 _DELTA = {
     "usual": "Not in excess.",
     "excess": "In excess: {share:.0%} of the power at 1–25 Hz, more than AD usually gives.",
@@ -42,7 +45,11 @@ def findings(result: Result) -> dict[str, str]:
         return {"Background": NOT_MEASURED, **last}
     if found.seconds_searched is not None:
         last = {"Delta": _DELTA[found.delta].format(share=found.delta_share)} if found.delta else {}
+        if found.delta == "usual" and result.has(*acute.DELTA):
+            last["Delta"] = "Not in excess for most of the recording, but see below."
         last["Acute patterns"] = patterns.described(result)
+        if dismissed := patterns.dismissed(result):
+            last["Raised, and dismissed by a reviewer"] = dismissed
         last["Single spikes"] = "Not assessed. Finding no pattern rules nothing out."
     if not found.seconds:
         return {**states, "Background": _why_not_described(result), **last}
@@ -52,13 +59,14 @@ def findings(result: Result) -> dict[str, str]:
     if found.seconds < FEWEST_SECONDS_FOR_FINDINGS:
         short = f"Not assessed: they need {FEWEST_SECONDS_FOR_FINDINGS} s of waking rest."
         return {**states, **rhythm, "Gradient, slowing and asymmetry": short, **last}
+    is_doubted = result.has(Code.LEADS_EXCHANGED, Code.BACK_TO_FRONT, Code.REDUCED_RANK)
     return {
         **states,
         **rhythm,
         "Anterior–posterior gradient": _GRADIENTS[found.gradient],
         "Diffuse slowing": _diffuse(found),
-        "Focal slowing": _focal(found),
-        "Asymmetry": _asymmetry(found),
+        "Focal slowing": _DOUBTED if is_doubted else _focal(found),
+        "Asymmetry": _DOUBTED if is_doubted else _asymmetry(found),
         **last,
     }
 
@@ -89,10 +97,10 @@ def place_to_draw(result: Result) -> str:
 
 
 def _why_not_described(result: Result) -> str:
-    if result.quality.epochs_used:
-        return "Not described, for the same reason that there is no score."
     if (result.quality.seconds_by_state or {}).get(State.PATTERN):
         return "Not described: an abnormal pattern leaves no waking rest to describe."
+    if result.quality.epochs_used:
+        return "Not described, for the same reason that there is no score."
     return "Not described: there is no waking rest with eyes closed."
 
 

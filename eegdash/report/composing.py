@@ -62,7 +62,7 @@ def of_result(
         opinion=signed,
         is_reopened=is_reopened,
         result_name=opinion.result_name(is_overruled=automatic is not None),
-        standing=_standing(signed, is_reopened=is_reopened, is_overruled=automatic is not None),
+        standing=_standing(result, signed, is_reopened=is_reopened, is_overruled=automatic is not None),
         before_changes=wording.in_brief(automatic) if automatic else "",
         verdict=score.verdict,
         urgent=score.urgent,
@@ -75,6 +75,8 @@ def of_result(
         other_findings=tuple(explanation.other_findings(result)),
         reasons=tuple(score.reasons),
         cautions=tuple(cautions),
+        remarks=tuple(explanation.remarks(result)),
+        is_confirmed=explanation.has_confirmed_urgency(result),
         looked_for=wording.looked_for(result),
         rhythm=rhythm,
         rhythm_hz=result.background.rhythm_hz if result.background and rhythm == "measured" else None,
@@ -184,12 +186,14 @@ def _signed_by_an_earlier_release(today: Report) -> Report:
     return today.model_copy(update={"overtaken": overtaken, "mix_ups": (), "since": compared})
 
 
-def _standing(signed: SignedOpinion | None, *, is_reopened: bool, is_overruled: bool) -> str:
+def _standing(result: Result, signed: SignedOpinion | None, *, is_reopened: bool, is_overruled: bool) -> str:
     if is_reopened:
         return "reopened by the specialist"
     if signed:
         return ""
-    return explanation.UNSIGNED_BY_HAND if is_overruled else explanation.UNSIGNED
+    if is_overruled:
+        return explanation.UNSIGNED_BY_HAND
+    return explanation.UNSIGNED_BUT_CHECKED if any(each.check for each in result.findings) else explanation.UNSIGNED
 
 
 def _rhythm(result: Result, signed: SignedOpinion | None) -> Rhythm:

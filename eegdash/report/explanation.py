@@ -5,7 +5,7 @@ import numpy as np
 from eegdash.analysis.background import SLOWEST_NORMAL_HZ
 from eegdash.analysis.rejection import State
 from eegdash.figures.curves import mse_of
-from eegdash.findings import Level
+from eegdash.findings import Code, Level
 from eegdash.formatting import duration, listed
 from eegdash.reference.schema import Reference
 from eegdash.report import finding_words, wording
@@ -17,6 +17,7 @@ from eegdash.scoring.verdict import AD_LIKE_ABOVE, CONTROL_LIKE_BELOW
 SCALE_CAPTION = "The black dot is this person, among the healthy people (controls) and patients compared with."
 WHAT_THE_SCORE_IS = "likeness to Alzheimer's (AD), not a probability"
 UNSIGNED = "automatic, not checked by a specialist"
+UNSIGNED_BUT_CHECKED = "automatic, not signed by a specialist"
 UNSIGNED_BY_HAND = "with changes by hand, not signed by a specialist"
 # Nine in ten of AHEPA's controls have a rhythm at least this fast.
 USUAL_HZ = 9.0
@@ -49,7 +50,12 @@ _ANSWERED_NO_STEP = (
 _SIGNED_WITHOUT_A_SCORE_STEP = (
     "Go by the clinical picture, and ask the EEG department whether to record again. Do not wait before referring."
 )
-_LEFT_OUT = {State.DROWSY: "dozing", State.EYES_OPEN: "open eyes", State.ARTEFACT: "artefact"}
+_LEFT_OUT = {
+    State.DROWSY: "dozing",
+    State.EYES_OPEN: "open eyes",
+    State.ARTEFACT: "artefact",
+    State.PATTERN: "a dismissed pattern",
+}
 
 
 def finding(result: Result) -> str:
@@ -105,9 +111,22 @@ def cautions(result: Result) -> list[str]:
     return dismissed + [text for text in result.texts(Level.WARNING) if text not in result.score.reasons]
 
 
+def has_confirmed_urgency(result: Result) -> bool:
+    return any(finding.level is Level.URGENT and finding.check == "confirmed" for finding in result.findings)
+
+
+def remarks(result: Result) -> list[str]:
+    """Return a few words for each caution that a list of cases must carry too."""
+    found = [f"{each.check.capitalize()}: {finding_words.name_of(each)}" for each in result.to_check if each.check]
+    if result.has(Code.EYES_ASSUMED_CLOSED):
+        found.append("Assumes that the eyes were closed")
+    return found
+
+
 def next_step(result: Result, signed: SignedOpinion | None = None) -> str:
     score = result.score
-    if score.urgent and not (signed and signed.stance == "disagrees"):  # only a specialist's "no" lifts it
+    # Only a specialist's "no" lifts it, and not if they have confirmed the finding.
+    if score.urgent and (has_confirmed_urgency(result) or not (signed and signed.stance == "disagrees")):
         return f"{_URGENT_STEP} Follow the specialist's advice too." if signed and signed.advice else _URGENT_STEP
     if signed and (signed.advice or signed.stance != "agrees"):
         return "Go by the specialist's opinion, which outweighs this result."
@@ -123,6 +142,8 @@ def _step_without_a_score(result: Result) -> str:
     remedies = _remedies(result)
     if Remedy.CHECK_AGE in remedies:
         return "Check the age under Notes. If it is right, ask a neurologist to read the EEG."
+    if Remedy.CHECK_RATE in remedies:
+        return "Ask the EEG department at what rate it was recorded, and analyse it again at that rate."
     if Remedy.CHOOSE_PROTOCOL in remedies:
         return "Choose the standard protocol under Notes, or go by the clinical picture alone."
     step = "Send this to the EEG department."
@@ -159,7 +180,7 @@ def scored_on(result: Result) -> str:
     by_state = result.quality.seconds_by_state
     if result.score.verdict == "withheld" or not by_state:
         return wording.states_seen(result)
-    left_out = [f"{duration(by_state[state])} of {name}" for state, name in _LEFT_OUT.items() if by_state[state]]
+    left_out = [f"{duration(by_state[state])} of {name}" for state, name in _LEFT_OUT.items() if by_state.get(state)]
     best = f"Scored on the best {duration(result.quality.seconds_used)} awake"
     if not left_out:
         return f"{best}."

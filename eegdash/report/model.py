@@ -77,6 +77,8 @@ class Report(_Frozen):
     other_findings: tuple[str, ...]
     reasons: tuple[str, ...]
     cautions: tuple[str, ...]
+    remarks: tuple[str, ...]  # the cautions that a list of cases carries, in a few words each
+    is_confirmed: bool  # a reviewer has confirmed an urgent finding
     looked_for: str
     rhythm: Rhythm
     rhythm_hz: float | None
@@ -98,7 +100,7 @@ class Report(_Frozen):
     @property
     def is_rejected(self) -> bool:
         """Whether a specialist disagrees with the result, which alone lifts what it raised."""
-        return self.opinion is not None and self.opinion.stance == "disagrees"
+        return self.opinion is not None and self.opinion.stance == "disagrees" and not self.is_confirmed
 
     @property
     def alerts(self) -> tuple[str, ...]:

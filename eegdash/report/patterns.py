@@ -1,7 +1,8 @@
 """The patterns of acute illness for a specialist, in the terms of ACNS's critical care terminology (Hirsch 2021)."""
 
 from eegdash.findings import Code
-from eegdash.formatting import clock, duration
+from eegdash.formatting import duration
+from eegdash.report.finding_words import name_of
 from eegdash.scoring import acute
 from eegdash.scoring.result import Result, WordedFinding
 
@@ -26,20 +27,25 @@ def described(result: Result) -> str:
     searched = result.background.seconds_searched if result.background else None
     if not searched:
         return "Not assessed: it needs 10 s unbroken from at least half a cap."
-    found = [_sentence(each) for each in result.to_check if each.code in acute.CODES and each.check != "dismissed"]
-    if not found:
+    raised = [each for each in result.to_check if each.code in acute.CODES]
+    if not raised:
         return f"No repeating discharges, rhythmic delta or suppression lasting half a minute, in {duration(searched)}."
-    return " ".join(found)
+    return " ".join(_sentence(each, result) for each in raised if each.check != "dismissed") or "None that stands."
 
 
-def where(finding: WordedFinding) -> str:
+def dismissed(result: Result) -> str:
+    found = [each for each in result.to_check if each.check == "dismissed"]
+    return " ".join(f"{name_of(each).capitalize()} ({where(each, result)})." for each in found)
+
+
+def where(finding: WordedFinding, result: Result) -> str:
     """Return a finding's first few stretches, such as '0:30–1:15, 4:10–4:50'."""
-    spans = [clock(start) if start == stop else f"{clock(start)}–{clock(stop)}" for start, stop in finding.seconds]
+    spans = [result.detail.span(start, stop) for start, stop in finding.seconds]
     more = f" and {len(spans) - MOST_SPANS} more" if len(spans) > MOST_SPANS else ""
     return ", ".join(spans[:MOST_SPANS]) + more
 
 
-def _sentence(finding: WordedFinding) -> str:
+def _sentence(finding: WordedFinding, result: Result) -> str:
     values, parts = finding.values, [_name(finding)]
     if values.get("side") in ("left", "right"):
         parts.append(values["side"])
@@ -47,7 +53,7 @@ def _sentence(finding: WordedFinding) -> str:
         parts.append(f"about {values['hz']:g} Hz")
     if finding.electrodes and finding.code is not Code.ONE_SIDED_SUPPRESSION:
         parts.append(f"largest at {' '.join(finding.electrodes)}")
-    parts.append(f"{prevalence(values['share'])} ({where(finding)})")
+    parts.append(f"{prevalence(values['share'])} ({where(finding, result)})")
     return ", ".join(parts) + "."
 
 

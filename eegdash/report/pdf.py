@@ -14,7 +14,7 @@ from eegdash.analysis.patterns.survey import STEP_SECONDS
 from eegdash.cases.records import Notes, TracePage
 from eegdash.figures import curves, maps, score, style, traces
 from eegdash.figures.style import Figure
-from eegdash.formatting import clock, duration, long_date
+from eegdash.formatting import duration, long_date
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.derivations import MONTAGES, Montage, rows_of
 from eegdash.recording.electrodes import region_label
@@ -212,9 +212,9 @@ def _later_pages(report: Report, details: Details) -> dict[str, object]:
         "background": _background(written, result),
         "background_source": "as signed" if written else "as measured",
         "how_tested": background.HOW_TESTED,
-        "trace_title": f"Trace from {clock(details.excerpt.start)}: {montage} montage, {signal}",
+        "trace_title": f"Trace from {result.detail.clock(details.excerpt.start)}: {montage} montage, {signal}",
         "trace_shows": _shown_on_page(details),
-        "time_notes": [_breakable(authorship.time_note(note)) for note in notes.time_notes],
+        "time_notes": [_breakable(authorship.time_note(note, result)) for note in notes.time_notes],
         "drivers": " ".join(wording.drivers(result, reference)),
         "markers": [(row.marker.title, f"{row.flag} {row.value}", row.controls, row.patients) for row in rows],
         "methods": [

@@ -1,6 +1,7 @@
 """The report as a few lines of plain text, for the patient's record."""
 
 from eegdash.report import wording
+from eegdash.report.explanation import UNSIGNED
 from eegdash.report.model import Report
 
 
@@ -31,7 +32,7 @@ def conclusion(report: Report) -> str:
 def _result(report: Report) -> str:
     sentence = report.result_name
     if report.opinion is None:
-        sentence += ", not reviewed by a specialist"
+        sentence += ", not reviewed by a specialist" if report.standing == UNSIGNED else ", not signed by a specialist"
     sentence += f": {report.headline}"
     if report.score is not None:
         sentence += f", likeness score {report.score} of 100 (90% interval {report.interval}; not a probability)"

@@ -25,7 +25,7 @@ _MISREAD = re.compile(
 _CASE_COLUMNS = (
     "case", "id", "label", "patient_code", "date", "file", "surgery", "verdict", "score", "quality", "status",
     "specialist", "uploaded", "other_findings", "interval", "result", "before_changes", "report", "conclusion",
-    "impression", "advice", "next_step", "warnings", "looked_for",
+    "impression", "advice", "next_step", "warnings", "remarks", "looked_for",
 )  # fmt: skip
 _TYPED_COLUMNS = ("id", "label", "patient_code", "file", "surgery")
 
@@ -81,6 +81,7 @@ def _of_report(report: Report | None) -> dict[str, object]:
         "before_changes": report.before_changes,
         "next_step": report.next_step,
         "warnings": " ".join(report.alerts),
+        "remarks": "; ".join(report.remarks),
         "looked_for": report.looked_for,
     }
     if report.is_reopened:

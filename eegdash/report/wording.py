@@ -103,7 +103,7 @@ def states_seen(result: Result) -> str:
     if not (by_state and result.quality.epochs_total):
         return ""
     seen = listed([f"{duration(seconds)} {STATES[state]}" for state, seconds in by_state.items() if seconds])
-    if result.has(Code.SAID_NOT_AT_REST):
+    if result.has(Code.SAID_NOT_AT_REST) and by_state[State.EYES_OPEN]:
         return f"Going by that answer: {seen}."
     if result.score.verdict == "withheld":
         return f"Seen: {seen}."

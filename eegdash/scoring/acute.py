@@ -1,7 +1,7 @@
 """From the survey's pages to findings: a pattern counts if it lasts, and delta only if sleep does not explain it."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import median
 
 import numpy as np
@@ -36,13 +36,21 @@ _CODES = {
     Pattern.ONE_SIDED_DELTA: Code.ONE_SIDED_DELTA,
 }
 CODES = (*_CODES.values(), Code.DOMINANT_DELTA, Code.EXCESS_DELTA)
+DELTA = (Code.RHYTHMIC_DELTA, Code.ONE_SIDED_DELTA, Code.DOMINANT_DELTA, Code.EXCESS_DELTA)
 
 
 def findings(facts: Facts) -> list[Finding]:
     """Return each pattern that lasts, the weightiest first."""
     excused = _with_normal_delta(facts)
     found = [_pattern(facts.pages, pattern, excused) for pattern in _CODES]
-    return [finding for finding in (*found, _delta(facts.pages, excused)) if finding]
+    found.append(_delta(facts.pages, excused))
+    if facts.rate_doubts:  # a wrong rate makes delta of theta
+        return [each for each in found if each and each.code not in DELTA]
+    return [each for each in found if each]
+
+
+def urgent_spans(found: Iterable[Finding]) -> list[Span]:
+    return joined(span for finding in found if finding.level is Level.URGENT for span in finding.where.seconds)
 
 
 def seconds_searched(pages: Sequence[Page]) -> float:
@@ -86,8 +94,11 @@ def _pattern(pages: Sequence[Page], pattern: Pattern, excused: set[float]) -> Fi
     if pattern is Pattern.RHYTHMIC_DELTA:
         seen = {page: each for page, each in seen.items() if each.side != "both" or page.start not in excused}
     spans = _spans(list(seen))
-    if _lasts(spans, pages):
+    if lasting := _lasting(spans, pages):
         level = Level.URGENT
+        if total_seconds(spans) - total_seconds(lasting) < SCATTERED_SECONDS:  # a stray page elsewhere is no part of it
+            spans = lasting
+            seen = {page: each for page, each in seen.items() if any(a <= page.start < b for a, b in spans)}
     elif pattern in (Pattern.DISCHARGES, Pattern.RHYTHMIC_DELTA) and total_seconds(spans) >= SCATTERED_SECONDS:
         level = Level.SPECIALIST
     else:
@@ -110,11 +121,11 @@ def _delta(pages: Sequence[Page], excused: set[float]) -> Finding | None:
 
     # In a few seconds there may be no spindle to show that it is only sleep.
     is_long_enough = seconds_searched(pages) >= LASTING_SECONDS
-    if is_long_enough and (_lasts(_spans(above(MARKED_SHARE)), pages) or is_throughout(MARKED_THROUGHOUT_SHARE)):
+    if is_long_enough and (_lasting(_spans(above(MARKED_SHARE)), pages) or is_throughout(MARKED_THROUGHOUT_SHARE)):
         code, level, slow = Code.DOMINANT_DELTA, Level.URGENT, above(DOMINANT_SHARE)
     elif is_throughout(EXCESS_SHARE):
         code, level, slow = Code.EXCESS_DELTA, Level.SPECIALIST, above(EXCESS_SHARE)
-    elif _lasts(_spans(above(DOMINANT_SHARE)), pages):
+    elif _lasting(_spans(above(DOMINANT_SHARE)), pages):
         code, level, slow = Code.EXCESS_DELTA, Level.SPECIALIST, above(DOMINANT_SHARE)
     else:
         return None
@@ -125,13 +136,16 @@ def _spans(pages: Sequence[Page]) -> list[Span]:
     return joined((page.start, round(page.start + PAGE_SECONDS, 3)) for page in pages)
 
 
-def _lasts(spans: Sequence[Span], pages: Sequence[Page]) -> bool:
+def _lasting(spans: Sequence[Span], pages: Sequence[Page]) -> list[Span]:
+    """Return those of these spans that together fill enough of some 45 s."""
     needed = min(LASTING_SECONDS, seconds_searched(pages) * LASTING_SECONDS / WITHIN_SECONDS)
+    found = []
     for first, _ in spans:
         last = first + WITHIN_SECONDS
-        if sum(min(stop, last) - start for start, stop in spans if first <= start < last) >= needed - 0.01:
-            return True
-    return False
+        within = [(start, stop) for start, stop in spans if first <= start < last]
+        if sum(min(stop, last) - start for start, stop in within) >= needed - 0.01:
+            found += within
+    return joined(found)
 
 
 def _extent(spans: Sequence[Span], pages: Sequence[Page]) -> dict[str, float]:

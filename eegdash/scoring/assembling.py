@@ -77,6 +77,8 @@ def _detail(averaged: AveragedMarkers, assessment: Assessment, reference: Refere
         epoch_hz=for_json(_dominant_frequencies(averaged.analysis), 3),
         marks=facts.marks,
         cuts=facts.cuts,
+        pauses=facts.pauses,
+        survey=facts.survey,
     )
 
 

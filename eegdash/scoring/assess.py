@@ -4,16 +4,21 @@ It is cheap, so a reviewer's ruling shows at once. Uploads, cohorts and the evid
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from eegdash.analysis.background import Background
+from eegdash.analysis.model import Facts
+from eegdash.analysis.vigilance import UNBLOCKED_DECIBELS
 from eegdash.findings import Check, Code, Finding, Level, note, warning, withheld
+from eegdash.recording.model import WINDOW_SECONDS
 from eegdash.reference.schema import Model, Reference
 from eegdash.scoring import acute, quality, raising, verdict, withholding
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.describing import background_of
 from eegdash.scoring.rulings import Ruling
 from eegdash.scoring.verdict import Estimate, Judgement
+
+_NOT_OF_THE_SIGNAL = (Code.TOO_YOUNG, Code.SAID_NOT_AT_REST, Code.MARKED_SEIZURE, Code.MARKED_SPIKES, Code.NO_REFERENCE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,16 +52,21 @@ def assess(
     facts = averaged.facts
     is_spoiled = withholding.is_spoiled(withholding.about_recording(averaged))
     usual = model.usual if isinstance(model, Model) and not is_spoiled else None
-    background, described = background_of(averaged, usual, eyes_closed=given.eyes_closed)
+    ill = acute.urgent_spans(raising.patterns(averaged))
+    background, described = background_of(averaged, usual, ill, eyes_closed=given.eyes_closed)
     raised = raising.raised(averaged, usual, background, described, given.checks)
     urgent = [finding for finding in raised if finding.level is Level.URGENT]
     judgement = verdict.judge(averaged, model, urgent, age=given.age, eyes_closed=given.eyes_closed)
     is_withheld = judgement.verdict == "withheld"
     shown = judgement.estimate if given.force or not is_withheld else None
-    patterns = [finding for finding in urgent if finding.code in (*acute.CODES, Code.MARKEDLY_SLOW)]
-    named = averaged.with_pattern([span for finding in patterns for span in finding.where.seconds])
+    slow = acute.urgent_spans(finding for finding in urgent if finding.code is Code.MARKEDLY_SLOW)
+    named = averaged.with_pattern([*ill, *slow])
+    judgement = replace(judgement, reasons=_naming_a_typed_rate(judgement.reasons, facts))
 
-    findings = [*judgement.reasons, *(finding for finding in raised if finding.level is not Level.URGENT)]
+    findings = [*judgement.reasons, *_naming_a_typed_rate([f for f in raised if f.level is not Level.URGENT], facts)]
+    findings += [doubt for doubt in averaged.wiring_doubts if doubt.level is Level.WARNING]
+    if judgement.verdict == "ad-like" and not _shows_closed_eyes(averaged, background, given):
+        findings.append(warning(Code.EYES_ASSUMED_CLOSED))
     findings += [finding for finding in facts.findings if finding.level is Level.NOTE]
     if shown and is_withheld:
         findings.append(warning(Code.FORCED))
@@ -70,7 +80,7 @@ def assess(
         values = {"protocol": own.protocol.label, "layout": own.layout, "used": reference.name}
         findings.append(warning(Code.OWN_REFERENCE_NOT_USED, **values))
     findings += quality.what_was_left_out(named)
-    findings.append(note(Code.PATTERNS_SEARCHED, seconds=background.seconds_searched))
+    findings.append(note(Code.PATTERNS_SEARCHED, seconds=background.seconds_searched, **_window(facts)))
     return Assessment(
         **vars(judgement), shown=shown, findings=findings, background=background, described=described, named=named
     )
@@ -82,6 +92,31 @@ def model_for(averaged: AveragedMarkers, reference: Reference | None) -> Model |
     if reference is None:
         return withheld(Code.NO_REFERENCE, protocol=protocol, layout=averaged.facts.layout)
     return reference.model or withheld(Code.NO_MODEL, protocol=protocol)
+
+
+def _window(facts: Facts) -> dict[str, object]:
+    return {"window": list(facts.window), "whole": facts.seconds} if facts.seconds > WINDOW_SECONDS else {}
+
+
+def _shows_closed_eyes(averaged: AveragedMarkers, background: Background, given: Circumstances) -> bool:
+    """Open eyes that do not blink look like AD, and only the form, a mark or the rhythm itself can rule them out."""
+    if given.eyes_closed or any(mark.kind == "eyes_closed" for mark in averaged.facts.marks):
+        return True
+    has_strong_rhythm = averaged.vigilance is not None and averaged.vigilance.best_rhythm >= UNBLOCKED_DECIBELS
+    return has_strong_rhythm or background.reactivity == "reactive"
+
+
+def _naming_a_typed_rate(findings: list[Finding], facts: Facts) -> list[Finding]:
+    """A mistyped rate can cause any doubt about the signal, so each says what was typed."""
+    typed = [each.values["hz"] for each in facts.findings if each.code in (Code.RATE_GIVEN, Code.RATE_CORRECTED)]
+    if not typed:
+        return findings
+    return [
+        each
+        if each.code in _NOT_OF_THE_SIGNAL
+        else each.model_copy(update={"values": each.values | {"typed_hz": typed[-1]}})
+        for each in findings
+    ]
 
 
 def _age_outside_reference(age: float | None, reference: Reference | None) -> list[Finding]:

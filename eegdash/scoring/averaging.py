@@ -2,18 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from eegdash.analysis import plausibility, rejection, vigilance
+from eegdash.analysis import plausibility, rejection, vigilance, wiring
 from eegdash.analysis.model import Analysis, Averages, Facts, by_place
 from eegdash.analysis.rejection import Reason, State
 from eegdash.analysis.vigilance import SleepModels, Vigilance
-from eegdash.findings import Span, joined
+from eegdash.findings import Finding, Span, joined
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray, ratio
+from eegdash.scoring import acute
 from eegdash.scoring.rulings import Ruling, after_rulings
 
 # The frequencies that are shown and kept: the protocol's pass band.
@@ -31,6 +32,7 @@ class AveragedMarkers:
     rejected: list[Reason | None]
     used: list[int]
     vigilance: Vigilance | None = None  # None under a protocol with no such check
+    patterns: list[Finding] = field(default_factory=list)  # of acute illness
     in_pattern: frozenset[int] = frozenset()  # the epochs of a pattern that has been raised as urgent
 
     @classmethod
@@ -40,12 +42,18 @@ class AveragedMarkers:
         """`models` stands in for the shipped sleep models, where a person must be held out of them."""
         facts, protocol = analysis.facts, analysis.facts.protocol
         seen = vigilance.judge(analysis, models) if protocol.vigilance else None
-        rejected = after_rulings(facts, seen.reasons if seen else _blinking(facts), rulings)
+        reasons, patterns = seen.reasons if seen else _blinking(facts), acute.findings(facts)
+        ill = epochs_in(acute.urgent_spans(patterns), facts)
+        without = [Reason.PATTERN if epoch in ill else why for epoch, why in enumerate(reasons)]
+        # Where a pattern leaves too little else, its own markers can still be looked at.
+        if after_rulings(facts, without, ()).count(None) * protocol.epoch_seconds >= FEWEST_SECONDS:
+            reasons = without
+        rejected = after_rulings(facts, reasons, rulings)
         if seen and protocol.best_epochs:
             used = vigilance.best_epochs(seen.rank, ~np.array(rejected, bool), protocol.most_epochs)
         else:
             used = [epoch for epoch, reason in enumerate(rejected) if not reason][: protocol.most_epochs]
-        return cls(analysis, rejected, used, seen)
+        return cls(analysis, rejected, used, seen, patterns)
 
     def over(self, epochs: list[int]) -> "AveragedMarkers":
         return replace(self, used=epochs)
@@ -55,9 +63,7 @@ class AveragedMarkers:
 
         The same epochs stay in use.
         """
-        middles = np.array(self.facts.epoch_starts) + self.facts.protocol.epoch_seconds / 2
-        within = {int(epoch) for start, stop in spans for epoch in np.flatnonzero((middles > start) & (middles < stop))}
-        within = {epoch for epoch in within if self.rejected[epoch] in _MIMICKED}
+        within = {epoch for epoch in epochs_in(spans, self.facts) if self.rejected[epoch] in _MIMICKED}
         rejected = [Reason.PATTERN if why and epoch in within else why for epoch, why in enumerate(self.rejected)]
         return replace(self, rejected=rejected, in_pattern=frozenset(within))
 
@@ -101,6 +107,15 @@ class AveragedMarkers:
         """Why the signal does not look like scalp EEG. Noise can pass for dozing, so unused epochs may be judged."""
         unused = self.sound_epochs(Reason.DOZING, Reason.BLOCKED, Reason.BLINKING)
         return plausibility.not_eeg(self.analysis, self.used or unused)
+
+    @cached_property
+    def wiring_doubts(self) -> list[Finding]:
+        """What the signal says against the labels. An ill brain has fields of its own, so its epochs are not asked."""
+        if self.not_eeg in ("test signal", "nothing", "tone", "copies", "unrelated"):
+            return []
+        ill = epochs_in([span for each in self.patterns for span in each.where.seconds], self.facts)
+        sound = self.sound_epochs(None, Reason.DOZING, Reason.BLOCKED, Reason.BLINKING)
+        return wiring.doubts(self.analysis, [epoch for epoch in sound if epoch not in ill])
 
     def halves(self) -> tuple["AveragedMarkers", "AveragedMarkers"]:
         """As if the waking rest had been two recordings, each with its own choice of epochs."""
@@ -150,6 +165,11 @@ class AveragedMarkers:
 
     def over_time(self, marker: str, region: str) -> FloatArray:
         return self.analysis.over_time(marker, region)[self.used]
+
+
+def epochs_in(spans: Sequence[Span], facts: Facts) -> set[int]:
+    middles = np.array(facts.epoch_starts) + facts.protocol.epoch_seconds / 2
+    return {int(epoch) for start, stop in spans for epoch in np.flatnonzero((middles > start) & (middles < stop))}
 
 
 def _blinking(facts: Facts) -> list[Reason | None]:

@@ -1,18 +1,16 @@
 """All that a specialist should see in a recording, once each, with a reviewer's word on it."""
 
 from collections.abc import Mapping, Sequence
-from math import inf
 
 from eegdash.analysis import focus
 from eegdash.analysis.background import Background
-from eegdash.analysis.patterns.delta import DELTA_BAND
 from eegdash.findings import Check, Code, Finding, Level, for_specialist, total_seconds
 from eegdash.scoring import acute, urgency
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.urgency import Spans
 
 # No brain gives these signs. An ill one can give the other signs that a signal is not EEG.
-_NO_BRAIN = ("nothing", "tone", "unrelated")
+_NO_BRAIN = ("test signal", "nothing", "tone", "unrelated")
 # A finding that says nothing more than one of these others.
 _IMPLIED_BY = {
     Code.DOMINANT_DELTA: {Code.MARKEDLY_SLOW},
@@ -22,7 +20,6 @@ _IMPLIED_BY = {
     Code.FOCAL_SLOWING: {Code.MARKED_FOCUS, Code.ONE_SIDED_DELTA, Code.SUPPRESSION},
     Code.ASYMMETRIC_RHYTHM: {Code.MARKED_FOCUS, Code.WEAKER_HEMISPHERE},
 }
-_DELTA = (Code.RHYTHMIC_DELTA, Code.ONE_SIDED_DELTA, Code.DOMINANT_DELTA)
 # A pattern is not named again if a weightier one covers this share of its seconds.
 COVERED_SHARE = 0.6
 
@@ -35,25 +32,17 @@ def raised(
     checks: Mapping[Code, Check],
 ) -> list[Finding]:
     """Return the findings about the brain. `usual` is None where the spectra cannot be held to a reference."""
-    found = [*urgency.marked_seizure(averaged.facts), *_patterns(averaged)]
+    found = [*urgency.marked_seizure(averaged.facts), *patterns(averaged)]
     if usual:
         found += urgency.findings(averaged, usual)
     found += _of_the_background(averaged, background, described)
     found += urgency.marked_spikes(averaged.facts)
-    found = [_checked(finding, checks.get(finding.code)) for finding in found]
-    standing = [finding for finding in found if finding.is_raised]
-    return [finding for finding in found if finding.check or not _is_implied(finding, standing)]
+    # A dismissal takes with it what the finding implied, since the reviewer has looked at those seconds.
+    return [_checked(finding, checks.get(finding.code)) for finding in found if not _is_implied(finding, found)]
 
 
-def _patterns(averaged: AveragedMarkers) -> list[Finding]:
-    if averaged.not_eeg in _NO_BRAIN:
-        return []
-    found = acute.findings(averaged.facts)
-    removed = (each.values["lines"] for each in averaged.facts.findings if each.code is Code.INTERFERENCE_REMOVED)
-    if min(next(removed, [inf])) > DELTA_BAND[1]:
-        return found
-    # Delta that never wavers for a minute is most likely a machine's, and has been removed. A specialist should say.
-    return [each.model_copy(update={"level": Level.SPECIALIST}) if each.code in _DELTA else each for each in found]
+def patterns(averaged: AveragedMarkers) -> list[Finding]:
+    return [] if averaged.not_eeg in _NO_BRAIN else averaged.patterns
 
 
 def _of_the_background(averaged: AveragedMarkers, background: Background, described: Sequence[int]) -> list[Finding]:
@@ -72,8 +61,8 @@ def _checked(finding: Finding, check: Check | None) -> Finding:
     return finding.model_copy(update={"check": check, "level": level})
 
 
-def _is_implied(finding: Finding, standing: Sequence[Finding]) -> bool:
-    as_grave = [other for other in standing if other.level in (Level.URGENT, finding.level)]
+def _is_implied(finding: Finding, found: Sequence[Finding]) -> bool:
+    as_grave = [other for other in found if other.level in (Level.URGENT, finding.level)]
     if any(other.code in _IMPLIED_BY.get(finding.code, ()) for other in as_grave):
         return True
     if finding.code not in acute.CODES:

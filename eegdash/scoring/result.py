@@ -9,7 +9,11 @@ from eegdash.analysis.background import Background
 from eegdash.analysis.protocol import Protocol, name_since_version_1
 from eegdash.analysis.rejection import Reason, State
 from eegdash.findings import Check, Code, Finding, Level, Span
-from eegdash.recording.model import Mark
+from eegdash.formatting import clock, duration
+from eegdash.recording.marks import LABELS
+from eegdash.recording.model import Mark, Survey
+from eegdash.recording.pauses import on_the_clock
+from eegdash.recording.source import Pause
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Verdict
 from eegdash.scoring import stored_sentences
@@ -103,6 +107,26 @@ class Detail(_Part):
     epoch_hz: list[Number] = []  # the dominant frequency at the back of the head; not in formats 1 and 2
     marks: list[Mark]
     cuts: list[float]
+    pauses: list[Pause] = []
+    survey: Survey | None = None
+
+    def clock(self, seconds: float) -> str:
+        """Return a time in the signal as the recorder showed it."""
+        return clock(on_the_clock(seconds, self.pauses))
+
+    def span(self, start: float, stop: float) -> str:
+        # A stretch that ends at a pause ends before it.
+        end = on_the_clock(stop, [pause for pause in self.pauses if pause.at < stop])
+        return self.clock(start) if start == stop else f"{self.clock(start)}–{clock(end)}"
+
+    @property
+    def breaks(self) -> list[tuple[float, str]]:
+        """Each cut with its label, which gives its length if it is a pause."""
+        lengths = {round(pause.at, 2): pause.seconds for pause in self.pauses}
+        labels = {
+            cut: f"Paused for {duration(lengths[round(cut, 2)])}" for cut in self.cuts if round(cut, 2) in lengths
+        }
+        return [(cut, labels.get(cut, LABELS["boundary"])) for cut in self.cuts]
 
     @property
     def left_out(self) -> dict[int, Reason]:

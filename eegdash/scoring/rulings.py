@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 from eegdash.analysis.model import Facts
 from eegdash.analysis.rejection import Reason
 
-Action = Literal["leave_out", "restore", "eyes_open", "drowsy"]
+Action = Literal["leave_out", "restore", "eyes_open", "drowsy", "photic", "hyperventilation"]
 
 
 class Ruling(BaseModel):

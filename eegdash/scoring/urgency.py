@@ -11,6 +11,7 @@ from eegdash.findings import Code, Finding, for_specialist, urgent
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray, mean_defined, ratio
 from eegdash.recording.electrodes import LEFT_RIGHT, Side
+from eegdash.recording.pauses import on_the_clock
 from eegdash.scoring import acute
 from eegdash.scoring.averaging import FEWEST_SECONDS, AveragedMarkers
 
@@ -69,6 +70,8 @@ def findings(averaged: AveragedMarkers, usual: Spans) -> list[Finding]:
     found, seconds = [], averaged.spans_of(background_epochs(averaged))
     if is_markedly_slow(averaged, usual):
         found.append(urgent(Code.MARKEDLY_SLOW).at(seconds=seconds))
+    if averaged.wiring_doubts:
+        return found
     alpha = asymmetries(averaged)["alpha_asymmetry"]
     if place := marked_focus(averaged, usual):
         electrodes = focus.sites_of(place, averaged.analysis)
@@ -83,7 +86,11 @@ def marked_seizure(facts: Facts) -> list[Finding]:
     marks = [mark for mark in facts.marks if mark.kind == "seizure"]
     if not marks:
         return []
-    return [urgent(Code.MARKED_SEIZURE, onset=marks[0].onset).at(seconds=[mark.span for mark in marks])]
+    return [
+        urgent(Code.MARKED_SEIZURE, onset=on_the_clock(marks[0].onset, facts.pauses)).at(
+            seconds=[mark.span for mark in marks]
+        )
+    ]
 
 
 def marked_spikes(facts: Facts) -> list[Finding]:
@@ -91,7 +98,10 @@ def marked_spikes(facts: Facts) -> list[Finding]:
     marks = [mark for mark in facts.marks if mark.kind in ("spike", "sharp_wave")]
     if not marks:
         return []
-    onsets = {kind: [mark.onset for mark in marks if mark.kind == kind] for kind in ("spike", "sharp_wave")}
+    onsets = {
+        kind: [on_the_clock(mark.onset, facts.pauses) for mark in marks if mark.kind == kind]
+        for kind in ("spike", "sharp_wave")
+    }
     found = for_specialist(Code.MARKED_SPIKES, onsets={kind: times for kind, times in onsets.items() if times})
     return [found.at(seconds=[mark.span for mark in marks])]
 

@@ -9,7 +9,7 @@ from eegdash.analysis import rejection
 from eegdash.analysis.model import Facts
 from eegdash.analysis.rejection import Reason, State
 from eegdash.analysis.vigilance import Vigilance
-from eegdash.findings import Code, Finding, withheld
+from eegdash.findings import Code, Finding, Level, withheld
 from eegdash.measures import spectral
 from eegdash.recording.electrodes import COMMON
 from eegdash.scoring import acute, urgency
@@ -22,6 +22,9 @@ FEWEST_BLINKS = 4
 LOWEST_HZ = 90
 # With any of these, not even marked slowing or asymmetry can be trusted.
 _SPOILING = (
+    Code.WRONG_RATE,
+    Code.LEADS_EXCHANGED,
+    Code.BACK_TO_FRONT,
     Code.LOW_SAMPLING_RATE,
     Code.NOT_EEG,
     Code.TOO_FEW_ELECTRODES,
@@ -60,6 +63,11 @@ STEEPEST_FALL_DECIBELS = -14.0
 def about_recording(averaged: AveragedMarkers) -> list[Finding]:
     """Return the faults that leave the markers themselves untrustworthy."""
     facts, found = averaged.facts, []
+    if facts.rate_doubts:  # it would explain any other fault
+        return list(facts.rate_doubts)
+    found += [doubt for doubt in averaged.wiring_doubts if doubt.level is Level.WITHHELD]
+    if found:
+        return found
     if facts.sampling_hz < LOWEST_HZ:
         found.append(withheld(Code.LOW_SAMPLING_RATE, hz=facts.sampling_hz))
     if averaged.not_eeg:
@@ -166,6 +174,8 @@ def about_markers(averaged: AveragedMarkers, usual: Spans, *, is_explained: bool
     if is_explained:
         return []
     values = checks(averaged)
+    if averaged.wiring_doubts:
+        usual = {name: span for name, span in usual.items() if name not in LEAST_ASYMMETRY_DECIBELS}
     if outside := [name for name, (low, high) in usual.items() if values[name] < low or values[name] > high]:
         return [withheld(Code.UNLIKE_REFERENCE, markers=outside)]
     return []

@@ -38,8 +38,10 @@ class ReadingFields(_Model):
     """For a text table that does not state its rate."""
     assign: str = ""
     """Which channel is which electrode, such as 1=Fp1,2=Fp2."""
-    start_minute: float = Field(0, ge=0)
-    """Where the 60-minute window starts."""
+    start_minute: float | None = Field(None, ge=0)
+    """Where the 60-minute window starts. By default it is put around the best waking rest."""
+    true_hz: float | None = None
+    """The true sampling rate, where the file states a wrong one."""
 
 
 class UploadForm(ReadingFields, DetailFields):

@@ -183,6 +183,7 @@ def _result(listed: Listed) -> Component:
         lines.append(parts.quiet(f"Before the changes by hand: {report.before_changes}"))
     if row.remark and not report.is_rejected:
         lines.append(html.P(row.remark.capitalize(), className="remark"))
+    lines += [parts.quiet(text) for text in report.remarks]
     lines += [html.P(text, className="remark small") for text in report.alerts]
     return html.Div(lines, title=f"What to do next: {report.next_step}\n{report.looked_for}")
 

@@ -27,6 +27,8 @@ _LAGS = np.arange(LAG_HZ // 4, round(LAG_HZ / 0.85))
 ONE_CYCLE_ON, TWO_CYCLES_ON, CHANNELS_NEEDED = 0.5, 0.4, 3
 # An RMS: 20 µV from peak to peak.
 LEAST_MICROVOLTS = 7.0
+# A machine's line reaches each electrode by its contact, and so has no field.
+LEAST_RHYTHM_FIELD = 0.2
 
 # One side's delta is twice the other's amplitude.
 ONE_SIDED_DECIBELS = 6.0
@@ -65,7 +67,10 @@ def rhythmic(page: PageSignal) -> Seen | None:
         return None
     if power[banana.is_by_the_eyes].max(initial=0) > MOST_BY_THE_EYES * power[channels].max():
         return None
-    at_rhythm = page.power((hz - 0.3, hz + 0.4))
+    band = (hz - 0.3, hz + 0.4)
+    if page.field(band) < LEAST_RHYTHM_FIELD:
+        return None
+    at_rhythm = page.power(band)
     largest = banana.behind_the_eyes[np.argsort(at_rhythm[banana.behind_the_eyes])[-CHANNELS_NEEDED:]]
     side = banana.laterality(at_rhythm)
     return Seen(pattern=Pattern.RHYTHMIC_DELTA, side=side, electrodes=banana.sites_of(largest), hz=hz)

@@ -23,8 +23,8 @@ FASTEST_HZ = 4.5
 # Back to back, they must be this many and this large as an RMS. Theta has less delta, and rhythmic delta is less sharp.
 BACK_TO_BACK_COUNT, BACK_TO_BACK_MICROVOLTS = 12, 15.0
 LEAST_DELTA_SHARE, LEAST_SHARP_SHARE = 0.15, 0.05
-# A headset that shakes makes such waves too, with a poorer field.
-BACK_TO_BACK_FIELD = 0.5
+# A headset that shakes makes such waves too, so they need a field on a full cap.
+BACK_TO_BACK_FIELD, BACK_TO_BACK_ELECTRODES = 0.4, 12
 LEAST_CORRELATION, LIKE_HEIGHT_SHARE = 0.7, 0.65
 # In samples: the extent of a complex around its peak, and how far two may be shifted to match.
 _EXTENT, _SHIFTS = np.arange(-16, 26), np.arange(-6, 7)
@@ -129,7 +129,7 @@ def _back_to_back(page: PageSignal) -> _Train | None:
         or page.power((2.0, 4.0))[channels].sum() < LEAST_DELTA_SHARE * total
     ):
         return None
-    if page.field(SHAPE_BAND) < BACK_TO_BACK_FIELD:
+    if len(page.banana.sites) < BACK_TO_BACK_ELECTRODES or page.field(SHAPE_BAND) < BACK_TO_BACK_FIELD:
         return None
     trace = page.waves(SHAPE_BAND)[channels[-1]]
     trace = trace / trace.std() * np.sign((trace**3).sum())

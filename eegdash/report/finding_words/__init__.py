@@ -41,6 +41,10 @@ def sentence(finding: Finding, *, with_advice: bool = True) -> str:
         return f"Dismissed by a reviewer: {text[0].lower()}{text[1:]}."
     if wording.advice and with_advice:
         text += f": {wording.advice}"
+    if "typed_hz" in finding.values:
+        text += (
+            f". The sampling rate was typed in as {finding.values['typed_hz']:g} Hz, and a wrong one could cause this"
+        )
     if finding.check == "confirmed":
         return f"{text}. A reviewer has confirmed it."
     return f"{text}."

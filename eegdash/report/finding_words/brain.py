@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from eegdash.findings import Code, Finding, Level
-from eegdash.formatting import counted, duration, listed
+from eegdash.formatting import clock, counted, duration, listed
 from eegdash.report.finding_words.model import Wording
 
 _REVIEW = "this needs prompt specialist review"
@@ -42,10 +42,15 @@ def _searched(finding: Finding) -> str:
     patterns = "repeating discharges, rhythmic delta and suppression"
     if not finding.values["seconds"]:
         return f"eegdash could not look for {patterns} here. It never looks for single spikes, and rules nothing out"
-    return (
+    text = (
         f"eegdash looked for {patterns}, but not for single spikes. "
         "It is no seizure detector: finding nothing rules nothing out"
     )
+    if "window" not in finding.values:
+        return text
+    first, last = map(clock, finding.values["window"])
+    whole = duration(finding.values["whole"])
+    return f"Of {whole}, only {first} to {last} was examined; the rest was just sampled for waking rest. {text}"
 
 
 def _asymmetric_rhythm(finding: Finding) -> str:
@@ -73,7 +78,7 @@ WORDINGS = {
     Code.REPEATING_DISCHARGES: _pattern("Sharp waves keep repeating {side}", "repeating discharges"),
     Code.RHYTHMIC_DELTA: _pattern("Very slow waves come in a steady rhythm {side}", "rhythmic delta"),
     Code.ONE_SIDED_DELTA: _pattern("Very slow waves dominate {side} alone", "one-sided delta"),
-    Code.DOMINANT_DELTA: _pattern("Very slow waves dominate, with no sign that they are sleep's", "dominant delta"),
+    Code.DOMINANT_DELTA: _pattern("Very slow waves dominate, with no sign of sleep", "dominant delta"),
     Code.EXCESS_DELTA: _pattern("There are more very slow waves than AD usually gives", "excess delta"),
     Code.SUPPRESSION: _pattern("The EEG is almost flat", "suppression"),
     Code.BURST_SUPPRESSION: _pattern("The EEG is almost flat between bursts of activity", "burst-suppression"),

@@ -15,6 +15,7 @@ class Remedy(Enum):
     RECORD_AGAIN = auto()
     CHECK_AWAKE = auto()  # and record again if they were not
     CHECK_ANSWER = auto()  # the one about closed eyes; and record again if it is right
+    CHECK_RATE = auto()
     CHECK_AGE = auto()
     CHOOSE_PROTOCOL = auto()
 

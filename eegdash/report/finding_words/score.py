@@ -14,6 +14,7 @@ _IF_AWAKE = (
 )
 _STANDARD = "choose the standard protocol for a score"
 _NOT_EEG = {
+    "test signal": "it is a calibration or test signal",
     "nothing": "every channel carries the same signal, or nothing but interference",
     "tone": "it holds a pure tone, like a test signal or interference",
     "copies": "every channel carries the same signal",
@@ -104,6 +105,37 @@ WORDINGS = {
         "The eyes are active throughout (eyelid flutter or constant blinking), which imitates slowing",
         f"{_RECORD_AGAIN}, with pads resting on the eyelids",
         Remedy.RECORD_AGAIN,
+    ),
+    Code.EYES_ASSUMED_CLOSED: Wording(
+        "AD-like assumes that the eyes were closed, and nothing here shows that they were. "
+        "With open eyes a healthy person can read AD-like"
+    ),
+    Code.WRONG_RATE: Wording(
+        "The sampling rate of {stated:g} Hz seems wrong: the mains hum stands at {line:g} Hz and not at {mains}, "
+        "which fits a rate of {hz:g} Hz",
+        "check the rate, and analyse it again at the true one",
+        Remedy.CHECK_RATE,
+    ),
+    Code.LEADS_EXCHANGED: Wording(
+        "The leads labelled {electrodes:list} seem to be exchanged, since each is more like the other's neighbours, "
+        "so left and right are not compared",
+        "check the labels, or leave both out under Traces",
+    ),
+    Code.BACK_TO_FRONT: Wording(
+        "The labels are in doubt: the alpha rhythm is at the front of the head, as it is with a cap back to front",
+        "check the cap and the labels; if they are right, a specialist should look at the traces",
+    ),
+    Code.REDUCED_RANK: Wording(
+        "The data have reduced rank ({rank} of {full} components), as after heavy cleaning. That can make or hide a "
+        "focus, so none is looked for; export the raw recording if you can"
+    ),
+    Code.POLARITY_INVERTED: Wording(
+        "The blinks point the wrong way, so the polarity seems inverted. It changes no number; Traces can flip it"
+    ),
+    Code.RATE_CORRECTED: Wording("Analysed at {hz:g} Hz, as chosen by hand, although the file says {stated:g} Hz"),
+    Code.MARKS_NOT_UNDERSTOOD: Wording(
+        "eegdash did not understand {count:count mark} by the technician, which could matter. "
+        "A reviewer can read the marks under Traces"
     ),
     Code.LOW_SAMPLING_RATE: Wording("The recording is sampled at only {hz:g} Hz", "export it at 128 Hz or more"),
     Code.NOT_EEG: Wording(_not_eeg),

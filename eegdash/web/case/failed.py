@@ -44,7 +44,8 @@ def _ask_for_rate(case: Case) -> Component:
 
 def _ask_for_labels(case: Case, failure: Failure) -> Component:
     names = {n: name if name == f"Channel {n}" else f"{n}: {name}" for n, name in failure.assignable.items()}
-    pickers = [parts.choice({"assign": site}, site, {0: "–"} | names, 0) for site in SITES]
+    suggested = {site: number for number, site in failure.suggested.items()}
+    pickers = [parts.choice({"assign": site}, site, {0: "–"} | names, suggested.get(site, 0)) for site in SITES]
     return parts.kept(
         case.id,
         parts.quiet("Choose the channel for each electrode that was on the head. They must share one reference."),

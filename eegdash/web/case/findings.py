@@ -4,9 +4,10 @@ from typing import Any
 
 from dash import ALL, Dash, Input, ctx, dcc, html
 
+from eegdash.cases import authors
 from eegdash.cases.records import Case
 from eegdash.findings import Code, Level
-from eegdash.report import finding_words, patterns
+from eegdash.report import authorship, finding_words, patterns
 from eegdash.scoring.result import Result, WordedFinding
 from eegdash.web import parts
 from eegdash.web.case.current import CURRENT, CaseKey, editing
@@ -47,9 +48,13 @@ def _entry(finding: WordedFinding, case: Case, result: Result) -> Component:
     items: list[Component] = [html.Strong(name, title=finding.text)]
     if spans := _spans(finding, result):
         going: Any = {"data-go-to": spans[0][0]}
-        items.append(html.Button(patterns.where(finding), title="Go there", disable_n_clicks=True, **going))
+        items.append(html.Button(patterns.where(finding, result), title="Go there", disable_n_clicks=True, **going))
     if finding.check:
-        items.append(html.Span(finding.check.capitalize(), className="badge"))
+        items.append(
+            html.Span(
+                finding.check.capitalize() + authorship.by(authors.of_check(case, finding.code)), className="badge"
+            )
+        )
     if viewer().role == "reviewer" and not case.signed:
         for check, text in _ACTIONS.items():
             if check != finding.check:
@@ -61,7 +66,7 @@ def _entry(finding: WordedFinding, case: Case, result: Result) -> Component:
 def _question(finding: WordedFinding) -> str:
     if finding.level is not Level.URGENT:
         return ""
-    return f"Dismiss this urgent finding, in all its stretches? The report will say that you did.\n\n{finding.text}"
+    return f"Dismiss this urgent finding, in all its stretches? The report will name it as dismissed.\n\n{finding.text}"
 
 
 def register(dash: Dash) -> None:

@@ -71,7 +71,7 @@ def whose_fields(notes: Notes) -> list[Component]:
 def _analysis_fields(view: CaseView) -> list[Component]:
     review = view.case.review
     window = parts.entry(
-        WINDOW, "Analyse 60 minutes from minute", f"{review.reading.window_start / 60:g}", inputMode="numeric"
+        WINDOW, "Analyse 60 minutes from minute", f"{view.result.recording.window[0] / 60:g}", inputMode="numeric"
     )
     # A protocol for one band is for research, and is listed only where a script has chosen it.
     protocols = {each.name: each.label for each in (*WHOLE_BAND, view.result.detail.protocol)}
@@ -84,7 +84,9 @@ def _changes(view: CaseView) -> Component:
         html.Li(authorship.change(change), className="undone" if change.undone_by else "")
         for change in view.case.history
     ]
-    removed = [html.Li(authorship.time_note(note), className="typed") for note in view.case.notes.removed_notes]
+    removed = [
+        html.Li(authorship.time_note(note, view.result), className="typed") for note in view.case.notes.removed_notes
+    ]
     return parts.card(
         "Changes to the analysis",
         html.Ol(changes) if changes else parts.quiet("None. Epochs and electrodes are overruled on the Traces tab."),

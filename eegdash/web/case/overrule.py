@@ -15,7 +15,7 @@ from eegdash.web.site import store, viewer
 
 
 def button(
-    action: Literal["force", "reopen", "undo", "retry"], text: Component, place: str = "", **options: Any
+    action: Literal["force", "rate", "reopen", "undo", "retry"], text: Component, place: str = "", **options: Any
 ) -> Component:
     """Return the button for an action. `place` tells apart two buttons for one action."""
     return parts.action(text, {"overrule": action, "place": place}, **options)
@@ -44,6 +44,8 @@ def register(dash: Dash) -> None:
         with editing(case_key) as editor:
             if action == "force":
                 editor.overrule("Asked for the withheld score", force=True)
+            elif action == "rate":
+                editor.correct_rate()
             elif action == "reopen":
                 _reopen(editor)
             elif action == "undo":

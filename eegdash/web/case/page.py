@@ -16,6 +16,7 @@ from eegdash.web.case import (
     failed,
     findings,
     follow_up,
+    long_recording,
     maps,
     markers,
     notes,
@@ -23,6 +24,7 @@ from eegdash.web.case import (
     report,
     summary,
     traces,
+    unknown_marks,
 )
 from eegdash.web.case.current import CASE_KEY, CURRENT, CaseKey, key_of, view_of
 from eegdash.web.parts import Component
@@ -99,7 +101,8 @@ def refresh_traces(on_screen: CaseKey, query: dict[str, str]) -> bool:
 
 
 def register(dash: Dash) -> None:
-    for module in (maps, curves, traces, findings, background, overrule, markers, follow_up, report, notes, failed):
+    tabs = (maps, curves, traces, background, markers, follow_up, report, notes)
+    for module in (*tabs, findings, long_recording, unknown_marks, overrule, failed):
         module.register(dash)
 
     # The browser does the asking: a callback that is slower than its timer would never be heard.

@@ -8,7 +8,6 @@ from eegdash.cases import drafts, mix_ups
 from eegdash.cases import editing as edits
 from eegdash.cases.access import LOCAL
 from eegdash.cases.records import Case, Opinion
-from eegdash.formatting import clock
 from eegdash.recording.derivations import MONTAGES
 from eegdash.report import authorship, background, opinion, sources
 from eegdash.report.model import Report, SignedOpinion
@@ -124,16 +123,15 @@ def _trace_page(view: CaseView) -> Component:
     chosen = view.case.draft.trace_page
     text = "A page from the first finding." if view.result.to_check else "The first page that was scored throughout."
     if chosen:
-        text = (
-            f"From {clock(chosen.start)}, {MONTAGES[chosen.montage].lower()}, {'cleaned' if chosen.cleaned else 'raw'}."
-        )
+        signal = "cleaned" if chosen.cleaned else "raw"
+        text = f"From {view.result.detail.clock(chosen.start)}, {MONTAGES[chosen.montage].lower()}, {signal}."
     link = dcc.Link("Traces", href=f"/cases/{view.case.id}?tab=traces")
     how = (
         None
         if view.case.signed
         else parts.quiet(["To show another, go there under ", link, " and press Page to report."])
     )
-    notes = [html.Li(authorship.time_note(note), className="typed") for note in view.case.notes.time_notes]
+    notes = [html.Li(authorship.time_note(note, view.result), className="typed") for note in view.case.notes.time_notes]
     listing = [html.H3("Notes on the traces, which it prints"), html.Ul(notes)] if notes else []
     return parts.card("The report's page of traces", html.P(text), how, *listing, kind="snug")
 

@@ -5,7 +5,7 @@ from functools import partial
 from dash import dcc, html
 
 from eegdash.figures import curves, maps, score
-from eegdash.findings import Level
+from eegdash.findings import Code, Level
 from eegdash.recording.electrodes import region_label
 from eegdash.report import explanation, wording
 from eegdash.report.model import Report
@@ -78,6 +78,9 @@ def _score(view: CaseView) -> Component:
         *(parts.notice([text, *link(text)], "problem" if text in urgent else "") for text in report.notices),
         _next_step(report),
     ]
+    for doubt in result.findings:
+        if doubt.code is Code.WRONG_RATE and not case.signed:
+            children.append(html.Div(overrule.button("rate", f"Analyse it at {doubt.values['hz']:g} Hz")))
     if report.since.text:
         children.append(html.P(report.since.text, id="since"))
     if reference and report.score is not None and found.value is not None:

@@ -13,22 +13,30 @@ from eegdash.cases.records import Case
 from eegdash.errors import EegdashError
 from eegdash.figures import traces
 from eegdash.figures.style import STATE_COLOURS
-from eegdash.formatting import clock
 from eegdash.recording import marks
 from eegdash.recording.derivations import MONTAGES
+from eegdash.recording.pauses import as_stored
 from eegdash.report import authorship
 from eegdash.scoring.result import Result
 from eegdash.web import parts
-from eegdash.web.case import findings
+from eegdash.web.case import findings, long_recording, unknown_marks
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, editing
 from eegdash.web.parts import Component
 from eegdash.web.site import store, viewer
 
 PAGE, CHANGES, NOTE, FINDINGS = "traces-page", "traces-changes", "traces-note", "traces-findings"
+SURVEY = "traces-survey"
 # The viewer writes its requests to these stores.
 ADD_NOTE, REMOVE_NOTE, TO_REPORT = "traces-adding", "traces-removing", "traces-reporting"
 FROM, TO, SITE, TOGGLE = "traces-from", "traces-to", "traces-site", "traces-toggle"
-_STRETCH_ACTIONS = {"leave_out": "Leave out", "restore": "Restore", "eyes_open": "Eyes open", "drowsy": "Drowsy"}
+_STRETCH_ACTIONS = {
+    "leave_out": "Leave out",
+    "restore": "Restore",
+    "eyes_open": "Eyes open",
+    "drowsy": "Drowsy",
+    "photic": "Photic",
+    "hyperventilation": "HV",
+}
 _MOVES = {
     "PageUp": ("«", "A page back"), "ArrowLeft": ("‹", "A second back"),
     "ArrowRight": ("›", "A second on"), "PageDown": ("»", "A page on"),
@@ -82,8 +90,10 @@ def render(view: CaseView) -> Component:
         html.Fieldset(findings.strip(view.case, view.result), id=FINDINGS, className="row", disable_n_clicks=True),
         html.Div(page, className="viewer-page"),
         overview,
+        html.Fieldset(long_recording.strip(view.case, view.result), id=SURVEY, disable_n_clicks=True),
         html.Div(readouts, className="row"),
         html.Fieldset(_changes(view), id=CHANGES, className="row", disabled=view.case.stage == "signed off"),
+        unknown_marks.offer(view.result),
         html.Dialog(keys, id="traces-keys", disable_n_clicks=True, **parts.aria(label="Keys")),
         *(dcc.Store(name) for name in (ADD_NOTE, REMOVE_NOTE, TO_REPORT)),
         kind="viewer",
@@ -93,8 +103,10 @@ def render(view: CaseView) -> Component:
 def refresh(case: Case) -> None:
     """Update the open tab. While the case is analysed again, the traces stay and nothing can be changed."""
     set_props(CHANGES, {"disabled": case.stage == "signed off" or case.result is None})
-    set_props(FINDINGS, {"disabled": case.result is None})
+    for controls in (FINDINGS, SURVEY):
+        set_props(controls, {"disabled": case.result is None})
     if case.result:
+        set_props(SURVEY, {"children": long_recording.strip(case, case.result)})
         set_props(FINDINGS, {"children": findings.strip(case, case.result)})
         set_props(PAGE, _config(case, case.result))
         set_props(SITE, {"options": _electrodes(case.result)})
@@ -126,6 +138,7 @@ def _settings() -> list[Component]:
         _select("high", "High", hertz(15, 30, 35, 50, 70), 70),
         _select("notch", "Notch", {"": "Off", "50": "50 Hz", "60": "60 Hz", "50 60": "50 and 60"}, "50 60"),
         _select("signal", "Signal", {"recorded": "Raw", "cleaned": "Cleaned"}, "recorded"),
+        _select("polarity", "Polarity", {1: "As stored", -1: "Flipped"}, 1),
         _button("?", "Keys", className="push"),
     ]
 
@@ -135,7 +148,10 @@ def _changes(view: CaseView) -> list[Component]:
     return [
         parts.entry(FROM, "Drag, or from", placeholder="0:00"),
         parts.entry(TO, "to", placeholder="0:30"),
-        *(parts.action(text, {"stretch": action}) for action, text in _STRETCH_ACTIONS.items()),
+        *(
+            parts.action(text, {"stretch": action}, title=REASONS.get(action, "").capitalize())
+            for action, text in _STRETCH_ACTIONS.items()
+        ),
         parts.kept(view.case.id, parts.entry(NOTE, "Note"), kind="note"),
         _button("note", "Add", className="action"),
         _button("remove-note", "Remove note", id="traces-remove-note", className="action"),
@@ -176,6 +192,7 @@ def _config(case: Case, result: Result) -> dict[str, Any]:
         "faults": detail.faults,
         "epochSeconds": detail.protocol.epoch_seconds,
         "epochs": epochs,
+        "pauses": detail.pauses,
         "dominantHz": detail.epoch_hz,
         "findings": findings.for_the_viewer(result),
         "events": sorted(_events(case, result), key=lambda event: event["at"]),
@@ -188,13 +205,13 @@ def _events(case: Case, result: Result) -> list[dict[str, Any]]:
     for mark in result.detail.marks:
         kind = "finding" if mark.kind in marks.FINDINGS else "mark"
         events.append({"at": mark.onset, "text": marks.LABELS[mark.kind], "kind": kind})
-    for cut in result.detail.cuts:
-        events.append({"at": cut, "text": marks.LABELS["boundary"], "kind": "mark"})
+    for cut, text in result.detail.breaks:
+        events.append({"at": cut, "text": text, "kind": "mark"})
     for number, note in enumerate(case.notes.time_notes):
         event = {"at": note.at, "text": authorship.with_author(note.text, note.author), "kind": "note"}
         is_another_s = note.author != viewer().name and authorship.by(note.author)
         if is_another_s and authors.may_take_back(store(), viewer(), note.author):
-            event["question"] = f"Remove this note by {note.author}?\n\n{clock(note.at)} {note.text}"
+            event["question"] = f"Remove this note by {note.author}?\n\n{result.detail.clock(note.at)} {note.text}"
         events.append(event | {"number": number})
     return events
 
@@ -214,7 +231,9 @@ def register(dash: Dash) -> None:
     def rule_on_stretch(_clicks: list[int], start: str, stop: str, case_key: CaseKey) -> None:
         if parts.was_clicked():
             with editing(case_key) as editor:
-                editor.rule_on_stretch(ctx.triggered_id["stretch"], _seconds(start), _seconds(stop))
+                pauses = editor.case.result.detail.pauses if editor.case.result else []
+                first, last = (as_stored(_seconds(typed), pauses) for typed in (start, stop))
+                editor.rule_on_stretch(ctx.triggered_id["stretch"], first, last)
 
     @dash.callback(Input(TOGGLE, "n_clicks"), State(SITE, "value"), CURRENT, prevent_initial_call=True)
     def rule_on_electrode(clicks: int | None, site: str, case_key: CaseKey) -> None:
@@ -241,11 +260,11 @@ def register(dash: Dash) -> None:
         if request:
             page = {key: request[key] for key in ("start", "montage", "cleaned")}
             drafts.write(store(), viewer(), case_key["id"], trace_page=page)
-            parts.tell(f"Your report will show 10 s from {clock(request['start'])}, at a gain that fits the page.")
+            parts.tell(f"Your report will show 10 s from {request['time']}, at a gain that fits the page.")
 
 
 def _seconds(typed: str | None) -> float:
     """Return a typed time in seconds. '1.30' and '1:3' are refused, since either may mean 1:30."""
-    if found := re.fullmatch(r"(\d{1,5}):([0-5]\d(?:\.\d)?)|(\d{1,6})", (typed or "").strip()):
-        return 60 * int(found[1] or 0) + float(found[2] or found[3])
+    if re.fullmatch(r"\d{1,5}(:[0-5]\d){1,2}(\.\d)?|\d{1,6}", (typed or "").strip()):
+        return sum(float(part) * 60**place for place, part in enumerate(reversed((typed or "").split(":"))))
     raise EegdashError("Drag over a stretch, or give its start and end as minutes and seconds, such as 1:30.")

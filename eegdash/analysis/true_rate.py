@@ -1,0 +1,92 @@
+"""Whether the sampling rate is what the file says. Mains hum is at 50 or 60 Hz, so it is a clock in the signal."""
+
+from itertools import product
+
+import numpy as np
+from scipy import ndimage, signal
+
+from eegdash.findings import Code, Finding, withheld
+from eegdash.measures.arrays import BoolArray, FloatArray
+from eegdash.recording.model import Recording
+
+MAINS_HZ = (50, 60)
+USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 400, 500, 512, 1000, 1024, 2000, 2048)
+# The grid holds its frequency to within this share, and a rate is out by at most this factor.
+MAINS_TOLERANCE, MOST_RATIO = 0.004, 4.2
+HARMONICS = (2, 3)
+WINDOW_SECONDS, MOST_WINDOWS, FEWEST_WINDOWS = 8, 16, 3
+# Hum stands this far above the 3 Hz around it, in the median window and at most electrodes. Fainter hum clears a rate.
+HUM_DECIBELS, FAINT_HUM_DECIBELS, AROUND_LINES = 10.0, 5.0, 25
+# Below this a thin line can be the brain's own, and above this share of the rate a resampler's.
+LOWEST_HUM_HZ, HIGHEST_SHARE = 14.0, 0.45
+# A rate that would put a rhythm this clear outside this band is not the true one.
+RHYTHM_DECIBELS, RHYTHM_HZ = 4.0, (5.0, 13.5)
+USUAL_RHYTHM_HZ = (6.5, 13.5)
+
+
+def doubts(recording: Recording) -> list[Finding]:
+    """Return a finding if hum stands where another rate would put it, and nowhere that this rate would."""
+    length = round(WINDOW_SECONDS * recording.hz)
+    starts = [start for part in recording.stretches() for start in range(part.start, part.stop - length + 1, length)]
+    if len(starts) < FEWEST_WINDOWS:
+        return []
+    windows = np.array(
+        [recording.signal[:, start : start + length] for start in starts[:: -(-len(starts) // MOST_WINDOWS)]]
+    )
+    frequencies, power = signal.periodogram(windows.astype(float), recording.hz, "hann")
+    level = 10 * np.log10(np.median(power, axis=0) + 1e-12)
+    clear = np.median(level - ndimage.median_filter(level, (1, AROUND_LINES)), axis=0)
+    stated = recording.sampling_hz
+
+    def at(hz: float) -> BoolArray:
+        return np.abs(frequencies - hz) <= max(MAINS_TOLERANCE * hz, 0.6 / WINDOW_SECONDS)
+
+    def height(hz: float) -> float:
+        return float(clear[at(hz)].max(initial=0))
+
+    if any(height(_folded(mains, stated)) > FAINT_HUM_DECIBELS for mains in MAINS_HZ):
+        return []
+    rhythm, fits = _rhythm(windows, recording), []
+    for mains, rate in product(MAINS_HZ, USUAL_RATES):
+        line = _folded(mains * stated / rate, stated)
+        if (
+            LOWEST_HUM_HZ < line < HIGHEST_SHARE * recording.hz
+            and height(line) > HUM_DECIBELS
+            and _is_believable(rate, stated, line, rhythm)
+        ):
+            fits.append((round(line, 1), rate, mains))
+    if not fits:
+        return []
+    line, rate, mains = max(fits, key=lambda fit: round(height(fit[0])))
+    return [withheld(Code.WRONG_RATE, stated=stated, line=line, mains=mains, hz=rate)]
+
+
+def _is_believable(rate: float, stated: float, line: float, rhythm: float | None) -> bool:
+    ratio = rate / stated
+    if not 1 / MOST_RATIO < ratio < MOST_RATIO or (rhythm and not RHYTHM_HZ[0] < rhythm * ratio < RHYTHM_HZ[1]):
+        return False
+    # A notch filter leaves the harmonics, which the stated rate may fold down to this line. Then the rhythm decides.
+    harmonics = (mains * number for mains in MAINS_HZ for number in HARMONICS)
+    if any(abs(line - _folded(hz, stated)) <= MAINS_TOLERANCE * hz for hz in harmonics):
+        return rhythm is not None and not USUAL_RHYTHM_HZ[0] <= rhythm <= USUAL_RHYTHM_HZ[1]
+    return True
+
+
+def _folded(hz: float, rate: float) -> float:
+    """Return where a frequency shows when it is sampled at this rate."""
+    return abs(hz - rate * round(hz / rate))
+
+
+def _rhythm(windows: FloatArray, recording: Recording) -> float | None:
+    """Return the clearest broad peak at the back of the head, by the stated rate."""
+    rows = [row for row, site in enumerate(recording.electrodes) if site in ("O1", "O2")]
+    if not rows:
+        return None
+    back = windows[:, rows] - windows.mean(axis=1, keepdims=True)
+    frequencies, power = signal.welch(back.astype(float), recording.hz, nperseg=round(2 * recording.hz))
+    level = 10 * np.log10(np.median(power, axis=(0, 1)) * frequencies + 1e-12)
+    level = ndimage.grey_opening(level, 4)  # it takes away any thin line
+    peaks, found = signal.find_peaks(level[frequencies < 30], prominence=RHYTHM_DECIBELS / 2)
+    if not len(peaks) or found["prominences"].max() < RHYTHM_DECIBELS:
+        return None
+    return float(frequencies[peaks[found["prominences"].argmax()]])
