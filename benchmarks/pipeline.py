@@ -12,7 +12,7 @@ import psutil
 
 import eegdash
 from benchmarks.kernels import antropy_mse
-from benchmarks.recordings import epochs_of, real_epochs, write_edf
+from benchmarks.recordings import epochs_of, real_epochs, write_edf, write_huge_edf
 from benchmarks.timing import Row, against, best_of, duration, on_cores, peak_mib, seconds_of
 from eegdash.analysis.protocol import STANDARD
 from eegdash.analysis.threads import in_parallel
@@ -70,8 +70,21 @@ def rows(data: Path) -> Iterator[Row]:
             f"{growth:.1f}×",
             against("at most 11×", growth <= 11),
         ]
+        yield from _a_day(data, Path(folder), files[60])
         yield from _through_the_server(Path(folder), files)
     yield _memory_is_linear(data)
+
+
+def _a_day(data: Path, folder: Path, hour: Path) -> Iterator[Row]:
+    day = write_huge_edf(data, folder / "day.edf", 24 * hour.stat().st_size)
+    one, whole = best_of(2, lambda: eegdash.analyse(hour), lambda: eegdash.analyse(day))
+    cells = [duration(whole), f"one hour: {duration(one)}", f"{whole / one:.1f}×"]
+    yield ["24 hours", *cells, against("at most 10×", whole <= 10 * one)]
+    with Server(folder / "day") as server:
+        assert server.finished(server.upload(day))["status"] == "done"
+        peak = max(map(peak_mib, psutil.Process(server.process.pid).children()))
+    day.unlink()
+    yield ["24 hours, the worker's peak", f"{peak:.0f} MiB", "", "", against("under 1 GiB", peak < 1024)]
 
 
 def _through_the_server(folder: Path, files: dict[int, Path]) -> Iterator[Row]:

@@ -40,6 +40,8 @@ SLOW = (
     "test_more_real_files.py",
     "test_verdicts.py",
     "test_acute.py",
+    "test_mishaps.py",
+    "test_long_and_odd.py",
 )
 LONGEST_FIRST = (
     "test_windows.py",

@@ -53,3 +53,18 @@ def test_a_dismissal_does_not_carry_over_to_another_window(patient):
 def test_a_clinician_cannot_dismiss(patient):
     with pytest.raises(ForbiddenError):
         Editor(patient.store, Viewer("gp", "clinician"), patient.case).check_finding(DISCHARGES, "dismissed")
+
+
+def test_a_dismissal_raises_nothing_new_and_its_seconds_are_not_scored_or_explained(patient):
+    patient.do("check_finding", DISCHARGES, "dismissed")
+    outputs, found = patient.outputs(), patient.case.result
+    assert [each.check for each in found.to_check] == ["dismissed"]
+    assert {found.detail.epoch_states[epoch] for epoch in range(19, 25)} == {"pattern"}
+    assert [name for name in ("row", "csv") if "Dismissed: repeating discharges" not in outputs[name]] == []
+    assert "Raised, and dismissed by a reviewer" in outputs["pdf"]
+
+
+def test_disagreeing_does_not_lift_a_finding_that_was_confirmed(patient):
+    patient.do("check_finding", DISCHARGES, "confirmed")
+    patient.sign("disagrees")
+    patient.assert_all_say("neurophysiologist today")

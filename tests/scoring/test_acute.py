@@ -14,7 +14,7 @@ from eegdash.recording.model import Mark
 from eegdash.report import background, composing, plain_text, record
 from eegdash.simulation import mimics, synthetic
 from eegdash.simulation.patterns import with_discharges, with_rhythmic_delta
-from eegdash.simulation.splicing import end_to_end, stretch_of
+from eegdash.simulation.splicing import end_to_end, spliced, stretch_of
 from tests.results import result
 from tests.shared import person, shared
 
@@ -46,8 +46,8 @@ def test_discharges_are_urgent_with_their_side_rate_and_seconds(sites, side, per
 
 
 def test_the_dominant_frequency_follows_the_recording():
-    found = result(with_rhythmic_delta(HEALTHY, ["O1", "P3"], hz=3, during=(60, 120))).detail.epoch_hz
-    assert (np.median(found[:12]), np.median(found[12:])) == (pytest.approx(10.2, abs=0.5), 3)
+    found = result(spliced([HEALTHY, synthetic.synthesise(seconds=60, slowing=0.8, alpha=2)])).detail.epoch_hz
+    assert [np.median(found[:24]), np.median(found[24:])] == pytest.approx([10.2, 7.8], abs=0.5)
 
 
 def test_ten_seconds_of_a_long_recording_are_not_a_pattern():
@@ -121,6 +121,7 @@ def test_real_clips_are_named_as_the_experts_named_them_and_not_explained_away(f
     assert (found.to_check[0].code, found.to_check[0].values["side"]) == (code, side)
     assert not found.has(*EXCUSES)
     assert "drowsy" not in background.as_text(found)
+    assert (found.background.rhythm_hz, found.background.gradient) == (None, None)
 
 
 def test_deep_sleep_is_excused_only_by_its_spindles():
