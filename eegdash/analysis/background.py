@@ -130,17 +130,32 @@ def _posterior_rhythm(
     hz = peak_of(spectra.mean(axis=0)) if sites else None
     if hz is None:
         return Background(sites=sites)
+    found = _around(hz, analysis, good, sites, epochs, eyes_open)
+    if not (found.asymmetry == "marked" and found.slower_side and found.left.rhythm_hz and found.right.rhythm_hz):
+        return found.model_copy(update={"second_rhythm_hz": _second_rhythm(spectra.mean(axis=0), hz)})
+    # The mean of two such sides peaks at either by chance. The person's rhythm is the better side's.
+    slower, faster = sorted((found.left.rhythm_hz, found.right.rhythm_hz))
+    better = _around(faster, analysis, good, sites, epochs, eyes_open)
+    sides = {name: getattr(found, name) for name in ("left", "right", "slower_side", "lower_side", "asymmetry")}
+    return better.model_copy(update=sides | {"second_rhythm_hz": slower})
+
+
+def _around(
+    hz: float, analysis: Analysis, good: list[str], sites: list[str], epochs: Sequence[int], eyes_open: Sequence[int]
+) -> Background:
+    """Describe the rhythm at this frequency: its range, its reactivity, and its two sides."""
+    spectra = _spectra(analysis, epochs, sites)
     band = (hz - RHYTHM_REACH_HZ, hz + RHYTHM_REACH_HZ + 1 / spectral.WINDOW_SECONDS)
     each_epoch = spectral.FREQUENCIES[spectral.in_band(band)][spectra[:, spectral.in_band(band)].argmax(axis=1)]
     low, high = np.percentile(each_epoch, [10, 90], method="nearest").tolist()
     fields: dict[str, object] = {"sites": sites, "rhythm_hz": hz, "rhythm_range_hz": (min(low, hz), max(high, hz))}
-    fields["second_rhythm_hz"] = _second_rhythm(spectra.mean(axis=0), hz)
 
     if len(eyes_open) * analysis.facts.protocol.epoch_seconds >= FEWEST_SECONDS_OPEN:
         attenuation = 1 - _amplitude(_spectra(analysis, eyes_open, sites), band) / _amplitude(spectra, band)
         fields["attenuation"] = round(attenuation, 2)
         fields["reactivity"] = "reactive" if attenuation >= LEAST_ATTENUATION else "not shown"
-    if pair:
+    if len(sites) == 2:
+        pair = (sites[0], sites[1])
         left, right, differences = _sides(analysis, epochs, pair, band)
         neighbours = [each for each in _POSTERIOR_PAIRS if each != pair and set(each) <= set(good)]
         beside = [_sides(analysis, epochs, each, band)[2] for each in neighbours]

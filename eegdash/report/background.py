@@ -121,7 +121,7 @@ def rhythm_in_words(found: Background) -> str:
     slow = ", which is slow for an adult" if found.rhythm_hz < SLOWEST_NORMAL_HZ else ""
     low, high = found.rhythm_range_hz
     text = f"{found.rhythm_hz:.1f} Hz{slow}; it varies from {low:.1f} to {high:.1f} Hz."
-    if found.second_rhythm_hz:
+    if found.second_rhythm_hz and found.asymmetry != "marked":  # then the sides give both
         text += f" A second rhythm, at {found.second_rhythm_hz:.1f} Hz, is about as strong."
     if len(found.sites) < 2:
         return f"{text} Seen at {found.sites[0]} only."

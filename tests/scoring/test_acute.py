@@ -154,6 +154,7 @@ def test_the_slower_side_is_named():
     report = composing.of_result(found, None, Notes())
     assert "slower on the right side (5.8 Hz against 8.8)" in report.other_findings[0]
     assert background.findings(found)["Asymmetry"].startswith("Marked")
+    assert (found.background.rhythm_hz, found.background.second_rhythm_hz) == (8.8, 5.8)
 
 
 def test_two_rhythms_of_like_height_are_both_given():
