@@ -178,7 +178,7 @@
     }
     config.dominantHz.forEach((hz, n) => {
       const { start, state } = config.epochs[n];
-      if (hz === null || state === "artefact") return;
+      if (hz === null || state === "artefact" || n % Math.ceil(4 / (config.epochSeconds * perSecond))) return;
       const x = xOf(start + config.epochSeconds / 2);
       box(pen, "#000", x - 2, yOf(hz) - 2, 4, 4);
       box(pen, "#fff", x - 1, yOf(hz) - 1, 2, 2);

@@ -176,7 +176,7 @@
     "Shift+ArrowUp": () => extendSelection(0, -1),
     Escape: () => (select(null), offerStretch()),
     "?": () => (byId("keys").open ? byId("keys").close() : byId("keys").showModal()),
-    note: () => request("adding", { at: viewer.selection?.from ?? viewer.start }),
+    note: () => request("adding", { at: viewer.selection?.from ?? viewer.start, isDragged: Boolean(viewer.selection) }),
     "remove-note": removeNote,
     report: () => request("reporting", { start: viewer.start, time: shared.draw.clock(viewer.start), montage: view().montage, cleaned: view().signal === "cleaned" }),
   };

@@ -15,7 +15,8 @@ USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 400, 500, 512, 1000, 1024
 MAINS_TOLERANCE, MOST_RATIO = 0.004, 4.2
 HARMONICS = (2, 3)
 WINDOW_SECONDS, MOST_WINDOWS, FEWEST_WINDOWS = 8, 16, 3
-# Hum stands this far above the 3 Hz around it, in the median window and at most electrodes. Fainter hum clears a rate.
+# Hum stands this far above the 3 Hz around it, in the median window and at most electrodes. Where there is a faint
+# line at 50 or 60 Hz too, it must stand as far again above that.
 HUM_DECIBELS, FAINT_HUM_DECIBELS, AROUND_LINES = 10.0, 5.0, 25
 # Below this a thin line can be the brain's own, and above this share of the rate a resampler's.
 LOWEST_HUM_HZ, HIGHEST_SHARE = 14.0, 0.45
@@ -44,14 +45,14 @@ def doubts(recording: Recording) -> list[Finding]:
     def height(hz: float) -> float:
         return float(clear[at(hz)].max(initial=0))
 
-    if any(height(_folded(mains, stated)) > FAINT_HUM_DECIBELS for mains in MAINS_HZ):
-        return []
+    in_place = max(height(_folded(mains, stated)) for mains in MAINS_HZ)
+    least = HUM_DECIBELS if in_place < FAINT_HUM_DECIBELS else in_place + HUM_DECIBELS
     rhythm, fits = _rhythm(windows, recording), []
     for mains, rate in product(MAINS_HZ, USUAL_RATES):
         line = _folded(mains * stated / rate, stated)
         if (
             LOWEST_HUM_HZ < line < HIGHEST_SHARE * recording.hz
-            and height(line) > HUM_DECIBELS
+            and height(line) > least
             and _is_believable(rate, stated, line, rhythm)
         ):
             fits.append((round(line, 1), rate, mains))

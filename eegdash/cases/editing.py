@@ -13,7 +13,7 @@ from eegdash.analysis.cleaning import LEFT_OUT
 from eegdash.analysis.protocol import protocol_named
 from eegdash.cases import access, authors, drafts, listing, results, shelving
 from eegdash.cases.access import Viewer
-from eegdash.cases.records import Case, Change, Opinion, RemovedNote, SignOff, printable
+from eegdash.cases.records import Case, Change, Opinion, RemovedNote, Review, SignOff, printable
 from eegdash.cases.store import Store
 from eegdash.cases.tables import cases, sign_offs
 from eegdash.errors import ConflictError, EegdashError, ForbiddenError, NotFoundError, StaleError
@@ -31,6 +31,7 @@ _DONE = {
     "photic": "Marked photic stimulation",
     "hyperventilation": "Marked hyperventilation",
 }
+_OF_ANY_HOUR = (Code.MARKED_SEIZURE, Code.MARKED_SPIKES)
 
 
 class SignedCopy(NamedTuple):
@@ -70,7 +71,7 @@ class Editor:
         review = self.case.review.changed(**fields)
         protocol_named(review.protocol)
         if review.reading != self.case.review.reading:
-            review = review.changed(checks={})  # they were about other traces
+            review = self._with_findings_carried(review.changed(checks={}))  # the checks were about other traces
         if review != self.case.review:
             authors.require_no_reviewer_overruled(self.store, self.viewer, self.case, review)
             change = Change(description=description, who=self.viewer.name, before=self.case.review)
@@ -80,6 +81,8 @@ class Editor:
         if self.case.result is None:
             raise ConflictError("This case is being analysed: wait for its result, then try again.")
         (first, last), detail = self.case.result.recording.window, self.case.result.detail
+        if start == stop and any(pause.at == start for pause in detail.pauses):
+            raise EegdashError("Nothing was recorded then, since the recorder was paused: choose another stretch.")
         if not (start < stop and start < last and stop > first):
             raise EegdashError(
                 f"Give a stretch that ends after it starts, between {detail.clock(first)} and {detail.clock(last)}."
@@ -125,7 +128,18 @@ class Editor:
         change = history[standing[-1]]
         authors.require_may_undo(self.store, self.viewer, change)
         history[standing[-1]] = change.changed(undone_by=self.viewer.name)
-        self.case = replace(self.case, review=change.before, history=history)
+        self.case = replace(self.case, review=self._with_findings_carried(change.before), history=history)
+
+    def _with_findings_carried(self, review: Review) -> Review:
+        """Return a review that keeps what this hour raised, if it examines another. Only a dismissal ends a finding."""
+        now, result = self.case.review.reading, self.case.result
+        if result is None or (review.reading.window_start, review.reading.finds_window) == (
+            now.window_start,
+            now.finds_window,
+        ):
+            return review
+        standing = [each for each in result.to_check if each.check != "dismissed" and each.code not in _OF_ANY_HOUR]
+        return review.model_copy(update={"carried": tuple(each.of_another_hour() for each in standing if each.seconds)})
 
     def add_files(self, parts: Sequence[Part]) -> None:
         """Complete a recording that could not be read for want of a companion file."""
@@ -150,12 +164,16 @@ class Editor:
     def correct_rate(self) -> None:
         """Analyse it again at the rate that the mains hum fits."""
         findings = self.case.result.findings if self.case.result else []
-        hz = next((finding.values["hz"] for finding in findings if finding.code is Code.WRONG_RATE), None)
-        if hz is None:
+        doubt = next((finding.values for finding in findings if finding.code is Code.WRONG_RATE), None)
+        if doubt is None:
             raise ConflictError("The sampling rate of this case is not in doubt.")
-        reading = self.case.review.reading.model_dump() | {"true_hz": hz}
-        # Rulings are by the second, and the seconds change.
-        self.overrule(f"Corrected the sampling rate to {hz:g} Hz", reading=reading, rulings=())
+        review, shrink = self.case.review, doubt["stated"] / doubt["hz"]
+        # Rulings are by the second, and must stay on the same samples.
+        rulings = [
+            Ruling(action=each.action, start=each.start * shrink, stop=each.stop * shrink) for each in review.rulings
+        ]
+        reading = review.reading.model_dump() | {"true_hz": doubt["hz"]}
+        self.overrule(f"Corrected the sampling rate to {doubt['hz']:g} Hz", reading=reading, rulings=rulings)
 
     def retry(self) -> None:
         self._retried = True

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from eegdash.analysis.protocol import STANDARD, name_since_version_1
 from eegdash.cases import input_rules
 from eegdash.errors import DamagedCaseError
-from eegdash.findings import Check, Code
+from eegdash.findings import Check, Code, Finding
 from eegdash.recording.derivations import Montage
 from eegdash.recording.model import ReadOptions
 from eegdash.scoring.result import Result, Score
@@ -127,6 +127,7 @@ class Review(Document):
     restored: tuple[str, ...] = ()
     rulings: tuple[Ruling, ...] = ()
     checks: dict[Code, Check] = {}
+    carried: tuple[Finding, ...] = ()  # raised in an hour that was examined before this one
     force: bool = False
 
     @model_validator(mode="before")
@@ -141,7 +142,7 @@ class Review(Document):
         return _as_version(3, stored)
 
     def automatic(self) -> "Review":
-        return Review(reading=self.reading, protocol=self.protocol)
+        return Review(reading=self.reading, protocol=self.protocol, carried=self.carried)
 
     @property
     def has_rulings(self) -> bool:

@@ -67,6 +67,7 @@ def work_out(store: Store, case: Case, analysis_for: Callable[[Review], Analysis
             eyes_closed=case.notes.eyes_closed,
             rulings=review.rulings,
             checks=review.checks,
+            carried=review.carried,
             force=review.force,
         )
         return pipeline.result_of(case.upload.file, analysis, given, store.site_reference)

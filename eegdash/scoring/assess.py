@@ -29,6 +29,7 @@ class Circumstances:
     eyes_closed: bool | None = None
     rulings: tuple[Ruling, ...] = ()
     checks: Mapping[Code, Check] = field(default_factory=dict)
+    carried: tuple[Finding, ...] = ()
     force: bool = False
 
 
@@ -54,7 +55,7 @@ def assess(
     usual = model.usual if isinstance(model, Model) and not is_spoiled else None
     ill = acute.urgent_spans(raising.patterns(averaged))
     background, described = background_of(averaged, usual, ill, eyes_closed=given.eyes_closed)
-    raised = raising.raised(averaged, usual, background, described, given.checks)
+    raised = raising.raised(averaged, usual, background, described, given.checks, given.carried)
     urgent = [finding for finding in raised if finding.level is Level.URGENT]
     judgement = verdict.judge(averaged, model, urgent, age=given.age, eyes_closed=given.eyes_closed)
     is_withheld = judgement.verdict == "withheld"

@@ -30,6 +30,7 @@ def raised(
     background: Background,
     described: Sequence[int],
     checks: Mapping[Code, Check],
+    carried: Sequence[Finding],
 ) -> list[Finding]:
     """Return the findings about the brain. `usual` is None where the spectra cannot be held to a reference."""
     found = [*urgency.marked_seizure(averaged.facts), *patterns(averaged)]
@@ -37,6 +38,8 @@ def raised(
         found += urgency.findings(averaged, usual)
     found += _of_the_background(averaged, background, described)
     found += urgency.marked_spikes(averaged.facts)
+    here = {(finding.code, level) for finding in found for level in (finding.level, Level.SPECIALIST)}
+    found += [finding for finding in carried if (finding.code, finding.level) not in here]
     # A dismissal takes with it what the finding implied, since the reviewer has looked at those seconds.
     return [_checked(finding, checks.get(finding.code)) for finding in found if not _is_implied(finding, found)]
 

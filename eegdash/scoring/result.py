@@ -68,6 +68,11 @@ class WordedFinding(_Part):
     def of(cls, finding: Finding, text: str) -> "WordedFinding":
         return cls(text=text, **finding.model_dump(exclude={"where"}), **dict(finding.where))
 
+    def of_another_hour(self) -> Finding:
+        """Return it without its words, to be raised again while another hour is examined."""
+        found = Finding(code=self.code, level=self.level, values=self.values | {"is_carried": True})
+        return found.at(seconds=self.seconds, electrodes=self.electrodes)
+
 
 class Method(_Part):
     protocol: str

@@ -93,6 +93,11 @@ def test_hum_shows_a_wrong_rate_and_the_right_one(healthy, stated, mains):
     assert (reason.code, reason.values["hz"]) == ("wrong-rate", 250)
 
 
+def test_real_hum_shows_a_wrong_rate_among_other_lines():
+    real = stretch_of(pipeline.read(person("field/ancona", "N10"), pipeline.Plan()), 0, 200)
+    assert result(replace(real, hz=100, sampling_hz=100, seconds=256)).findings[0].values["hz"] == 128
+
+
 @pytest.mark.parametrize(("rate", "line"), [(250, 50), (250, 60), (100, 40), (128, 28), (125, 25), (250, 16.7)])
 def test_hum_in_its_place_or_aliased_is_innocent(healthy, rate, line):
     x = signal.resample_poly(healthy.signal, rate, 250, axis=1)

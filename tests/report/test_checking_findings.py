@@ -1,12 +1,14 @@
 """A reviewer confirms or dismisses each finding, and every output follows."""
 
+from dataclasses import replace
+
 import pytest
 
 from eegdash.cases.access import Viewer
 from eegdash.cases.editing import Editor
 from eegdash.errors import ForbiddenError
 from eegdash.findings import Code
-from eegdash.simulation import synthetic
+from eegdash.simulation import artefacts, synthetic
 from eegdash.simulation.patterns import with_discharges
 from tests.pdfs import pdf_pages
 from tests.report.test_one_story import Patient
@@ -48,6 +50,23 @@ def test_a_dismissal_does_not_carry_over_to_another_window(patient):
     patient.do("check_finding", DISCHARGES, "dismissed")
     patient.do("choose_analysis", "standard", 1)
     assert patient.case.result.score.urgent
+
+
+def test_no_change_of_window_loses_a_finding(patient):
+    patient.do("move_window", 2.3)
+    assert patient.case.result.recording.window[0] == 138
+    patient.assert_all_say("Needs prompt specialist review", "repeating discharges")
+    assert "In an hour that was examined earlier" in patient.case.result.score.reasons[0]
+    patient.do("undo")
+    assert [each.text.startswith("Sharp waves") for each in patient.case.result.to_check] == [True]
+
+
+def test_correcting_the_rate_keeps_a_ruling_on_its_samples(make_app):
+    humming = artefacts.inject(synthetic.synthesise(seconds=64, hz=250), "hum")
+    patient = Patient(make_app(), synthetic.to_edf(replace(humming, hz=200)))
+    patient.do("rule_on_stretch", "leave_out", 50, 75)
+    patient.do("correct_rate")
+    assert sorted(patient.case.result.detail.left_out) == [8, 9, 10, 11]
 
 
 def test_a_clinician_cannot_dismiss(patient):

@@ -37,6 +37,8 @@ def sentence(finding: Finding, *, with_advice: bool = True) -> str:
         text = _Template().format(wording.text, electrodes=finding.where.electrodes, **finding.values)
     else:
         text = wording.text(finding)
+    if "is_carried" in finding.values:
+        text = f"In an hour that was examined earlier, {text[0].lower()}{text[1:]}"
     if finding.check == "dismissed":
         return f"Dismissed by a reviewer: {text[0].lower()}{text[1:]}."
     if wording.advice and with_advice:

@@ -48,6 +48,7 @@ def _ask_for_labels(case: Case, failure: Failure) -> Component:
     pickers = [parts.choice({"assign": site}, site, {0: "–"} | names, suggested.get(site, 0)) for site in SITES]
     return parts.kept(
         case.id,
+        html.P("The net's standard map is filled in below. Check it, then press Analyse.") if suggested else None,
         parts.quiet("Choose the channel for each electrode that was on the head. They must share one reference."),
         html.Div(pickers, className="fields four"),
         html.Div(parts.action("Analyse", GIVE_LABELS, "primary")),

@@ -7,6 +7,7 @@ from dash import ALL, Dash, Input, ctx, dcc, html
 from eegdash.cases import authors
 from eegdash.cases.records import Case
 from eegdash.findings import Code, Level
+from eegdash.recording.model import WINDOW_SECONDS
 from eegdash.report import authorship, finding_words, patterns
 from eegdash.scoring.result import Result, WordedFinding
 from eegdash.web import parts
@@ -14,15 +15,19 @@ from eegdash.web.case.current import CURRENT, CaseKey, editing
 from eegdash.web.parts import Component
 from eegdash.web.site import viewer
 
+# An hour that is examined for a finding starts this long before it.
+LEAD_SECONDS = 600
 _ACTIONS = {"confirmed": "Confirm", "dismissed": "Dismiss"}
 
 
 def link_for(text: str, case: Case, result: Result) -> list[Component]:
     """Return the link to the traces for the finding with this sentence, if it has a place."""
     finding = next((each for each in result.to_check if each.text == text), None)
-    if finding is None or not _spans(finding, result):
+    if finding is None or not finding.seconds:
         return []
-    address = f"/cases/{case.id}?tab=traces&at={_spans(finding, result)[0][0]:.0f}"
+    address = f"/cases/{case.id}?tab=traces"
+    if spans := _spans(finding, result):
+        address += f"&at={spans[0][0]:.0f}"
     return [" ", dcc.Link("Show in Traces", href=address, className="nowrap")]
 
 
@@ -49,6 +54,10 @@ def _entry(finding: WordedFinding, case: Case, result: Result) -> Component:
     if spans := _spans(finding, result):
         going: Any = {"data-go-to": spans[0][0]}
         items.append(html.Button(patterns.where(finding, result), title="Go there", disable_n_clicks=True, **going))
+    elif finding.seconds:
+        minute = max(int(min(finding.seconds[0][0] - LEAD_SECONDS, result.recording.seconds - WINDOW_SECONDS) // 60), 0)
+        text = f"{patterns.where(finding, result)}: examine that hour"
+        items.append(parts.action(text, {"window": minute, "bar": finding.code}, disabled=case.signed is not None))
     if finding.check:
         items.append(
             html.Span(

@@ -5,7 +5,9 @@ import math
 from dash import ALL, Dash, Input, ctx, html
 
 from eegdash.cases.records import Case
+from eegdash.formatting import duration
 from eegdash.recording.model import WINDOW_SECONDS
+from eegdash.recording.pauses import on_the_clock
 from eegdash.scoring.result import Result
 from eegdash.web import parts
 from eegdash.web.case.current import CURRENT, CaseKey, editing
@@ -31,12 +33,12 @@ def strip(case: Case, result: Result) -> list[Component]:
         height = min(sum(clearest) / len(clearest) / FULL_DECIBELS, 1)
         minute = int(max(min(start, whole - WINDOW_SECONDS), 0) // 60)
         hour = result.detail.span(60 * minute, 60 * minute + WINDOW_SECONDS)
-        label = result.detail.clock(start).removesuffix(":00") if number % math.ceil(count / LABELS) == 0 else ""
+        label = duration(on_the_clock(start, result.detail.pauses)) if number % math.ceil(count / LABELS) == 0 else ""
         bar = parts.action(
-            html.Span(label if start >= WINDOW_SECONDS else ""),
+            html.Span(label),
             {"window": minute, "bar": number},
             "examined" if first < start + step and start < last else "",
-            confirm=f"Analyse {hour} instead? The result will be of that hour.",
+            confirm=f"Analyse {hour} instead? The result will be of that hour, and keeps what this one raised.",
             title=f"Analyse {hour}",
             style={"--height": f"{height:.0%}"},
             disabled=case.signed is not None,
@@ -44,8 +46,8 @@ def strip(case: Case, result: Result) -> list[Component]:
         )
         bars.append(bar)
     about = (
-        "The whole recording, in hours and minutes. Taller bars have a clearer resting rhythm. "
-        "Only the dark hour was examined: click a bar to examine another."
+        "The whole recording. Taller bars have a clearer resting rhythm. "
+        "Only the blue hour is examined: click a bar to examine another."
     )
     return [parts.quiet(about), html.Div(bars, className="survey")]
 

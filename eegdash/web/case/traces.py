@@ -241,11 +241,16 @@ def register(dash: Dash) -> None:
             with editing(case_key) as editor:
                 editor.rule_on_electrode(site)
 
-    @dash.callback(Input(ADD_NOTE, "data"), State(NOTE, "value"), CURRENT, prevent_initial_call=True)
-    def add_note(request: dict[str, Any] | None, text: str | None, case_key: CaseKey) -> None:
+    @dash.callback(
+        Input(ADD_NOTE, "data"), State(NOTE, "value"), State(FROM, "value"), CURRENT, prevent_initial_call=True
+    )
+    def add_note(request: dict[str, Any] | None, text: str | None, start: str | None, case_key: CaseKey) -> None:
         if request:
             with editing(case_key) as editor:
-                editor.add_time_note(request["at"], text or "")
+                at = request["at"]
+                if start and not request["isDragged"] and editor.case.result:
+                    at = as_stored(_seconds(start), editor.case.result.detail.pauses)
+                editor.add_time_note(at, text or "")
             set_props(NOTE, {"value": ""})
 
     @dash.callback(Input(REMOVE_NOTE, "data"), CURRENT, prevent_initial_call=True)
