@@ -39,7 +39,8 @@ class Facts(BaseModel):
     pauses: list[Pause]
     survey: Survey | None  # of a recording that is longer than its window
     size_as_recorded: float  # the typical SD in microvolts, before anything was taken from the signal
-    has_hum: bool
+    has_hum: bool  # so much that it dominates
+    hum: list[int]  # the mains frequencies that show at all
     interference_left: list[float]  # lines that could not be removed, in hertz
     marks: list[Mark]
     cuts: list[float]

@@ -35,6 +35,8 @@ TONE_SPAN = (5.0, 39.0)
 FEATURELESS_DECIBELS = 0.4
 FEWEST_ELECTRODES, FEWEST_EPOCHS = 6, 2
 MAINS_SHARE = 0.5
+# Hum shows on a trace once it has this many times the power of the frequencies beside it.
+VISIBLE_HUM_RATIO = 4.0
 SPAN = (2.0, 28.0)
 Sign = Literal["test signal", "nothing", "tone", "copies", "unrelated", "no field", "featureless"]
 
@@ -86,16 +88,19 @@ def _falls_with_distance(correlation: FloatArray, electrodes: Sequence[str], fac
     return bool(-np.corrcoef(correlation[pairs], distance[pairs])[0, 1] >= least)
 
 
-def mains_hum(timeline: Timeline) -> list[Finding]:
-    """Return a finding if, at the median electrode, most of the power from 1 to 70 Hz is hum."""
+def mains_hum(timeline: Timeline) -> tuple[list[int], list[Finding]]:
+    """Return the mains frequencies that show, and a finding if hum is most of the median electrode's 1-70 Hz."""
     starts = np.array(
         [start for s in timeline.stretches for start in range(s.start, s.stop - timeline.hz + 1, timeline.hz)]
     )
     if not len(starts):
-        return []
+        return [], []
     seconds = cut(timeline.recorded, starts[:: max(len(starts) // 30, 1)], timeline.hz)
     power = signal.periodogram(seconds.astype(float), timeline.hz, window="hann")[1].mean(axis=0)  # a line per Hz
     shares = {
         hz: np.median(power[:, hz - 1 : hz + 2].sum(axis=1) / (power[:, 1:71].sum(axis=1) + 1e-30)) for hz in (50, 60)
     }
-    return [note(Code.MAINS_HUM, hz=hz, share=float(share)) for hz, share in shares.items() if share > MAINS_SHARE]
+    shown = [hz for hz in shares if (power[:, hz] > VISIBLE_HUM_RATIO * power[:, [hz - 4, hz + 4]].max(axis=1)).any()]
+    return shown, [
+        note(Code.MAINS_HUM, hz=hz, share=float(share)) for hz, share in shares.items() if share > MAINS_SHARE
+    ]

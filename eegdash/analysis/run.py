@@ -60,7 +60,7 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
             follow_state=protocol.vigilance,
         )
 
-    hum = plausibility.mains_hum(replace(cleaned.timeline, stretches=cleaned.on_scalp))
+    mains, hum = plausibility.mains_hum(replace(cleaned.timeline, stretches=cleaned.on_scalp))
     rate_doubts = true_rate.doubts(recording)
     facts = Facts(
         protocol=protocol,
@@ -80,6 +80,7 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
         survey=recording.survey,
         size_as_recorded=cleaned.size_as_recorded,
         has_hum=bool(hum),
+        hum=mains,
         interference_left=cleaned.interference.remaining,
         marks=list(recording.marks),
         cuts=list(recording.cuts),

@@ -23,6 +23,8 @@ LOWEST_HUM_HZ, HIGHEST_SHARE = 14.0, 0.45
 # A rate that would put a rhythm this clear outside this band is not the true one.
 RHYTHM_DECIBELS, RHYTHM_HZ = 4.0, (5.0, 13.5)
 USUAL_RHYTHM_HZ = (6.5, 13.5)
+# Where a wrong rate can put the rhythm. A slower peak comes from the eyes or from drift.
+SOUGHT_HZ = (2.0, 30.0)
 
 
 def doubts(recording: Recording) -> list[Finding]:
@@ -87,7 +89,8 @@ def _rhythm(windows: FloatArray, recording: Recording) -> float | None:
     frequencies, power = signal.welch(back.astype(float), recording.hz, nperseg=round(2 * recording.hz))
     level = 10 * np.log10(np.median(power, axis=(0, 1)) * frequencies + 1e-12)
     level = ndimage.grey_opening(level, 4)  # it takes away any thin line
-    peaks, found = signal.find_peaks(level[frequencies < 30], prominence=RHYTHM_DECIBELS / 2)
-    if not len(peaks) or found["prominences"].max() < RHYTHM_DECIBELS:
+    peaks, found = signal.find_peaks(level[frequencies < SOUGHT_HZ[1]], prominence=RHYTHM_DECIBELS)
+    heights = np.where(frequencies[peaks] >= SOUGHT_HZ[0], found["prominences"], 0)
+    if not heights.any():
         return None
-    return float(frequencies[peaks[found["prominences"].argmax()]])
+    return float(frequencies[peaks[heights.argmax()]])

@@ -174,8 +174,8 @@ def about_markers(averaged: AveragedMarkers, usual: Spans, *, is_explained: bool
     if is_explained:
         return []
     values = checks(averaged)
-    if averaged.wiring_doubts:
-        usual = {name: span for name, span in usual.items() if name not in LEAST_ASYMMETRY_DECIBELS}
+    # An asymmetry is a finding of its own, unless the wiring is in doubt or a reviewer has dismissed it.
+    usual = {name: span for name, span in usual.items() if name not in LEAST_ASYMMETRY_DECIBELS}
     if outside := [name for name, (low, high) in usual.items() if values[name] < low or values[name] > high]:
         return [withheld(Code.UNLIKE_REFERENCE, markers=outside)]
     return []

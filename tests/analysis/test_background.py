@@ -100,7 +100,7 @@ def test_the_recorder_s_remarks():
     def marked(kind):
         return result(replace(HEALTHY, marks=(Mark(onset=4000, seconds=0, kind=kind),))).score
 
-    assert_withheld(marked("seizure"), "marked a seizure, 66 min 40 s into")
+    assert_withheld(marked("seizure"), "marked a seizure, 1 h 6 min 40 s into")
     assert marked("seizure").urgent
     assert (marked("spike").verdict, "recorder's remark" in marked("spike").warnings[0]) == ("control-like", True)
 
