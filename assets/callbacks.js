@@ -15,6 +15,7 @@
 
   dash.eegdash = {
     clickedElectrode: (click) => click?.points[0]?.customdata ?? dash.no_update,
+    clickedScale: (click) => (click?.points[0]?.customdata ? `scale ${click.points[0].customdata}` : dash.no_update),
 
     watchCase(_ticks, caseKey) {
       if (asking || !caseKey) return;

@@ -70,7 +70,7 @@
       const [from, to] = between(epoch.start, epoch.start + config.epochSeconds);
       if (epoch.isLeftOut && epoch.state !== "pattern") box(pen, `${STATES[epoch.state]}22`, from, TOP, to - from, height - TOP - BOTTOM);
       box(pen, STATES[epoch.state], from + 1, height - BOTTOM, to - from - 2, 3);
-      const label = epoch.isByHand ? `✎ ${epoch.label},${epoch.by || " by hand"}` : epoch.label;
+      const label = epoch.isByHand ? `✎ ${epoch.label}${epoch.label.endsWith("by hand") && !epoch.by ? "" : `,${epoch.by || " by hand"}`}` : epoch.label;
       if (pen.measureText(label).width < to - from - 6) write(pen, label, from + 3, height - BOTTOM + 11, epoch.isByHand ? HAND : MUTED);
       if (epoch.isByHand) byHand(pen, from, to, TOP - 4, 4);
     }

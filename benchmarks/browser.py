@@ -125,7 +125,7 @@ def rows(data: Path) -> Iterator[Row]:
         for key, (title, _) in TABS.items():
             if key != "follow-up":
                 yield felt(page, f"To the {title} tab", [partial(switch_to, key)] * 5)
-        switch_to("maps")
+        switch_to("entropy")
         markers = ["Relative theta power", "Fractal dimension", "Peak frequency", "Tsallis entropy", "Sample entropy"]
         yield felt(page, "Another marker", [partial(choose, page, "maps-marker", name) for name in markers])
         sites = ["Fp1", "F3", "F7", "Fp2", "Fz"]

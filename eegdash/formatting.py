@@ -30,9 +30,8 @@ def duration(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     if not minutes:
         return f"{rest} s"
-    if minutes > 60:
-        return f"{minutes // 60} h {minutes % 60} min".removesuffix(" 0 min")
-    return f"{minutes} min {rest} s" if rest else f"{minutes} min"
+    text = f"{minutes // 60} h {minutes % 60} min".removesuffix(" 0 min") if minutes > 60 else f"{minutes} min"
+    return f"{text} {rest} s" if rest else text
 
 
 def fixed(value: float | None, digits: int = 2) -> str:

@@ -9,7 +9,7 @@ from eegdash.evidence.schema import shipped_evidence
 from eegdash.recording.electrodes import region_label
 from eegdash.reference import library
 from eegdash.report.blocks import Table
-from eegdash.report.evidence import accuracy, acute, background, everyday, papers, rivals, robustness
+from eegdash.report.evidence import accuracy, acute, background, everyday, maps, papers, rivals, robustness
 
 ROOT = Path(__file__).parent.parent
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -34,6 +34,7 @@ def generated() -> dict[str, str]:
     assert evidence.everyday
     assert evidence.background
     assert evidence.acute
+    assert evidence.maps
     rows = [
         [MARKERS[f.marker].title, region_label(f.region), f"{f.weight:.2f}", f"{f.centre:.4f}"] for f in model.features
     ]
@@ -56,6 +57,7 @@ def generated() -> dict[str, str]:
         "focus": background.focus_table(evidence.background),
         "acute": acute.found_table(evidence.acute),
         "false alarms": acute.false_alarms_table(evidence.acute),
+        "maps": maps.maps_table(evidence.maps),
         "outsiders": robustness.outsiders_table(stressed),
         "injections": robustness.injections_table(stressed),
         "headsets": robustness.headsets_table(stressed),
@@ -66,6 +68,7 @@ def generated() -> dict[str, str]:
         "background tests": f"{background.HOW_TESTED} {background.TUNING}",
         "acute tests": f"{acute.HOW_TESTED} {acute.SOURCES}",
         "explained away": acute.explained_away(evidence.acute),
+        "map rule": maps.RULE,
         "fusion": rivals.what_fusion_adds(evidence),
         "paper rule": papers.RULE,
         "citations": "\n".join(f"- {citation}" for citation in published.CITATIONS.values()),

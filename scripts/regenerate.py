@@ -20,6 +20,7 @@ from eegdash.evidence.blinks import real_blinks
 from eegdash.evidence.everyday import everyday_evidence
 from eegdash.evidence.field import AHEPA, FieldStudy
 from eegdash.evidence.gather import cohort_evidence, samples_of
+from eegdash.evidence.maps import map_agreement
 from eegdash.evidence.performance import Evaluation
 from eegdash.evidence.schema import SHIPPED, Evidence, Robustness, shipped_evidence
 from eegdash.pipeline import Plan, read
@@ -86,6 +87,7 @@ def evidence(study: FieldStudy) -> None:
         everyday=everyday_evidence(study, best_marker),
         background=background_evidence(study),
         acute=acute_evidence(study),
+        maps=map_agreement(study),
     ).save(SHIPPED)
 
 

@@ -40,8 +40,8 @@ def main() -> None:
         visits = [yearly_case(2023, 0.1), yearly_case(2024, 0.4), yearly_case(2025, 0.7)]
         pages = {
             "upload": "/",
-            "summary": person,
-            "maps": f"{person}?tab=maps",
+            "summary": visits[-1],
+            "entropy": f"{person}?tab=entropy",
             "background": f"{person}?tab=background",
             "traces": f"{visits[0]}?tab=traces",
             "follow-up": f"{visits[-1]}?tab=follow-up",
@@ -51,7 +51,7 @@ def main() -> None:
         for name, address in pages.items():
             visit(page, server.url + address)
             save(page.screenshot(full_page=True), name)
-        pdf = requests.get(f"{server.url}/api/v1{person}/report.pdf").content
+        pdf = requests.get(f"{server.url}/api/v1{visits[-1]}/report.pdf").content
         save(subprocess.check_output(["pdftoppm", "-png", "-r", "90", "-l", "1", "-"], input=pdf), "report")
 
 

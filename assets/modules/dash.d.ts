@@ -35,3 +35,19 @@ interface CaseKey {
 declare const dash_clientside: {
   set_props(id: DashId, props: DashProps): void;
 };
+
+interface PlotlyChart extends HTMLElement {
+  data: { name?: string; hoverinfo?: string; x?: unknown[]; y?: unknown[] }[];
+  layout: {
+    title?: unknown;
+    showlegend?: boolean;
+    margin?: Record<string, number>;
+    meta?: { title?: string; table?: unknown[][] };
+    xaxis?: { title?: { text?: string } };
+    yaxis?: { title?: { text?: string } };
+  };
+}
+
+declare const Plotly: {
+  toImage(figure: unknown, options: Record<string, unknown>): Promise<string>;
+};

@@ -3,6 +3,7 @@ import * as actions from "./actions.js";
 import * as answers from "./answers.js";
 import * as companions from "./companions.js";
 import * as drafts from "./drafts.js";
+import * as figures from "./figures.js";
 import * as numberBoxes from "./number-boxes.js";
 import * as record from "./record.js";
 import * as session from "./session.js";
@@ -17,4 +18,6 @@ const guardedFetch = (address, options) => {
 };
 globalThis.fetch = guardedFetch;
 
-for (const module of [actions, answers, companions, drafts, numberBoxes, record, typed, unsaved]) module.start();
+for (const module of [actions, answers, companions, drafts, figures, numberBoxes, record, typed, unsaved]) {
+  module.start();
+}

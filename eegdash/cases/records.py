@@ -149,6 +149,16 @@ class Review(Document):
         return bool(self.rulings or self.excluded or self.restored or "dismissed" in self.checks.values())
 
 
+class Filters(BaseModel):
+    """The viewer's, in hertz. 0 is off."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    low: float = Field(ge=0, le=10)
+    high: float = Field(ge=0, le=100)
+    notch: tuple[Literal[50, 60], ...] = ()
+
+
 class TracePage(BaseModel):
     """The page of traces that the report shows."""
 
@@ -157,16 +167,23 @@ class TracePage(BaseModel):
     start: float = Field(ge=0)
     montage: Montage = "longitudinal"
     cleaned: bool = True
+    filters: Filters | None = None  # None in format 1
 
 
 class Opinion(Document):
     """A reviewer's. It is a draft until the case is signed."""
 
+    format_version: int = Field(2, ge=2, le=2)
     stance: Stance | None = None  # None also where release 1.0.0 signed it
     background: Text = ""
     impression: Text = ""
     advice: Text = ""
     trace_page: TracePage | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _upgrade(cls, stored: Any) -> Any:
+        return _as_version(2, stored)
 
 
 class Change(Document):

@@ -81,6 +81,7 @@ def report(
     force: Force = False,
     protocol: ProtocolName = None,
     reference: ReferenceFile = None,
+    markers: Annotated[bool, Option("--markers", help="Append the table of markers.")] = False,
     label: str = "",
     patient_code: str = "",
     recorded_on: Annotated[str, Option(metavar="YYYY-MM-DD")] = "",
@@ -108,6 +109,6 @@ def report(
     options = ReadOptions.typed(sampling_hz=sampling_hz, assign=assign, start_minute=start_minute, true_hz=true_hz)
     plan = pipeline.plan_for(protocol, own, options)
     with progress_bars():
-        pdf = report_of_recording(file.name, file, plan, notes, own=own, force=force)
+        pdf = report_of_recording(file.name, file, plan, notes, own=own, force=force, with_markers=markers)
     output.write_bytes(pdf)
     print(f"Wrote {output}")

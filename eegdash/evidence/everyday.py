@@ -108,7 +108,7 @@ def curve_inside_control_band(averaged: AveragedMarkers) -> list[bool]:
 
 
 def map_inside_control_band(averaged: AveragedMarkers) -> list[bool]:
-    """For each electrode of the Summary's map. One that was set aside is outside."""
+    """For each electrode of the map of sample entropy. One that was set aside is outside."""
     reference = library.matching(averaged.facts.protocol, averaged.facts.layout)
     if reference is None:
         return [False] * len(averaged.facts.electrodes)

@@ -232,6 +232,13 @@ class AcuteEvidence(Record):
     mimics: dict[str, Alarms]
 
 
+class MapAgreement(Record):
+    """Of the recordings with each verdict, those whose map looks like the other group's."""
+
+    control_like: Share
+    ad_like: Share
+
+
 class Evidence(Record):
     format_version: int = 3
     method_version: int
@@ -242,6 +249,7 @@ class Evidence(Record):
     everyday: Everyday | None = None
     background: BackgroundEvidence | None = None
     acute: AcuteEvidence | None = None
+    maps: dict[str, MapAgreement] | None = None  # by marker
 
     def save(self, path: Path) -> None:
         path.write_text(readable_json(for_json(self.model_dump(mode="json"), 4)), encoding="utf-8", newline="\n")

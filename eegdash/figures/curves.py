@@ -1,6 +1,7 @@
 """A person's MSE curve or spectrum over the two groups' bands."""
 
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +11,15 @@ from eegdash.figures.style import INK, Figure, Look, Trace
 from eegdash.measures.spectral import BANDS
 from eegdash.recording.electrodes import LEFT_RIGHT, REGIONS, SITES
 from eegdash.reference.numbers import Number
-from eegdash.reference.schema import Band, Reference
+from eegdash.reference.schema import AD, CONTROL, Band, Reference
 from eegdash.scoring.averaging import KEPT_HZ
 from eegdash.scoring.result import Result
 
 NamedCurves = Mapping[str, Sequence[Number]]  # by the name in the legend; the last is drawn boldest
+_GroupBand = tuple[Look, Band, str]  # with what its legend adds to the name
 THIS_PERSON = "This person"
+FEWEST_FOR_A_BAND = 10
+THIRD_COLOUR = "#009e73"  # grey would pass for the overlap of the other two
 _SYMBOLS = dict(zip(BANDS, "δθαβ", strict=True))
 _ROWS = (
     ("", "Fp1", "", "Fp2", ""),
@@ -30,24 +34,73 @@ def mse_of(result: Result, place: str) -> list[Number]:
     return (result.mse if place in SITES else result.detail.region_mse).get(place, [])
 
 
-def mse(curves: NamedCurves, reference: Reference | None, place: str, *, brief: bool = False) -> Figure:
+def mse(
+    curves: NamedCurves,
+    reference: Reference | None,
+    place: str,
+    *,
+    brief: bool = False,
+    as_difference: bool = False,
+    third_group: str = "",
+    picked: int | None = None,
+) -> Figure:
+    """`as_difference` takes the controls' median from everything. A click's customdata is the scale under it."""
     scales = np.arange(1, max(len(curve) for curve in curves.values()) + 1)
-    data = _bands(scales, reference, "mse", place, brief) + _own(scales, curves, "Scale {:.0f}: {:.3f}", markers=True)
+    bands, title = _group_bands(reference, "mse", place, brief), "Entropy (nats)"
+    if reference and third_group and (band := band_of_people(reference, third_group, place)):
+        bands.append(
+            (
+                style.look_of(third_group)._replace(colour=THIRD_COLOUR),
+                band,
+                f" (n = {sum(p.group == third_group and bool(p.mse) for p in reference.people)})",
+            )
+        )
+    if as_difference and bands:
+        usual, title = np.array(bands[0][1].median, float), "Entropy less the controls' median (nats)"
+        curves = {name: style.numbers(np.array(curve, float) - usual) for name, curve in curves.items()}
+        bands = [
+            (look, Band(*(style.numbers(row - usual) for row in np.array(band, float))), n) for look, band, n in bands
+        ]
+    data = [trace for look, band, legend in bands for trace in _band(scales, band, look, legend)]
+    own = _own(scales, curves, "Scale {:.0f}: {:.3f}", markers=True)
+    data += [trace | {"customdata": scales.tolist()} for trace in own]
     x = style.axis("Scale (samples averaged)", dtick=1, range=[0.8, len(scales) + 0.2], showgrid=False)
-    return style.figure(data, x, style.axis("Entropy (nats)"))
+    shapes = [] if picked is None else [style.box(picked - 0.2, picked + 0.2, 0, 1, style.GRID, yref="paper")]
+    return style.figure(data, x, style.axis(title), shapes=shapes, meta=_table("scale", scales, curves, bands))
+
+
+def with_pointer(figure: Figure) -> Figure:
+    """Return a curve that says where to look, for a reader who has not seen one before."""
+    last = figure["layout"]["xaxis"]["range"][1]
+    pointer = style.label(last, 0, "Look at this end: AD is higher", yref="paper", xanchor="right", yanchor="bottom")
+    return figure | {"layout": figure["layout"] | {"annotations": [pointer]}}
+
+
+def band_of_people(reference: Reference, group: str, place: str) -> Band | None:
+    """Return the band of a group that the reference keeps only as people, whose curves are at the back of the head."""
+    people = [person.mse for person in reference.people if person.group == group and person.mse]
+    if place != "posterior" or len(people) < FEWEST_FOR_A_BAND:
+        return None
+    return Band(*map(style.numbers, np.nanpercentile(np.array(people, float), [10, 50, 90], axis=0)))
+
+
+def other_groups(reference: Reference) -> list[str]:
+    groups = sorted({person.group for person in reference.people} - {CONTROL, AD})
+    return [group for group in groups if band_of_people(reference, group, "posterior")]
 
 
 def spectrum(curves: NamedCurves, reference: Reference | None, place: str, *, brief: bool = False) -> Figure:
-    data = _bands(KEPT_HZ, reference, "spectrum", place, brief) + _own(
-        KEPT_HZ, curves, "{:.1f} Hz: {:.1f} dB", markers=False
-    )
+    bands = _group_bands(reference, "spectrum", place, brief)
+    data = [trace for look, band, legend in bands for trace in _band(KEPT_HZ, band, look, legend)]
+    data += _own(KEPT_HZ, curves, "{:.1f} Hz: {:.1f} dB", markers=False)
     edges = sorted({edge for band in BANDS.values() for edge in band})
     names = [
         style.label(np.mean(band).item(), 0, _SYMBOLS[name], size=14, yref="paper", yanchor="bottom")
         for name, band in BANDS.items()
     ]
     x = style.axis("Frequency (Hz)", range=[0, 40], tickvals=[*edges, 20, 40])
-    return style.figure(data, x, style.axis("Relative power (dB)"), annotations=names)
+    numbers = _table("hz", KEPT_HZ, curves, bands)
+    return style.figure(data, x, style.axis("Relative power (dB)"), annotations=names, meta=numbers)
 
 
 def left_and_right(result: Result, place: str) -> Figure:
@@ -136,22 +189,24 @@ def mse_on_head(result: Result, reference: Reference | None, chosen: str) -> Fig
             ),
             *(style.label(x, 0.47, text) for x, text in ((0.47, "Left"), (2.47, "Front"), (4.47, "Right"))),
         ],
+        meta=_table("scale", np.arange(1, len(across) + 1), result.mse, []),
     )
 
 
-def _bands(x: ArrayLike, reference: Reference | None, kind: str, place: str, brief: bool) -> list[Trace]:
+def _group_bands(reference: Reference | None, kind: str, place: str, brief: bool) -> list[_GroupBand]:
     groups = ((style.CONTROLS, reference.control), (style.PATIENTS, reference.ad)) if reference else ()
     return [
-        trace
+        (look, getattr(group, kind)[place], "" if brief else f" (n = {group.n})")
         for look, group in groups
         if place in getattr(group, kind)
-        for trace in _band(
-            np.asarray(x),
-            getattr(group, kind)[place],
-            look,
-            "" if brief else f" (n = {group.n})",
-        )
     ]
+
+
+def _table(name: str, x: np.ndarray, curves: NamedCurves, bands: Sequence[_GroupBand]) -> dict[str, object]:
+    columns = dict(curves)
+    for look, band, _ in bands:
+        columns |= {f"{look.name} {part}": row for part, row in zip(("p10", "median", "p90"), band, strict=True)}
+    return style.table([name, *columns], list(zip_longest(x.tolist(), *columns.values())))
 
 
 def _band(x: np.ndarray, band: Band, look: Look, legend: str) -> list[Trace]:

@@ -1,4 +1,4 @@
-"""Scalp maps: nose up, left on the left, on a colour scale that the reference fixes or that fits the person."""
+"""Scalp maps: nose up, left on the left, coloured by value or by departure from the controls."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -12,6 +12,7 @@ from eegdash.figures import style
 from eegdash.figures.style import INK, MUTED, PAPER, Figure, Trace
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.electrodes import SITES, on_map
+from eegdash.reference.comparison import Comparison
 from eegdash.reference.numbers import Number, for_json
 from eegdash.reference.schema import Group, Reference
 from eegdash.scoring.result import Result
@@ -23,7 +24,10 @@ GRID = np.linspace(-1.04, 1.04, 41)
 HEAD_SPACING = 2.55
 # With fewer electrodes, colour between them would be invention.
 FEWEST_TO_FILL = 6
-DEVIATION_SDS = 3
+# Away from AD, usual, just beyond the controls' range, and far towards AD. Usual is nearly the paper's colour.
+AWAY, USUAL, BEYOND, FAR = "#8fbfdd", "#f1f3f5", "#f6c39b", "#9c3f00"
+# Departures are drawn by their inverse sine, and the scale reaches at least this one, or the person's furthest.
+LEAST_REACH, FURTHEST_AWAY = 6.0, -3.0
 
 
 class Head(NamedTuple):
@@ -33,6 +37,8 @@ class Head(NamedTuple):
     ringed: Sequence[str] = ()
     notes: Mapping[str, str] = {}
     is_named: bool = False  # whether its electrodes carry their names
+    marked: Sequence[str] = ()  # with AD's diamond
+    shown: Mapping[str, Number] | None = None  # the values to give as numbers, where `values` are only for colour
 
 
 class HeadPlacement(NamedTuple):
@@ -50,6 +56,8 @@ class Scale(NamedTuple):
     high: float
     digits: int
     colours: tuple[str, ...] = SEQUENTIAL
+    stops: Sequence[float] = ()  # the value of each colour, if they are not evenly spaced
+    ticks: Mapping[float, str] = {}
 
 
 def marker_scale(key: str, reference: Reference | None, *fallback: Mapping[str, Number]) -> Scale:
@@ -84,25 +92,39 @@ def beside_groups(
     return head_maps(heads, marker_scale(key, None if fit else reference, values), first_large=bool(ringed))
 
 
-def deviation(
-    result: Result, key: str, reference: Reference, *, ringed: Sequence[str] = (), fit: bool = False
-) -> Figure:
-    def in_sds(values: Mapping[str, Number]) -> dict[str, Number]:
-        usual = reference.control.markers[key]
-        return {
-            site: None
-            if value is None or not usual[site].sd
-            else (value - (usual[site].mean or 0)) / (usual[site].sd or 1)
-            for site, value in values.items()
-            if site in usual
-        }
+def against_controls(heads: Sequence[Head], comparison: Comparison, digits: int, *, with_groups: bool = True) -> Figure:
+    """Colour each head by how far it lies from the controls, towards AD. With the groups, the first is drawn large."""
+    if with_groups:
+        groups = ((style.CONTROLS, comparison.controls), (style.PATIENTS, comparison.patients))
+        heads = [*heads, *(Head(look.name, values, look.colour) for look, values in groups)]
+    coloured = []
+    for head in heads:
+        departures = comparison.departures(head.values)
+        shades = {site: None if far is None else float(np.arcsinh(far)) for site, far in departures.items()}
+        marked = comparison.towards_ad(head.values)[0] if head.colour == INK else []
+        coloured.append(head._replace(values=shades, shown=head.values, marked=marked))
+    low, edge, reach = np.arcsinh([FURTHEST_AWAY, 1, LEAST_REACH]).tolist()
+    high = max([reach, *(shade for head in coloured for shade in head.values.values() if shade is not None)])
+    ticks = {0.75 * low: "away from AD", 0: "usual", edge: "edge of usual", 0.92 * high: "towards AD"}
+    scale = Scale(
+        "", low, high, digits, (AWAY, USUAL, USUAL, BEYOND, FAR), (low, -edge / 4, edge / 4, edge, high), ticks
+    )
+    return head_maps(coloured, scale, first_large=with_groups)
 
-    heads = [
-        Head("This person", in_sds(result.markers[key]), ringed=ringed, is_named=True),
-        Head(f"AD ({reference.ad.n})", in_sds(group_means(reference.ad, key)), style.PATIENTS.colour),
-    ]
-    reach = max([1.0, *(abs(sds) for sds in heads[0].values.values() if sds is not None)]) if fit else DEVIATION_SDS
-    return head_maps(heads, Scale("SDs from controls", -reach, reach, 1, DIVERGING), first_large=True)
+
+def of_result(result: Result, key: str, reference: Reference | None, *, ringed: Sequence[str] = ()) -> Figure:
+    """Return a person's map of one marker: against the controls or, with none to compare, on its own scale."""
+    head = Head("This person", result.markers[key], ringed=ringed, is_named=bool(ringed))
+    if reference is None or not reference.if_it_has(key):
+        return head_maps([head], marker_scale(key, None, head.values))
+    return against_controls([head], Comparison.of_marker(reference, key), MARKERS[key].digits)
+
+
+def in_grey(figure: Figure) -> Figure:
+    """Return a map without AD's colour, for a result from which nothing may be concluded."""
+    axis = figure["layout"]["coloraxis"]
+    greys = [[place, "#" + 3 * f"{sum(bytes.fromhex(colour[1:])) // 3:02x}"] for place, colour in axis["colorscale"]]
+    return figure | {"layout": figure["layout"] | {"coloraxis": axis | {"colorscale": greys}}}
 
 
 def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False) -> Figure:
@@ -115,11 +137,12 @@ def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False)
     labels = []
     for head, placement, fill in zip(heads, placements, fills, strict=True):
         data += [*_outline(placement), *_electrodes(head, placement, scale, filled=bool(fill))]
-        labels += [style.label(*placement.at(x, 0.85), side) for x, side in ((-0.95, "L"), (0.95, "R"))]
+        if placement.radius == 1:
+            labels += [style.label(*placement.at(x, 0.85), side) for x, side in ((-0.95, "L"), (0.95, "R"))]
         labels.append(style.label(*placement.at(0, -1.06), head.title, colour=head.colour, size=13, yanchor="top"))
         if head.is_named:
             labels += [_name(site, placement) for site in head.values]
-        if beyond := _beyond(head, scale):
+        if not scale.ticks and (beyond := _beyond(head, scale)):
             labels.append(style.label(*placement.at(0, 0.2), f"{beyond} scale", colour=INK, size=11, bgcolor=PAPER))
     colour_bar = {
         "title": {"text": scale.title, "side": "right", "font": {"size": 12}},
@@ -128,6 +151,12 @@ def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False)
         "outlinewidth": 0,
         "nticks": 5,
     }
+    if scale.ticks:
+        colour_bar |= {"tickvals": list(scale.ticks), "ticktext": list(scale.ticks.values())}
+    places = [(stop - scale.low) / (scale.high - scale.low) for stop in scale.stops]
+    colours = [list(each) for each in zip(places, scale.colours, strict=False)] or style.colour_scale(scale.colours)
+    numbers = [head.shown or head.values for head in heads]
+    rows = [[site, *(each.get(site) for each in numbers)] for site in numbers[0]]
     right_edge = placements[-1].at(1.2, 0)[0]
     if first_large:
         right_edge += 0.15  # for the small heads' titles
@@ -139,10 +168,11 @@ def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False)
         coloraxis={
             "cmin": scale.low,
             "cmax": scale.high,
-            "colorscale": style.colour_scale(scale.colours),
+            "colorscale": colours,
             "colorbar": colour_bar,
         },
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
+        meta=style.table(["electrode", *(head.title for head in heads)], rows),
     )
 
 
@@ -208,12 +238,12 @@ def _electrodes(head: Head, placement: HeadPlacement, scale: Scale, *, filled: b
         x, y = np.array([on_map(site) for site in sites]).T
         texts = [
             f"{site}: set aside"
-            if (value := head.values[site]) is None
+            if (value := (head.shown or head.values)[site]) is None
             else f"{site}: {value:.{scale.digits}f}{head.notes.get(site, '')}"
             for site in sites
         ]
         trace = style.dots(*placement.at(x, y), colour, customdata=list(sites), **style.hover(texts))
-        trace["marker"] |= {"size": 5, "line": {"color": PAPER, "width": 1}, **look}
+        trace["marker"] |= {"size": 5 if placement.radius == 1 else 3, "line": {"color": PAPER, "width": 1}, **look}
         return trace
 
     good = [site for site, value in head.values.items() if value is not None]
@@ -221,8 +251,10 @@ def _electrodes(head: Head, placement: HeadPlacement, scale: Scale, *, filled: b
     if good:
         own_colours = for_json([head.values[site] for site in good])
         traces.append(marks(good, INK) if filled else marks(good, own_colours, size=18, coloraxis="coloraxis"))
+    if ringed := [site for site in head.ringed if site in head.values]:
+        traces.append(marks(ringed, PAPER, size=17 if head.marked else 11, line={"color": INK, "width": 2}))
+    if head.marked:
+        traces.append(marks(head.marked, INK, symbol=style.PATIENTS.symbol, size=11))
     if bad := [site for site in head.values if site not in good]:
         traces.append(marks(bad, INK, symbol="x", size=11))
-    if ringed := [site for site in head.ringed if site in head.values]:
-        traces.append(marks(ringed, PAPER, size=11, line={"color": INK, "width": 2}))
     return traces

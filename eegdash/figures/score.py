@@ -43,6 +43,23 @@ def score_scale(value: Number, low: Number, high: Number, reference: Reference, 
     )
 
 
+def compact_scale(value: float, low: Number, high: Number) -> Figure:
+    """Return the three verdicts' zones as one bar, with the score and its interval above it."""
+    data = [style.line([low, high], [1.4, 1.4], INK, width=3), style.dots([value], [1.4], INK, size=13)]
+    data.append(style.line([value, value], [0.95, 1.4], INK, width=2))
+    return style.figure(
+        data,
+        style.axis(
+            range=[-2, 102.5], tickvals=[0, CONTROL_LIKE_BELOW, AD_LIKE_ABOVE, 100], showgrid=False, automargin=False
+        ),
+        style.hidden_axis(0, 1.85),
+        shapes=[style.box(start, stop, 0, 0.95, style.faded(colour, 0.2)) for start, stop, _, colour in _ZONES],
+        annotations=[style.label((start + stop) / 2, 0.47, name, colour=INK) for start, stop, name, _ in _ZONES],
+        margin={"l": 4, "r": 4, "t": 0, "b": 17},
+        meta=style.table(["score", "low", "high"], [[value, low, high]]),
+    )
+
+
 def under_threshold(threshold: int, reference: Reference) -> Figure:
     """The reference people on either side of one line. A click's customdata is the score under it."""
     data, rows = _people(reference.people)

@@ -90,6 +90,16 @@ def area(x: Any, y: Any, colour: str, opacity: float = 0.16, *, name: str = "") 
     return line(x, y, colour, name=name, width=0, fill="toself", fillcolor=faded(colour, opacity))
 
 
+def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> dict[str, Any]:
+    """Return a figure's numbers, as its layout's `meta`. assets/modules/figures.js saves them as CSV."""
+    return {"table": [list(header), *map(list, rows)]}
+
+
+def titled(figure: Figure, title: str) -> Figure:
+    """Return a figure with the title that it is saved under."""
+    return figure | {"layout": figure["layout"] | {"meta": figure["layout"].get("meta", {}) | {"title": title}}}
+
+
 def hover(texts: Sequence[str]) -> dict[str, Any]:
     return {"hovertext": list(texts), "hoverinfo": "text"}
 

@@ -76,14 +76,16 @@ def page(
     montage: Montage,
     cleaned: bool,
     ears: Mapping[str, FloatArray] | None = None,
+    gain: int = 0,
+    with_numbers: bool = False,
 ) -> Figure:
-    """Negative is up."""
+    """Negative is up. `gain` is the microvolts between two rows, or 0 for whatever fits."""
     detail, start, stop = result.detail, excerpt.start, excerpt.start + seconds
     every = 2 if cleaned and detail.protocol.pass_band[1] < excerpt.hz / 5 else 1  # the filter left nothing to lose
     x = (excerpt.cleaned if cleaned else excerpt.recorded)[:, ::every]
     rows = drawn_rows(x, result, montage, {name: row[::every] for name, row in (ears or {}).items()})
     good = [row for row in rows if row.colour != SET_ASIDE_COLOUR] or rows
-    sensitivity = fitting_sensitivity(row.samples for row in good)
+    sensitivity = gain or fitting_sensitivity(row.samples for row in good)
     if result.has(Code.SUPPRESSION, Code.BURST_SUPPRESSION, Code.ONE_SIDED_SUPPRESSION):
         sensitivity = max(sensitivity, USUAL_SENSITIVITY)  # or a flat trace would be magnified until it looked alive
     data = []
@@ -137,4 +139,11 @@ def page(
         shapes=shapes,
         annotations=labels,
         margin=MARGINS,
+        meta=_table(rows, start, every / excerpt.hz) if with_numbers else {},
     )
+
+
+def _table(rows: list[DrawnRow], start: float, step: float) -> dict[str, object]:
+    times = start + step * np.arange(len(rows[0].samples))
+    numbers = np.column_stack([times.round(3), *(row.samples.astype(float).round(1) for row in rows)])
+    return style.table(["seconds", *(f"{row.name} µV" for row in rows)], numbers.tolist())

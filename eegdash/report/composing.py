@@ -56,6 +56,7 @@ def of_result(
         to_forward = explanation.to_forward(patient.whose(notes), score.reasons)
     return Report(
         patient=patient.heading(notes),
+        context=patient.context(notes),
         patient_code=notes.patient_code,
         recorded_on=notes.recorded_on,
         is_synthetic=result.recording.synthetic,

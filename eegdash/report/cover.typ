@@ -1,7 +1,7 @@
 // The page that goes in front of a signed report once something has overtaken it. Its words arrive as in report.typ.
 #let d = json(bytes(sys.inputs.data))
 #set document(title: "EEG report", date: datetime.today())
-#set text(font: "DejaVu Sans", size: 10.5pt, fill: rgb("#17212b"), lang: "en")
+#set text(font: "DejaVu Sans", size: 10.5pt, fill: rgb("#17212b"), lang: "en", dir: ltr)
 #set page(paper: "a4", margin: (x: 16mm, top: 21mm, bottom: 16mm))
 
 #text(size: 14pt, weight: "bold", d.patient) \

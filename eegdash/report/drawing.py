@@ -39,6 +39,9 @@ def to_svg(figure: Figure, width_mm: float, height_mm: float) -> bytes:
         if colours:
             bar = sheet.colorbar(colours, ax=axes, shrink=0.7, aspect=14, pad=0.01, fraction=0.03)
             bar.set_label(layout["coloraxis"]["colorbar"]["title"]["text"], size=FONT_POINTS)
+            wanted = layout["coloraxis"]["colorbar"]
+            if "tickvals" in wanted:
+                bar.set_ticks(wanted["tickvals"], labels=wanted["ticktext"])
             bar.ax.tick_params(labelsize=FONT_POINTS)
             bar.ax.set_frame_on(False)
         if layout["showlegend"]:

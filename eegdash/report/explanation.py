@@ -1,10 +1,7 @@
-"""A result for someone with no training in EEG: what was found, what each picture shows, and what to do next."""
-
-import numpy as np
+"""A result for someone with no training in EEG: what was found, and what to do next."""
 
 from eegdash.analysis.background import SLOWEST_NORMAL_HZ
 from eegdash.analysis.rejection import State
-from eegdash.figures.curves import mse_of
 from eegdash.findings import Code, Level
 from eegdash.formatting import duration, listed
 from eegdash.reference.schema import Reference
@@ -14,15 +11,12 @@ from eegdash.report.model import SignedOpinion
 from eegdash.scoring.result import Result
 from eegdash.scoring.verdict import AD_LIKE_ABOVE, CONTROL_LIKE_BELOW
 
-SCALE_CAPTION = "The black dot is this person, among the healthy people (controls) and patients compared with."
 WHAT_THE_SCORE_IS = "likeness to Alzheimer's (AD), not a probability"
 UNSIGNED = "automatic, not checked by a specialist"
 UNSIGNED_BUT_CHECKED = "automatic, not signed by a specialist"
 UNSIGNED_BY_HAND = "with changes by hand, not signed by a specialist"
 # Nine in ten of AHEPA's controls have a rhythm at least this fast.
 USUAL_HZ = 9.0
-# The groups' curves lie furthest apart over these last scales.
-END_SCALES = 3
 _STEPS = {
     "control-like": "Go by the clinical picture. This does not rule out AD, and must not delay a referral.",
     "inconclusive": "Go by the clinical picture, as if there had been no EEG. It must not delay a referral.",
@@ -189,39 +183,6 @@ def scored_on(result: Result) -> str:
     return f"{best}; {listed(left_out)} left out."
 
 
-def map_caption(result: Result, reference: Reference | None, *, is_set_aside: bool = False) -> str:
-    key = "Darker means more repetitive brain activity, as in AD."
-    usual = reference.control.markers["sample_entropy"] if reference else {}
-    pairs = [(value, usual[site].low) for site, value in result.markers["sample_entropy"].items() if site in usual]
-    is_low = [value < low for value, low in pairs if value is not None and low is not None]
-    if not is_low or says_nothing(result, is_set_aside=is_set_aside):
-        return f"{key} Draw no conclusion from it here."
-    count, is_ad_like = sum(is_low), result.score.verdict == "ad-like"
-    seen = f"Here {count or 'none'} of {len(is_low)} {'is' if count < 2 else 'are'} darker than usual"
-    looks_like_ad = count >= len(is_low) / 4
-    disagrees = result.score.verdict != "inconclusive" and looks_like_ad != is_ad_like
-    return f"{key} {seen}{', but the score rests on other signs' if disagrees else ''}."
-
-
-def curve_caption(result: Result, reference: Reference | None, *, is_set_aside: bool = False) -> str:
-    place = wording.main_place(result)
-    end = np.array(mse_of(result, place)[-END_SCALES:], float).mean()
-    if reference is None or np.isnan(end) or says_nothing(result, is_set_aside=is_set_aside):
-        return "In AD the curve tends to end high. Draw no conclusion from it here."
-    healthy, ill = (
-        np.array(group.mse[place], float)[:, -END_SCALES:].mean(axis=1) for group in (reference.control, reference.ad)
-    )
-    is_nearer_ad = abs(end - ill[1]) < abs(end - healthy[1])
-    seen = f"This one ends nearer to {'AD' if is_nearer_ad else 'healthy people'}"
-    disagrees = result.score.verdict != "inconclusive" and is_nearer_ad != (result.score.verdict == "ad-like")
-    return f"In AD the curve tends to end high. {seen}{', but it is only one part of the score' if disagrees else ''}."
-
-
 def compared_with(reference: Reference) -> str:
     ages = f", aged {reference.ages[0]:g} to {reference.ages[1]:g}" if reference.ages else ""
     return f"Compared with {reference.control.n} healthy people and {reference.ad.n} with AD{ages}."
-
-
-def says_nothing(result: Result, *, is_set_aside: bool) -> bool:
-    """Return whether the maps and curves should be ignored, as the score is. A specialist may have set it aside."""
-    return result.score.verdict == "withheld" or is_set_aside

@@ -54,6 +54,7 @@ class Report(_Frozen):
     case_title: str = ""
     file_stem: str = ""
     patient: str  # 'P-0142 · 74 y · recorded 4 March 2025'
+    context: str  # 'MMSE 22 · lorazepam'
     patient_code: str
     recorded_on: dt.date | None
     is_synthetic: bool

@@ -2,16 +2,37 @@
 
 import datetime as dt
 import re
+import unicodedata
 
 from eegdash.cases.mix_ups import MixUp
 from eegdash.cases.records import Case, Notes
 from eegdash.formatting import long_date
 
+MEDICATION_CHARACTERS = 120
+_DIRECTION_MARKS = re.compile("[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]")
+
 
 def heading(notes: Notes) -> str:
     """'P-0142 · 74 y · recorded 4 March 2025'."""
     age = [] if notes.age is None else [f"{notes.age:g} y"]
-    return " · ".join([notes.patient_code or "No patient code", *age, recorded(notes)])
+    return " · ".join([isolated(notes.patient_code) or "No patient code", *age, recorded(notes)])
+
+
+def context(notes: Notes) -> str:
+    """Return what bears on reading the score, such as 'MMSE 22 · lorazepam'."""
+    medication = " ".join(notes.medication.split())
+    if len(medication) > MEDICATION_CHARACTERS:
+        medication = f"{medication[:MEDICATION_CHARACTERS].rstrip()} …"
+    return " · ".join(filter(None, ("" if notes.mmse is None else f"MMSE {notes.mmse}", isolated(medication))))
+
+
+def isolated(typed: str) -> str:
+    """Return typed text in a form that cannot reorder what stands around it, as right-to-left letters would."""
+    text = _DIRECTION_MARKS.sub("", typed)
+    is_right_to_left = any(unicodedata.bidirectional(letter) in ("R", "AL", "AN") for letter in text)
+    return (
+        f"\N{LEFT-TO-RIGHT MARK}\N{FIRST STRONG ISOLATE}{text}\N{POP DIRECTIONAL ISOLATE}" if is_right_to_left else text
+    )
 
 
 def recorded(notes: Notes) -> str:
@@ -20,7 +41,7 @@ def recorded(notes: Notes) -> str:
 
 def whose(notes: Notes) -> str:
     """For a sentence: 'P-0142 (recorded 4 March 2025)'."""
-    who = notes.patient_code or "this patient"
+    who = isolated(notes.patient_code) or "this patient"
     return f"{who} ({recorded(notes)})" if notes.recorded_on else who
 
 

@@ -1,33 +1,30 @@
-"""The report: a page for the GP, a page for the specialist, and one of markers and method."""
+"""The report: a page for the GP, a page for the specialist, one of conditions and method, and an appendix."""
 
 import datetime as dt
 import io
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import pypdf
 
-from eegdash.analysis.filtering import Excerpt, band_pass
-from eegdash.analysis.patterns.survey import STEP_SECONDS
+from eegdash.analysis.filtering import Excerpt
 from eegdash.cases.records import Notes, TracePage
-from eegdash.figures import curves, maps, score, style, traces
-from eegdash.figures.style import Figure
+from eegdash.figures import curves, maps, score, strip, style
+from eegdash.findings import Level
 from eegdash.formatting import duration, long_date
 from eegdash.measures.arrays import FloatArray
-from eegdash.recording.derivations import MONTAGES, Montage, rows_of
 from eegdash.recording.electrodes import region_label
 from eegdash.reference.schema import Reference
-from eegdash.report import authorship, background, checklist, explanation, finding_words, wording
+from eegdash.report import authorship, background, captions, checklist, explanation, patient, trace_page, wording
 from eegdash.report.drawing import to_svg
 from eegdash.report.marker_rows import marker_rows
 from eegdash.report.model import Report, SignedOpinion
 from eegdash.report.typesetting import to_pdf
-from eegdash.scoring.result import Result, WordedFinding
+from eegdash.scoring.result import Result
 
-TRACE_SECONDS, RAW_BAND = 10, (0.5, 40.0)
-WIDTH_MM, HALF_MM = 178, 86
+WIDTH_MM, HALF_MM, MAP_MM, PICTURES_HIGH_MM = 178, 86, 104, 62
 OPENING_CHARACTERS, OPENING_LINES = 300, 3
 MOST_CHANGES = 4
 _COLOURS = {"control-like": style.CONTROLS.colour, "ad-like": style.PATIENTS.colour}
@@ -42,39 +39,10 @@ class Details:
     reference: Reference | None
     page: TracePage
     excerpt: Excerpt
+    strip: Excerpt | None  # a few typical seconds of what was scored
     notes: Notes
     ears: Mapping[str, FloatArray] = field(default_factory=dict)  # beside the excerpt, for the ear montage
     changes: tuple[str, ...] = ()
-
-
-def telling_page(result: Result) -> TracePage:
-    """Return the middle of the weightiest finding, or else the first page that was scored throughout."""
-    if finding := _finding_to_show(result):
-        start, stop = max(finding.seconds, key=lambda span: span[1] - span[0])
-        spare = max(stop - start - TRACE_SECONDS, 0) // (2 * STEP_SECONDS) * STEP_SECONDS
-        first, last = result.recording.window
-        # Raw, since the cleaning can take a discharge for a blink.
-        return TracePage(start=max(min(start + spare, last - TRACE_SECONDS), first), cleaned=False)
-    used = [
-        start
-        for start, state in zip(result.detail.epoch_starts, result.detail.epoch_states, strict=True)
-        if state == "used"
-    ]
-    unbroken = (start for start in used if start + result.detail.protocol.epoch_seconds in used)
-    return TracePage(start=next(unbroken, used[0] if used else result.recording.window[0]))
-
-
-def _finding_to_show(result: Result) -> WordedFinding | None:
-    first, last = result.recording.window
-    standing = (each for each in result.to_check if each.check != "dismissed" and each.seconds)
-    return next((each for each in standing if first <= each.seconds[0][0] < last), None)
-
-
-def _shown_on_page(details: Details) -> str:
-    start, stop = details.excerpt.start, details.excerpt.start + TRACE_SECONDS
-    on_page = [each for each in details.result.to_check if any(a < stop and b >= start for a, b in each.seconds)]
-    names = finding_words.in_brief(on_page)
-    return f"Raised on this page: {'; '.join(names)}." if names else ""
 
 
 def render(report: Report, details: Details) -> bytes:
@@ -91,8 +59,28 @@ def with_cover(signed: bytes, report: Report) -> bytes:
         "overtaken": report.overtaken,
         "urgent": f"{report.headline}. {report.next_step}" if report.urgent and not report.is_rejected else "",
     }
-    writer, file = pypdf.PdfWriter(clone_from=io.BytesIO(signed)), io.BytesIO()
-    writer.merge(0, io.BytesIO(to_pdf("cover.typ", json.dumps(data, ensure_ascii=False))))
+    return _with_page(signed, "cover.typ", data, at_front=True)
+
+
+def with_markers(pdf: bytes, report: Report, result: Result, reference: Reference | None) -> bytes:
+    """Return a report's PDF, unaltered, with the table of markers after it."""
+    place = wording.main_place(result)
+    rows = marker_rows(result, reference, place) if result.quality.epochs_used else []
+    data = {
+        "patient": _breakable(report.patient),
+        "case": report.case_title,
+        "footer": " ".join([wording.RESEARCH_USE, *([f"{wording.SYNTHETIC}."] if report.is_synthetic else [])]),
+        "place": region_label(place),
+        "markers": [(row.marker.title, f"{row.flag} {row.value}", row.controls, row.patients) for row in rows],
+    }
+    return _with_page(pdf, "markers.typ", data, at_front=False)
+
+
+def _with_page(pdf: bytes, template: str, data: Mapping[str, object], *, at_front: bool) -> bytes:
+    writer, file = pypdf.PdfWriter(clone_from=io.BytesIO(pdf)), io.BytesIO()
+    writer.merge(
+        0 if at_front else len(writer.pages), io.BytesIO(to_pdf(template, json.dumps(data, ensure_ascii=False)))
+    )
     writer.write(file)
     return file.getvalue()
 
@@ -105,7 +93,7 @@ def _first_page(report: Report, details: Details) -> dict[str, object]:
         "patient": _breakable(report.patient),
         "case": report.case_title,
         "footer": " ".join([wording.RESEARCH_USE, *(f"{label}." for label in labels)]),
-        "about": _breakable(" · ".join(filter(None, (title, notes.label, notes.sex)))),
+        "about": _breakable(" · ".join(filter(None, (title, patient.isolated(notes.label), notes.sex)))),
         "result_name": report.result_name,
         "alerts": [*report.alerts, *labels],
         "other_findings": report.other_findings,
@@ -116,16 +104,19 @@ def _first_page(report: Report, details: Details) -> dict[str, object]:
         "finding": report.finding,
         "how_often": report.how_often,
         "notices": report.notices,
+        "urgent": [] if report.is_rejected else result.texts(Level.URGENT),
         "overruled": "",
         "next_step": report.next_step,
         "to_forward": _breakable(report.to_forward),
         "checklist": list(checklist.STEPS.items()) if report.asks_to_record_again else [],
         "checklist_title": checklist.TITLE,
         "since": report.since.text,
+        "context": _breakable(report.context),
+        "pushes": captions.pushes(result) if report.score is not None else [],
+        "map_name": captions.MAP_NAMES[result.method.map_marker].lower(),
         "captions": {
-            "scale": explanation.SCALE_CAPTION,
-            "maps": explanation.map_caption(result, reference, is_set_aside=report.is_set_aside),
-            "mse": explanation.curve_caption(result, reference, is_set_aside=report.is_set_aside),
+            "maps": captions.of_map(result, reference, result.method.map_marker, is_set_aside=report.is_set_aside),
+            "mse": captions.of_curve(result, reference, is_set_aside=report.is_set_aside),
         },
         "quality": f"{explanation.scored_on(result)} Recording quality: {result.quality.grade}.".strip(),
         **_typed(report.opinion, notes.comment),
@@ -198,13 +189,10 @@ def _later_pages(report: Report, details: Details) -> dict[str, object]:
         "MMSE": "" if notes.mmse is None else str(notes.mmse),
         "Overruled": "; ".join(changes),
     }
-    signal = "as cleaned" if details.page.cleaned else "filtered to {:g}–{:g} Hz".format(*RAW_BAND)
-    montage = MONTAGES[_montage(details)].lower()
     versions = f"eegdash {method.eegdash_version}, method version {method.method_version}"
     versions += (
         f", reference {wording.reference_name(reference)} ({reference.digest})." if reference else ", no reference."
     )
-    rows = marker_rows(result, reference, wording.main_place(result)) if quality.epochs_used else []
     return {
         "conditions": [(name, _breakable(text)) for name, text in conditions.items() if text],
         "notes": result.notes,
@@ -212,11 +200,10 @@ def _later_pages(report: Report, details: Details) -> dict[str, object]:
         "background": _background(written, result),
         "background_source": "as signed" if written else "as measured",
         "how_tested": background.HOW_TESTED,
-        "trace_title": f"Trace from {result.detail.clock(details.excerpt.start)}: {montage} montage, {signal}",
-        "trace_shows": _shown_on_page(details),
+        "trace_title": trace_page.title(details.page, details.excerpt.start, details.ears, result),
+        "trace_shows": trace_page.raised_on(details.excerpt.start, result),
         "time_notes": [_breakable(authorship.time_note(note, result)) for note in notes.time_notes],
         "drivers": " ".join(wording.drivers(result, reference)),
-        "markers": [(row.marker.title, f"{row.flag} {row.value}", row.controls, row.patients) for row in rows],
         "methods": [
             *([wording.who_they_are(reference)] if reference else []),
             wording.methods(result, reference),
@@ -225,54 +212,30 @@ def _later_pages(report: Report, details: Details) -> dict[str, object]:
     }
 
 
-def _montage(details: Details) -> Montage:
-    return (
-        details.page.montage
-        if rows_of(
-            details.page.montage, details.result.recording.electrodes, details.ears, details.result.method.layout
-        )
-        else "recorded"
-    )
-
-
-def _traces(details: Details) -> Figure:
-    excerpt, ears = details.excerpt, details.ears
-    if not details.page.cleaned and excerpt.recorded.shape[1] > 1:
-        excerpt = replace(excerpt, recorded=band_pass(excerpt.recorded, RAW_BAND, excerpt.hz))
-        ears = {name: band_pass(row, RAW_BAND, excerpt.hz) for name, row in ears.items()}
-    return traces.page(
-        excerpt,
-        details.result,
-        seconds=TRACE_SECONDS,
-        montage=_montage(details),
-        cleaned=details.page.cleaned,
-        ears=ears,
-    )
-
-
 def _figures(report: Report, details: Details) -> dict[str, str]:
     result, reference, found = details.result, details.reference, details.result.score
-    sized = {"trace": (_traces(details), WIDTH_MM, 118)}
+    sized = {"trace": (trace_page.figure(details.page, details.excerpt, details.ears, result), WIDTH_MM, 118)}
     if result.detail.waking_power:
         sized["sides"] = (curves.left_and_right(result, background.place_to_draw(result)), 70, 50)
-    if reference and report.score is not None and found.value is not None:
-        sized["scale"] = (score.score_scale(found.value, found.low, found.high, reference), WIDTH_MM, 34)
+    if report.score is not None and found.value is not None:
+        sized["scale"] = (score.compact_scale(found.value, found.low, found.high), HALF_MM, 16)
+        if details.strip:
+            sized["strip"] = (strip.figure(details.strip, result), WIDTH_MM, 20)
     if result.quality.epochs_used:
         place = wording.main_place(result)
-        own_mse = curves.mse_of(result, place)
-        sized |= {
-            "maps": (
-                maps.beside_groups(
-                    curves.THIS_PERSON, result.markers["sample_entropy"], "sample_entropy", reference, brief=True
-                ),
-                HALF_MM,
-                50,
-            ),
-            "mse": (curves.mse({curves.THIS_PERSON: own_mse}, reference, place, brief=True), HALF_MM, 56),
-        }
+        own = {curves.THIS_PERSON: curves.mse_of(result, place)}
+        heads = maps.of_result(result, result.method.map_marker, reference)
+        if captions.says_nothing(result, is_set_aside=report.is_set_aside):
+            heads = maps.in_grey(heads)
+        sized["maps"] = (heads, MAP_MM, PICTURES_HIGH_MM)
+        sized["mse"] = (
+            curves.with_pointer(curves.mse(own, reference, place, brief=True)),
+            WIDTH_MM - MAP_MM - 4,
+            PICTURES_HIGH_MM,
+        )
     return {name: to_svg(*arguments).decode() for name, arguments in sized.items()}
 
 
 def _breakable(text: str) -> str:
     """A word too long for a line gets invisible places to break, or it would run off the page."""
-    return re.sub(r"(\S{45})(?=\S)", "\\1\u200b", text)
+    return re.sub(r"(\S{20})(?=\S{4})", "\\1\u200b", text)

@@ -6,7 +6,8 @@ from eegdash.report.model import Report
 
 
 def text(report: Report) -> str:
-    return f"Resting EEG (eegdash): {report.patient}\n{conclusion(report)}"
+    heading = " · ".join(filter(None, (report.patient, report.context)))
+    return f"Resting EEG (eegdash): {heading}\n{conclusion(report)}"
 
 
 def conclusion(report: Report) -> str:

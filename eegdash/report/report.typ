@@ -4,10 +4,10 @@
 #let rule = 0.5pt + rgb("#d5dbe1")
 #let picture(name, alt) = if name in d.figures { image(bytes(d.figures.at(name)), width: 100%, alt: alt) }
 #let small(body) = text(size: 7.5pt, fill: muted, body)
-#let notice(body) = block(fill: rgb("#fdf3d7"), inset: 5pt, radius: 2pt, width: 100%, above: 4pt, below: 4pt, body)
+#let notice(body) = block(fill: rgb(if body in d.urgent { "#fbecea" } else { "#fdf3d7" }), inset: 5pt, radius: 2pt, width: 100%, above: 4pt, below: 4pt, body)
 
 #set document(title: "EEG report", date: datetime.today())
-#set text(font: "DejaVu Sans", size: 9pt, fill: rgb("#17212b"), lang: "en")
+#set text(font: "DejaVu Sans", size: 9pt, fill: rgb("#17212b"), lang: "en", dir: ltr)
 #set par(leading: 0.55em, spacing: 0.8em)
 #set page(
   paper: "a4",
@@ -25,6 +25,7 @@
 #show heading.where(level: 2): set block(above: 10pt, below: 5pt)
 
 = #d.patient
+#if d.at("context") != "" { block(above: 6pt, below: 6pt, text(size: 10.5pt, weight: "bold", d.at("context"))) }
 #text(fill: muted, d.about)
 #for alert in d.alerts { notice(alert) }
 #if d.opinion != none {
@@ -45,6 +46,19 @@
   #text(size: 9.5pt)[*#d.finding* #d.score_is #d.how_often #d.overruled]
   #for words in d.notices { notice(words) }
 ]
+#let push(size) = box(width: 24mm, height: 7pt, {
+  place(dx: 12mm + calc.min(size, 0) * 12mm, rect(width: calc.abs(size) * 12mm, height: 7pt, fill: rgb(if size > 0 { "#c85400" } else { "#0072b2" })))
+  place(dx: 12mm, dy: -1pt, line(angle: 90deg, length: 9pt, stroke: 0.5pt + muted))
+})
+#if "scale" in d.figures {
+  grid(
+    columns: (86mm, 1fr),
+    column-gutter: 5mm,
+    align: horizon,
+    picture("scale", "The score on its scale"),
+    text(size: 8pt, grid(columns: 3, column-gutter: 4pt, row-gutter: 5pt, ..d.pushes.map(((name, effect, size)) => (name, push(size), effect)).flatten())),
+  )
+}
 #block(fill: rgb("#eef2f6"), inset: 7pt, radius: 2pt, width: 100%)[
   #text(size: 9.5pt)[*What to do next:* #d.next_step]
   #if d.to_forward != "" [#parbreak() *To forward:* “#d.to_forward”]
@@ -52,26 +66,26 @@
 ]
 #d.since
 
-#if "scale" in d.figures [
-  #picture("scale", "The score on its scale, over the reference people")
-  #small(d.captions.scale)
-]
 #if "maps" in d.figures {
   grid(
-    columns: (1fr, 1fr),
-    column-gutter: 6mm,
+    columns: (104mm, 1fr),
+    column-gutter: 4mm,
     [
-      == Entropy at each electrode
-      #picture("maps", "Scalp maps of sample entropy")
+      == Entropy at each electrode: #d.map_name
+      #picture("maps", "A scalp map of entropy, against healthy people")
       #small(d.captions.maps)
     ],
     [
-      == Multiscale entropy, #d.place
+      == Entropy curve, #d.place
       #picture("mse", "The multiscale entropy curve over the two groups' bands")
       #small(d.captions.mse)
     ],
   )
 }
+#if "strip" in d.figures [
+  == Four typical seconds of what was scored
+  #picture("strip", "Four seconds of the EEG at the back of the head")
+]
 #d.quality
 
 #if d.comment != "" [
@@ -107,24 +121,13 @@
 #if d.time_notes.len() > 0 [*Notes on the traces:* #d.time_notes.join("; ")]
 
 #pagebreak()
-= Conditions, markers and method
+= Conditions and method
 #rows(d.conditions)
 #for note in d.notes [#small(note) \ ]
 
-#if d.markers.len() > 0 [
-  == Markers, #d.place
+#if d.drivers != "" [
+  == What moved the score
   #d.drivers
-  #set text(size: 6pt)
-  #let half = calc.ceil(d.markers.len() / 2)
-  #grid(columns: (1.2fr, 1fr), column-gutter: 10pt, ..d.markers.chunks(half).map(rows => table(
-    columns: (1fr, auto, auto, auto),
-    align: (left, right, right, right),
-    stroke: (x, y) => (bottom: rule),
-    inset: (x: 3.2pt, y: 2.4pt),
-    table.header([*Marker*], [*Value*], [*Controls*], [*AD*]),
-    ..rows.flatten(),
-  )))
-  #small[Ranges are the 10th to 90th centile of people. ▲ and ▼ mark a value outside the controls' range. The peak frequency is found over the whole region, even where no rhythm stands clear, so it can differ from the dominant rhythm.]
 ]
 
 == Reference, method and versions

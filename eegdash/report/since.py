@@ -10,6 +10,7 @@ from eegdash.report.model import Statement
 from eegdash.scoring import change
 
 UNKNOWN_NOISE = "How much it normally varies between visits is not known."
+UNDATED_PAIR = "A visit with no recording date is not judged, since nobody knows which came first. Give it under Notes."
 UNDATED = "Other visits have this code. To compare them, give each its recording date."
 
 

@@ -12,9 +12,10 @@ from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Notes
 from eegdash.cases.store import Store
 from eegdash.errors import ConflictError, DamagedCaseError, log_fault
+from eegdash.figures import strip
 from eegdash.recording.extras import EARS
 from eegdash.reference.schema import Reference
-from eegdash.report import authorship, composing, fhir, patient, pdf
+from eegdash.report import authorship, composing, fhir, patient, pdf, trace_page
 from eegdash.report.model import Report
 from eegdash.scoring.assess import Circumstances
 from eegdash.scoring.result import Result
@@ -79,11 +80,16 @@ def signed_copy(store: Store, viewer: Viewer, case: Case) -> editing.SignedCopy:
     return editing.SignedCopy(_render(store, case, report), report.model_dump(mode="json"))
 
 
-def export_pdf(store: Store, viewer: Viewer, case: Case, signed: int | None = None) -> Export:
+def export_pdf(
+    store: Store, viewer: Viewer, case: Case, signed: int | None = None, *, with_markers: bool = False
+) -> Export:
     """Return the PDF as it stands or, by its number, the very file that was signed."""
     if signed is None:
         report = report_of(store, viewer, case)
-        found = Export(report.file_name("report.pdf"), _pdf_as_it_stands(store, case, report))
+        content, result = _pdf_as_it_stands(store, case, report), result_of(case)
+        if with_markers:
+            content = pdf.with_markers(content, report, result, store.reference_of(result))
+        found = Export(report.file_name("report.pdf"), content)
     else:
         is_replaced = case.last_signed is not None and signed < case.last_signed.number
         name = f"{patient.file_stem(case)}-report-{signed}-{'replaced' if is_replaced else 'as-signed'}.pdf"
@@ -102,16 +108,27 @@ def export_bundle(store: Store, viewer: Viewer, case: Case) -> Export:
 
 
 def report_of_recording(
-    name: str, source: pipeline.Input, plan: pipeline.Plan, notes: Notes, *, own: Reference | None, force: bool
+    name: str,
+    source: pipeline.Input,
+    plan: pipeline.Plan,
+    notes: Notes,
+    *,
+    own: Reference | None,
+    force: bool,
+    with_markers: bool = False,
 ) -> bytes:
     """Return the PDF of a recording that is no case."""
     analysis, timeline = pipeline.run(source, plan)
     given = Circumstances(age=notes.age, eyes_closed=notes.eyes_closed, force=force)
     result = pipeline.result_of(name, analysis, given, own)
-    page, reference = pdf.telling_page(result), pipeline.reference_for(analysis, own)
-    excerpt = timeline.excerpt(analysis.facts.window[0], page.start, pdf.TRACE_SECONDS)
-    details = pdf.Details(result=result, reference=reference, page=page, excerpt=excerpt, notes=notes)
-    return pdf.render(composing.of_result(result, reference, notes), details)
+    page, reference = trace_page.telling_page(result), pipeline.reference_for(analysis, own)
+    excerpt = timeline.excerpt(analysis.facts.window[0], page.start, trace_page.SECONDS)
+    typical = strip.typical_start(result)
+    few = None if typical is None else timeline.excerpt(analysis.facts.window[0], typical, strip.SECONDS)
+    details = pdf.Details(result=result, reference=reference, page=page, excerpt=excerpt, strip=few, notes=notes)
+    report = composing.of_result(result, reference, notes)
+    content = pdf.render(report, details)
+    return pdf.with_markers(content, report, result, reference) if with_markers else content
 
 
 def _report_for_a_list(store: Store, viewer: Viewer, case: Case) -> Report:
@@ -139,13 +156,15 @@ def _pdf_as_it_stands(store: Store, case: Case, report: Report) -> bytes:
 
 def _render(store: Store, case: Case, report: Report) -> bytes:
     result = result_of(case)
-    page = case.draft.trace_page or pdf.telling_page(result)
-    excerpt, extras = traces.read(store, case, page.start, pdf.TRACE_SECONDS)
+    page = case.draft.trace_page or trace_page.telling_page(result)
+    excerpt, extras = traces.read(store, case, page.start, trace_page.SECONDS)
+    typical = strip.typical_start(result)
     details = pdf.Details(
         result=result,
         reference=store.reference_of(result),
         page=page,
         excerpt=excerpt,
+        strip=None if typical is None else traces.read(store, case, typical, strip.SECONDS).excerpt,
         ears={name: row for name, row in extras.items() if name in EARS and page.montage == "ear"},
         notes=case.notes,
         changes=tuple(authorship.change(change) for change in case.standing_changes),

@@ -8,7 +8,12 @@ import matplotlib
 import typst
 from matplotlib.ft2font import FT2Font
 
-_FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"  # DejaVu, which covers Greek and Cyrillic
+_FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+# They cover Greek, Cyrillic, Hebrew and Arabic; the computer's own fonts serve for other scripts. The rest of the
+# folder is left out, since its last-resort font draws every letter of a script as the same box.
+_FONTS = [str(_FOLDER / name) for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")]
+# They order the text, and are never drawn.
+_UNSEEN = "\u200b\u200e\u2068\u2069"
 
 
 def to_pdf(template: str, data: str) -> bytes:
@@ -18,16 +23,16 @@ def to_pdf(template: str, data: str) -> bytes:
     except typst.TypstError:
         known = _known_letters()
         return _compile(
-            template, "".join(letter if ord(letter) in known else f"[U+{ord(letter):04X}]" for letter in data)
+            template, "".join(each if ord(each) in known else f"\u200b[U+{ord(each):04X}]" for each in data)
         )
 
 
 def _compile(template: str, data: str) -> bytes:
-    options: dict[str, Any] = {"font_paths": [str(_FONTS)], "sys_inputs": {"data": data}, "pdf_standards": ["a-2b"]}
+    options: dict[str, Any] = {"font_paths": _FONTS, "sys_inputs": {"data": data}, "pdf_standards": ["a-2b"]}
     return typst.compile(Path(__file__).with_name(template).read_bytes(), **options)
 
 
 @cache
 def _known_letters() -> set[int]:
-    regular, bold = (FT2Font(str(_FONTS / name)).get_charmap() for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"))
-    return regular.keys() & bold.keys()
+    regular, bold = (FT2Font(path).get_charmap() for path in _FONTS)
+    return regular.keys() & bold.keys() | set(map(ord, _UNSEEN))

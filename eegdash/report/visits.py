@@ -65,6 +65,8 @@ def why_not_compared(first: Case, second: Case) -> str:
 
 def changes(first: Case, second: Case, reference: Reference | None, also: str) -> list[list[str]]:
     """Return the rows under CHANGES_HEADER: the score, the key markers, and the marker `also`."""
+    if not are_dated(first, second):
+        reference = None  # nobody knows which came first
     noises = reference.repeat_noise if reference and is_sound(first) and is_sound(second) else {}
     rows = [_change_of_score(first, second, reference)]
     for key in dict.fromkeys((*KEY_MARKERS, also)):
@@ -74,6 +76,16 @@ def changes(first: Case, second: Case, reference: Reference | None, also: str) -
         numbers = [fixed(value, MARKERS[key].digits) for value in (before, after, change_seen, noise)]
         rows.append([MARKERS[key].title, *numbers, _ANSWERS[exceeds]])
     return rows
+
+
+def are_dated(first: Case, second: Case) -> bool:
+    return bool(first.notes.recorded_on and second.notes.recorded_on)
+
+
+def circumstances(visit: Case) -> str:
+    """Return what else may explain a change."""
+    mmse = "not given" if visit.notes.mmse is None else visit.notes.mmse
+    return f"MMSE: {mmse}. Medication: {patient.isolated(visit.notes.medication) or 'not given'}"
 
 
 def difference(before: Number, after: Number) -> Number:
@@ -86,7 +98,7 @@ def _change_of_score(first: Case, second: Case, reference: Reference | None) -> 
     span, exceeds = "–", None
     if before is not None and noise is not None:
         span = "scores of {:.0f} to {:.0f}".format(*change.within_noise_of(before, noise))
-    if before is not None and after is not None:
+    if reference and before is not None and after is not None:
         exceeds = change.exceeds_noise(result_of(first), result_of(second), reference)
     numbers = [fixed(value, 0) for value in (before, after, difference(before, after))]
     return ["Score", *numbers, span, _ANSWERS[exceeds]]

@@ -79,6 +79,7 @@ def _detail(averaged: AveragedMarkers, assessment: Assessment, reference: Refere
         cuts=facts.cuts,
         pauses=facts.pauses,
         survey=facts.survey,
+        hum=facts.hum,
     )
 
 

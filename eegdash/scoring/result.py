@@ -14,6 +14,7 @@ from eegdash.recording.marks import LABELS
 from eegdash.recording.model import Mark, Survey
 from eegdash.recording.pauses import on_the_clock
 from eegdash.recording.source import Pause
+from eegdash.reference.comparison import MAP_MARKER
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Verdict
 from eegdash.scoring import stored_sentences
@@ -81,6 +82,7 @@ class Method(_Part):
     reference_digest: str | None
     method_version: int
     eegdash_version: str
+    map_marker: str = MAP_MARKER  # the key in `markers` that the Summary's map shows
 
     @model_validator(mode="before")
     @classmethod
@@ -114,6 +116,7 @@ class Detail(_Part):
     cuts: list[float]
     pauses: list[Pause] = []
     survey: Survey | None = None
+    hum: list[int] | None = None  # the mains frequencies that show in the signal; None before release 1.2.0
 
     def clock(self, seconds: float) -> str:
         """Return a time in the signal as the recorder showed it."""

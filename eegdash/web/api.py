@@ -97,7 +97,8 @@ def report(case_id: str) -> Response:
     For a signed case it is the file that was signed, behind one more page if something has overtaken it.
     """
     case = access.find(store(), viewer(), case_id)
-    name, content = sources.export_pdf(store(), viewer(), case, _query(models.ReportQuery).signed)
+    query = _query(models.ReportQuery)
+    name, content = sources.export_pdf(store(), viewer(), case, query.signed, with_markers=query.markers)
     return attachment(content, "application/pdf", name)
 
 

@@ -67,6 +67,8 @@ class CaseQuery(_Model):
 class ReportQuery(_Model):
     signed: int | None = Field(None, ge=1, le=10**6)
     """The number of a signed report, to get the very file that was signed."""
+    markers: bool = False
+    """Whether to append the table of markers. It is never added to a report asked for by its number."""
 
 
 class Created(_Model):

@@ -10,7 +10,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 from eegdash.cases import listing
 from eegdash.cases.records import damaged
 from eegdash.formatting import long_date
-from eegdash.report import sources, wording
+from eegdash.report import patient, sources, wording
 from eegdash.report.model import Report
 from eegdash.report.sources import Listed
 from eegdash.web import parts
@@ -144,7 +144,7 @@ def _row(listed: Listed) -> Component:
         recorded = str(day)  # as it is stored, in a row that is damaged
     origin = f" · {row.surgery}" if row.surgery and viewer().role == "reviewer" and site().requires_login else ""
     cells = {
-        "patient": [dcc.Link(row.patient_code or "No code", href=address), age],
+        "patient": [dcc.Link(patient.isolated(row.patient_code) or "No code", href=address), age],
         "recorded": recorded,
         "result": _result(listed),
         "score": html.Span(report.score, className="quiet" if report.opinion else "") if report else "",

@@ -12,6 +12,7 @@ from eegdash.report.evidence import accuracy, everyday, papers, robustness
 from eegdash.report.evidence.acute import acute_section
 from eegdash.report.evidence.background import background_section
 from eegdash.report.evidence.conclusions import conclusions
+from eegdash.report.evidence.maps import maps_section
 from eegdash.web import parts
 from eegdash.web.parts import Component
 from eegdash.web.site import store
@@ -79,6 +80,8 @@ def _score() -> list[Component]:
 def _everyday() -> list[Component]:
     found = shipped_evidence()
     sections = everyday.everyday_sections(found.everyday) if found.everyday else []
+    if found.maps:
+        sections.append(maps_section(found.maps))
     if found.acute:
         sections.append(acute_section(found.acute))
     if found.background:

@@ -92,7 +92,9 @@ def graph(
         figure=figure, config=config, responsive=True, style={"height": "100%"}, **({"id": id} if id else {})
     )
     size = {"height": height, "flex": "none"} if height else None
-    return html.Div(chart, className="chart", style=size, role="img", **aria(label=description))
+    picture = html.Div(chart, role="img", **aria(label=description))
+    # assets/modules/figures.js puts its buttons in the first.
+    return html.Div([html.Span(className="save-figure", disable_n_clicks=True), picture], className="chart", style=size)
 
 
 def field(label: str, control: Component, kind: str = "") -> Component:

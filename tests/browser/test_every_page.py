@@ -63,14 +63,18 @@ def tab_to(page, name):
 
 def test_a_case_can_be_opened_and_explored_by_keyboard_alone(page, server):
     visit(page, server.url)
-    for name, then in (("Synthetic example: slowed", "#score"), ("Maps", "#maps-map"), ("Marker:", "[role=listbox]")):
+    for name, then in (
+        ("Synthetic example: slowed", "#score"),
+        ("Entropy", "#maps-map"),
+        ("Marker:", "[role=listbox]"),
+    ):
         tab_to(page, name)
         page.keyboard.press("Enter")
         expect(page.locator(then).last).to_be_visible()
     page.wait_for_timeout(300)
     page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
-    expect(page.locator("#maps-marker")).to_contain_text("Small-scale MSE slope")
+    expect(page.locator("#maps-marker")).to_contain_text("MSE peak entropy")
 
 
 def test_the_reader_sets_the_prevalence(page, server):

@@ -63,11 +63,11 @@ def test_on_a_phone_the_verdict_is_in_view_and_no_words_overprint(new_page, serv
     box = page.locator(".verdict").first.bounding_box()
     assert (box["x"] + box["width"] < PHONE["width"], overflow(page)[0]) == (True, 0)
     overlaps = page.evaluate("""() => [...document.querySelectorAll(".js-plotly-plot")].flatMap((plot) => {
-        const boxes = [...plot.querySelectorAll(".annotation text, .legend")]
-            .map((each) => each.getBoundingClientRect());
-        const area = plot.querySelector(".legend") && plot.querySelector(".nsewdrag").getBoundingClientRect();
-        const all = area ? [...boxes, area] : boxes;
-        return all.flatMap((a, n) => all.slice(n + 1).filter((b) =>
-            a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1));
+        const clashes = (selector) => {
+            const all = [...plot.querySelectorAll(selector)].map((each) => each.getBoundingClientRect());
+            return all.flatMap((a, n) => all.slice(n + 1).filter((b) =>
+                a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1));
+        };
+        return [...clashes(".annotation text, .legend"), ...clashes(".legend, .nsewdrag")];
     }).length""")
     assert overlaps == 0

@@ -27,24 +27,27 @@ def test_a_real_recording_from_the_drop_zone_to_all_three_views(page, server):
     expect(page.locator("#verdict")).to_have_text("AD-like")
     expect(page.locator(".case-title")).to_contain_text("<b>First</b> visit")
     expect(page.locator("main")).to_contain_text("not a diagnosis")
-    assert (page.locator(".chart").count(), overflow(page)) == (3, [0, 0])
+    assert (page.locator(".chart").count(), overflow(page)) == (4, [0, 0])
 
     own_curve = "Array.from(plot._fullData.find((trace) => trace.name === 'This person').y)"
-    open_tab(page, "Maps")
+    open_tab(page, "Entropy")
     click_point(page, "#maps-map", "F7")
     expect(page.locator("#maps-map .hoverlayer")).to_contain_text("F7")
     eventually(lambda: np.allclose(plotted(page, "#maps-curve", own_curve), expected.mse["F7"], atol=1e-3), 20)
 
-    open_tab(page, "Multiscale entropy")
-    click_point(page, "#mse-head", "T6")
-    eventually(lambda: np.allclose(plotted(page, "#mse-enlarged", own_curve), expected.mse["T6"], atol=1e-3), 20)
-    expect(page.locator("#mse-enlarged .legend")).to_contain_text("n = 29")
+    page.get_by_text("Every curve").click()
+    expect(page.locator("#maps-about")).to_contain_text("as on the head")
+    settle(page)
+    click_point(page, "#maps-map", "T6")
+    eventually(lambda: np.allclose(plotted(page, "#maps-curve", own_curve), expected.mse["T6"], atol=1e-3), 20)
+    expect(page.locator("#maps-curve .legend")).to_contain_text("n = 29")
 
 
 def test_a_change_at_o1_appears_at_the_back_left_of_the_map(page, server, tmp_path):
     def drawn(x, name):
         open_case(page, server, writers.edf(tmp_path / name, x), "maps")
         choose(page, "maps-marker", "Relative beta power")
+        page.get_by_text("Values", exact=True).click()  # with no marks on the electrodes, only the colour differs
         page.mouse.move(0, 0)
         settle(page)
         return np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), float)

@@ -136,7 +136,7 @@ def test_by_keyboard_alone_and_all_is_kept_over_a_change_of_tab_and_a_reload(vie
     viewer.keyboard.press("Enter")
     expect(viewer.get_by_role("img", name="<b>Wicket</b> rhythm")).to_be_visible()
 
-    for leave in (lambda: (open_tab(viewer, "Maps"), open_tab(viewer, "Traces")), viewer.reload):
+    for leave in (lambda: (open_tab(viewer, "Entropy"), open_tab(viewer, "Traces")), viewer.reload):
         leave()
         expect(viewer.locator("#traces-place")).to_have_text("0:10–0:20 of 2:30, 7 µV/mm")
         expect(viewer.locator("#traces-montage")).to_have_value("transverse")

@@ -19,7 +19,7 @@ from eegdash.figures import traces
 from eegdash.recording.electrodes import SITES
 from eegdash.recording.model import Mark
 from eegdash.reference import library
-from eegdash.report import explanation, record, sources, visits
+from eegdash.report import captions, explanation, record, sources, visits
 from eegdash.scoring.assess import Circumstances
 from eegdash.scoring.rulings import Ruling
 from eegdash.simulation.focus import with_focus
@@ -81,12 +81,14 @@ def test_every_outcome_has_its_finding_and_its_next_step(recording, given, findi
 
 def test_a_caption_says_so_where_its_picture_disagrees_with_the_verdict():
     reference, healthy, slowed = library.main_reference(), result(HEALTHY), result(SLOWED)
-    dark = {"sample_entropy": dict.fromkeys(SITES, 0.1)}
+    dark = {"mse_peak_scale": dict.fromkeys(SITES, 9)}
     mixed = healthy.model_copy(update={"markers": dark, "detail": slowed.detail})
-    assert "19 of 19 are darker than usual, but" in explanation.map_caption(mixed, reference)
-    assert "nearer to AD, but" in explanation.curve_caption(mixed, reference)
-    assert explanation.curve_caption(slowed, reference).endswith("nearer to AD.")
-    assert "no conclusion" in explanation.curve_caption(result(SLOWED, age=30), reference)
+    caption = captions.of_map(mixed, reference, "mse_peak_scale")
+    assert ("19 of 19 electrodes" in caption, "looks like AD, unlike the score" in caption) == (True, True)
+    assert "unlike" not in captions.of_map(healthy, reference, "mse_peak_scale")
+    assert "nearer to AD, but" in captions.of_curve(mixed, reference)
+    assert captions.of_curve(slowed, reference).endswith("nearer to AD.")
+    assert "no conclusion" in captions.of_curve(result(SLOWED, age=30), reference)
 
 
 def test_since_the_last_visit(app):

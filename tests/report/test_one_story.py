@@ -165,7 +165,7 @@ def test_a_reopened_opinion_says_which_result_it_was_about(make_app):
 
 def test_an_earlier_disagreement_does_not_lift_a_new_urgent_result(make_app):
     patient = Patient(make_app(), file_of("Needs prompt specialist review"))
-    patient.do("overrule", "Left out the left temple", excluded=["T3", "T5"])
+    patient.do("overrule", "Dismissed", checks={each.code: "dismissed" for each in patient.case.result.to_check})
     assert not patient.case.result.score.urgent
     patient.sign("disagrees")
     patient.do("reopen")

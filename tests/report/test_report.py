@@ -1,7 +1,6 @@
 import base64
 import csv
 import io
-import re
 from contextlib import closing
 from dataclasses import replace
 
@@ -53,7 +52,6 @@ def test_three_pages_with_the_screen_s_numbers_and_the_user_s_text_as_typed():
         text in first
         for text in ("Μαρία Müller", typed, f"Score {found.score.value:.0f} of 100", "AD-like", "no forecast")
     )
-    assert f"{found.regions['relative_theta']['posterior']:.3f}" in third
     assert "m = 1 and r = 0.25" in third
     assert f"{found.background.rhythm_hz:.1f} Hz" in second
 
@@ -110,7 +108,9 @@ def test_every_figure_passes_plotly_s_own_checks():
     found, reference, evidence = result(), library.main_reference(), shipped_evidence()
     blocks = [b for s in (*accuracy.score_sections(evidence), *papers.paper_sections(evidence)) for b in s.blocks]
     figures = [
-        maps.deviation(found, "relative_theta", reference, ringed=["O1"]),
+        maps.of_result(found, "relative_theta", reference, ringed=["O1"]),
+        curves.mse({"A": found.mse["O1"]}, reference, "posterior", as_difference=True, third_group="FTD", picked=3),
+        score.compact_scale(50, 40, 60),
         curves.mse_on_head(found, reference, "O1"),
         curves.left_and_right(found, "occipital"),
         score.score_over_time(["2020-01-01", "2021-01-01"], [(50, 40, 60), (None, None, None)]),
@@ -152,14 +152,13 @@ def test_a_map_beyond_the_reference_s_colour_scale_says_so():
 
 
 def test_without_posterior_electrodes_the_report_shows_the_rest():
-    first, _, second, _ = pages(RECORDING.only(["Fp1", "Fp2", "T3", "T4"]))
-    assert "Multiscale entropy, overall" in first
-    assert re.search(r"Sample entropy \(nats\) \d\.\d{3}", second)
+    first, *_ = pages(RECORDING.only(["Fp1", "Fp2", "T3", "T4"]))
+    assert "Entropy curve, overall" in first
 
 
 def test_a_focus_stands_out_on_a_named_map_that_fits_the_person():
     found = result(with_focus(synthesise(seconds=60), ["T3"], size=5, width=0.6))
-    figure = maps.deviation(found, "relative_delta", library.main_reference(), ringed=["O1"], fit=True)
+    figure = maps.of_result(found, "relative_delta", library.main_reference(), ringed=["O1"])
     surface, scale = figure["data"][0], figure["layout"]["coloraxis"]
     assert np.mean(np.array(surface["z"]) >= 0.98 * scale["cmax"]) < 0.1
     assert surface["x"][np.unravel_index(np.argmax(surface["z"]), np.shape(surface["z"]))[1]] < -0.5

@@ -124,6 +124,9 @@ def test_the_walk_reaches_the_case_when_its_owner_makes_it(scene):
         if re.search("case-key|visits-first", str(c)) and not (c["no_output"] or c["clientside_function"])
     ]
     assert len(holding) >= 6
+    for_reviewers = next(n for n in holding if "unknown-marks" in callbacks[n]["output"])
+    holding.remove(for_reviewers)
+    assert b"Only a reviewer" in answers[f"callback {for_reviewers} summary"]
     expected = [f"callback {n} summary" for n in holding] + [
         "GET /api/v1/cases/<case_id>/report.pdf",
         "GET /api/v1/cases/<case_id>/fhir",

@@ -95,7 +95,7 @@ def test_a_bad_field_is_refused_and_nothing_is_kept(api, fields):
 
 
 @pytest.mark.parametrize(
-    ("content", "name"), [(b"", "a.edf"), (b"hello", "../../a.txt"), (b"PK\x03\x04junk", "a.zip"), (b"\1\2\3", "a.eeg")]
+    ("content", "name"), [(b"", "a.edf"), (b"hello", "../../a.edf"), (b"PK\x03\x04junk", "a.zip"), (b"\1\2\3", "a.eeg")]
 )
 def test_a_bad_file_is_a_failed_case_with_a_sentence(api, content, name, tmp_path):
     found = api.finished(post_case(api, content, name).json["id"])

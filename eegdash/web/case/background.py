@@ -8,7 +8,7 @@ from eegdash.report import background
 from eegdash.web import parts
 from eegdash.web.case import overrule
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, current_view
-from eegdash.web.case.curves import band_note
+from eegdash.web.case.entropy import band_note
 from eegdash.web.parts import Component
 
 PLACE, SPECTRUM, SIDES = "spectrum-place", "spectrum-curve", "spectrum-sides"
@@ -39,7 +39,7 @@ def render(view: CaseView) -> Component:
         parts.graph(sides, "The spectrum on the left and on the right", id=SIDES),
         html.H3("The scored epochs, over the two groups' bands"),
         parts.graph(whole, "The spectrum over the two groups' bands", id=SPECTRUM),
-        band_note(view, " Its power is relative to that from 2 to 30 Hz."),
+        parts.quiet(f"{band_note(view)} Its power is relative to that from 2 to 30 Hz."),
     )
     return html.Div([description, spectra], className="split")
 

@@ -6,13 +6,14 @@ from eegdash.analysis.markers import MARKERS
 from eegdash.cases import access, editing, listing, mix_ups
 from eegdash.cases.records import Case
 from eegdash.errors import ConflictError
-from eegdash.figures import curves, maps, score
+from eegdash.figures import score
 from eegdash.formatting import counted, listed
 from eegdash.report import patient, visits
 from eegdash.report.marker_rows import spreads_at
 from eegdash.report.sources import result_of
 from eegdash.scoring import change
 from eegdash.web import parts
+from eegdash.web.case import two_visits
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, current_case, redraw
 from eegdash.web.parts import Component
 from eegdash.web.site import store, viewer
@@ -29,12 +30,13 @@ def render(view: CaseView) -> Component:
         access.record_view(store(), viewer(), "viewed", case.id)
     names = {case.id: f"{visits.name(case)}: {visits.outcome(case)}" for case in cases}
     first, second = visits.first_pair(view.case, cases)
+    key = view.result.method.map_marker
     pickers = [
         parts.choice(FIRST, "From", names, first.id, "widest"),
         parts.choice(SECOND, "To", names, second.id, "widest"),
-        parts.choice(MARKER, "Marker", parts.marker_choices(view.result), "sample_entropy", "wide"),
+        parts.choice(MARKER, "Marker", parts.marker_choices(view.result), key, "wide"),
     ]
-    pair = html.Div(_pair(first, second, "sample_entropy"), id=PAIR, className="stack")
+    pair = html.Div(two_visits.side_by_side(first, second, key), id=PAIR, className="stack")
     return [
         _first_mix_up(cases),
         _offer_to_recompute(cases),
@@ -101,32 +103,8 @@ def _over_time(view: CaseView, cases: list[Case]) -> Component:
     total = len(listing.visit_ids(store(), viewer(), view.case))
     if total > len(cases):
         notes.append(f"Only the {len(cases)} visits nearest to this one are shown.")
-    title = f"{total} visits of {view.case.notes.patient_code}"
+    title = f"{total} visits of {patient.isolated(view.case.notes.patient_code)}"
     return parts.card(title, html.Div(figures, className="fields four"), parts.quiet(" ".join(notes)), kind="snug")
-
-
-def _pair(first: Case, second: Case, key: str) -> list[Component]:
-    if why := visits.why_not_compared(first, second):
-        return [parts.notice(why)]
-    earlier, later = result_of(first), result_of(second)
-    if key not in earlier.markers or key not in later.markers:
-        key = "sample_entropy"
-    reference, before, after = store().reference_of(later), earlier.markers[key], later.markers[key]
-    scale = maps.marker_scale(key, reference.if_it_has(key) if reference else None, before, after)
-    reach = (scale.high - scale.low) / 2
-    difference = {site: visits.difference(before[site], after[site]) for site in after if site in before}
-    heads = maps.head_maps([maps.Head(visits.name(first), before), maps.Head(visits.name(second), after)], scale)
-    changed = maps.head_maps(
-        [maps.Head("Change", difference)], scale._replace(low=-reach, high=reach, colours=maps.DIVERGING)
-    )
-    two_curves = {visits.name(case): curves.mse_of(result_of(case), "posterior") for case in (first, second)}
-    pictures = [
-        parts.graph(heads, "Maps of the two visits", height=240),
-        parts.graph(changed, "Map of the change", height=240),
-        parts.graph(curves.mse(two_curves, reference, "posterior"), "Both visits' multiscale entropy", height=300),
-    ]
-    table = parts.table("Changes", visits.CHANGES_HEADER, visits.changes(first, second, reference, key), (1, 2, 3, 4))
-    return [table, parts.quiet(visits.NOISE), html.Div(pictures, className="visit-pictures")]
 
 
 def register(dash: Dash) -> None:
@@ -142,7 +120,7 @@ def register(dash: Dash) -> None:
         cases = {case.id: case for case in listing.visits(store(), viewer(), current_case(case_key))}
         if not {first, second} <= cases.keys():
             raise ConflictError("One of these visits is no longer filed under this patient: reload the page.")
-        return _pair(cases[first], cases[second], key)
+        return two_visits.side_by_side(cases[first], cases[second], key)
 
     @dash.callback(Input(RECOMPUTE, "n_clicks"), CURRENT, prevent_initial_call=True)
     def recompute(clicks: int | None, case_key: CaseKey) -> None:

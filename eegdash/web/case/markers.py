@@ -17,6 +17,9 @@ def render(view: CaseView) -> Component:
     tools = [
         parts.choice(PLACE, "Markers at", places, place),
         html.A("Download CSV", href=f"/download/{view.case.id}/markers.csv", className="button push"),
+        html.A(
+            "Report with this table", href=f"/api/v1/cases/{view.case.id}/report.pdf?markers=true", className="button"
+        ),
     ]
     key = (
         "Ranges are the 10th to 90th centile of people; ▲ and ▼ mark a value outside the controls'. The push is in "

@@ -12,12 +12,11 @@ from eegdash.report.model import Report
 from eegdash.web import parts
 from eegdash.web.case import (
     background,
-    curves,
+    entropy,
     failed,
     findings,
     follow_up,
     long_recording,
-    maps,
     markers,
     notes,
     overrule,
@@ -36,13 +35,14 @@ TABS = {
     "summary": ("Summary", summary.render),
     "traces": ("Traces", traces.render),
     "background": ("Background", background.render),
-    "maps": ("Maps", maps.render),
-    "mse": ("Multiscale entropy", curves.render),
+    "entropy": ("Entropy", entropy.render),
     "markers": ("Markers", markers.render),
     "follow-up": ("Follow-up", follow_up.render),
     "report": ("Report", report.render),
     "notes": ("Notes", notes.render),
 }
+# A bookmark may have one.
+_EARLIER_NAMES = {"spectrum": "background", "maps": "entropy", "mse": "entropy"}
 
 
 def render(case_id: str, query: dict[str, str]) -> Component:
@@ -54,7 +54,12 @@ def render(case_id: str, query: dict[str, str]) -> Component:
 
 
 def _page(case: Case, tab: str) -> Component:
-    whose: Any = {"data-case": case.id}
+    labels = [patient.heading(case.notes), wording.SYNTHETIC if case.result and case.result.recording.synthetic else ""]
+    whose: Any = {
+        "data-case": case.id,
+        "data-stem": patient.file_stem(case),
+        "data-whose": " · ".join(filter(None, labels)),
+    }
     key = key_of(case, tab if case.result else "")
     # With these keys, no control or canvas lives on from another case or tab.
     return html.Div(
@@ -101,7 +106,7 @@ def refresh_traces(on_screen: CaseKey, query: dict[str, str]) -> bool:
 
 
 def register(dash: Dash) -> None:
-    tabs = (maps, curves, traces, background, markers, follow_up, report, notes)
+    tabs = (summary, entropy, traces, background, markers, follow_up, report, notes)
     for module in (*tabs, findings, long_recording, unknown_marks, overrule, failed):
         module.register(dash)
 
@@ -142,7 +147,8 @@ def _next_case(case: Case) -> list[Component]:
 
 
 def _tab(query: dict[str, str]) -> str:
-    tab = query.get("tab", "").replace("spectrum", "background")  # a bookmark may have the earlier name
+    tab = query.get("tab", "")
+    tab = _EARLIER_NAMES.get(tab, tab)
     return tab if tab in TABS else "summary"
 
 
@@ -152,9 +158,14 @@ def _is_waiting(case: Case) -> bool:
 
 def _head(case: Case) -> list[Component]:
     result = case.result
-    facts = [case.title, case.notes.label or case.upload.file, wording.how_much(result) if result else ""]
+    facts = [
+        case.title,
+        patient.isolated(case.notes.label or case.upload.file),
+        wording.how_much(result) if result else "",
+    ]
+    context = patient.context(case.notes)
     title = [
-        html.H1(patient.heading(case.notes)),
+        html.H1([patient.heading(case.notes), html.Span(f" · {context}", className="context") if context else None]),
         parts.quiet(" · ".join(filter(None, facts))),
     ]
     items: list[Component] = [html.Div(title, className="case-title")]
@@ -196,7 +207,7 @@ def _stage(case: Case, report: Report) -> Component:
 
 def _body(case: Case, tab: str) -> Component:
     if case.result:
-        if not case.result.quality.epochs_used and tab in ("maps", "mse", "markers"):
+        if not case.result.quality.epochs_used and tab in ("entropy", "markers"):
             return summary.nothing_to_draw()
         return TABS[tab][1](view_of(case))
     if case.failure:

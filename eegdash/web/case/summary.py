@@ -1,36 +1,37 @@
-"""The one screen for a GP."""
+"""The one screen for a GP: the score and why, the map, and the curve."""
 
 from functools import partial
 
-from dash import dcc, html
+from dash import Dash, Input, Output, dcc, html
 
-from eegdash.figures import curves, maps, score
+from eegdash.analysis.markers import MARKERS
+from eegdash.cases import traces
+from eegdash.errors import EegdashError
+from eegdash.figures import curves, maps, score, strip, style
+from eegdash.figures.style import Figure
 from eegdash.findings import Code, Level
 from eegdash.recording.electrodes import region_label
-from eegdash.report import explanation, wording
+from eegdash.report import captions, explanation, wording
 from eegdash.report.model import Report
 from eegdash.web import checklist, parts
 from eegdash.web.case import findings, overrule
-from eegdash.web.case.current import CaseView
+from eegdash.web.case.current import CURRENT, CaseKey, CaseView, current_view
 from eegdash.web.case.report import alerts, opinion_card
 from eegdash.web.parts import Component
+from eegdash.web.site import store
+
+MARKER, MAP, CAPTION = "summary-marker", "summary-map", "summary-map-caption"
 
 
 def render(view: CaseView) -> Component:
-    result, report = view.result, view.report
-    notes = [html.Li(note) for note in (result.quality.summary, *result.quality.notes)]
-    quality = f"{explanation.scored_on(result)} Recording quality: {result.quality.grade}."
-    foot = [
-        html.Details([html.Summary(quality), html.Ul(notes)], id="quality"),
-        html.Strong(wording.RESEARCH_USE, className="push"),
-    ]
-    is_faded = explanation.says_nothing(result, is_set_aside=report.is_set_aside)
+    report = view.report
+    is_faded = captions.says_nothing(view.result, is_set_aside=report.is_set_aside)
     pictures = html.Div(_pictures(view), className="column faded" if is_faded else "column")
     return [
         *alerts(report),
         opinion_card(report.opinion) if report.opinion else None,
         html.Div([_score(view), pictures], className="split summary"),
-        html.Div(foot, className="row foot"),
+        _foot(view),
     ]
 
 
@@ -43,24 +44,51 @@ def to_forward(sentence: str) -> Component:
     return html.Div([html.Q(sentence), parts.copy_button("Copy", sentence)], className="forward")
 
 
+def register(dash: Dash) -> None:
+    @dash.callback(
+        Output(MAP, "figure"), Output(CAPTION, "children"), Input(MARKER, "value"), CURRENT, prevent_initial_call=True
+    )
+    def change_map(key: str, case_key: CaseKey) -> tuple[Figure, str]:
+        view = current_view(case_key)
+        return _map(view, key if key in captions.MAP_NAMES else view.result.method.map_marker)
+
+
+def _foot(view: CaseView) -> Component:
+    _, result, reference = view
+    notes = [html.Li(note) for note in (result.quality.summary, *result.quality.notes)]
+    quality = f"{explanation.scored_on(result)} Recording quality: {result.quality.grade}."
+    limits: list[Component] = [html.Strong(wording.RESEARCH_USE), f" {wording.LIMITS} {view.report.looked_for} "]
+    if reference:
+        limits.append(dcc.Link(explanation.compared_with(reference), href="/evidence"))
+    lines = [html.Details([html.Summary(quality), html.Ul(notes)], id="quality"), parts.quiet(limits)]
+    return html.Div(lines, className="foot")
+
+
+def _map(view: CaseView, key: str) -> tuple[Figure, str]:
+    _, result, reference = view
+    caption = captions.of_map(result, reference, key, is_set_aside=view.report.is_set_aside)
+    return style.titled(maps.of_result(result, key, reference), f"{MARKERS[key].title} at each electrode"), caption
+
+
 def _pictures(view: CaseView) -> list[Component]:
     _, result, reference = view
     if not result.quality.epochs_used:
         return [nothing_to_draw()]
-    place, values = wording.main_place(result), result.markers["sample_entropy"]
-    entropy = maps.beside_groups(curves.THIS_PERSON, values, "sample_entropy", reference, brief=True)
+    place, (heads, caption) = wording.main_place(result), _map(view, result.method.map_marker)
     curve = curves.mse({curves.THIS_PERSON: curves.mse_of(result, place)}, reference, place, brief=True)
+    choice = parts.radios(MARKER, "Measure", captions.MAP_NAMES, result.method.map_marker)
     return [
         parts.card(
-            "Entropy at each electrode",
-            parts.graph(entropy, "Scalp maps of sample entropy"),
-            parts.quiet(explanation.map_caption(result, reference, is_set_aside=view.report.is_set_aside)),
-            kind="shorter",
+            None,
+            html.Div([html.H2("Entropy at each electrode"), choice], className="row card-head"),
+            parts.graph(heads, "This person's scalp map of entropy, beside the two groups'", id=MAP),
+            html.P(caption, id=CAPTION, className="quiet"),
+            kind="taller",
         ),
         parts.card(
             f"Multiscale entropy, {region_label(place)}",
-            parts.graph(curve, "This person's multiscale entropy curve over the two groups' bands"),
-            parts.quiet(explanation.curve_caption(result, reference, is_set_aside=view.report.is_set_aside)),
+            parts.graph(curves.with_pointer(curve), f"Multiscale entropy, {region_label(place)}"),
+            parts.quiet(captions.of_curve(result, reference, is_set_aside=view.report.is_set_aside)),
         ),
     ]
 
@@ -71,28 +99,51 @@ def _score(view: CaseView) -> Component:
     finding = html.Strong(report.finding.replace(" Hz", "\u00a0Hz"))
     urgent = () if report.is_rejected else result.texts(Level.URGENT)
     link = partial(findings.link_for, case=case, result=result)
-    children = [
-        *(parts.notice([html.Strong(text), *link(text)], "problem") for text in report.other_findings),
-        _headline(report),
-        html.P([finding, " ", report.how_often], id="finding"),
-        *(parts.notice([text, *link(text)], "problem" if text in urgent else "") for text in report.notices),
-        _next_step(report),
-    ]
+    children = [parts.notice([html.Strong(text), *link(text)], "problem") for text in report.other_findings]
+    children.append(_headline(report))
+    is_explained = report.score is not None and not report.is_set_aside
+    if is_explained and found.value is not None:
+        scale = score.compact_scale(found.value, found.low, found.high)
+        children.append(parts.graph(scale, "The score on its scale", height=54, still=True))
+    children.append(html.P([finding, " ", report.how_often], id="finding"))
+    children += [parts.notice([text, *link(text)], "problem" if text in urgent else "") for text in report.notices]
+    if is_explained:
+        children += [_strip(view), _pushes(view)]
+    children.append(_next_step(report))
     for doubt in result.findings:
         if doubt.code is Code.WRONG_RATE and not case.signed:
             children.append(html.Div(overrule.button("rate", f"Analyse it at {doubt.values['hz']:g} Hz")))
     if report.since.text:
         children.append(html.P(report.since.text, id="since"))
-    if reference and report.score is not None and found.value is not None:
-        scale = score.score_scale(found.value, found.low, found.high, reference)
-        children.append(parts.graph(scale, "The score on its scale, over the reference people"))
-        children.append(parts.quiet(explanation.SCALE_CAPTION))
-    elif reference and reference.model and result.quality.epochs_used and not (case.review.force or case.signed):
+    can_force = reference and reference.model and result.quality.epochs_used and not (case.review.force or case.signed)
+    if report.score is None and can_force:
         children.append(html.Div(overrule.button("force", "Show the score anyway", kind="minor")))
-    limits: list[Component] = [wording.LIMITS, " ", report.looked_for]
-    if reference:
-        limits += [" ", dcc.Link(explanation.compared_with(reference), href="/evidence")]
-    return parts.card(_title(report), *children, html.P(limits, className="quiet last"))
+    return parts.card(_title(report), *children, kind="spread" if is_explained else "")
+
+
+def _strip(view: CaseView) -> Component:
+    start = strip.typical_start(view.result)
+    if start is None:
+        return None
+    try:
+        excerpt = traces.read(store(), view.case, start, strip.SECONDS, patience=0).excerpt
+    except EegdashError:  # a worker is making them again, and the verdict must not wait for that
+        return None
+    about = "Four typical seconds of this person's scored EEG"
+    return html.Figure(
+        [html.Figcaption(about, className="quiet"), parts.graph(strip.figure(excerpt, view.result), about, still=True)],
+        className="strip",
+    )
+
+
+def _pushes(view: CaseView) -> Component:
+    rows = []
+    for push in captions.pushes(view.result):
+        bar = html.Span(
+            className="raises" if push.size > 0 else "lowers", style={"width": f"{50 * abs(push.size):.0f}%"}
+        )
+        rows += [html.Span(push.name), html.Span(bar, className="push-bar"), html.Span(push.effect)]
+    return html.Div(rows, className="pushes", id="pushes", role="group", **parts.aria(label="What moves the score"))
 
 
 def _title(report: Report) -> Component:

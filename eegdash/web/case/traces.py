@@ -86,7 +86,7 @@ def render(view: CaseView) -> Component:
     keys = [parts.table("Keys", ["Key", "Does"], list(_KEYS.items())), _button("?", "Close")]
     return parts.card(
         None,
-        html.Div(_settings(), className="row"),
+        html.Div(_settings(view.result), className="row"),
         html.Fieldset(findings.strip(view.case, view.result), id=FINDINGS, className="row", disable_n_clicks=True),
         html.Div(page, className="viewer-page"),
         overview,
@@ -125,7 +125,9 @@ def _select(name: str, label: str, choices: Mapping[Any, str], default: object) 
     )
 
 
-def _settings() -> list[Component]:
+def _settings(result: Result) -> list[Component]:
+    hum = (50, 60) if result.detail.hum is None else result.detail.hum
+
     def hertz(*values: float) -> dict[float, str]:
         return {0: "Off"} | {value: f"{value:g} Hz" for value in values}
 
@@ -136,7 +138,9 @@ def _settings() -> list[Component]:
         _select("seconds", "Page", {seconds: f"{seconds} s" for seconds in (5, 10, 15, 20, 30)}, 10),
         _select("low", "Low", hertz(0.1, 0.3, 0.5, 1, 1.6, 5), 0.5),
         _select("high", "High", hertz(15, 30, 35, 50, 70), 70),
-        _select("notch", "Notch", {"": "Off", "50": "50 Hz", "60": "60 Hz", "50 60": "50 and 60"}, "50 60"),
+        _select(
+            "notch", "Notch", {"": "Off", "50": "50 Hz", "60": "60 Hz", "50 60": "50 and 60"}, " ".join(map(str, hum))
+        ),
         _select("signal", "Signal", {"recorded": "Raw", "cleaned": "Cleaned"}, "recorded"),
         _select("polarity", "Polarity", {1: "As stored", -1: "Flipped"}, 1),
         _button("?", "Keys", className="push"),
@@ -263,7 +267,7 @@ def register(dash: Dash) -> None:
     @dash.callback(Input(TO_REPORT, "data"), CURRENT, prevent_initial_call=True)
     def choose_page(request: dict[str, Any] | None, case_key: CaseKey) -> None:
         if request:
-            page = {key: request[key] for key in ("start", "montage", "cleaned")}
+            page = {key: request[key] for key in ("start", "montage", "cleaned", "filters")}
             drafts.write(store(), viewer(), case_key["id"], trace_page=page)
             parts.tell(f"Your report will show 10 s from {request['time']}, at a gain that fits the page.")
 

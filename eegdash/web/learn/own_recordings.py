@@ -5,7 +5,7 @@ from functools import partial
 
 from eegdash.figures import classroom, curves, maps, traces
 from eegdash.reference import library
-from eegdash.report import explanation, wording
+from eegdash.report import captions, explanation, wording
 from eegdash.web.learn import example
 from eegdash.web.learn.controls import Choice, Slider
 from eegdash.web.learn.example import Example
@@ -51,7 +51,7 @@ def draw(examples: Sequence[Example], settings: Settings) -> View:
         "strip": Panel("The vigilance strip, under the spectrogram", strip),
         "map": Panel(
             f"{name}: sample entropy{caveat}",
-            maps.beside_groups("This one", result.markers["sample_entropy"], "sample_entropy", reference, brief=True),
+            maps.of_result(result, result.method.map_marker, reference),
         ),
         "curve": Panel(
             f"Multiscale entropy{caveat}",
@@ -73,7 +73,8 @@ def _slides(number: int, own: Example) -> list[Slide]:
     )
     if result.score.verdict != "withheld":
         grid = '"map" "curve"'
-        notes = f"The map: {explanation.map_caption(result, reference)} {explanation.curve_caption(result, reference)}"
+        on_map = captions.of_map(result, reference, result.method.map_marker)
+        notes = f"The map: {on_map} {captions.of_curve(result, reference)}"
     return [
         Slide(
             idea=f"{own.name}: what do you see?",

@@ -1,0 +1,26 @@
+"""The evidence on whether the Summary's map agrees with the verdict."""
+
+from collections.abc import Mapping
+
+from eegdash.analysis.markers import MARKERS
+from eegdash.evidence.schema import MapAgreement
+from eegdash.evidence.statistics import Share
+from eegdash.report.blocks import Section, Table
+
+RULE = (
+    "A map looks like AD where a quarter of its electrodes lie beyond the range of nine controls in ten, on AD's side. "
+    "The Summary shows the first of these maps. It was chosen on these same everyday recordings."
+)
+
+
+def maps_table(found: Mapping[str, MapAgreement]) -> Table:
+    rows = []
+    for key, each in found.items():
+        both = Share(each.control_like.hits + each.ad_like.hits, each.control_like.of + each.ad_like.of)
+        rows.append([MARKERS[key].label, str(each.control_like), str(each.ad_like), str(both)])
+    header = ["Map of", "Control-like, looks like AD", "AD-like, looks healthy", "Verdicts contradicted"]
+    return Table("How often a map contradicts the verdict", header, rows)
+
+
+def maps_section(found: Mapping[str, MapAgreement]) -> Section:
+    return Section("The map and the verdict", [RULE, maps_table(found)])

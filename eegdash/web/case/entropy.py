@@ -1,0 +1,139 @@
+"""The Entropy tab: a map and a curve. An electrode picked on one, or a scale on the other, is shown on both."""
+
+from typing import NamedTuple
+
+from dash import Dash, Input, Output, html
+
+from eegdash.analysis.markers import MARKERS
+from eegdash.figures import curves, maps, style
+from eegdash.figures.style import Figure
+from eegdash.recording.electrodes import region_label
+from eegdash.reference.comparison import Comparison
+from eegdash.report import captions
+from eegdash.web import parts
+from eegdash.web.case.current import CURRENT, CaseKey, CaseView, current_view
+from eegdash.web.parts import Component
+
+MARKER, MODE, MAP, ABOUT = "maps-marker", "maps-mode", "maps-map", "maps-about"
+SITE, DRAWN_AS, GROUP, CURVE, NOTE = "maps-site", "maps-drawn-as", "maps-group", "maps-curve", "maps-note"
+NO_BANDS = "No reference matches this protocol and these electrodes, so there are no bands to compare with."
+_AT_SCALE = "scale "
+_KEYS = {
+    "deviation": "◆ is beyond the controls' range, towards AD; × was set aside. Click an electrode for its curve.",
+    "values": "The colours span this person's own values; × was set aside. Click an electrode for its curve.",
+    "curves": "Every electrode's curve, as on the head and on one scale. Click one to enlarge it.",
+}
+
+
+class Picked(NamedTuple):
+    key: str  # a marker's, or 'scale 7'
+    mode: str
+    place: str
+    drawn_as: str = "entropy"
+    group: str = ""
+
+    @property
+    def scale(self) -> int | None:
+        return int(self.key.removeprefix(_AT_SCALE)) if self.key.startswith(_AT_SCALE) else None
+
+
+def render(view: CaseView) -> Component:
+    _, result, reference = view
+    modes = {"deviation": "Against controls"} if reference else {}
+    modes |= {"values": "Values", "curves": "Every curve"}
+    places = parts.place_choices(result.recording.electrodes)
+    picked = Picked(result.method.map_marker, next(iter(modes)), "posterior" if "posterior" in places else "overall")
+    scales = {f"{_AT_SCALE}{n}": f"Entropy at scale {n}" for n in range(1, result.detail.protocol.scales + 1)}
+    groups = {group: group for group in curves.other_groups(reference)} if reference else {}
+    heads, about, curve, note = _drawn(view, picked)
+    for_map = [
+        parts.choice(MARKER, "Marker", parts.marker_choices(result) | scales, picked.key, "wide"),
+        parts.radios(MODE, "Show", modes, picked.mode),
+    ]
+    forms = {"entropy": "Entropy", "difference": "Difference from controls"}
+    for_curve = [
+        parts.choice(
+            SITE, "Multiscale entropy at", places, picked.place if picked.place in places else next(iter(places))
+        ),
+        html.Div(parts.choice(GROUP, "Third band", {"": "None"} | groups, "", "short"), hidden=not groups),
+        html.Div(parts.radios(DRAWN_AS, "Drawn as", forms, picked.drawn_as), hidden=not reference),
+    ]
+    left = [
+        html.Div(for_map, className="row"),
+        parts.graph(heads, "The scalp map", id=MAP),
+        html.P(about, id=ABOUT, className="quiet"),
+    ]
+    right = [
+        html.Div(for_curve, className="row"),
+        parts.graph(curve, "The multiscale entropy curve", id=CURVE),
+        html.P(note, id=NOTE, className="quiet"),
+    ]
+    cards = [parts.card(None, *left), parts.card(None, *right)]
+    if not captions.says_nothing(result, is_set_aside=view.report.is_set_aside):
+        return html.Div(cards, className="split")
+    why = "A specialist has set the result aside" if view.report.is_set_aside else view.report.headline
+    caution = parts.notice(
+        f"{why}: draw no conclusion about AD from these pictures.", "problem" if view.report.urgent else ""
+    )
+    return [caution, html.Div(cards, className="split faded")]
+
+
+def band_note(view: CaseView) -> str:
+    return "A band holds the middle 80% of people, and its line is their median." if view.reference else NO_BANDS
+
+
+def register(dash: Dash) -> None:
+    dash.clientside_callback(
+        parts.in_browser("clickedElectrode"), Output(SITE, "value"), Input(MAP, "clickData"), prevent_initial_call=True
+    )
+    dash.clientside_callback(
+        parts.in_browser("clickedScale"), Output(MARKER, "value"), Input(CURVE, "clickData"), prevent_initial_call=True
+    )
+
+    @dash.callback(
+        output=[Output(MAP, "figure"), Output(ABOUT, "children"), Output(CURVE, "figure"), Output(NOTE, "children")],
+        inputs={"chosen": tuple(Input(control, "value") for control in (MARKER, MODE, SITE, DRAWN_AS, GROUP))},
+        state={"case_key": CURRENT},
+        prevent_initial_call=True,
+    )
+    def redraw(chosen: tuple[str, ...], case_key: CaseKey) -> tuple[Figure, str, Figure, str]:
+        return _drawn(current_view(case_key), Picked(*chosen))
+
+
+def _drawn(view: CaseView, picked: Picked) -> tuple[Figure, str, Figure, str]:
+    own = {curves.THIS_PERSON: curves.mse_of(view.result, picked.place)}
+    curve = curves.mse(
+        own,
+        view.reference,
+        picked.place,
+        as_difference=picked.drawn_as == "difference",
+        third_group=picked.group,
+        picked=picked.scale,
+    )
+    note = f"{band_note(view)} Click a point to map that scale."
+    if picked.group and picked.place != "posterior":
+        note += f" {picked.group}'s band is known only for the back of the head."
+    about = "" if picked.mode == "curves" or picked.scale else MARKERS[picked.key].sentence
+    mapped = f"Entropy at scale {picked.scale} (nats)" if picked.scale else MARKERS[picked.key].title
+    heads = style.titled(_map(view, picked), "Multiscale entropy (nats)" if picked.mode == "curves" else mapped)
+    less = ", less the controls' median" if picked.drawn_as == "difference" else ""
+    curve = style.titled(curve, f"Multiscale entropy (nats), {region_label(picked.place)}{less}")
+    return heads, f"{about} {_KEYS[picked.mode]}".strip(), curve, note
+
+
+def _map(view: CaseView, picked: Picked) -> Figure:
+    _, result, reference = view
+    if picked.mode == "curves":
+        return curves.mse_on_head(result, reference, picked.place)
+    key = "sample_entropy" if picked.scale else picked.key  # which is entropy at scale 1, and lends its unit
+    values, comparison = result.markers[key], None
+    if picked.scale:
+        values = {site: curve[picked.scale - 1] for site, curve in result.mse.items()}
+    if reference and picked.mode == "deviation" and reference.if_it_has(key):
+        comparison = (
+            Comparison.at_scale(reference, picked.scale) if picked.scale else Comparison.of_marker(reference, key)
+        )
+    head = maps.Head(curves.THIS_PERSON, values, ringed=[picked.place], is_named=True)
+    if comparison is None:
+        return maps.head_maps([head], maps.marker_scale(key, None, values))
+    return maps.against_controls([head], comparison, MARKERS[key].digits)

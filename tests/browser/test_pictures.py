@@ -1,0 +1,53 @@
+"""The linked views, and saving a figure."""
+
+import csv
+from xml.etree import ElementTree
+
+import pytest
+from playwright.sync_api import expect
+
+from scripts.live import eventually, visit
+from tests.browser.driving import click_point, open_case, overflow, plotted
+from tests.sites import edf_bytes
+
+
+def test_a_scale_picked_on_the_curve_is_mapped_and_can_be_saved(page, server, recording):
+    case_id = open_case(page, server, recording, tab="mse", patient_code="=<i>SAVE")
+    expect(page.locator(".tabs .current")).to_have_text("Entropy")
+    click_point(page, "#maps-curve", 9)
+    expect(page.locator("#maps-marker")).to_contain_text("Entropy at scale 9")
+    expected = {site: curve[8] for site, curve in server.case(case_id)["result"]["mse"].items()}
+    eventually(lambda: plotted(page, "#maps-map", "plot.layout.meta.table[1][1]") == expected["Fp1"])
+
+    def saved(kind):
+        with page.expect_download() as download:
+            page.get_by_role("button", name=f"Save as {kind}: The scalp map").click()
+        return download.value.path().read_bytes()
+
+    rows = list(csv.DictReader(saved("CSV").decode("utf-8-sig").splitlines()))
+    assert {row["electrode"]: float(row["This person"]) for row in rows} == pytest.approx(expected)
+    assert (rows[0]["whose"].startswith("'=<i>SAVE"), "Synthetic" in rows[0]["whose"]) == (True, True)
+    assert saved("PNG").startswith(b"\x89PNG")
+    drawn = " ".join(ElementTree.fromstring(saved("SVG")).itertext())
+    assert ("=<i>SAVE" in drawn, "Entropy at scale 9" in drawn, rows[0]["what"]) == (
+        True,
+        True,
+        "Entropy at scale 9 (nats)",
+    )
+
+
+def test_sample_entropy_is_one_click_away(page, server, recording):
+    open_case(page, server, recording)
+    expect(page.locator("#summary-map-caption")).to_contain_text("peaks")
+    page.get_by_text("Sample entropy", exact=True).click()
+    expect(page.locator("#summary-map-caption")).to_contain_text("repetitive")
+
+
+def test_the_answer_for_two_visits_is_on_a_phone_s_screen(new_page, server, tmp_path):
+    for year, slowing in ((2024, 0.15), (2025, 0.75)):
+        (tmp_path / "a.edf").write_bytes(edf_bytes(slowing))
+        server.finished(case_id := server.upload(tmp_path / "a.edf", patient_code="PHONE", recorded_on=f"{year}-01-01"))
+    page = new_page({"width": 390, "height": 844})
+    visit(page, f"{server.url}/cases/{case_id}?tab=follow-up")
+    box = page.locator(".changes tbody td:last-child").first.bounding_box()
+    assert (box["x"] + box["width"] <= 390, overflow(page)[0]) == (True, 0)

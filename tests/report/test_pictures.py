@@ -1,0 +1,152 @@
+"""The map, the explained score, two visits, and a PDF that prints any script."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+from flask import g
+from pypdf import PdfReader
+
+import eegdash
+from eegdash.cases.access import LOCAL
+from eegdash.cases.records import Filters, Opinion
+from eegdash.figures import curves, maps, strip
+from eegdash.reference import library
+from eegdash.reference.comparison import Comparison
+from eegdash.report import captions, patient, trace_page, visits
+from eegdash.simulation import artefacts, synthetic
+from eegdash.web.case import page
+from tests.pdfs import pdf_pages
+from tests.report.test_one_story import Patient, file_of, words_in
+from tests.results import result
+from tests.shared import person
+from tests.sites import edf_bytes
+
+
+@pytest.fixture(scope="module")
+def clearest():
+    return eegdash.analyse(person("field/ancona", "AD19"))
+
+
+@pytest.mark.parametrize(("key", "rises"), [("mse_peak_scale", True), ("sample_entropy", False)])
+def test_the_marked_electrodes_are_those_past_the_controls_centile(clearest, key, rises):
+    reference, values = library.main_reference(), clearest.markers[key]
+    usual = reference.control.markers[key]
+    past = {site for site, value in values.items() if (value > usual[site].high if rises else value < usual[site].low)}
+    diamonds = [
+        t for t in maps.of_result(clearest, key, reference)["data"] if t.get("marker", {}).get("symbol") == "diamond"
+    ]
+    assert [set(trace["customdata"]) for trace in diamonds] == [past]
+
+
+def test_the_clearest_patient_s_map_is_within_its_scale_and_points_to_ad(clearest):
+    figure = maps.of_result(clearest, clearest.method.map_marker, library.main_reference())
+    surface, scale = np.array(figure["data"][0]["z"]), figure["layout"]["coloraxis"]
+    assert 0 < np.median(surface) < surface.max() <= scale["cmax"] + 0.01
+    assert np.ptp(surface) > 0.2 * (scale["cmax"] - scale["cmin"])
+    assert clearest.to_dict()["method"]["map_marker"] in clearest.markers
+
+
+def test_entropy_at_scale_1_is_compared_as_sample_entropy_is(clearest):
+    reference, values = library.main_reference(), clearest.markers["sample_entropy"]
+    by_scale, by_marker = Comparison.at_scale(reference, 1), Comparison.of_marker(reference, "sample_entropy")
+    assert by_scale.departures(values) == pytest.approx(by_marker.departures(values), abs=0.02)
+
+
+def test_the_difference_from_controls_and_the_third_band(clearest):
+    reference, own = library.main_reference(), clearest.detail.region_mse["posterior"]
+    header, *rows = curves.mse({"A": own}, reference, "posterior", as_difference=True, third_group="FTD")["layout"][
+        "meta"
+    ]["table"]
+    columns, usual = dict(zip(header, np.array(rows).T, strict=True)), reference.control.mse["posterior"].median
+    ftd = np.median([each.mse for each in reference.people if each.group == "FTD" and each.mse], axis=0)
+    assert columns["A"] == pytest.approx(np.subtract(own, usual), abs=1e-3)
+    assert columns["FTD median"] == pytest.approx(ftd - usual, abs=1e-3)
+
+
+def test_what_moves_the_score_points_the_way_of_the_verdict():
+    effects = [captions.pushes(result(synthetic.synthesise(slowing=each, seconds=60)))[0].effect for each in (0, 0.8)]
+    assert effects == ["lowers the score", "raises the score"]
+
+
+def test_the_strip_is_from_a_scored_epoch(clearest):
+    assert clearest.detail.epoch_states[clearest.detail.epoch_starts.index(strip.typical_start(clearest))] == "used"
+
+
+def test_mmse_and_medication_head_the_page_the_text_and_the_pdf(make_app):
+    case = Patient(make_app(), file_of("AD-like"), mmse=22, medication="lorazepam")
+    outputs = case.outputs() | {"pdf": pdf_pages(case.get("/report.pdf").data)[0]}
+    assert [name for name in ("page", "text", "pdf") if "MMSE 22 · lorazepam" not in outputs[name]] == []
+
+
+def test_the_markers_are_an_appendix_on_request_also_once_signed(make_app):
+    case = Patient(make_app(), file_of("AD-like"))
+    case.sign("agrees")
+    plain, longer = (pdf_pages(case.get(f"/report.pdf{query}").data) for query in ("", "?markers=true"))
+    assert (longer[:-1], "Hjorth" in " ".join(plain)) == (plain, False)
+    assert f"{case.case.result.regions['relative_theta']['posterior']:.3f}" in longer[-1]
+
+
+def test_the_page_of_traces_keeps_the_reviewer_s_filters(make_app):
+    case = Patient(make_app(), file_of("AD-like"))
+    case.do("draft", trace_page={"start": 10, "cleaned": False, "filters": {"low": 1.6, "high": 15, "notch": [50]}})
+    assert "raw; low filter 1.6 Hz, high 15 Hz, notch 50 Hz" in " ".join(
+        pdf_pages(case.get("/report.pdf").data)[1].split()
+    )
+    assert Opinion.model_validate({"format_version": 1, "trace_page": {"start": 1}}).trace_page.filters is None
+
+
+@pytest.mark.parametrize(("hz", "gain"), [(1.6, 0.707), (15, 0.707), (50, 0)])
+def test_the_filters_have_their_corners(hz, gain):
+    wave = np.sin(2 * np.pi * hz * np.arange(2560) / 256)
+    filtered = trace_page.as_in_the_viewer(wave, Filters(low=1.6, high=15, notch=(50,)), 256)
+    assert filtered.std() / wave.std() == pytest.approx(gain, abs=0.02)
+
+
+def test_hum_is_noted_only_where_there_is_some():
+    quiet = synthetic.synthesise(seconds=40)
+    assert [result(each).detail.hum for each in (quiet, artefacts.inject(quiet, "hum"))] == [[], [50]]
+
+
+@pytest.mark.parametrize("codes", [("검사-042", "환자-042"), ("ทดสอบ", "ผู้ป่วย")])
+def test_two_codes_in_any_script_never_print_alike(make_app, codes):
+    app = make_app()
+    for seed, code in enumerate(codes):
+        pdf = Patient(app, edf_bytes(seed=seed), patient_code=code).get("/report.pdf").data
+        first = PdfReader(io.BytesIO(pdf)).pages[0]
+        assert [font for font in first["/Resources"]["/Font"].values() if "LastResort" in str(font.get_object())] == []
+        assert f"[U+{ord(code[0]):04X}]" in pdf_pages(pdf)[0] or code[0] in pdf_pages(pdf)[0]
+
+
+@pytest.mark.parametrize("code", ["מבחן", "\u202eP-1", "W" * 60])
+def test_a_code_neither_reorders_the_heading_nor_leaves_the_page(make_app, code):
+    case, places = Patient(make_app(), edf_bytes(), patient_code=code[:40]), {}
+
+    def note(text, matrix, moved, *_):
+        places.setdefault(text.strip(), matrix[4] + moved[4])
+
+    pdf = case.get("/report.pdf").data
+    PdfReader(io.BytesIO(pdf)).pages[0].extract_text(visitor_text=note)
+    assert re.search(r"74 y · recorded 4\s+March\s+2025", pdf_pages(pdf)[0])
+    assert max(len(word) for text in places for word in re.split(r"[\s\u200b]", text)) < 30
+    assert "\u202e" not in patient.heading(case.case.notes)
+
+
+def test_two_visits_show_what_else_changed_and_an_undated_one_is_not_judged(make_app):
+    app = make_app()
+    first = Patient(app, edf_bytes(0.1), recorded_on="2024-03-04", age=73, mmse=28)
+    second = Patient(app, edf_bytes(0.8), medication="lorazepam")
+    with app.test_request_context():
+        g.viewer = LOCAL
+        drawn = words_in(page.render(second.id, {"tab": "follow-up"}))
+    assert [
+        each for each in ("MMSE: 28", "Medication: lorazepam", "Spectrum", "To: 5 s of traces") if each not in drawn
+    ] == []
+
+    def answers():
+        return {row[-1] for row in visits.changes(first.case, second.case, library.main_reference(), "sample_entropy")}
+
+    assert "Yes" in answers()
+    first.do("note", recorded_on="")
+    assert answers() == {"Cannot be judged"}
