@@ -53,7 +53,7 @@ def doubts(recording: Recording) -> list[Finding]:
     for mains, rate in product(MAINS_HZ, USUAL_RATES):
         line = _folded(mains * stated / rate, stated)
         if (
-            LOWEST_HUM_HZ < line < HIGHEST_SHARE * recording.hz
+            LOWEST_HUM_HZ < line < HIGHEST_SHARE * min(recording.hz, stated)
             and height(line) > least
             and _is_believable(rate, stated, line, rhythm)
         ):
