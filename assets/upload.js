@@ -8,12 +8,13 @@
   const LEADING = /\.(vhdr|set|lay|head|21e)$/i;
   const TABLE = /\.(csv|tsv|txt)$/i;
   const BIDS_TABLE = /^(.+)_(events|channels)\.tsv$/i;
+  const LIST = /^participants\.\w+$|\.(csv|xlsx|xls|ods)$/i; // of patients, if it comes with recordings
   const SMALLEST_TABLE_BYTES = 100_000; // under ten seconds of EEG as text
   const VERDICTS = { "control-like": "Control-like", inconclusive: "Inconclusive", "ad-like": "AD-like", withheld: "Withheld" };
   const byId = (id) => document.getElementById(id);
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
   const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));
-  const modules = Promise.all(["upload-details", "session", "dash"].map((name) => import(`./modules/${name}.js`)));
+  const modules = Promise.all(["upload-details", "session", "dash", "tray"].map((name) => import(`./modules/${name}.js`)));
   const sending = new Set();
 
   function addRow(name, whose = "") {
@@ -43,13 +44,49 @@
     };
   }
 
-  async function post(files, fields, row) {
+  async function post(files, fields, row, route) {
     if (files.reduce((sum, file) => sum + file.size, 0) > MOST_BYTES) {
       throw new Error("An upload can be at most 2 GiB: export a shorter recording.");
     }
-    const [, session] = await modules;
-    return session.postFiles("/api/v1/cases", files, fields, (share) => row.progress(share < 1 ? "Uploading" : "Saving", share));
+    const [, session, , tray] = await modules;
+    const onProgress = (share) => row.progress(share < 1 ? "Uploading" : "Saving", share);
+    return route ? tray.send(route, files, fields, onProgress) : session.postFiles("/api/v1/cases", files, fields, onProgress);
   }
+
+  // The recordings go first, so that a table finds them there.
+  async function uploadToTray(files, folderOf, fields) {
+    const [details, session, { tell }] = await modules;
+    const tables = files.filter(mayBeList);
+    const batches = [...inBatches(files.filter((file) => !tables.includes(file)), folderOf), ...tables.map((table) => [table])];
+    const own = { name: files[0].name, fields, takesDetails: false };
+    const total = addRow(`${files.length} ${files.length > 1 ? "files" : "file"}`);
+    const leftOut = [];
+    sending.forEach((other) => (other.takesDetails = false));
+    sending.add(own);
+    details.fill({});
+    for (const [n, batch] of batches.entries()) {
+      const [name, isTable] = [batch.map((file) => file.name).join(", "), tables.includes(batch[0])];
+      try {
+        const row = { progress: (text, share) => total.progress(`${text} ${name}`, (n + share) / batches.length) };
+        await post(batch, { ...fields, folder: folderOf.get(batch[0]) ?? "" }, row, isTable ? "table" : "recordings");
+      } catch (error) {
+        if (error.isNoRecording && batches.length > 1 && !(isTable && LIST.test(name))) leftOut.push(name);
+        else {
+          const row = addRow(name);
+          row.say(error.message, "notice problem");
+          if (error.status === 401) row.offer("", "Sign in again", session.signInAgain);
+          else if (!isTable && !error.isNoRecording) row.offer("", "Send it again", () => (row.remove(), uploadToTray(batch, folderOf, fields)));
+          if (!row.isShown()) tell(`${name} was not saved. ${error.message}`, { problem: true });
+        }
+      }
+    }
+    sending.delete(own);
+    if (!total.isShown()) tell("The recordings wait for their details under New recording.");
+    total.remove();
+    if (leftOut.length) addRow(leftOut.join(", ")).say("Not a recording, nor a table of one here, so left out.", "quiet");
+  }
+
+  const mayBeList = ({ name, size }) => /\.(xlsx|xls|ods)$/i.test(name) ? size < 2 ** 20 : TABLE.test(name) && size < SMALLEST_TABLE_BYTES && !BIDS_TABLE.test(name);
 
   async function follow(id, row) {
     row.link(id);
@@ -101,13 +138,13 @@
   }
 
   async function upload(files, folderOf = new Map()) {
-    const [details, session, { tell }] = await modules;
+    const [details, session, { tell }, tray] = await modules;
     const batches = inBatches(files, folderOf);
     const names = batches.map((batch) => batch.map((file) => file.name).join(", "));
     const fields = details.read();
     const isRecording = ({ name, size }) => (WHOLE.test(name) || LEADING.test(name)) && !(TABLE.test(name) && size < SMALLEST_TABLE_BYTES) && !BIDS_TABLE.test(name);
     const count = files.filter(isRecording).length;
-    const personal = fields.patient_code || fields.age || fields.recorded_on;
+    const personal = ["patient_code", "age", "recorded_on", "sex", "mmse", "medication", "question"].some((name) => fields[name]);
     const offerAgain = (row, rows) => row.offer("", "Send it again", () => (rows.forEach((each) => each.remove()), upload(files, folderOf)));
     if (!files.length) return;
     if (details.problem()) {
@@ -116,14 +153,16 @@
       details.markLeftFrom(names[0]);
       return offerAgain(row, [row]);
     }
-    if (count > 1 && personal && !confirm(`Give all ${count} recordings the same patient code, date and age?`)) return;
+    if (count > 1 && personal && !confirm(`Give all ${count} recordings the same details, “${details.describe(fields)}”?`)) return;
     const earlier = details.leftFrom();
     if (earlier && earlier !== names[0] && !confirm(`The form holds “${details.describe(fields)}”, left from ${earlier}. Are these the details of ${names[0]}?`)) return;
     const waiting = [...sending].find((other) => other.takesDetails && details.onlyAddTo(other.fields, fields));
     if (waiting && personal && !confirm(`You typed “${details.describe(fields)}” while ${waiting.name} was uploading. Are these the details of ${names[0]}?`)) return;
+    const hasList = count === 1 && !personal && files.some((file) => mayBeList(file) && LIST.test(file.name));
+    if (count > 1 || hasList || (tray.hasRows() && !personal)) return uploadToTray(files, folderOf, fields);
 
     sending.forEach((other) => (other.takesDetails = false));
-    const own = { name: names[0], fields, takesDetails: count <= 1 };
+    const own = { name: names[0], fields, takesDetails: true };
     sending.add(own);
     details.fill({});
     details.markUploading(own.takesDetails ? own.name : "");
@@ -131,12 +170,17 @@
     rows.forEach((row) => row.progress("Waiting to upload"));
     const made = [];
     const refusals = [];
+    let isHeld = false;
     for (const [n, batch] of batches.entries()) {
       try {
-        const { ids, warnings } = await post(batch, fields, rows[n]);
+        // Only the server can tell how many recordings a zip holds.
+        const isZip = /\.zip$/i.test(batch[0].name);
+        const { ids, warnings } = await (isZip ? post(batch, { ...fields, alone: "file" }, rows[n], "recordings") : post(batch, fields, rows[n]));
+        if (!ids.length) rows[n].remove();
+        isHeld ||= !ids.length;
         made.push(...ids.map((id) => ({ id, row: rows[n] })));
         if (ids.length > 1) warnings.forEach((warning) => addRow(`${ids.length} recordings`).say(warning, "notice problem"));
-        else if (count > 1) warnings.forEach((warning) => addRow(batch[0].name).say(warning, "notice problem"));
+        else if (fields.surgery) warnings.forEach((warning) => tell(warning, { problem: true }));
         ids.forEach((id, order) => follow(id, order ? addRow(`Recording ${order + 1}`, details.describe(fields)) : rows[n]));
       } catch (error) {
         const isPaperwork = error.isNoRecording && batches.length > 1;
@@ -149,7 +193,7 @@
     const isSettled = made.length === 1 && (await addLateDetails(own, made[0]));
     sending.delete(own);
     if (own.takesDetails) details.markUploading("");
-    if (!made.length && !sending.size && details.onlyAddTo(fields, details.read())) {
+    if (!made.length && !isHeld && !sending.size && details.onlyAddTo(fields, details.read())) {
       details.fill({ ...fields, ...details.read() });
       if (refusals.length && !refusals[0].error.isNoRecording) offerAgain(refusals[0].row, rows);
     }

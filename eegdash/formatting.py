@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 
 # Not strftime's, which follow the computer's language.
-_MONTHS = (
+MONTHS = (
     "January", "February", "March", "April", "May", "June",
     "July", "August", "September", "October", "November", "December",
 )  # fmt: skip
@@ -51,7 +51,7 @@ def p_value(p: float | None) -> str:
 
 def long_date(day: dt.date) -> str:
     """'4 March 2025', which no country reads as another day."""
-    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
 
 
 def with_zone(timestamp: float) -> dt.datetime:

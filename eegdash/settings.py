@@ -27,6 +27,9 @@ class Settings(BaseSettings):
     behind_proxy: bool = False
     redis_url: str | None = Field(default=None, repr=False)
     database_url: str | None = Field(default=None, repr=False)
+    smtp_url: str | None = Field(default=None, repr=False)
+    mail_from: str | None = None
+    public_url: str | None = None
 
 
 def load_settings(**chosen: object) -> Settings:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import eegdash
 from eegdash.analysis.protocol import STANDARD
-from eegdash.cases import access, accounts, backup, intake
+from eegdash.cases import access, accounts, backup, intake, surgeries
 from eegdash.cases.access import Viewer
 from eegdash.cases.editing import edit
 from eegdash.cases.records import Notes, Review
@@ -67,7 +67,7 @@ def add_cases(store: Store) -> dict[str, str]:
         editor.overrule("Left out 0:00–0:05", rulings=[Ruling(action="leave_out", start=0, stop=5)])
     with edit(store, REVIEWER, ids["signed"], 1) as editor:
         editor.add_time_note(12, "A note")
-        editor.draft(stance="disagrees", impression="A comment", advice="Some advice")
+        editor.draft(conclusion="focal", urgent=True, stance="disagrees", impression="A comment", advice="Some advice")
         editor.sign_off("", lambda case: sources.signed_copy(store, REVIEWER, case))
     return ids
 
@@ -77,6 +77,7 @@ def main() -> None:
     folder.mkdir(parents=True)  # a released set is never rewritten
     write_reference(folder / "reference.json")
     with closing(Store(Settings(data_dir=folder / "data", reference=folder / "reference.json"))) as store:
+        surgeries.add(store, access.LOCAL, CLINICIAN.surgery)
         for viewer in (CLINICIAN, REVIEWER):
             accounts.add(store, viewer.name, PASSWORD, viewer.role, viewer.surgery or None)
         ids = add_cases(store)

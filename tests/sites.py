@@ -3,7 +3,7 @@
 import io
 import re
 
-from eegdash.cases import access, accounts, intake
+from eegdash.cases import access, accounts, intake, surgeries
 from eegdash.cases.access import LOCAL
 from eegdash.cases.records import Notes, Review
 from eegdash.jobs import trace_queue, worker
@@ -56,8 +56,22 @@ def sign_in(client, name, password=PASSWORD, path="/login"):
     return response
 
 
-def signed_in(app, name, role="clinician", surgery=None):
-    accounts.add(store_of(app), name, PASSWORD, role, surgery)
+def add_account(store, name, role="clinician", surgery=None, **details):
+    surgery = surgery or (f"({name})" if role == "clinician" else None)
+    if surgery and not surgeries.find(store, surgery):
+        surgeries.add(store, LOCAL, surgery)
+    accounts.add(store, name, PASSWORD, role, surgery, **details)
+
+
+def with_token(app, name, role="clinician", surgery=None, **details):
+    add_account(store_of(app), name, role, surgery, **details)
+    client = app.test_client()
+    client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {accounts.new_token(store_of(app), name)}"
+    return client
+
+
+def signed_in(app, name, role="clinician", surgery=None, **details):
+    add_account(store_of(app), name, role, surgery, **details)
     client = app.test_client()
     sign_in(client, name)
     return client

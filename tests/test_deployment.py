@@ -14,14 +14,14 @@ import requests
 import yaml
 from typer.testing import CliRunner
 
-from eegdash.cases import accounts, drives
+from eegdash.cases import drives
 from eegdash.cases.store import Store
 from eegdash.cli import app
 from eegdash.settings import Settings
 from scripts.live import Server, eventually, visit
 from tests import services
 from tests.shared import ROOT
-from tests.sites import PASSWORD, add_case, edf_bytes
+from tests.sites import PASSWORD, add_account, add_case, edf_bytes
 
 
 @contextmanager
@@ -54,7 +54,7 @@ def documented_nginx(folder, server):
 
 def test_signing_in_and_uploading_through_nginx_with_tls(browser, tmp_path):
     with closing(Store(Settings(data_dir=tmp_path / "data"))) as store:
-        accounts.add(store, "nurse", PASSWORD, "clinician", "north")
+        add_account(store, "nurse", "clinician", "north")
     (tmp_path / "visit.edf").write_bytes(edf_bytes(seconds=150))  # above nginx's own limit of 1 MB
     with (
         Server(tmp_path / "data", "--require-login", EEGDASH_BEHIND_PROXY="true") as server,

@@ -13,7 +13,7 @@ from eegdash.settings import Settings
 from scripts.doc_tables import DOCS, fill, generated
 from scripts.live import Server
 from tests.shared import ROOT
-from tests.sites import PASSWORD, edf_bytes
+from tests.sites import add_account, edf_bytes
 
 
 def page(name):
@@ -42,7 +42,7 @@ def test_every_marker_setting_and_room_is_described():
 def test_the_examples_of_the_interfaces_run(tmp_path):
     (tmp_path / "visit.edf").write_bytes(edf_bytes())
     with closing(Store(Settings(data_dir=tmp_path / "data"))) as store:
-        accounts.add(store, "script", PASSWORD, "clinician", "north")
+        add_account(store, "script", "clinician", "north")
         token = accounts.new_token(store, "script")
     runners = {"python": [sys.executable, "-c"], "sh": ["sh", "-ec"]}
     with Server(tmp_path / "data", "--require-login") as server:

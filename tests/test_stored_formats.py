@@ -11,8 +11,9 @@ from flask import g
 import eegdash
 from eegdash.analysis import protocol
 from eegdash.analysis.markers import MARKERS
-from eegdash.cases import access, accounts, backup, traces
-from eegdash.cases.editing import edit, signatures, signed_report
+from eegdash.cases import access, audit, backup, sessions, surgeries, traces
+from eegdash.cases.editing import edit
+from eegdash.cases.signing import signatures, signed_report
 from eegdash.cases.store import Store
 from eegdash.reference import library
 from eegdash.settings import Settings
@@ -47,8 +48,9 @@ def assert_whole(store, release):
     assert [each.opinion for each in signatures(store, signed)] == [signed.signed.opinion]
     assert (cases["new"].signed, signed.notes.comment) == (None, "A comment")
     assert traces.read(store, signed, 0, 10).excerpt.recorded.shape == (8, 2560)
-    assert "signed off" in [line.action for line in access.audit_trail(store, "0001")]
-    assert accounts.sign_in(store, CLINICIAN.name, PASSWORD, "127.0.0.1")
+    assert surgeries.choices(store) == {"north": "north"}
+    assert "signed off" in [line.action for line in audit.trail(store, "0001")]
+    assert sessions.sign_in(store, CLINICIAN.name, PASSWORD, "127.0.0.1")
 
     for change in ("reopen", "undo"):
         with edit(store, REVIEWER, signed.id, access.find(store, REVIEWER, signed.id).revision) as editor:

@@ -49,6 +49,8 @@ export async function run(asked, key, send) {
     redraw(); // it repeats an action that has worked, from a page that does not show that yet
     return null;
   }
+  const scopes = state.map(({ id }) => document.getElementById(idInPage(id))?.closest("[data-keep]"));
+  const form = scopes.find(Boolean)?.getAttribute("data-keep");
   const own = { path: location.pathname, isAnswered: false };
   pending = own;
   showBusy();
@@ -56,7 +58,7 @@ export async function run(asked, key, send) {
   try {
     await drafts.save();
     answer = await send();
-    if (key && answer) noteSaved(key, state, answer);
+    if (answer) noteSaved(key, key?.id ?? form ?? "", state, answer);
     return answer;
   } finally {
     own.isAnswered = true;
@@ -91,14 +93,16 @@ function isComplete(state) {
   return !box;
 }
 
-/** @param {CaseKey} key @param {DashValue[]} state @param {CallbackAnswer} answer */
-function noteSaved(key, state, answer) {
+/** @param {CaseKey | undefined} key @param {string} scope @param {DashValue[]} state @param {CallbackAnswer} answer */
+function noteSaved(key, scope, state, answer) {
   const saved = /** @type {{ saved?: number | null } | undefined} */ (answer.sideUpdate?.[REDRAW]?.data)?.saved;
   if (typeof saved !== "number") return;
-  savedRevisions.set(key.id, saved);
-  document.dispatchEvent(new CustomEvent("eegdash-saved", { detail: key.id })); // for the viewer
+  if (key) {
+    savedRevisions.set(key.id, saved);
+    document.dispatchEvent(new CustomEvent("eegdash-saved", { detail: key.id })); // for the viewer
+  }
   for (const { id, value } of state) {
-    const hasNewerText = !typed.forgetIfSent(key.id, idInPage(id), value);
+    const hasNewerText = !typed.forgetIfSent(scope, idInPage(id), value);
     if (hasNewerText) delete answer.sideUpdate?.[idInPage(id)]; // or emptying the box would take it
   }
 }

@@ -7,6 +7,7 @@ import * as figures from "./figures.js";
 import * as numberBoxes from "./number-boxes.js";
 import * as record from "./record.js";
 import * as session from "./session.js";
+import * as tray from "./tray.js";
 import * as typed from "./typed.js";
 import * as unsaved from "./unsaved.js";
 import "./upload-details.js";
@@ -18,6 +19,6 @@ const guardedFetch = (address, options) => {
 };
 globalThis.fetch = guardedFetch;
 
-for (const module of [actions, answers, companions, drafts, figures, numberBoxes, record, typed, unsaved]) {
+for (const module of [actions, answers, companions, drafts, figures, numberBoxes, record, tray, typed, unsaved]) {
   module.start();
 }

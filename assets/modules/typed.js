@@ -5,7 +5,7 @@ import { user } from "./session.js";
 
 /**
  * @typedef {object} Entry
- * @property {string} scope a case's id, or "upload"
+ * @property {string} scope a case's id, or the name of another form
  * @property {string} id the field's
  * @property {unknown} value
  * @property {unknown} shown what the field held before it was typed into
@@ -36,6 +36,7 @@ export function start() {
 function keepInput(event) {
   const box = event.target;
   if (!(box instanceof HTMLInputElement || box instanceof HTMLTextAreaElement)) return;
+  if (box.type === "password") return;
   if (box.type === "radio") keep(closest(event, ".dash-radioitems"), box.value);
   else if (!box.validity.badInput) keep(box, box.value); // a half-typed date reads as blank
 }

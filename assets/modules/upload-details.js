@@ -6,7 +6,8 @@ import * as typed from "./typed.js";
 
 /** @typedef {Record<string, string>} Details only the fields that were filled in */
 
-const BLANK = { label: "", patient_code: "", recorded_on: "", age: "", eyes_closed: "unknown" };
+const REFERRAL = { sex: "", mmse: "", medication: "", referrer: "", question: "", review: "", surgery: "" };
+const BLANK = { label: "", patient_code: "", recorded_on: "", age: "", eyes_closed: "unknown", ...REFERRAL };
 // A pause this long is taken to mean that the details are complete.
 const FINISHED_TYPING_MS = 2000;
 let lastTyped = 0;
@@ -58,6 +59,9 @@ export function markUploading(name) {
 }
 
 function showHint() {
+  const folded = document.getElementById("upload-more");
+  // Nothing may go with a recording unseen.
+  if (folded instanceof HTMLDetailsElement && Object.keys(read()).some((name) => name in REFERRAL)) folded.open = true;
   const place = document.getElementById("upload-hint");
   const lines = [];
   if (uploading) lines.push(`Details that ${uploading} still lacks can be added here while it uploads.`);
@@ -103,10 +107,12 @@ export function problem() {
 }
 
 /** @param {Details} details */
-export function describe({ patient_code, age, recorded_on, label, eyes_closed }) {
+export function describe({ patient_code, age, recorded_on, label, eyes_closed, ...referral }) {
   const day = new Date(`${recorded_on}T12:00`).toLocaleDateString("en-GB", { dateStyle: "long" });
   const parts = [patient_code || "No patient code", Number(age) && `${age} y`, recorded_on && `recorded ${day}`, label];
   if (eyes_closed) parts.push(`awake with eyes closed: ${eyes_closed === "true" ? "yes" : "NO"}`);
+  const { surgery, sex, mmse, medication, referrer, question, review } = referral;
+  parts.push(surgery, sex, mmse && `MMSE ${mmse}`, medication, referrer, question, review && `${review} review`);
   return parts.filter(Boolean).join(" · ");
 }
 

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
@@ -10,14 +10,14 @@ from typing import Literal
 import sqlalchemy as sa
 
 from eegdash.cases import tables
-from eegdash.cases.records import Case
+from eegdash.cases.records import SIGNATURE_COLUMNS, Case
 from eegdash.cases.store import Store
 from eegdash.errors import DamagedCaseError, ForbiddenError, NotFoundError, is_disk_full
 
-Role = Literal["clinician", "reviewer"]
+Role = Literal["clinician", "staff", "reviewer", "administrator"]
 # Looking at one case takes many requests; the trail gets one line for them.
 SAME_VIEW_SECONDS = 300
-CHANGES = ("changed", "signed off", "reopened")
+CHANGES = ("changed", "signed off", "reopened", "moved", "asked for review")
 NO_SUCH_CASE = "There is no such case: it may have been deleted."
 
 
@@ -26,14 +26,33 @@ class Viewer:
     name: str
     role: Role
     surgery: str = ""
+    full_name: str = ""
+    post: str = ""
+    administers: bool = False
+
+    @property
+    def known_as(self) -> str:
+        return self.full_name or self.name
+
+    @property
+    def sees_every_surgery(self) -> bool:
+        return self.role in ("staff", "reviewer")
 
     def require_reviewer(self, to: str) -> None:
         if self.role != "reviewer":
             raise ForbiddenError(f"Only a reviewer can {to}.")
 
+    def require_department(self, to: str) -> None:
+        if not self.sees_every_surgery:
+            raise ForbiddenError(f"Only the department's staff and reviewers can {to}.")
+
+    def require_administrator(self, to: str) -> None:
+        if not self.administers:
+            raise ForbiddenError(f"Only an administrator can {to}.")
+
 
 # Whoever sits at the PC, where there are no accounts. The brackets keep it apart from any account's name.
-LOCAL = Viewer("(this computer)", "reviewer")
+LOCAL = Viewer("(this computer)", "reviewer", administers=True)
 
 
 def role_of(store: Store, name: str) -> Role:
@@ -43,9 +62,11 @@ def role_of(store: Store, name: str) -> Role:
 
 
 def visible_to(viewer: Viewer) -> sa.ColumnElement[bool]:
-    """A reviewer sees every case. A clinician sees their own surgery's, and none that has no surgery."""
-    if viewer.role == "reviewer":
+    """The department sees every case, and a clinician their own surgery's. An administrator's role opens none."""
+    if viewer.sees_every_surgery:
         return sa.true()
+    if viewer.role != "clinician":
+        return sa.false()
     return (tables.cases.c.surgery == viewer.surgery) & (tables.cases.c.surgery != "")
 
 
@@ -58,10 +79,12 @@ def with_results(viewer: Viewer) -> sa.Select:
     is_latest = (signed.c.case_id == cases.c.id) & (signed.c.number == latest.scalar_subquery())
     is_own = (drafts.c.case_id == cases.c.id) & (drafts.c.author == viewer.name)
     joined = cases.outerjoin(results).outerjoin(signed, is_latest).outerjoin(drafts, is_own)
+    joined = joined.outerjoin(tables.surgeries, tables.surgeries.c.key == cases.c.surgery)
     columns = (
         *results.c["result", "automatic", "by_hand"],
         *signature,
-        *signed.c["signer", "contents"],
+        *signed.c["contents", *SIGNATURE_COLUMNS],
+        tables.surgeries.c.name.label("surgery_name"),
         drafts.c.opinion.label("draft"),
     )
     return sa.select(cases, *columns).select_from(joined).where(visible_to(viewer))
@@ -115,11 +138,17 @@ def record_view(store: Store, viewer: Viewer, action: str, case_id: str = "") ->
             raise
 
 
-def record(connection: sa.Connection, viewer: Viewer, action: str, *case_ids: str) -> None:
+def record(connection: sa.Connection, viewer: Viewer, action: str, *case_ids: str, about: str = "") -> None:
     """A line in the audit trail, in the same transaction as the deed."""
-    lines = [{"at": time.time(), "who": viewer.name, "action": action, "case_id": case_id} for case_id in case_ids]
+    line = {"at": time.time(), "who": viewer.name, "action": action, "about": about}
+    lines = [line | {"case_id": case_id} for case_id in case_ids]
     if lines:
         connection.execute(tables.audit.insert(), lines)
+
+
+def changes_to(name: str, fields: Mapping[str, object]) -> str:
+    """Return what the audit trail says of a change to an account or a surgery."""
+    return f"{name}: " + ", ".join(f"{field.replace('_', ' ')} = {value}" for field, value in fields.items())
 
 
 def last_to_change(store: Store, case_id: str) -> str | None:
@@ -127,16 +156,3 @@ def last_to_change(store: Store, case_id: str) -> str | None:
     changes = sa.select(audit.c.who).where(audit.c.case_id == case_id, audit.c.action.in_(CHANGES))
     with store.engine.connect() as connection:
         return connection.scalar(changes.order_by(audit.c.number.desc()).limit(1))
-
-
-def audit_trail(store: Store, case: str | None = None) -> list[sa.Row]:
-    """`case` is an id or, while the case exists, its number."""
-    query = sa.select(tables.audit).order_by(tables.audit.c.number)
-    with store.engine.connect() as connection:
-        if not case:
-            return list(connection.execute(query))
-        if case.isascii() and case.isdigit() and len(case) < 9:
-            case = connection.scalar(sa.select(tables.cases.c.id).where(tables.cases.c.number == int(case))) or case
-        if lines := list(connection.execute(query.where(tables.audit.c.case_id == case))):
-            return lines
-    raise NotFoundError("There is no such case in the audit trail: give its number, or the id of a deleted one.")

@@ -18,6 +18,7 @@ FORMAT_VERSION = 1
 MANIFEST = "eegdash-backup.json"
 _PASSING = (tables.sessions, tables.sign_in_tries, tables.trace_jobs)
 _KEPT = [table for table in tables.metadata.sorted_tables if table not in _PASSING]
+_HOLDERS = (tables.cases, tables.tray)  # of recordings
 
 
 def back_up(store: Store, target: Path) -> tuple[int, list[str]]:
@@ -89,23 +90,26 @@ def _copy_tables(source: sa.Engine, target: sa.Engine) -> None:
                 writing.execute(sa.select(sa.func.setval(counter, sa.func.max(table.c.number))))
 
 
-def _uploads(engine: sa.Engine) -> dict[str, int]:
+def _uploads(engine: sa.Engine, *holders: sa.Table) -> dict[str, int]:
+    """Return how many files each recording has: of the cases, or of these tables."""
     with engine.connect() as connection:
         return {
             row.id: len(row.upload["names"])
-            for row in connection.execute(sa.select(tables.cases.c.id, tables.cases.c.upload))
+            for table in holders or [tables.cases]
+            for row in connection.execute(sa.select(table.c.id, table.c.upload))
         }
 
 
 def _add_recordings(store: Store, copy: sa.Engine, archive: zipfile.ZipFile) -> tuple[int, list[str]]:
     missing = set()
-    for case_id, files in _uploads(copy).items():
+    for case_id, files in _uploads(copy, *_HOLDERS).items():
         try:
             for number in range(files):
                 archive.write(store.recordings / case_id / str(number), f"recordings/{case_id}/{number}")
         except FileNotFoundError:
             missing.add(case_id)
-    deleted_meanwhile = missing - _uploads(store.engine).keys()
+    deleted_meanwhile = missing - _uploads(store.engine, *_HOLDERS).keys()
     with copy.begin() as connection:
-        connection.execute(tables.cases.delete().where(tables.cases.c.id.in_(deleted_meanwhile)))
+        for table in _HOLDERS:
+            connection.execute(table.delete().where(table.c.id.in_(deleted_meanwhile)))
     return len(_uploads(copy)), sorted(missing - deleted_meanwhile)

@@ -5,20 +5,20 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import sqlalchemy as sa
 
 from eegdash.analysis.cleaning import LEFT_OUT
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access, authors, drafts, listing, results, shelving
+from eegdash.cases import access, authors, delivery, drafts, listing, mail, results, shelving, signing, surgeries
 from eegdash.cases.access import Viewer
-from eegdash.cases.records import Case, Change, Opinion, RemovedNote, Review, SignOff, printable
+from eegdash.cases.records import Case, Change, RemovedNote, Request, Review
+from eegdash.cases.signing import SignedCopy
 from eegdash.cases.store import Store
 from eegdash.cases.tables import cases, sign_offs
-from eegdash.errors import ConflictError, EegdashError, ForbiddenError, NotFoundError, StaleError
+from eegdash.errors import ConflictError, EegdashError, ForbiddenError, StaleError
 from eegdash.findings import Check, Code
-from eegdash.formatting import listed
 from eegdash.recording.files import Part
 from eegdash.report import finding_words
 from eegdash.scoring.rulings import Action, Ruling, touched_by
@@ -32,13 +32,6 @@ _DONE = {
     "hyperventilation": "Marked hyperventilation",
 }
 _OF_ANY_HOUR = (Code.MARKED_SEIZURE, Code.MARKED_SPIKES)
-
-
-class SignedCopy(NamedTuple):
-    """A report as it is signed. No upgrade alters it."""
-
-    pdf: bytes
-    contents: dict[str, Any] | None = None
 
 
 @contextmanager
@@ -210,35 +203,31 @@ class Editor:
         self.viewer.require_reviewer("write the opinion")
         self.case = replace(self.case, own_draft=self.case.draft.changed(**fields))
 
-    def sign_off(self, signer: str, render: Callable[[Case], SignedCopy]) -> None:
+    def sign_off(self, signer: str, render: Callable[[Case], SignedCopy], post: str = "") -> None:
         """Sign the viewer's draft, and store the report that `render` makes of the signed case."""
         self.viewer.require_reviewer("sign off")
+        self._require_unsigned()
         if self._bears_on_result():
             raise ConflictError("These changes can alter the result: save them and look at it before you sign off.")
-        if self.case.result is None:
-            raise ConflictError("Only a finished analysis can be signed off.")
-        name = printable(signer)[:80] if self.viewer == access.LOCAL else self.viewer.name
-        notes, opinion = self.case.notes, self.case.draft
-        needed = {
-            "a patient code": notes.patient_code,
-            "the recording date": notes.recorded_on,
-            "whether you agree": opinion.stance,
-            "an impression": opinion.impression,
-            "your name": name,
-        }
-        if missing := [what for what, given in needed.items() if not given]:
-            raise EegdashError(f"To sign, give {listed(missing)}.")
-        signature = SignOff(len(signatures(self.store, self.case)) + 1, time.time(), name, opinion)
-        documents = {
-            "notes": notes.model_dump(mode="json"),
-            "opinion": opinion.model_dump(mode="json"),
-            "result": self.case.result.model_dump_json(),
-        }
-        self.case = replace(self.case, stage="signed off", last_signed=signature, opinion=opinion, own_draft=None)
-        self._action = "signed off"
-        copy = render(self.case)
-        self._signed = vars(signature) | documents
-        self._signed |= {"case_id": self.case.id, "report": copy.pdf, "contents": copy.contents}
+        signature = signing.new_signature(self.store, self.viewer, self.case, signer, post)
+        self.case = replace(
+            self.case, stage="signed off", last_signed=signature, opinion=signature.opinion, own_draft=None
+        )
+        self._action, self._signed = "signed off", signing.row_of(self.case, render(self.case))
+
+    def ask_for_review(self, urgency: str) -> None:
+        self._require_unsigned()
+        request = new_request(self.viewer, urgency)
+        if self.case.open_request is None or self.case.open_request.urgency != request.urgency:
+            self.case, self._action = replace(self.case, request=request), "asked for review"
+
+    def move(self, surgery: str) -> None:
+        """File the case under another surgery, also if it is signed."""
+        self.viewer.require_department("move a case to another surgery")
+        if not surgery:
+            raise EegdashError("Choose the patient's surgery first.")
+        key = surgeries.key_in_use(self.store, surgery)
+        self.case, self._action = replace(self.case, surgery=key), "moved"
 
     def reopen(self) -> None:
         self.viewer.require_reviewer("reopen a case")
@@ -248,8 +237,9 @@ class Editor:
 
     def save(self) -> None:
         case, rework = self.case, self._bears_on_result()
-        if self._before.stage == "signed off" and self._action != "reopened":
-            raise ConflictError("This case is signed off: a reviewer must reopen it before it can be changed.")
+        is_only_moved = self._action == "moved" and replace(case, surgery=self._before.surgery) == self._before
+        if not (is_only_moved or self._action == "reopened"):
+            self._require_unsigned()
         if case == self._before and not rework:
             return
         known = results.from_cache(self.store, case) if rework else None
@@ -268,9 +258,24 @@ class Editor:
                 results.save_result(connection, case, known)
             if self._signed:
                 connection.execute(sign_offs.insert(), self._signed)
-            access.record(connection, self.viewer, self._action, case.id)
+            self._tell_those_concerned(connection)
+            about = f"from {self._before.surgery or 'no surgery'} to {case.surgery}" if self._action == "moved" else ""
+            access.record(connection, self.viewer, self._action, case.id, about=about)
         self.case = replace(case, revision=case.revision + 1)
         self.store.announce_job()
+
+    def _tell_those_concerned(self, connection: sa.Connection) -> None:
+        case = self.case
+        if self._signed:
+            mail.withdraw(connection, case.id, *mail.REQUESTS)
+        if self._signed or (case.last_signed and case.surgery != self._before.surgery):
+            delivery.send(self.store, connection, case)
+        elif case.request and case.request != self._before.request:
+            mail.about_request(self.store, connection, case, urgent=case.request.urgency == "urgent")
+
+    def _require_unsigned(self) -> None:
+        if self._before.stage == "signed off":
+            raise ConflictError("This case is signed off: a reviewer must reopen it before it can be changed.")
 
     def _bears_on_result(self) -> bool:
         before, after = self._before, self.case
@@ -287,18 +292,5 @@ def recompute_older_visits(store: Store, viewer: Viewer, case: Case) -> None:
                 editor.recompute(protocol)
 
 
-def signatures(store: Store, case: Case) -> list[SignOff]:
-    query = sa.select(*sign_offs.c["number", "at", "signer", "opinion"]).where(sign_offs.c.case_id == case.id)
-    with store.engine.connect() as connection:
-        rows = connection.execute(query.order_by(sign_offs.c.number))
-        return [SignOff(row.number, row.at, row.signer, Opinion.model_validate(row.opinion)) for row in rows]
-
-
-def signed_report(store: Store, case: Case, number: int | None = None) -> bytes:
-    """The latest, unless `number` names an earlier one."""
-    query = sa.select(sign_offs.c.report).where(sign_offs.c.case_id == case.id).order_by(sign_offs.c.number.desc())
-    with store.engine.connect() as connection:
-        report = connection.scalar(query if number is None else query.where(sign_offs.c.number == number))
-    if report is None:
-        raise NotFoundError("This case has no such signed report.")
-    return report
+def new_request(viewer: Viewer, urgency: str) -> Request:
+    return Request(urgency="routine", by=viewer.known_as, at=time.time()).changed(urgency=urgency)

@@ -1,6 +1,7 @@
 """Limits on what people may enter. They apply to a field as it is changed, and never to what is already stored."""
 
 import datetime as dt
+import re
 from typing import Any
 
 from pydantic import ValidationError
@@ -9,7 +10,8 @@ from eegdash.errors import EegdashError
 
 MOST_CHARACTERS = {
     "label": 120, "patient_code": 40, "medication": 300, "state": 300, "comment": 4000,
-    "background": 3000, "impression": 4000, "advice": 1000,
+    "background": 3000, "impression": 4000, "advice": 1000, "referrer": 120, "question": 1000,
+    "name": 120, "telephone": 40, "full_name": 80, "post": 80,
 }  # fmt: skip
 RANGES = {"age": (0, 120), "mmse": (0, 30)}
 MOST_TIME_NOTES, MOST_NOTE_CHARACTERS = 50, 200
@@ -21,7 +23,10 @@ _ADVICE = {
     "sex": "Give the sex as female, male or other",
     "mmse": "Give the MMSE as a whole number from 0 to 30",
     "eyes_closed": "Say whether the eyes were closed with true or false",
-    "stance": "Choose whether you agree, disagree or cannot judge",
+    "stance": "Give the stance on the score as agrees, disagrees or cannot-judge, or leave it out",
+    "conclusion": "Give the conclusion as normal, diffuse-slowing, focal, epileptiform or cannot-judge",
+    "urgent": "Say whether it is urgent with true or false",
+    "urgency": "Ask for the review as routine or urgent",
     "time_notes": f"Keep each note on the traces to {MOST_NOTE_CHARACTERS} characters, and to {MOST_TIME_NOTES} notes",
     "sampling_hz": "Give the sampling rate as a positive number of samples a second",
     "window_start": "Give the start of the window as a time from 0 on",
@@ -35,6 +40,14 @@ def check(name: str, value: Any) -> None:
     """Raise an error that says what to enter, if this value may not be entered in this field."""
     if value is not None and not _is_allowed(name, value):
         raise EegdashError(f"{_ADVICE[name]}.")
+
+
+def email(typed: str) -> str:
+    """Return one plain mail address, or a blank."""
+    address = typed.strip()
+    if address and not re.fullmatch(r"[\w.%+'-]{1,64}@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)*", address, re.ASCII):
+        raise EegdashError("Give one mail address, such as name@example.org, or leave it blank.")
+    return address
 
 
 def explain(error: ValidationError) -> EegdashError:

@@ -1,16 +1,21 @@
 """From uploaded files to stored cases. Files reach the disk before a case is acknowledged."""
 
 import secrets
-import shutil
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
+
+import sqlalchemy as sa
 
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access, listing, results, shelving, tables
+from eegdash.cases import access, listing, mail, results, shelving, surgeries, tables
 from eegdash.cases.access import Viewer
-from eegdash.cases.records import Case, Failure, Notes, Review
+from eegdash.cases.editing import new_request
+from eegdash.cases.records import Case, Failure, Notes, Review, Upload
 from eegdash.cases.store import Store
 from eegdash.errors import BusyError, NoRecordingError, RecordingError
 from eegdash.recording import archive, bids
@@ -24,32 +29,97 @@ MOST_FILES = 200
 EXAMPLES = {"healthy": ("Synthetic example: healthy rhythm", 0.0), "slowed": ("Synthetic example: slowed rhythm", 0.65)}
 
 
-def create(store: Store, viewer: Viewer, parts: Sequence[Part], notes: Notes, review: Review) -> list[str]:
-    """A case for each recording among `parts`, whose files are moved into the store. Gives their ids."""
-    review = review.changed(protocol=protocol_named(review.protocol).name)
+class Dropped(NamedTuple):
+    recordings: list[FileSet]
+    failure: Failure | None  # why a zip could not be unpacked
+
+
+def create(
+    store: Store,
+    viewer: Viewer,
+    parts: Sequence[Part],
+    notes: Notes,
+    review: Review,
+    *,
+    surgery: str = "",
+    urgency: str = "",
+) -> list[str]:
+    """Make a case of each recording among `parts`, whose files are moved into the store, and return their ids.
+
+    `surgery` is a name, and by default the viewer's own. With `urgency`, a specialist's review is asked for.
+    """
+    with recordings_among(store, parts) as dropped:
+        return create_from(store, viewer, dropped, notes, review, surgery=surgery, urgency=urgency)
+
+
+@contextmanager
+def recordings_among(store: Store, parts: Sequence[Part]) -> Iterator[Dropped]:
+    """Unpack and group files that were sent together."""
     with tempfile.TemporaryDirectory(dir=store.scratch) as folder:
-        failure = None
         wanted = [part for part in parts if not is_paperwork(part)]
         try:
             unpacked = archive.unpack_all(wanted, Path(folder))
         except RecordingError as error:
-            recordings = [FileSet(next(part for part in wanted if not bids.is_table(part)))]
-            failure = Failure(message=str(error))
+            whole = FileSet(next(part for part in wanted if not bids.is_table(part)))
+            dropped = Dropped([whole], Failure(message=str(error)))
         else:
-            recordings = group(unpacked)
-        if not recordings:
+            dropped = Dropped(group(unpacked), None)
+        if not dropped.recordings:
             raise NoRecordingError("There is no recording among these files: choose the file from the EEG machine.")
-        cases: list[Case] = []
-        try:
-            for files in recordings:
-                cases.append(_shelve(store, viewer, files, _told_apart(notes, files, recordings), review))
-            _insert(store, viewer, cases, failure)
-        except BaseException:
-            for case in cases:
-                shutil.rmtree(store.recordings / case.id, ignore_errors=True)
-            raise
+        yield dropped
+
+
+def create_from(
+    store: Store, viewer: Viewer, dropped: Dropped, notes: Notes, review: Review, *, surgery: str, urgency: str
+) -> list[str]:
+    cases: list[Case] = []
+    review = review.changed(protocol=protocol_named(review.protocol).name)
+    blank = new_case(store, viewer, notes, review, surgery=surgery, urgency=urgency)
+    ids = [secrets.token_hex(8) for _ in dropped.recordings]
+    with shelving.all_or_none(store, ids):
+        for case_id, files in zip(ids, dropped.recordings, strict=True):
+            upload, own = shelving.shelve(store, case_id, files), _told_apart(blank.notes, files, dropped.recordings)
+            cases.append(replace(blank, id=case_id, upload=upload, notes=own))
+        with admitting(store, viewer, cases, dropped.failure):
+            return ids
+
+
+def new_case(store: Store, viewer: Viewer, notes: Notes, review: Review, *, surgery: str, urgency: str) -> Case:
+    """Return a case with these details, which still lacks its id and its upload."""
+    if viewer.role == "clinician" and (notes.question or urgency) and not notes.referrer:
+        notes = notes.changed(referrer=viewer.known_as)
+    return Case(
+        id="",
+        upload=Upload(names=[], digest=""),
+        surgery=surgeries.to_file_under(store, viewer, surgery),
+        created=time.time(),
+        notes=notes,
+        review=review,
+        request=new_request(viewer, urgency) if urgency else None,
+    )
+
+
+@contextmanager
+def admitting(
+    store: Store, viewer: Viewer, cases: Sequence[Case], failure: Failure | None = None
+) -> Iterator[sa.Connection]:
+    """Store and queue cases whose files are shelved. What is done with the connection is in the same transaction."""
+    outcomes = [None if failure else results.from_cache(store, case) for case in cases]
+    with store.admission:
+        require_room(store, outcomes.count(None))
+        with store.engine.begin() as connection:
+            yield connection
+            for case, known in zip(cases, outcomes, strict=True):
+                row = {"id": case.id, "created": case.created}
+                row |= results.document_columns(store, case) | results.job_columns(known)
+                if failure:
+                    row |= results.failure_columns(failure)
+                connection.execute(tables.cases.insert(), row)
+                results.save_result(connection, case, known)
+                access.record(connection, viewer, "created", case.id)
+                if case.request:
+                    mail.about_request(store, connection, case, urgent=case.request.urgency == "urgent")
     store.announce_job()
-    return [case.id for case in cases]
 
 
 def create_example(store: Store, viewer: Viewer, name: str) -> str:
@@ -72,24 +142,3 @@ def _told_apart(notes: Notes, files: FileSet, together: Sequence[FileSet]) -> No
     if len(together) == 1:
         return notes
     return notes.changed(label=f"{notes.label[:60]} {files.main.name[-59:]}")
-
-
-def _shelve(store: Store, viewer: Viewer, files: FileSet, notes: Notes, review: Review) -> Case:
-    case_id = secrets.token_hex(8)
-    upload = shelving.shelve(store, case_id, files)
-    return Case(id=case_id, surgery=viewer.surgery, created=time.time(), upload=upload, notes=notes, review=review)
-
-
-def _insert(store: Store, viewer: Viewer, cases: Sequence[Case], failure: Failure | None) -> None:
-    outcomes = [None if failure else results.from_cache(store, case) for case in cases]
-    with store.admission:
-        require_room(store, outcomes.count(None))
-        with store.engine.begin() as connection:
-            for case, known in zip(cases, outcomes, strict=True):
-                row = {"id": case.id, "surgery": case.surgery, "created": case.created}
-                row |= results.document_columns(store, case) | results.job_columns(known)
-                if failure:
-                    row |= results.failure_columns(failure)
-                connection.execute(tables.cases.insert(), row)
-                results.save_result(connection, case, known)
-                access.record(connection, viewer, "created", case.id)

@@ -2,27 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
 
 from eegdash import text
-from eegdash.cases import access, results
+from eegdash.cases import access, results, surgeries, tables
 from eegdash.cases.access import Viewer
+from eegdash.cases.delivery import IS_URGENT_REPORT
 from eegdash.cases.records import Case, Stance, Status, printable
 from eegdash.cases.store import Store
 from eegdash.cases.tables import audit, cases
 
-Filter = Literal["all", "urgent", "unsigned", "mine"]
+Filter = Literal["all", "urgent", "unsigned", "mine", "requested", "unread", "unassigned"]
 _IS_UNSIGNED = (cases.c.status == "done") & (cases.c.stage != "signed off")
-# Of unsigned cases, the urgent come first, and then those with another finding for a specialist.
-_URGENT, _REMARKABLE = 2, 1
-_PRIORITY = sa.case((~_IS_UNSIGNED, 0), (cases.c.urgent, _URGENT), (cases.c.remark.is_not(None), _REMARKABLE), else_=0)
+# A signed opinion outweighs the result, both ways.
+_IS_URGENT = sa.case(
+    (cases.c.stage == "signed off", IS_URGENT_REPORT),
+    else_=cases.c.urgent | (cases.c.requested == "urgent") | cases.c.signed_urgent,
+)
+_IS_UNREAD_AND_URGENT = cases.c.unread & IS_URGENT_REPORT
+_IS_URGENT_TO_REVIEW = (_IS_UNSIGNED & cases.c.urgent) | (cases.c.requested == "urgent")
+_IS_REMARKABLE = _IS_UNSIGNED & cases.c.remark.is_not(None)
 # The words that a row shows in place of a verdict, as they are searched.
 _URGENT_WORDS = ("urgent", "needs", "prompt", "specialist", "review")
 _STANCE_WORDS = {"agrees": ["agrees"], "disagrees": ["disagrees"], "cannot-judge": ["cannot", "be", "judged"]}
 SORTS = {
-    "urgency": _PRIORITY,
     "number": cases.c.number,
     "label": cases.c.search,
     "patient_code": cases.c.patient_key,
@@ -35,6 +40,7 @@ SORTS = {
 _COLUMNS = (
     "id", "number", "surgery", "label", "patient_code", "date", "file", "verdict",
     "score", "quality", "urgent", "stage", "status", "progress", "failure", "stance", "notes", "remark", "created",
+    "conclusion", "requested", "unread", "signed_urgent",
 )  # fmt: skip
 MOST_VISITS = 40
 
@@ -47,15 +53,23 @@ class Query:
     only: Filter = "all"
 
     def matching(self, viewer: Viewer) -> list[sa.ColumnElement[bool]]:
-        filters = {"urgent": cases.c.urgent, "unsigned": _IS_UNSIGNED, "mine": _is_mine(viewer)}
+        filters = {
+            "urgent": _IS_URGENT,
+            "unsigned": _IS_UNSIGNED,
+            "mine": _is_mine(viewer),
+            "requested": cases.c.requested.is_not(None),
+            "unread": cases.c.unread,
+            "unassigned": cases.c.surgery == "",
+        }
         conditions = [access.visible_to(viewer), filters.get(self.only, sa.true())]
         for typed in printable(self.search).split()[:8]:
             word = text.plain(typed)
             found = cases.c.search.contains(word) | cases.c.verdict.startswith(word.replace(" ", "-"))
             found |= cases.c.stage.contains(word) | (cases.c.quality == word) | (cases.c.status == word)
-            found |= cases.c.remark.contains(word)
+            found |= cases.c.remark.contains(word) | cases.c.conclusion.contains(word)
+            found |= cases.c.surgery.in_(_surgeries_with(typed))
             if any(shown.startswith(word) for shown in _URGENT_WORDS):
-                found |= cases.c.urgent
+                found |= _IS_URGENT
             stances = [stance for stance, words in _STANCE_WORDS.items() if any(w.startswith(word) for w in words)]
             if stances or "specialist".startswith(word):
                 found |= (cases.c.stage == "signed off") & cases.c.stance.in_(stances or _STANCE_WORDS)
@@ -65,9 +79,47 @@ class Query:
         return conditions
 
     def rows(self, viewer: Viewer) -> sa.Select:
-        key = SORTS.get(self.sort, cases.c.number)
+        key = _priority(viewer) if self.sort == "urgency" else SORTS.get(self.sort, cases.c.number)
         order = (key.desc() if self.descending else key.asc()).nulls_last(), cases.c.number.desc()
         return sa.select(*cases.c[_COLUMNS]).where(*self.matching(viewer)).order_by(*order)
+
+
+class Waiting(NamedTuple):
+    """How many of the viewer's cases wait for someone."""
+
+    requests: int
+    urgent_requests: int
+    unread: int
+    urgent_unread: int
+    unassigned: int
+
+
+def waiting(store: Store, viewer: Viewer) -> Waiting:
+    tests = (
+        cases.c.requested.is_not(None),
+        cases.c.requested == "urgent",
+        cases.c.unread,
+        _IS_UNREAD_AND_URGENT,
+        cases.c.surgery == "",
+    )
+    query = sa.select(*(sa.func.count(sa.case((test, 1))) for test in tests)).where(access.visible_to(viewer))
+    with store.engine.connect() as connection:
+        return Waiting._make(connection.execute(query).one())
+
+
+def _priority(viewer: Viewer) -> sa.ColumnElement[int]:
+    """Return what puts a case at the top of this viewer's list. Where there are no surgeries, no report is unread."""
+    order: Sequence[sa.ColumnElement[bool]]
+    if viewer.role == "clinician":
+        order = (_IS_UNREAD_AND_URGENT, _IS_UNSIGNED & cases.c.urgent, cases.c.unread, _IS_REMARKABLE)
+    else:
+        unanswered = _IS_UNREAD_AND_URGENT & sa.exists(tables.surgeries)
+        order = (_IS_URGENT_TO_REVIEW, unanswered, _IS_REMARKABLE, cases.c.requested.is_not(None))
+    return sa.case(*((test, len(order) - place) for place, test in enumerate(order)), else_=0)
+
+
+def _surgeries_with(typed: str) -> sa.Select:
+    return sa.select(tables.surgeries.c.key).where(tables.surgeries.c.name.icontains(typed, autoescape=True))
 
 
 def _is_mine(viewer: Viewer) -> sa.ColumnElement[bool]:
@@ -78,7 +130,7 @@ def _is_mine(viewer: Viewer) -> sa.ColumnElement[bool]:
 
 def next_unsigned(store: Store, viewer: Viewer, after: Case | None = None) -> str | None:
     """By priority, then the oldest. From a case it goes on round that order, so that none is met twice."""
-    query = sa.select(cases.c.id, _PRIORITY.label("priority"), cases.c.number)
+    query = sa.select(cases.c.id, _priority(viewer).label("priority"), cases.c.number)
     with store.engine.connect() as connection:
         rows = connection.execute(query.where(access.visible_to(viewer), _IS_UNSIGNED)).all()
     places = {(-row.priority, row.number): row.id for row in rows}
@@ -126,7 +178,8 @@ def visits(store: Store, viewer: Viewer, case: Case) -> list[Case]:
 
 def visit_ids(store: Store, viewer: Viewer, case: Case) -> list[str]:
     """Return the ids of all this patient's finished cases. Two surgeries may use one code for different people."""
-    same = (cases.c.patient_key == results.patient_key(case.notes.patient_code)) & (cases.c.surgery == case.surgery)
+    same = cases.c.patient_key == results.patient_key(case.notes.patient_code)
+    same &= surgeries.shares_codes(case.surgery) | (cases.c.id == case.id)
     query = sa.select(cases.c.id).where(same, cases.c.status == "done", access.visible_to(viewer))
     with store.engine.connect() as connection:
         return list(connection.scalars(query.order_by(cases.c.date, cases.c.number)))

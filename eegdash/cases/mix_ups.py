@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from eegdash.cases import results
 from eegdash.cases.records import Case, Notes
 from eegdash.cases.store import Store
-from eegdash.cases.tables import cases
+from eegdash.cases.tables import cases, surgeries
 
 # An age in whole years leaves the birth uncertain by one, and a rounded one by another.
 MOST_YEARS_APART = 2
@@ -34,15 +34,25 @@ def find(store: Store, case: Case) -> list[MixUp]:
         is_related = (cases.c.digest == case.upload.digest) | (cases.c.patient_key == key)
         query = sa.select(*cases.c["id", "number", "surgery", "patient_key", "digest", "status", "notes"])
         with store.engine.connect() as connection:
+            is_unassigned = not case.surgery and connection.scalar(sa.select(sa.exists(surgeries)))
             rows = connection.execute(query.where(is_related)).all()
         # Chosen here, since in the query it would make SQLite read through the whole surgery.
         others = [row for row in rows if row.surgery == case.surgery and row.id != case.id and row.patient_key]
         others.sort(key=lambda row: row.number)
-        found += _same_recording(case, key, others) + _other_age(case, key, others)
+        found += _same_recording(case, key, others)
+        if not is_unassigned:  # or the same code may be another surgery's patient
+            found += _other_age(case, key, others)
     day = case.notes.recorded_on
     if day and dt.date.fromtimestamp(case.created) - day > OLDEST_RECORDING_YEARS * YEAR:
         found.append(MixUp("birth date", day.year))
     return found
+
+
+def in_another_surgery(store: Store, case: Case) -> int | None:
+    """Return the number of a case of another surgery that has the same recording. Only the department may be told."""
+    twin = (cases.c.digest == case.upload.digest) & cases.c.surgery.not_in((case.surgery, ""))
+    with store.engine.connect() as connection:
+        return connection.scalar(sa.select(sa.func.min(cases.c.number)).where(twin)) if case.surgery else None
 
 
 def _same_recording(case: Case, key: str, others: list[sa.Row]) -> list[MixUp]:

@@ -19,6 +19,10 @@ from eegdash.scoring.rulings import Ruling
 Status = Literal["queued", "running", "done", "failed"]
 Stage = Literal["new", "reviewed", "signed off"]
 Stance = Literal["agrees", "disagrees", "cannot-judge"]
+Conclusion = Literal["normal", "diffuse-slowing", "focal", "epileptiform", "cannot-judge"]
+Urgency = Literal["routine", "urgent"]
+# Those of `sign_offs` that a SignOff holds as they are.
+SIGNATURE_COLUMNS = ("signer", "post", "department", "acknowledged_at", "acknowledged_by")
 
 
 def printable(text: str) -> str:
@@ -86,7 +90,7 @@ class RemovedNote(TimeNote):
 
 
 class Notes(Document):
-    format_version: int = Field(3, ge=3, le=3)
+    format_version: int = Field(4, ge=4, le=4)
     label: Text = ""
     patient_code: Text = ""
     recorded_on: dt.date | None = None
@@ -95,6 +99,8 @@ class Notes(Document):
     sex: Literal["female", "male", "other"] | None = None
     mmse: int | None = None
     medication: Text = ""
+    referrer: Text = ""
+    question: Text = ""
     state: Text = ""
     comment: Text = ""
     time_notes: tuple[TimeNote, ...] = ()
@@ -103,7 +109,7 @@ class Notes(Document):
     @model_validator(mode="before")
     @classmethod
     def _upgrade(cls, stored: Any) -> Any:
-        return _as_version(3, stored)
+        return _as_version(4, stored)
 
     @field_validator("recorded_on", mode="before")
     @classmethod
@@ -173,8 +179,10 @@ class TracePage(BaseModel):
 class Opinion(Document):
     """A reviewer's. It is a draft until the case is signed."""
 
-    format_version: int = Field(2, ge=2, le=2)
-    stance: Stance | None = None  # None also where release 1.0.0 signed it
+    format_version: int = Field(3, ge=3, le=3)
+    conclusion: Conclusion | None = None  # this and `urgent` are None also where an earlier release signed it
+    urgent: bool | None = None
+    stance: Stance | None = None  # on the score
     background: Text = ""
     impression: Text = ""
     advice: Text = ""
@@ -183,7 +191,43 @@ class Opinion(Document):
     @model_validator(mode="before")
     @classmethod
     def _upgrade(cls, stored: Any) -> Any:
-        return _as_version(2, stored)
+        return _as_version(3, stored)
+
+    def contradicts(self, result: Result) -> bool:
+        """Return whether the conclusion and the result cannot both be right."""
+        verdict = result.score.verdict
+        if self.conclusion == "normal":
+            return verdict == "ad-like" or any(each.check != "dismissed" for each in result.to_check)
+        if self.conclusion == "cannot-judge":
+            return verdict != "withheld"
+        return False
+
+    def sets_aside(self, result: Result) -> bool:
+        """Return whether nobody should go by the result, once this is signed."""
+        if self.stance in ("disagrees", "cannot-judge") or self.contradicts(result):
+            return True
+        if result.score.urgent and self.urgent is False:
+            return True
+        is_abnormal = self.conclusion in ("diffuse-slowing", "focal", "epileptiform")
+        return is_abnormal and result.score.verdict == "control-like" and self.stance is None
+
+
+class Request(Document):
+    """For a specialist's review."""
+
+    urgency: Urgency
+    by: Text
+    at: float
+
+
+class Department(Document):
+    """The one that reports are signed under."""
+
+    name: Text = ""
+    telephone: Text = ""
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, (self.name, self.telephone and f"telephone {self.telephone}")))
 
 
 class Change(Document):
@@ -229,13 +273,18 @@ class SignOff:
     signer: str
     opinion: Opinion
     contents: dict[str, Any] | None = None  # all that the report said; not stored before release 1.2.0
+    post: str = ""
+    department: str = ""
+    acknowledged_at: float | None = None
+    acknowledged_by: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
     id: str
     number: int = 0  # until the database gives it one
-    surgery: str
+    surgery: str  # its key; blank on one PC, and where nobody has assigned one
+    surgery_name: str = ""
     created: float
     revision: int = 0
     stage: Stage = "new"
@@ -248,6 +297,8 @@ class Case:
     opinion: Opinion = field(default_factory=Opinion)  # the last one signed, or the shared draft of release 1.1.0
     own_draft: Opinion | None = None  # of the reviewer who is looking
     last_signed: SignOff | None = None  # also while the case is reopened
+    request: Request | None = None
+    is_unread: bool = False  # its report awaits the surgery's acknowledgement
     history: list[Change] = field(default_factory=list)
     cache_keys: list[str] = field(default_factory=list)
     result: Result | None = None
@@ -269,6 +320,9 @@ class Case:
             id=row.id,
             number=row.number,
             surgery=row.surgery,
+            surgery_name=getattr(row, "surgery_name", None) or "",
+            request=Request.model_validate(row.request) if row.request else None,
+            is_unread=row.unread,
             created=row.created,
             revision=row.revision,
             stage=row.stage,
@@ -303,6 +357,13 @@ class Case:
         return self.last_signed if self.stage == "signed off" else None
 
     @property
+    def open_request(self) -> Request | None:
+        """The request for review, unless a report was signed after it."""
+        if self.request and self.last_signed and self.last_signed.at >= self.request.at:
+            return None
+        return self.request
+
+    @property
     def draft(self) -> Opinion:
         """The viewer's own draft. Until they write one, it starts from the case's opinion."""
         return self.own_draft or self.opinion
@@ -327,4 +388,5 @@ def _last_signed(row: Any) -> SignOff | None:
     if getattr(row, "signer", None) is None:
         return None
     opinion = Opinion.model_validate(row.signed_opinion or {})
-    return SignOff(row.signed_number, row.signed_at, row.signer, opinion, row.contents)
+    more = {name: getattr(row, name) for name in SIGNATURE_COLUMNS}
+    return SignOff(number=row.signed_number, at=row.signed_at, opinion=opinion, contents=row.contents, **more)

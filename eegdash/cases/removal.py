@@ -7,7 +7,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from eegdash.cases import access, cache, editing, traces
+from eegdash.cases import access, cache, editing, tables, traces, tray
 from eegdash.cases.access import Viewer
 from eegdash.cases.store import Store
 from eegdash.cases.tables import audit, cases, sign_offs
@@ -47,10 +47,13 @@ def tidy(store: Store) -> None:
     now, days = time.time(), store.settings.retention_days
     with store.engine.connect() as connection:
         created = dict(connection.execute(sa.select(cases.c.id, cases.c.created)).all())
+        waiting = dict(connection.execute(sa.select(tables.tray.c.id, tables.tray.c.created)).all())
         deleted = set(connection.scalars(sa.select(audit.c.case_id).where(audit.c.action == "deleted")))
     for case_id in [case_id for case_id, when in created.items() if days and when < now - days * 86400]:
         with contextlib.suppress(NotFoundError):  # someone else deleted it first
             delete(store, RETENTION, case_id)
+    for held_id in [held_id for held_id, when in waiting.items() if days and when < now - days * 86400]:
+        tray.discard(store, RETENTION, held_id)
     # Only recordings known to be deleted: with the wrong database set, all of them would look abandoned.
     for folder in store.recordings.iterdir():
         if folder.name in deleted and folder.name not in created:

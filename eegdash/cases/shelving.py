@@ -3,7 +3,8 @@
 import hashlib
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from eegdash.cases.records import Case, Upload, printable
@@ -25,6 +26,17 @@ def shelve(store: Store, case_id: str, files: FileSet) -> Upload:
     flush_to_disk(folder.replace(store.recordings / case_id))
     flush_to_disk(store.recordings)
     return upload
+
+
+@contextmanager
+def all_or_none(store: Store, ids: Sequence[str]) -> Iterator[None]:
+    """Remove whatever was shelved under these ids, unless the block ends well."""
+    try:
+        yield
+    except BaseException:
+        for each in ids:
+            shutil.rmtree(store.recordings / each, ignore_errors=True)
+        raise
 
 
 def with_companions(store: Store, case: Case, added: Sequence[Part]) -> Upload:

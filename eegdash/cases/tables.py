@@ -28,6 +28,10 @@ cases = sa.Table(
     sa.Column("remark", sa.Text),  # what a specialist should see, whatever the verdict
     sa.Column("digest", sa.String(64), index=True),
     sa.Column("stance", sa.String(16)),
+    sa.Column("conclusion", sa.String(16)),
+    sa.Column("signed_urgent", sa.Boolean),  # none in an opinion from before release 1.2.0
+    sa.Column("requested", sa.String(8)),  # the urgency of a request for review that no report has answered
+    sa.Column("unread", sa.Boolean, nullable=False, server_default=sa.false()),  # its report awaits acknowledgement
     # The job.
     sa.Column("status", sa.String(8), nullable=False, index=True),
     sa.Column("progress", sa.Double, nullable=False),
@@ -43,6 +47,7 @@ cases = sa.Table(
     sa.Column("history", sa.JSON, nullable=False),
     sa.Column("cache_keys", sa.JSON, nullable=False),
     sa.Column("opinion", sa.JSON(none_as_null=True)),
+    sa.Column("request", sa.JSON(none_as_null=True)),
     sqlite_autoincrement=True,
 )
 
@@ -77,6 +82,52 @@ sign_offs = sa.Table(
     sa.Column("report", sa.LargeBinary, nullable=False),
     sa.Column("opinion", sa.JSON(none_as_null=True)),
     sa.Column("contents", sa.JSON(none_as_null=True)),  # the Report of report/model.py; none before release 1.2.0
+    sa.Column("post", sa.Text, nullable=False, server_default=""),
+    sa.Column("department", sa.Text, nullable=False, server_default=""),
+    sa.Column("acknowledged_at", sa.Double),
+    sa.Column("acknowledged_by", sa.Text),
+)
+
+# Recordings that were dropped together, and wait for their details. Filing one makes it a case of the same id.
+tray = sa.Table(
+    "tray",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("owner", sa.Text, nullable=False, index=True),
+    sa.Column("created", sa.Double, nullable=False),
+    sa.Column("path", sa.Text, nullable=False),
+    sa.Column("upload", sa.JSON, nullable=False),
+    sa.Column("cells", sa.JSON, nullable=False),
+)
+
+mail = sa.Table(
+    "mail",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("case_id", sa.ForeignKey("cases.id", ondelete="CASCADE"), nullable=False, index=True),
+    sa.Column("kind", sa.String(16), nullable=False),
+    sa.Column("address", sa.Text, nullable=False),
+    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("due", sa.Double, index=True),  # none once it is sent
+    sa.Column("failure", sa.Text),
+)
+
+# A key never changes, since cases and accounts hold it. The name can.
+surgeries = sa.Table(
+    "surgeries",
+    metadata,
+    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("email", sa.Text, nullable=False),
+    sa.Column("disabled", sa.Boolean, nullable=False),
+)
+
+# What an administrator has set for the whole site, as one document under each name.
+site_documents = sa.Table(
+    "site_documents",
+    metadata,
+    sa.Column("name", sa.String(32), primary_key=True),
+    sa.Column("document", sa.JSON, nullable=False),
 )
 
 # Cases whose traces someone is waiting for. A row goes once they are made.
@@ -108,6 +159,10 @@ users = sa.Table(
     sa.Column("password_hash", sa.Text, nullable=False),
     sa.Column("token_hash", sa.String(64), unique=True),
     sa.Column("disabled", sa.Boolean, nullable=False),
+    sa.Column("full_name", sa.Text, nullable=False, server_default=""),
+    sa.Column("post", sa.Text, nullable=False, server_default=""),
+    sa.Column("email", sa.Text, nullable=False, server_default=""),
+    sa.Column("administers", sa.Boolean, nullable=False, server_default=sa.false()),
 )
 
 sessions = sa.Table(
@@ -134,4 +189,5 @@ audit = sa.Table(
     sa.Column("who", sa.Text, nullable=False, index=True),
     sa.Column("action", sa.String(32), nullable=False),
     sa.Column("case_id", sa.String(32), nullable=False, index=True),
+    sa.Column("about", sa.Text, nullable=False, server_default=""),  # an account or a surgery, never a patient
 )

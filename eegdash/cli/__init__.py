@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from eegdash.cli import cohorts, desktop, doctor, output, recordings, service, users
+from eegdash.cli import cohorts, desktop, doctor, output, recordings, service, surgeries, users
 from eegdash.errors import DISK_FULL, EegdashError, is_disk_full
 from eegdash.version import __version__
 
@@ -24,6 +24,8 @@ app.command()(recordings.report)
 app.command()(cohorts.evaluate)
 app.add_typer(cohorts.reference_commands, name="reference")
 app.add_typer(users.commands, name="user")
+app.add_typer(surgeries.commands, name="surgery")
+app.command()(surgeries.department)
 for command in (service.worker, service.backup, service.restore, service.audit, doctor.doctor, desktop.shortcut):
     app.command()(command)
 app.command("open")(desktop.open_app)

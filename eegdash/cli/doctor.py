@@ -31,6 +31,8 @@ def doctor(
             passed.append(_check("Data folder", lambda: _folder(store)))
             passed.append(_check("Database", lambda: _database(store)))
             passed.append(_check("Workers", lambda: _workers(store, port)))
+            if store.settings.smtp_url:
+                passed.append(_check("Mail", lambda: _mail(store)))
     except EegdashError as error:
         print(f"PROBLEM  Settings and storage: {error}")
         passed.append(False)
@@ -101,6 +103,18 @@ def _workers(store: "Store", port: int) -> str:
     if listing.count_waiting(store):
         raise EegdashError(f"Cases are waiting, and no server answers at port {port}: run 'eegdash serve'.")
     return f"No server is running at port {port}. 'eegdash serve' starts its own workers."
+
+
+def _mail(store: "Store") -> str:
+    from eegdash.cases import mail
+    from eegdash.jobs import mailing
+    from eegdash.report import progress
+
+    mailing.check_settings(store.settings)
+    if failing := mail.failing(store):
+        raise EegdashError(f"{progress.of_failing_mail(failing)} The first is for {failing[0].address}.")
+    with mailing.connected(store.settings):
+        return "The mail server answers, and no mail is failing."
 
 
 def _kernels() -> str:

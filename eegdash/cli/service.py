@@ -93,11 +93,11 @@ def audit(
     data_dir: DataDir = None,
 ) -> None:
     """Print the audit trail as CSV. It says who viewed, changed, exported or deleted which case."""
-    from eegdash.cases.access import audit_trail
+    from eegdash.cases.audit import trail
 
     with opened_store(data_dir, must_exist=True) as store:
-        lines = audit_trail(store, case)
+        lines = trail(store, case)
     table = csv.writer(sys.stdout, lineterminator="\n")
-    table.writerow(["time", "who", "action", "case"])
+    table.writerow(["time", "who", "action", "case", "about"])
     for line in lines:
         table.writerow([dt.datetime.fromtimestamp(line.at, dt.UTC).isoformat(timespec="seconds"), *line[2:]])

@@ -15,6 +15,7 @@ from eegdash.cases import removal
 from eegdash.cases.store import Store
 from eegdash.errors import log_fault
 from eegdash.jobs import queue, trace_queue
+from eegdash.jobs.mailing import Mailer
 
 TICK_SECONDS = 1
 TIDY_SECONDS = 3600
@@ -93,12 +94,14 @@ class Supervisor:
             self.workers: Workers = CeleryWorkers(store)
         else:
             self.workers = LocalWorkers(store)
+        self._mailer = Mailer(store)
         self._nudged, self._stopping = threading.Event(), False
         self._thread = threading.Thread(target=self._run, name="eegdash-supervisor", daemon=True)
         store.announce_job = self._nudged.set
         self._thread.start()
 
     def stop(self) -> None:
+        self._mailer.stop()
         self._stopping = True
         self._nudged.set()
         self._thread.join()

@@ -26,7 +26,7 @@ HOW_TESTED = (
     "asymmetry were set on real people, but not checked against a specialist's reading. Finding a focus was tested "
     "only on injected ones, and its false alarms on real healthy people."
 )
-NOT_MEASURED = "This result was stored before the background was measured: recompute it to describe it."
+NOT_MEASURED = "This result was stored before the background was measured, so it is not described."
 _NOT_AWAKE = "Not assessed: it needs waking rest."
 _NO_PAIRS = "Not assessed: too few electrodes have a good partner on the other side."
 _GRADIENTS = {
@@ -55,7 +55,7 @@ def findings(result: Result) -> dict[str, str]:
         return {**states, "Background": _why_not_described(result), **last}
     rhythm = {"Posterior dominant rhythm": rhythm_in_words(found)}
     if found.rhythm_hz:
-        rhythm["Reactivity"] = _reactivity(found)
+        rhythm["Reactivity"] = _reactivity(found, (result.quality.seconds_by_state or {}).get(State.EYES_OPEN, 0))
     if found.seconds < FEWEST_SECONDS_FOR_FINDINGS:
         short = f"Not assessed: they need {FEWEST_SECONDS_FOR_FINDINGS} s of waking rest."
         return {**states, **rhythm, "Gradient, slowing and asymmetry": short, **last}
@@ -134,9 +134,14 @@ def _one_side(rhythm: Rhythm) -> str:
     return f"{frequency}, {rhythm.microvolts:.0f} µV"
 
 
-def _reactivity(found: Background) -> str:
+def _reactivity(found: Background, seconds_open: float) -> str:
+    if found.attenuation is None and seconds_open:
+        return (
+            f"Not measured: the eyes seem open for {duration(seconds_open)}, but a test needs a clean stretch "
+            "in which their opening was marked."
+        )
     if found.attenuation is None:
-        return "Not assessed: it needs a stretch marked as eyes open, by the recorder or under Traces."
+        return "Not tested: no opening of the eyes was marked or seen."
     if found.reactivity == "reactive":
         return f"Reactive: its amplitude falls by {found.attenuation:.0%} with the eyes open."
     return "Not shown: its amplitude hardly falls where the eyes are marked open."

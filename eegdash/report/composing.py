@@ -6,9 +6,9 @@ from typing import NamedTuple
 from eegdash.cases.mix_ups import MixUp
 from eegdash.cases.records import Case, Notes, SignOff, damaged
 from eegdash.errors import DamagedCaseError
-from eegdash.findings import Code
+from eegdash.findings import Code, Level
 from eegdash.reference.schema import Reference
-from eegdash.report import background, explanation, opinion, patient, since, wording
+from eegdash.report import background, explanation, finding_words, opinion, patient, since, wording
 from eegdash.report.model import Report, Rhythm, SignedOpinion, Statement
 from eegdash.scoring.result import Result, Score
 
@@ -17,6 +17,7 @@ REOPENED = (
 )
 REWORDED_RHYTHM = "The specialist has reworded the description of the resting rhythm: go by theirs, in the report."
 UNDO_STEP = "The changes by hand leave too little to score. Undo them if they were a mistake; if not, record again."
+SET_ASIDE = "Set aside by the specialist"
 OUT_OF_DATE = "Out of date, but as signed:"
 WORKED_OUT_TODAY = "(This comparison is today's, so the signed PDF may differ.)"
 
@@ -40,6 +41,7 @@ def of_result(
     automatic: Score | None = None,
 ) -> Report:
     """Return the report of a result. `automatic` is given only if the result was changed by hand."""
+    result = as_signed(result) if signed and not is_reopened and signed.leads else result
     score, rhythm = result.score, _rhythm(result, signed)
     is_spoiled_by_hand = (
         automatic is not None and automatic.verdict != "withheld" and explanation.is_the_recording_at_fault(result)
@@ -54,24 +56,26 @@ def of_result(
         next_step = UNDO_STEP
     elif explanation.is_the_recording_at_fault(result) and not signed:
         to_forward = explanation.to_forward(patient.whose(notes), score.reasons)
-    return Report(
+    report = Report(
         patient=patient.heading(notes),
         context=patient.context(notes),
         patient_code=notes.patient_code,
         recorded_on=notes.recorded_on,
+        referral=patient.referral(notes),
         is_synthetic=result.recording.synthetic,
         opinion=signed,
         is_reopened=is_reopened,
         result_name=opinion.result_name(is_overruled=automatic is not None),
         standing=_standing(result, signed, is_reopened=is_reopened, is_overruled=automatic is not None),
         before_changes=wording.in_brief(automatic) if automatic else "",
+        basis=_basis(result),
         verdict=score.verdict,
         urgent=score.urgent,
         headline=wording.headline(score),
         score=None if score.value is None else round(score.value),
         interval=wording.interval(score),
         forced=" ".join(forced),
-        finding=explanation.finding(result),
+        finding=explanation.finding(result, signed),
         how_often=wording.how_often(score, reference),
         other_findings=tuple(explanation.other_findings(result)),
         reasons=tuple(score.reasons),
@@ -85,13 +89,32 @@ def of_result(
         to_forward=to_forward,
         asks_to_record_again=bool(to_forward) and explanation.asks_to_record_again(result),
     )
+    if signed and signed.leads and signed.sets_result_aside:
+        return _without_the_result(report, explanation.why_set_aside(result, signed))
+    return report
+
+
+def as_signed(result: Result) -> Result:
+    """Return a result whose sentences give no advice of their own."""
+    plain = {each.text: finding_words.without_advice(each.code, each.text) for each in result.findings}
+    findings = [each.model_copy(update={"text": plain[each.text]}) for each in result.findings]
+    score = result.score.model_copy(update={"reasons": [plain.get(text, text) for text in result.score.reasons]})
+    return result.model_copy(update={"findings": findings, "score": score})
+
+
+def _without_the_result(report: Report, why: str) -> Report:
+    changes: dict[str, object] = {"set_aside": report.for_the_record().result_in_brief, "headline": SET_ASIDE}
+    changes |= {"finding": why, "urgent": False, "score": None}
+    changes |= dict.fromkeys(("interval", "forced", "how_often", "before_changes"), "")
+    changes |= dict.fromkeys(("other_findings", "reasons", "cautions", "remarks"), ())
+    return report.model_copy(update=changes)
 
 
 def of_case(case: Case, result: Result, around: Surroundings) -> Report:
     """Return the case's report as it would be written now."""
     signed = None
     if case.last_signed:
-        signed = opinion.in_words(case.last_signed, around.replaced, is_overruled=case.is_overruled)
+        signed = opinion.in_words(case.last_signed, around.replaced, result, is_overruled=case.is_overruled)
     is_reopened = signed is not None and case.signed is None
     if is_reopened and (stored := _stored(case)):
         signed = _opinion_while_reopened(stored, result)
@@ -103,6 +126,7 @@ def of_case(case: Case, result: Result, around: Surroundings) -> Report:
         "case_id": case.id,
         "case_title": case.title,
         "file_stem": patient.file_stem(case),
+        "surgery": Statement(text=case.surgery_name, basis=case.surgery),
         "mix_ups": tuple(Statement(text=patient.mix_up(each), basis=each.basis) for each in around.mix_ups),
         "since": since.since_last_visit(case, around.visits, around.reference),
     }
@@ -124,6 +148,8 @@ def as_it_stands(case: Case, result: Result, around: Surroundings) -> Report:
         "overtaken": _since_signing(today, stored),
         "mix_ups": tuple(mix_up for mix_up in stored.mix_ups if mix_up.basis in standing),
     }
+    if stored.surgery.basis in ("", today.surgery.basis):  # it may have been assigned or renamed since
+        changes["surgery"] = today.surgery
     if stored.since.text and stored.since.basis != today.since.basis:
         changes["since"] = stored.since.model_copy(update={"text": f"{OUT_OF_DATE} {stored.since.text}"})
     return stored.model_copy(update=changes)
@@ -135,11 +161,18 @@ def _opinion_while_reopened(stored: Report, result: Result) -> SignedOpinion:
     changes: dict[str, object] = {}
     if stored.rhythm != "reworded":
         changes["background"] = ""  # it only repeated the measurements, which may have changed
-    now = wording.headline(result.score) if result.score.verdict == "withheld" else wording.in_brief(result.score)
-    if (stored.result_in_brief, stored.reasons) != (now, tuple(result.score.reasons)):
-        headline = f"{stored.opinion.headline} as it stood when they signed, not as it stands now"
-        changes |= {"stance": None, "brief": "Signed on an earlier result", "headline": headline}
+    if stored.basis != _basis(result):
+        changes |= {"stance": None, "on_the_score": "", "sets_result_aside": False, "is_outdated": True}
     return stored.opinion.model_copy(update=changes)
+
+
+def _basis(result: Result) -> str:
+    """Return what tells this result from another, whatever its words."""
+    score = result.score
+    raised = [
+        each.code.value for each in result.findings if each.level in (Level.URGENT, Level.SPECIALIST, Level.WITHHELD)
+    ]
+    return " ".join([wording.headline(score) if score.verdict == "withheld" else wording.in_brief(score), *raised])
 
 
 def _stored(case: Case) -> Report | None:
@@ -159,6 +192,8 @@ def _since_signing(today: Report, signed: Report) -> tuple[str, ...]:
     for mix_up in signed.mix_ups:
         if mix_up.basis not in [each.basis for each in today.mix_ups]:
             changes.append(f"{opening} this warning no longer applies. “{mix_up.text}”")
+    if signed.surgery.basis not in ("", today.surgery.basis):
+        changes.append(f"{opening} it was filed under the wrong surgery, and has been moved to {today.surgery.text}.")
     if today.since.basis != signed.since.basis:
         now = f"It now reads: {today.since.text}" if today.since.basis else "There is now no earlier visit to compare."
         changes.append(f"{opening} the earlier visits have changed, so its comparison is out of date. {now}")
@@ -173,8 +208,9 @@ def _since_reopening(today: Report, signed: Report | None) -> tuple[str, ...]:
         return tuple(changes)
     if signed.patient != today.patient:
         changes.append(f"The patient's details have changed since. It was signed as: {signed.patient}.")
-    if signed.result_in_brief != today.for_the_record().result_in_brief:
-        changes.append(f"The result has changed since. The opinion is about: {signed.result_in_brief}.")
+    if signed.basis != today.basis:
+        about = "one that the specialist set aside" if signed.set_aside else signed.result_in_brief
+        changes.append(f"The result has changed since. The opinion is about: {about}.")
     return tuple(changes)
 
 

@@ -25,9 +25,11 @@ _STEPS = {
         "delirium: they slow the EEG too, as other dementias do."
     ),
 }
-_URGENT_STEP = (
-    "Speak to a neurologist or neurophysiologist today, and do not just record again. "
-    "If the patient is drowsy, newly confused or having seizures, treat it as an emergency."
+_EMERGENCY = "If the patient is drowsy, newly confused or having seizures, treat it as an emergency."
+_URGENT_STEP = f"Speak to a neurologist or neurophysiologist today, and do not just record again. {_EMERGENCY}"
+_URGENT_OPINION_STEP = (
+    "Act on the specialist's opinion today. If it is not clear what to do, speak to a neurologist or "
+    f"neurophysiologist today. {_EMERGENCY}"
 )
 _SPECIALIST_STEP = (
     "Ask a neurologist or neurophysiologist to look at this EEG soon, and today if there is new weakness, trouble "
@@ -44,6 +46,15 @@ _ANSWERED_NO_STEP = (
 _SIGNED_WITHOUT_A_SCORE_STEP = (
     "Go by the clinical picture, and ask the EEG department whether to record again. Do not wait before referring."
 )
+_ASK_WHAT_FOLLOWS = "Go by the specialist's opinion. If it is not clear what to do, ask them."
+# Where the specialist gave no advice.
+_STEPS_BY_CONCLUSION = {
+    "normal": _STEPS["control-like"],
+    "diffuse-slowing": _STEPS["ad-like"],
+    "focal": _ASK_WHAT_FOLLOWS,
+    "epileptiform": _ASK_WHAT_FOLLOWS,
+    "cannot-judge": _SIGNED_WITHOUT_A_SCORE_STEP,
+}
 _LEFT_OUT = {
     State.DROWSY: "dozing",
     State.EYES_OPEN: "open eyes",
@@ -52,19 +63,20 @@ _LEFT_OUT = {
 }
 
 
-def finding(result: Result) -> str:
-    """One sentence, which never contradicts the verdict."""
-    score = result.score
+def finding(result: Result, signed: SignedOpinion | None = None) -> str:
+    """Return one sentence, which contradicts neither the verdict nor the specialist's conclusion."""
+    score, conclusion = result.score, signed.conclusion if signed else None
+    has_other_cause = bool(other_findings(result)) or conclusion in ("focal", "epileptiform")
     if score.urgent:
         return "This may be something other than dementia. A score could mislead here."
     if score.verdict == "withheld":
         return "No score can be given. That counts neither for nor against Alzheimer's disease."
     hz = result.background.rhythm_hz if result.background else None
-    if score.verdict == "ad-like" and other_findings(result):
+    if score.verdict == "ad-like" and has_other_cause:
         return "The EEG has the slowing that is seen in AD, but what is named above could cause that too."
     if score.verdict == "ad-like":
         return _ad_like(hz)
-    if score.verdict == "control-like" and other_findings(result):
+    if score.verdict == "control-like" and (has_other_cause or conclusion == "diffuse-slowing"):
         return "The EEG lacks the pattern of AD, but do not file it as normal: see above."
     if score.verdict == "control-like":
         return _control_like(hz)
@@ -73,6 +85,14 @@ def finding(result: Result) -> str:
         return f"This EEG cannot tell either way, which does not mean early AD{rhythm}."
     nearer = "people with AD" if score.value > AD_LIKE_ABOVE else "healthy people"
     return f"The EEG leans towards those of {nearer}, but too weakly to be sure{rhythm}."
+
+
+def why_set_aside(result: Result, signed: SignedOpinion) -> str:
+    if result.score.urgent:
+        return "eegdash had raised this EEG for a specialist. Their conclusion is the answer, and replaces its result."
+    if signed.stance in ("disagrees", "cannot-judge"):
+        return "The specialist does not go by the automatic score, so it is left out."
+    return "The automatic result does not fit the specialist's conclusion, so it is left out."
 
 
 def _ad_like(hz: float | None) -> str:
@@ -119,6 +139,10 @@ def remarks(result: Result) -> list[str]:
 
 def next_step(result: Result, signed: SignedOpinion | None = None) -> str:
     score = result.score
+    if signed and signed.urgent:
+        return _URGENT_OPINION_STEP
+    if signed and signed.conclusion and signed.leads:
+        return "Follow the specialist's advice." if signed.advice else _STEPS_BY_CONCLUSION[signed.conclusion]
     # Only a specialist's "no" lifts it, and not if they have confirmed the finding.
     if score.urgent and (has_confirmed_urgency(result) or not (signed and signed.stance == "disagrees")):
         return f"{_URGENT_STEP} Follow the specialist's advice too." if signed and signed.advice else _URGENT_STEP

@@ -6,7 +6,7 @@ import uuid
 from typing import Any
 
 from eegdash.formatting import with_zone
-from eegdash.report import record, wording
+from eegdash.report import opinion, record, wording
 from eegdash.report.model import Report
 
 Json = dict[str, Any]
@@ -41,10 +41,10 @@ def bundle(report: Report, pdf: bytes) -> Json:
         "conclusion": record.conclusion(report),
         "presentedForm": [attachment],
     }
-    if flags := _flags(report):
-        study["conclusionCode"] = flags
-    if report.opinion:
-        study["resultsInterpreter"] = [{"display": report.opinion.signer}]
+    if codes := _flags(report) + _conclusion(report):
+        study["conclusionCode"] = codes
+    if signed := report.opinion:
+        study["resultsInterpreter"] = [{"display": ", ".join(filter(None, (signed.signer, signed.post)))}]
     return {
         "resourceType": "Bundle",
         "type": "collection",
@@ -66,7 +66,7 @@ def _common(report: Report, name: str) -> Json:
         # What has once been final never becomes preliminary again.
         found["status"] = "final" if signed.number == 1 and not report.is_reopened else "amended"
         found["issued"] = with_zone(signed.at).isoformat()
-        found["performer"] = [{"display": signed.signer}]
+        found["performer"] = [{"display": name} for name in (signed.signer, signed.department) if name]
     if report.patient_code:
         found["subject"] = {"type": "Patient", "identifier": {"value": report.patient_code}}
     if report.recorded_on:
@@ -78,7 +78,7 @@ def _observation(report: Report, name: str, title: str) -> Json:
     """Return what every Observation has. It can be read apart from its report, so it repeats the caveats."""
     notes = list(report.alerts)
     if report.opinion:
-        notes.append(f"{report.opinion.headline}.")
+        notes += filter(None, (f"{report.opinion.headline}.", report.opinion.on_the_score))
     else:
         notes.append(f"{report.result_name}.")
     if report.is_synthetic:
@@ -89,7 +89,12 @@ def _observation(report: Report, name: str, title: str) -> Json:
 
 
 def _flags(report: Report) -> list[Json]:
-    """Return the coded sign that someone must act, unless a specialist has rejected the result."""
+    """Return the coded sign that someone must act: the specialist's, or else the result's unless it was rejected."""
+    signed = report.opinion
+    if signed and signed.urgent:
+        return [{"coding": [CRITICAL], "text": signed.headline}]
+    if signed and signed.leads and signed.conclusion in ("diffuse-slowing", "focal", "epileptiform"):
+        return [{"coding": [ABNORMAL], "text": signed.headline}]
     if report.is_rejected:
         return []
     if report.urgent:
@@ -97,6 +102,11 @@ def _flags(report: Report) -> list[Json]:
     if report.other_findings:
         return [{"coding": [ABNORMAL], "text": " ".join(report.other_findings)}]
     return []
+
+
+def _conclusion(report: Report) -> list[Json]:
+    conclusion = report.opinion and report.opinion.conclusion
+    return [{"text": opinion.CONCLUSIONS[conclusion]}] if conclusion else []
 
 
 def _score(report: Report) -> Json:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from eegdash.cases.records import Stance
+from eegdash.cases.records import Conclusion, Stance
 from eegdash.reference.schema import Verdict
 
 Rhythm = Literal["measured", "none found", "not measured", "withheld", "reworded"]
@@ -27,10 +27,18 @@ class SignedOpinion(_Frozen):
     background: str
     signature: str
     replaces: str  # a sentence on the report before it, if there is one
+    conclusion: Conclusion | None = None  # this and `urgent` are None if an earlier release signed it
+    urgent: bool | None = None
+    post: str = ""
+    department: str = ""
+    on_the_score: str = ""
+    sets_result_aside: bool = False
+    is_outdated: bool = False  # the case was reopened, and its result has changed since
 
     @property
-    def sets_result_aside(self) -> bool:
-        return self.stance in ("disagrees", "cannot-judge")
+    def leads(self) -> bool:
+        """Whether it has a conclusion about this very result, which then decides what the GP is told."""
+        return self.conclusion is not None and not self.is_outdated
 
     @property
     def texts(self) -> dict[str, str]:
@@ -58,6 +66,8 @@ class Report(_Frozen):
     patient_code: str
     recorded_on: dt.date | None
     is_synthetic: bool
+    surgery: Statement = Statement(text="", basis="")
+    referral: tuple[tuple[str, str], ...] = ()  # each with its heading
 
     overtaken: tuple[str, ...] = ()  # what has changed since it was signed
     mix_ups: tuple[Statement, ...] = ()
@@ -67,6 +77,8 @@ class Report(_Frozen):
     result_name: str  # 'Automatic result', or 'Result as changed by hand'
     standing: str  # what it lacks, such as 'not signed by a specialist'; empty once signed
     before_changes: str  # the automatic result in brief, if it was changed by hand
+    set_aside: str = ""  # the result in brief, if a conclusion has taken it off the GP's page
+    basis: str  # the result's score and findings, to tell whether it has changed
     verdict: Verdict
     urgent: bool
     headline: str
@@ -100,8 +112,19 @@ class Report(_Frozen):
 
     @property
     def is_rejected(self) -> bool:
-        """Whether a specialist disagrees with the result, which alone lifts what it raised."""
-        return self.opinion is not None and self.opinion.stance == "disagrees" and not self.is_confirmed
+        """Whether a specialist has lifted what the result raised."""
+        if self.opinion is None or self.opinion.leads:
+            return bool(self.set_aside)
+        return self.opinion.stance == "disagrees" and not self.is_confirmed
+
+    @property
+    def is_urgent(self) -> bool:
+        """Whether someone must act today, by the specialist's word or by a result that still stands."""
+        return bool(self.opinion and self.opinion.urgent) or (self.urgent and not self.is_rejected)
+
+    @property
+    def referral_in_a_line(self) -> str:
+        return " · ".join(f"{heading}: {text}" for heading, text in self.referral)
 
     @property
     def alerts(self) -> tuple[str, ...]:

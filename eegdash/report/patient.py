@@ -19,11 +19,17 @@ def heading(notes: Notes) -> str:
 
 
 def context(notes: Notes) -> str:
-    """Return what bears on reading the score, such as 'MMSE 22 · lorazepam'."""
+    """Return what bears on reading the score, such as 'female · MMSE 22 · lorazepam'."""
     medication = " ".join(notes.medication.split())
     if len(medication) > MEDICATION_CHARACTERS:
         medication = f"{medication[:MEDICATION_CHARACTERS].rstrip()} …"
-    return " · ".join(filter(None, ("" if notes.mmse is None else f"MMSE {notes.mmse}", isolated(medication))))
+    sex = "sex: other" if notes.sex == "other" else notes.sex
+    return " · ".join(filter(None, (sex, "" if notes.mmse is None else f"MMSE {notes.mmse}", isolated(medication))))
+
+
+def referral(notes: Notes) -> tuple[tuple[str, str], ...]:
+    lines = (("Referred by", notes.referrer), ("Question", " ".join(notes.question.split())))
+    return tuple((heading, isolated(text)) for heading, text in lines if text)
 
 
 def isolated(typed: str) -> str:
@@ -76,4 +82,4 @@ def mix_up(found: MixUp) -> str:
                 f"The age does not fit that in case {found.number:04d}, which has the same patient code: "
                 "check that they are one person, and each age and date."
             )
-    return f"The recording date is in {found.number}: if that is the date of birth, correct it under Notes."
+    return f"The recording date is in {found.number}: if that is the date of birth, it must be corrected."

@@ -5,7 +5,7 @@ import io
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pypdf
 
@@ -17,10 +17,20 @@ from eegdash.formatting import duration, long_date
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.electrodes import region_label
 from eegdash.reference.schema import Reference
-from eegdash.report import authorship, background, captions, checklist, explanation, patient, trace_page, wording
+from eegdash.report import (
+    authorship,
+    background,
+    captions,
+    checklist,
+    composing,
+    explanation,
+    patient,
+    trace_page,
+    wording,
+)
 from eegdash.report.drawing import to_svg
 from eegdash.report.marker_rows import marker_rows
-from eegdash.report.model import Report, SignedOpinion
+from eegdash.report.model import Report
 from eegdash.report.typesetting import to_pdf
 from eegdash.scoring.result import Result
 
@@ -46,18 +56,21 @@ class Details:
 
 
 def render(report: Report, details: Details) -> bytes:
+    if report.is_signed and report.opinion and report.opinion.leads:
+        details = replace(details, result=composing.as_signed(details.result))
     data = _first_page(report, details) | _later_pages(report, details) | {"figures": _figures(report, details)}
     return to_pdf("report.typ", json.dumps(data, ensure_ascii=False))
 
 
 def with_cover(signed: bytes, report: Report) -> bytes:
     """Return a signed PDF, unaltered, behind a page that says what has overtaken it."""
+    leading = report.opinion if report.opinion and report.opinion.urgent else report
     data = {
         "patient": _breakable(report.patient),
         "case": report.case_title,
         "today": long_date(dt.date.today()),
         "overtaken": report.overtaken,
-        "urgent": f"{report.headline}. {report.next_step}" if report.urgent and not report.is_rejected else "",
+        "urgent": f"{leading.headline}. {report.next_step}" if report.is_urgent else "",
     }
     return _with_page(signed, "cover.typ", data, at_front=True)
 
@@ -93,7 +106,9 @@ def _first_page(report: Report, details: Details) -> dict[str, object]:
         "patient": _breakable(report.patient),
         "case": report.case_title,
         "footer": " ".join([wording.RESEARCH_USE, *(f"{label}." for label in labels)]),
-        "about": _breakable(" · ".join(filter(None, (title, patient.isolated(notes.label), notes.sex)))),
+        "about": _breakable(" · ".join(filter(None, (title, patient.isolated(notes.label), report.surgery.text)))),
+        "department": _breakable(report.opinion.department) if report.opinion else "",
+        "is_set_aside": bool(report.set_aside),
         "result_name": report.result_name,
         "alerts": [*report.alerts, *labels],
         "other_findings": report.other_findings,
@@ -119,11 +134,14 @@ def _first_page(report: Report, details: Details) -> dict[str, object]:
             "mse": captions.of_curve(result, reference, is_set_aside=report.is_set_aside),
         },
         "quality": f"{explanation.scored_on(result)} Recording quality: {result.quality.grade}.".strip(),
-        **_typed(report.opinion, notes.comment),
+        **_typed(report, notes.comment),
         "limits": " ".join(
             [wording.LIMITS, report.looked_for, *([explanation.compared_with(reference)] if reference else [])]
         ),
     }
+    if report.set_aside:
+        page["limits"] = "An EEG does not diagnose Alzheimer's disease (AD), and referral goes by the clinical picture."
+        page["quality"] = ""
     if report.score is not None:
         page["score"] = f"Score {report.score} of 100 (90% interval {report.interval})"
         page["score_is"] = f"The score measures {explanation.WHAT_THE_SCORE_IS}."
@@ -138,11 +156,13 @@ def _colour(report: Report) -> str:
     return _URGENT_COLOUR if report.urgent else _COLOURS.get(report.verdict, style.INK)
 
 
-def _typed(signed: SignedOpinion | None, comment: str) -> dict[str, object]:
+def _typed(report: Report, comment: str) -> dict[str, object]:
     """Return what people wrote. Page one has room for the opening of each; a longer one follows in full at the end."""
+    signed = report.opinion
     texts = signed.texts if signed else {}
     if comment not in texts.values():
         texts["Comment"] = comment
+    texts |= report.referral
     openings, in_full = {}, []
     for name, text in texts.items():
         opening = "\n".join(text.splitlines()[:OPENING_LINES])[:OPENING_CHARACTERS]
@@ -153,11 +173,18 @@ def _typed(signed: SignedOpinion | None, comment: str) -> dict[str, object]:
         if text:
             openings[name] = _breakable(opening)
     comment = openings.pop("Comment", "")
+    referral = [(heading, openings.pop(heading)) for heading, _ in report.referral]
     summary = None
     if signed:
         signature = f"{signed.signature}. {signed.replaces}" if signed.replaces else f"{signed.signature} (report 1)."
-        summary = {"headline": signed.headline, "texts": list(openings.items()), "signature": signature}
-    return {"opinion": summary, "comment": comment, "in_full": in_full}
+        summary = {
+            "title": "The specialist's conclusion" if signed.conclusion else "",
+            "headline": signed.headline,
+            "is_urgent": bool(signed.urgent),
+            "texts": list(openings.items()),
+            "signature": " ".join(filter(None, (signed.on_the_score, _breakable(signature)))),
+        }
+    return {"opinion": summary, "referral": referral, "comment": comment, "in_full": in_full}
 
 
 def _background(written: str, result: Result) -> list[tuple[str, str]]:
@@ -188,6 +215,7 @@ def _later_pages(report: Report, details: Details) -> dict[str, object]:
         "Medication": notes.medication,
         "MMSE": "" if notes.mmse is None else str(notes.mmse),
         "Overruled": "; ".join(changes),
+        "Set aside": report.set_aside and f"{report.result_name}: {report.set_aside}. Do not go by it.",
     }
     versions = f"eegdash {method.eegdash_version}, method version {method.method_version}"
     versions += (
@@ -203,7 +231,7 @@ def _later_pages(report: Report, details: Details) -> dict[str, object]:
         "trace_title": trace_page.title(details.page, details.excerpt.start, details.ears, result),
         "trace_shows": trace_page.raised_on(details.excerpt.start, result),
         "time_notes": [_breakable(authorship.time_note(note, result)) for note in notes.time_notes],
-        "drivers": " ".join(wording.drivers(result, reference)),
+        "drivers": "" if report.set_aside else " ".join(wording.drivers(result, reference)),
         "methods": [
             *([wording.who_they_are(reference)] if reference else []),
             wording.methods(result, reference),
@@ -221,7 +249,7 @@ def _figures(report: Report, details: Details) -> dict[str, str]:
         sized["scale"] = (score.compact_scale(found.value, found.low, found.high), HALF_MM, 16)
         if details.strip:
             sized["strip"] = (strip.figure(details.strip, result), WIDTH_MM, 20)
-    if result.quality.epochs_used:
+    if result.quality.epochs_used and not report.set_aside:
         place = wording.main_place(result)
         own = {curves.THIS_PERSON: curves.mse_of(result, place)}
         heads = maps.of_result(result, result.method.map_marker, reference)

@@ -7,15 +7,17 @@ from eegdash.report.model import Report
 
 def text(report: Report) -> str:
     heading = " · ".join(filter(None, (report.patient, report.context)))
-    return f"Resting EEG (eegdash): {heading}\n{conclusion(report)}"
+    lines = (f"Resting EEG (eegdash): {heading}", report.referral_in_a_line, conclusion(report))
+    return "\n".join(filter(None, lines))
 
 
 def conclusion(report: Report) -> str:
     report = report.for_the_record()
     lines = list(report.alerts)
     if signed := report.opinion:
-        lines += [f"{signed.headline}. {signed.signature}.", signed.replaces]
-        lines += [f"{name}: {written}" for name, written in signed.texts.items()]
+        whose = " (the specialist's conclusion)" if signed.conclusion else ""
+        lines += [f"{signed.headline}{whose}. {signed.signature}.", signed.department, signed.replaces]
+        lines += [*(f"{name}: {written}" for name, written in signed.texts.items()), signed.on_the_score]
     if report.is_synthetic:
         lines.append(f"{wording.SYNTHETIC}.")
     lines += [
@@ -24,7 +26,7 @@ def conclusion(report: Report) -> str:
         *report.cautions,
         report.since.text,
         f"Next: {report.next_step}",
-        report.looked_for,
+        "" if report.set_aside else report.looked_for,
         f"{wording.RESEARCH_USE} An EEG does not diagnose Alzheimer's disease (AD).",
     ]
     return "\n".join(filter(None, lines))

@@ -5,6 +5,11 @@
 #let picture(name, alt) = if name in d.figures { image(bytes(d.figures.at(name)), width: 100%, alt: alt) }
 #let small(body) = text(size: 7.5pt, fill: muted, body)
 #let notice(body) = block(fill: rgb(if body in d.urgent { "#fbecea" } else { "#fdf3d7" }), inset: 5pt, radius: 2pt, width: 100%, above: 4pt, below: 4pt, body)
+#let next-step = block(fill: rgb("#eef2f6"), inset: 7pt, radius: 2pt, width: 100%)[
+  #text(size: 9.5pt)[*What to do next:* #d.next_step]
+  #if d.to_forward != "" [#parbreak() *To forward:* “#d.to_forward”]
+  #if d.checklist.len() > 0 [#parbreak() #link(<checklist>)[A checklist for whoever records is on the last page.]]
+]
 
 #set document(title: "EEG report", date: datetime.today())
 #set text(font: "DejaVu Sans", size: 9pt, fill: rgb("#17212b"), lang: "en", dir: ltr)
@@ -24,28 +29,35 @@
 #show heading.where(level: 2): set text(size: 9.5pt)
 #show heading.where(level: 2): set block(above: 10pt, below: 5pt)
 
+#if d.department != "" { block(below: 9pt, text(size: 10.5pt, weight: "bold", fill: rgb("#17394f"), d.department)) }
 = #d.patient
 #if d.at("context") != "" { block(above: 6pt, below: 6pt, text(size: 10.5pt, weight: "bold", d.at("context"))) }
 #text(fill: muted, d.about)
+#for (heading, words) in d.referral { block(above: 5pt, below: 5pt)[*#heading:* #words] }
 #for alert in d.alerts { notice(alert) }
 #if d.opinion != none {
-  block(stroke: 1.2pt + rgb("#17394f"), inset: 8pt, radius: 2pt, width: 100%, above: 9pt)[
-    #text(size: 13pt, weight: "bold", d.opinion.headline)
+  let ink = rgb(if d.opinion.is_urgent { "#a3231b" } else { "#17394f" })
+  block(stroke: 1.2pt + ink, inset: 8pt, radius: 2pt, width: 100%, above: 9pt)[
+    #if d.opinion.title != "" { block(below: 6pt, small(d.opinion.title)) }
+    #text(size: 14pt, weight: "bold", fill: ink, d.opinion.headline)
 
     #for (name, words) in d.opinion.texts [#text(size: 9.5pt)[*#name:* #words] #parbreak()]
     #small(d.opinion.signature)
   ]
+  next-step
   [== #d.result_name]
 }
 #for words in d.other_findings { block(fill: rgb("#fbecea"), inset: 6pt, radius: 2pt, width: 100%, strong(words)) }
 
-#block(stroke: (left: 3pt + rgb(d.colour)), inset: (left: 9pt, y: 3pt), above: 9pt)[
-  #text(size: if d.opinion == none { 17pt } else { 11pt }, weight: "bold", fill: rgb(d.colour), d.headline)
-  #h(8pt) #text(size: 10pt, d.score)
+#if d.is_set_aside [#d.headline. #d.finding] else {
+  block(stroke: (left: 3pt + rgb(d.colour)), inset: (left: 9pt, y: 3pt), above: 9pt)[
+    #text(size: if d.opinion == none { 17pt } else { 11pt }, weight: "bold", fill: rgb(d.colour), d.headline)
+    #h(8pt) #text(size: 10pt, d.score)
 
-  #text(size: 9.5pt)[*#d.finding* #d.score_is #d.how_often #d.overruled]
-  #for words in d.notices { notice(words) }
-]
+    #text(size: 9.5pt)[*#d.finding* #d.score_is #d.how_often #d.overruled]
+    #for words in d.notices { notice(words) }
+  ]
+}
 #let push(size) = box(width: 24mm, height: 7pt, {
   place(dx: 12mm + calc.min(size, 0) * 12mm, rect(width: calc.abs(size) * 12mm, height: 7pt, fill: rgb(if size > 0 { "#c85400" } else { "#0072b2" })))
   place(dx: 12mm, dy: -1pt, line(angle: 90deg, length: 9pt, stroke: 0.5pt + muted))
@@ -59,11 +71,8 @@
     text(size: 8pt, grid(columns: 3, column-gutter: 4pt, row-gutter: 5pt, ..d.pushes.map(((name, effect, size)) => (name, push(size), effect)).flatten())),
   )
 }
-#block(fill: rgb("#eef2f6"), inset: 7pt, radius: 2pt, width: 100%)[
-  #text(size: 9.5pt)[*What to do next:* #d.next_step]
-  #if d.to_forward != "" [#parbreak() *To forward:* “#d.to_forward”]
-  #if d.checklist.len() > 0 [#parbreak() #link(<checklist>)[A checklist for whoever records is on the last page.]]
-]
+#if d.opinion == none { next-step }
+
 #d.since
 
 #if "maps" in d.figures {

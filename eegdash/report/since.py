@@ -66,7 +66,7 @@ def _compared(case: Case, last: Case, reference: Reference | None) -> str:
         return f"{opening} no comparison, since this visit {_why_no_score(case)}."
     exceeds = change.exceeds_noise(last.result, case.result, reference)
     if exceeds is None:
-        return f"{opening} no comparison, since the two visits were scored in different ways (see Follow-up)."
+        return f"{opening} no comparison, since the two visits were scored in different ways."
     before, after = last.result.score, case.result.score
     scores = f"from {before.value:.0f} to {after.value:.0f}"
     if exceeds:
@@ -76,7 +76,7 @@ def _compared(case: Case, last: Case, reference: Reference | None) -> str:
 
 
 def _why_no_score(case: Case) -> str:
-    if opinion.sets_result_aside(case.last_signed):
+    if opinion.sets_result_aside(case):
         return "was set aside by a specialist"
     return "was flagged for prompt specialist review" if case.result and case.result.score.urgent else "got no score"
 
@@ -84,4 +84,4 @@ def _why_no_score(case: Case) -> str:
 def has_score(case: Case) -> bool:
     """One to go by: neither withheld, nor set aside by a specialist."""
     is_given = case.result is not None and case.result.score.verdict != "withheld"
-    return is_given and not opinion.sets_result_aside(case.last_signed)
+    return is_given and not opinion.sets_result_aside(case)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from eegdash import pipeline
-from eegdash.cases import access, editing, listing, mix_ups, traces
+from eegdash.cases import access, listing, mix_ups, signing, traces
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Notes
 from eegdash.cases.store import Store
@@ -62,11 +62,20 @@ def with_reports(store: Store, viewer: Viewer, rows: Sequence[sa.Row]) -> Iterat
             yield Listed(row, case, report)
 
 
-def warnings_about(store: Store, viewer: Viewer, ids: Sequence[str]) -> list[str]:
+def warnings_about(store: Store, viewer: Viewer, ids: Sequence[str], *, are_one_upload: bool = True) -> list[str]:
     """Return what may be a mix-up among cases that were just uploaded together. They are kept all the same."""
     cases = [access.find(store, viewer, case_id) for case_id in ids]
-    warnings = [" ".join(map(patient.mix_up, found)) for case in cases if (found := mix_ups.find(store, case))]
-    if len(cases) > 1 and cases[0].notes.patient_code:
+    warnings = []
+    for case in cases:
+        if found := mix_ups.find(store, case):
+            warnings.append(("" if are_one_upload else f"{case.title}: ") + " ".join(map(patient.mix_up, found)))
+    for case in cases if viewer.sees_every_surgery else ():
+        if twin := mix_ups.in_another_surgery(store, case):
+            warnings.append(
+                f"The recording of {case.title.lower()} is also filed under another surgery, as case {twin:04d}. "
+                "One of the two may be the wrong person's: check both."
+            )
+    if are_one_upload and len(cases) > 1 and cases[0].notes.patient_code:
         warnings.append(
             f"These {len(cases)} recordings all got the same patient code, date and age. "
             "If they are different people, correct each under Notes."
@@ -74,10 +83,10 @@ def warnings_about(store: Store, viewer: Viewer, ids: Sequence[str]) -> list[str
     return warnings
 
 
-def signed_copy(store: Store, viewer: Viewer, case: Case) -> editing.SignedCopy:
+def signed_copy(store: Store, viewer: Viewer, case: Case) -> signing.SignedCopy:
     """Return what is stored for a case that is being signed."""
     report = composing.of_case(case, result_of(case), _surroundings(store, viewer, case))
-    return editing.SignedCopy(_render(store, case, report), report.model_dump(mode="json"))
+    return signing.SignedCopy(_render(store, case, report), report.model_dump(mode="json"))
 
 
 def export_pdf(
@@ -93,7 +102,7 @@ def export_pdf(
     else:
         is_replaced = case.last_signed is not None and signed < case.last_signed.number
         name = f"{patient.file_stem(case)}-report-{signed}-{'replaced' if is_replaced else 'as-signed'}.pdf"
-        found = Export(name, editing.signed_report(store, case, signed))
+        found = Export(name, signing.signed_report(store, case, signed))
     with store.engine.begin() as connection:
         access.record(connection, viewer, "exported report", case.id)
     return found
@@ -142,7 +151,7 @@ def _report_for_a_list(store: Store, viewer: Viewer, case: Case) -> Report:
 def _surroundings(store: Store, viewer: Viewer, case: Case) -> composing.Surroundings:
     replaced = None
     if case.last_signed and case.last_signed.number > 1:
-        replaced = editing.signatures(store, case)[case.last_signed.number - 2]
+        replaced = signing.signatures(store, case)[case.last_signed.number - 2]
     reference = store.reference_of(result_of(case))
     return composing.Surroundings(reference, mix_ups.find(store, case), listing.visits(store, viewer, case), replaced)
 
@@ -150,7 +159,7 @@ def _surroundings(store: Store, viewer: Viewer, case: Case) -> composing.Surroun
 def _pdf_as_it_stands(store: Store, case: Case, report: Report) -> bytes:
     if not report.is_signed:
         return _render(store, case, report)
-    signed = editing.signed_report(store, case)
+    signed = signing.signed_report(store, case)
     return pdf.with_cover(signed, report) if report.overtaken else signed
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from eegdash.cases import listing
 from eegdash.cases.records import damaged
+from eegdash.formatting import with_zone
 from eegdash.recording.electrodes import REGIONS
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Reference
@@ -25,7 +26,8 @@ _MISREAD = re.compile(
 _CASE_COLUMNS = (
     "case", "id", "label", "patient_code", "date", "file", "surgery", "verdict", "score", "quality", "status",
     "specialist", "uploaded", "other_findings", "interval", "result", "before_changes", "report", "conclusion",
-    "impression", "advice", "next_step", "warnings", "remarks", "looked_for",
+    "impression", "advice", "next_step", "warnings", "remarks", "looked_for", "urgent", "referrer", "question",
+    "review_requested", "acknowledged",
 )  # fmt: skip
 _TYPED_COLUMNS = ("id", "label", "patient_code", "file", "surgery")
 
@@ -65,6 +67,10 @@ def _of_row(listed: Listed) -> dict[str, object]:
         "uploaded": str(dt.date.fromtimestamp(row.created)),
         "other_findings": row.remark,
     }
+    if case := listed.case:
+        found |= {"referrer": typed_text(case.notes.referrer), "question": typed_text(case.notes.question)}
+        found["review_requested"] = case.request and case.request.urgency
+        found["acknowledged"] = _time(case.last_signed.acknowledged_at if case.last_signed else None)
     if listed.case is None:
         found |= {"status": "damaged", "warnings": damaged(row.number)}
     return found
@@ -83,13 +89,20 @@ def _of_report(report: Report | None) -> dict[str, object]:
         "warnings": " ".join(report.alerts),
         "remarks": "; ".join(report.remarks),
         "looked_for": report.looked_for,
+        "urgent": "urgent" if report.is_urgent else "",
     }
     if report.is_reopened:
         found["status"] = "reopened"
+    if report.set_aside:
+        found["other_findings"] = ""
     if signed := report.opinion:
         found |= {"specialist": signed.stance, "conclusion": signed.headline, "report": signed.number}
         found |= {"impression": typed_text(signed.impression), "advice": typed_text(signed.advice)}
     return found
+
+
+def _time(timestamp: float | None) -> str:
+    return with_zone(timestamp).isoformat() if timestamp else ""
 
 
 def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

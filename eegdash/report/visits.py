@@ -26,8 +26,8 @@ def name(visit: Case) -> str:
 
 
 def outcome(visit: Case) -> str:
-    if visit.last_signed and opinion.sets_result_aside(visit.last_signed):
-        return opinion.STANCES[visit.last_signed.opinion.stance]
+    if visit.last_signed and opinion.sets_result_aside(visit):
+        return opinion.brief(visit.last_signed.opinion)
     return wording.in_brief(result_of(visit).score)
 
 

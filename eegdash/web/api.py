@@ -8,8 +8,9 @@ from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import NotFound
 
 from eegdash.analysis.markers import MARKERS
-from eegdash.cases import access, intake, listing, removal
-from eegdash.cases.records import Notes, Review
+from eegdash.cases import access, delivery, intake, listing, removal
+from eegdash.cases.editing import edit
+from eegdash.cases.records import Case, Notes, Review
 from eegdash.errors import EegdashError, ForbiddenError
 from eegdash.recording.model import ReadOptions
 from eegdash.report import sources
@@ -32,16 +33,14 @@ def create() -> tuple[Response, int, dict[str, str]]:
 
     Stored, and queued. A file that cannot be read ends as a failed case; a PDF or a BIDS sidecar makes none.
     """
-    if site().is_demo:
-        raise ForbiddenError("This is a demonstration server, and accepts no uploads: try an example instead.")
+    require_uploads()
     intake.require_room(store())
-    form = request.form
-    notes = Notes().changed(**{name: form.get(name, "").strip() for name in NOTE_FIELDS})
-    options = ReadOptions.typed(**{name: form.get(name, "").strip() for name in models.ReadingFields.model_fields})
-    review = Review().changed(protocol=form.get("protocol") or store().default_protocol, reading=options)
-    if not (parts := cast(StreamingRequest, request).parts()):
+    form, parts = request.form, cast(StreamingRequest, request).parts()
+    notes, review = from_form()
+    if not parts:
         raise EegdashError("No file was sent: attach the recording as the multipart field 'files'.")
-    ids = intake.create(store(), viewer(), parts, notes, review)
+    surgery, urgency = form.get("surgery", ""), form.get("review", "").strip()
+    ids = intake.create(store(), viewer(), parts, notes, review, surgery=surgery, urgency=urgency)
     created = models.Created(id=ids[0], ids=ids, warnings=sources.warnings_about(store(), viewer(), ids))
     return _answer(created), 202, {"Location": url_for("api.read", case_id=ids[0])}
 
@@ -55,6 +54,8 @@ def index() -> Response:
     listed = []
     for row in rows:
         derived = {"recorded_on": listing.recorded_on(row), "stance": listing.signed_stance(row)}
+        if row.stage != "signed off":
+            derived |= {"conclusion": None, "signed_urgent": None}
         listed.append(models.Listed.model_validate(row._asdict() | derived))
     return _answer(models.CaseList(cases=listed, total=total, offset=query.offset, limit=query.limit))
 
@@ -63,22 +64,34 @@ def index() -> Response:
 @described(Operation(query=models.CaseQuery, gives=models.CaseState, errors=(400, 404)))
 def read(case_id: str) -> Response:
     """Get a case's progress and result."""
-    case = access.view(store(), viewer(), case_id)
-    state = models.CaseState(
-        id=case.id,
-        label=case.notes.label,
-        status=case.status,
-        progress=case.progress,
-        result=None,
-        error=case.failure.message if case.failure else None,
-        opinion=models.Opinion.of(case.signed) if case.signed else None,
-        channels=case.failure.assignable if case.failure else {},
-        warnings=list(sources.report_of(store(), viewer(), case).alerts) if case.result else [],
-    )
-    answer = state.model_dump(mode="json")
-    if case.result:
-        answer["result"] = _with_chosen_markers(case.result.to_dict(), _query(models.CaseQuery).markers)
-    return jsonify(answer)
+    return _state(access.view(store(), viewer(), case_id))
+
+
+@routes.post("/cases/<case_id>/opinion")
+@described(Operation(body=models.OpinionToSign, gives=models.CaseState, errors=(400, 403, 404, 409, 503)))
+def sign(case_id: str) -> Response:
+    """Sign an opinion.
+
+    The case needs a patient code and a recording date. The answer is the case, as signed.
+    """
+    access.find_row(store(), viewer(), case_id)
+    viewer().require_reviewer("sign off")
+    sent = _body(models.OpinionToSign)
+    with edit(store(), viewer(), case_id, sent.revision) as editor:
+        editor.draft(**sent.model_dump(exclude={"revision", "signed_by"}))
+        editor.sign_off(sent.signed_by or "", lambda case: sources.signed_copy(store(), viewer(), case))
+    return _state(access.find(store(), viewer(), case_id))
+
+
+@routes.post("/cases/<case_id>/acknowledge")
+@described(Operation(body=models.Acknowledgement, gives=models.CaseState, errors=(400, 403, 404, 409)))
+def acknowledge(case_id: str) -> Response:
+    """Say that the surgery has read the signed report.
+
+    Only its clinicians can. A second time changes nothing.
+    """
+    delivery.acknowledge(store(), viewer(), case_id, _body(models.Acknowledgement).revision)
+    return _state(access.find(store(), viewer(), case_id))
 
 
 @routes.delete("/cases/<case_id>")
@@ -135,6 +148,49 @@ def description() -> Response:
 def unknown(_unknown: str) -> Response:
     """Refuse any other route. Without this, Dash would answer with its page."""
     raise NotFound("There is no such route: /api/v1/openapi.json lists them.")
+
+
+def require_uploads() -> None:
+    if site().is_demo:
+        raise ForbiddenError("This is a demonstration server, and accepts no uploads: try an example instead.")
+
+
+def from_form() -> tuple[Notes, Review]:
+    """Return what an upload's form says of the patient, and of how to read the file."""
+    form = request.form
+    notes = Notes().changed(**{name: form.get(name, "").strip() for name in NOTE_FIELDS})
+    options = ReadOptions.typed(**{name: form.get(name, "").strip() for name in models.ReadingFields.model_fields})
+    return notes, Review().changed(protocol=form.get("protocol") or store().default_protocol, reading=options)
+
+
+def _state(case: Case) -> Response:
+    state = models.CaseState(
+        id=case.id,
+        label=case.notes.label,
+        status=case.status,
+        progress=case.progress,
+        result=None,
+        error=case.failure.message if case.failure else None,
+        opinion=models.Opinion.of(case.signed) if case.signed else None,
+        channels=case.failure.assignable if case.failure else {},
+        warnings=list(sources.report_of(store(), viewer(), case).alerts) if case.result else [],
+        revision=case.revision,
+        referral=models.Referral.of(case),
+    )
+    answer = state.model_dump(mode="json")
+    if case.result:
+        answer["result"] = _with_chosen_markers(case.result.to_dict(), _query(models.CaseQuery).markers)
+    return jsonify(answer)
+
+
+def _body(model: type[Query]) -> Query:
+    try:
+        return model.model_validate_json(request.get_data() or b"{}")
+    except ValidationError as error:
+        problem, keys = error.errors()[0], ", ".join(model.model_fields)
+        if not problem["loc"] or problem["type"] == "extra_forbidden":
+            raise EegdashError(f"Send a JSON object with no other keys than {keys}.") from None
+        raise EegdashError(f"Check '{problem['loc'][0]}': {problem['msg'][0].lower()}{problem['msg'][1:]}.") from None
 
 
 def _answer(model: BaseModel) -> Response:

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, WithJsonSche
 
 from eegdash.analysis.protocol import CHOICES
 from eegdash.cases.input_rules import MOST_CHARACTERS, RANGES
-from eegdash.cases.records import SignOff, Stage, Stance, Status
+from eegdash.cases.records import Case, Conclusion, SignOff, Stage, Stance, Status, Urgency
 from eegdash.formatting import with_zone
 from eegdash.reference.schema import Verdict
 from eegdash.scoring.result import PublicResult
@@ -31,6 +31,12 @@ class DetailFields(_Model):
     age: float | None = Field(None, ge=RANGES["age"][0], le=RANGES["age"][1])
     eyes_closed: bool | None = None
     """Whether the person was awake with eyes closed."""
+    sex: Literal["female", "male", "other"] | None = None
+    mmse: int | None = Field(None, ge=RANGES["mmse"][0], le=RANGES["mmse"][1])
+    medication: str = Field("", max_length=MOST_CHARACTERS["medication"])
+    referrer: str = Field("", max_length=MOST_CHARACTERS["referrer"])
+    """Who asks. By default it is the clinician who uploads a question or asks for a review."""
+    question: str = Field("", max_length=MOST_CHARACTERS["question"])
 
 
 class ReadingFields(_Model):
@@ -48,6 +54,35 @@ class UploadForm(ReadingFields, DetailFields):
     files: list[_File]
     """A recording's files, or a zip of them. Several recordings make several cases."""
     protocol: str = Field("", description=f"Choose {CHOICES}.")
+    surgery: str = ""
+    """The patient's, by name. By default it is the sender's own, and only the department may name another."""
+    review: Urgency | None = None
+    """Asks for a specialist's review."""
+
+
+class _Body(_Model):
+    # A misspelt key must not be passed over, nor "false" be taken for true.
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class OpinionToSign(_Body):
+    revision: int
+    """Of the case as you last read it."""
+    conclusion: Conclusion
+    urgent: bool
+    impression: str = Field(max_length=MOST_CHARACTERS["impression"])
+    advice: str | None = Field(None, max_length=MOST_CHARACTERS["advice"])
+    background: str | None = Field(None, max_length=MOST_CHARACTERS["background"])
+    """By default the report describes it from the measurements."""
+    stance: Stance | None = None
+    """On the score."""
+    signed_by: str | None = None
+    """Needed where there is no sign-in. With sign-in the account signs."""
+
+
+class Acknowledgement(_Body):
+    revision: int | None = None
+    """If it is given and the case has changed since, the answer is 409."""
 
 
 class ListQuery(_Model):
@@ -95,6 +130,13 @@ class Listed(_Model):
     recorded_on: str | None
     stance: Stance | None
     """Of a signed opinion."""
+    conclusion: Conclusion | None
+    signed_urgent: bool | None
+    """The specialist's word, which outweighs `urgent`."""
+    requested: Urgency | None
+    """A request for review that no report has answered."""
+    unread: bool
+    """Whether its report awaits the surgery's acknowledgement."""
 
 
 class CaseList(_Model):
@@ -107,17 +149,48 @@ class CaseList(_Model):
 class Opinion(_Model):
     """A specialist's, while the case stands signed. It outweighs the result."""
 
+    conclusion: Conclusion | None
+    """This and `urgent` are null if it was signed before 1.2.0."""
+    urgent: bool | None
     stance: Stance | None
-    """Null if signed under 1.0.0."""
+    """On the score, if one was given."""
     background: str
     impression: str
     advice: str
     signed_by: str
+    post: str
+    department: str
     signed_at: _Moment
+    acknowledged_by: str | None
+    acknowledged_at: _Moment | None
 
     @classmethod
     def of(cls, signed: SignOff) -> "Opinion":
-        return cls(**signed.opinion.model_dump(), signed_by=signed.signer, signed_at=with_zone(signed.at))
+        return cls(
+            **signed.opinion.model_dump(),
+            signed_by=signed.signer,
+            post=signed.post,
+            department=signed.department,
+            signed_at=with_zone(signed.at),
+            acknowledged_by=signed.acknowledged_by,
+            acknowledged_at=with_zone(signed.acknowledged_at) if signed.acknowledged_at else None,
+        )
+
+
+class Referral(_Model):
+    surgery: str | None
+    referrer: str
+    question: str
+    sex: Literal["female", "male", "other"] | None
+    mmse: int | None
+    medication: str
+    review: Urgency | None
+    """If one was asked for."""
+
+    @classmethod
+    def of(cls, case: Case) -> "Referral":
+        review = case.request.urgency if case.request else None
+        return cls(**case.notes.model_dump(), surgery=case.surgery_name or None, review=review)
 
 
 class CaseState(_Model):
@@ -132,6 +205,9 @@ class CaseState(_Model):
     """Where electrodes must be assigned, the channels that could be one, by number."""
     warnings: list[str]
     """Of possible mix-ups, and of what has overtaken a signed report."""
+    revision: int
+    """It rises with every change to the case."""
+    referral: Referral
 
 
 class Health(_Model):

@@ -11,8 +11,9 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from eegdash.cases import drives
 from eegdash.cases.store import Store
+from eegdash.jobs import mailing
 from eegdash.settings import Settings
-from eegdash.web import api, downloads, failures, guard, saving, shell, sign_in
+from eegdash.web import api, downloads, failures, guard, saving, shell, sign_in, tray
 from eegdash.web.learn import examples_folder, slowing
 from eegdash.web.site import Site
 from eegdash.web.uploads import StreamingRequest
@@ -31,6 +32,7 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
     """`host` is the address to be bound. Where it is unknown, as under another WSGI server, sign-in is required."""
     on_loopback = host is not None and guard.is_loopback(host) and not (settings.require_login or settings.behind_proxy)
     requires_login = not (on_loopback or settings.demo)
+    mailing.check_settings(settings)
     examples = examples_folder.load(settings, requires_login=requires_login) if settings.examples else []
     site = Site(Store(settings), requires_login=requires_login, loopback_only=on_loopback, examples=examples)
     for suffix, media_type in _MEDIA_TYPES.items():  # Windows' registry may say that a script is plain text
@@ -51,7 +53,7 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
     if settings.behind_proxy:
         server.wsgi_app = ProxyFix(server.wsgi_app, x_for=1, x_proto=1, x_host=1)  # type: ignore[method-assign]
     sign_in.install(server)
-    for routes in (api.routes, downloads.routes, saving.routes, slowing.routes):
+    for routes in (api.routes, downloads.routes, saving.routes, tray.routes, slowing.routes):
         server.register_blueprint(routes)
     server.register_error_handler(Exception, failures.respond)
     # No page is compressed: one holds a CSRF token, which its compressed length could give away.

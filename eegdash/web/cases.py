@@ -7,10 +7,10 @@ from urllib.parse import urlencode
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
-from eegdash.cases import listing
+from eegdash.cases import listing, mail
 from eegdash.cases.records import damaged
 from eegdash.formatting import long_date
-from eegdash.report import patient, sources, wording
+from eegdash.report import patient, progress, sources, wording
 from eegdash.report.model import Report
 from eegdash.report.sources import Listed
 from eegdash.web import parts
@@ -19,7 +19,6 @@ from eegdash.web.site import site, store, viewer
 
 PER_PAGE, IMPRESSION_CHARACTERS = 25, 90
 ONLY = "cases-only"
-_FILTERS = {"all": "All", "urgent": "Urgent", "unsigned": "Unsigned", "mine": "Mine"}
 SEARCH, VIEW, BODY, COUNT = "cases-search", "cases-view", "cases-body", "cases-count"
 PREVIOUS, NEXT, EXPORT, POLL = "cases-previous", "cases-next", "cases-export", "cases-poll"
 _COLUMNS = {
@@ -39,7 +38,7 @@ def render(query: dict[str, str]) -> Component:
         parts.entry(
             SEARCH, "Search by label, patient code, date, verdict or status", view["search"], "search", debounce=0.2
         ),
-        parts.radios(ONLY, "Show", _FILTERS, view["only"]),
+        parts.radios(ONLY, "Show", _filters(), view["only"]),
         html.Button("Urgent first", id={"sort": "urgency"}, title="Unsigned cases that a specialist should see lead"),
         html.A("Export CSV", id=EXPORT, href="/download/cases.csv", className="button push"),
         dcc.Link("Next unsigned case", href=f"/cases/{following}", className="button primary") if following else None,
@@ -51,7 +50,8 @@ def render(query: dict[str, str]) -> Component:
     ]
     return html.Div(
         [
-            html.H1("Cases"),
+            html.Div([html.H1("Cases"), *_waiting()], className="row middle"),
+            _failing_mail(),
             parts.card(
                 None,
                 html.Div(tools, className="row search"),
@@ -65,12 +65,38 @@ def render(query: dict[str, str]) -> Component:
     )
 
 
+def _filters() -> dict[str, str]:
+    filters = {"all": "All", "urgent": "Urgent", "unsigned": "Unsigned", "mine": "Mine"}
+    if not site().serves_surgeries:
+        return filters
+    if viewer().sees_every_surgery:
+        return filters | {"requested": "Review asked for", "unread": "Not acknowledged", "unassigned": "No surgery"}
+    return filters | {"unread": "New reports", "requested": "With the specialists"}
+
+
+def _waiting() -> list[Component]:
+    if not site().serves_surgeries:
+        return []
+    counts = listing.waiting(store(), viewer())
+    lines = progress.for_the_department(counts) if viewer().sees_every_surgery else progress.for_the_surgery(counts)
+    urgent = {"requested": counts.urgent_requests, "unread": counts.urgent_unread}
+    return [
+        dcc.Link(text, href=f"/cases?only={only}", className="badge urgent" if urgent.get(only) else "badge warning")
+        for only, text in lines.items()
+    ]
+
+
+def _failing_mail() -> Component:
+    failing = mail.failing(store()) if viewer().sees_every_surgery else []
+    return parts.notice(progress.of_failing_mail(failing), "problem") if failing else None
+
+
 def _from_address(query: dict[str, str]) -> dict[str, Any]:
     """By default, unsigned cases that a specialist should see come first, and then the newest."""
     page = query.get("page", "")
     return {
         "search": query.get("search", ""),
-        "only": query["only"] if query.get("only") in _FILTERS else "all",
+        "only": query["only"] if query.get("only") in _filters() else "all",
         "sort": query["sort"] if query.get("sort") in listing.SORTS else "urgency",
         "descending": query.get("descending") != "false",
         "page": int(page) if page.isascii() and page.isdigit() and len(page) < 8 else 0,
@@ -106,10 +132,11 @@ def register(dash: Dash) -> None:
         view.update(search=search or "", only=only)
         query, offset = listing.Query(search or "", view["sort"], view["descending"], only), view["page"] * PER_PAGE
         rows, total = listing.page(store(), viewer(), query, offset=offset, limit=PER_PAGE)
+        is_service = site().serves_surgeries
         nothing = "No case matches." if search or only != "all" else "There are no cases yet."
         direction = "descending" if view["descending"] else "ascending"
         return {
-            "rows": [_row(each) for each in sources.with_reports(store(), viewer(), rows)],
+            "rows": [_row(each, is_service=is_service) for each in sources.with_reports(store(), viewer(), rows)],
             "count": f"{offset + 1} to {offset + len(rows)} of {total:,}" if rows else nothing,
             "view": view,
             "order": [direction if key == view["sort"] else "none" for key in _COLUMNS],
@@ -132,7 +159,7 @@ def _moved(view: dict[str, Any], trigger: Any) -> dict[str, Any]:
     return view | {"page": max(view["page"] + step, 0)}
 
 
-def _row(listed: Listed) -> Component:
+def _row(listed: Listed, *, is_service: bool = False) -> Component:
     row, case, report = listed
     address = f"/cases/{row.id}"
     age, recorded = "", parts.quiet(f"Not given; uploaded {long_date(dt.date.fromtimestamp(row.created))}")
@@ -142,16 +169,22 @@ def _row(listed: Listed) -> Component:
         recorded = long_date(case.notes.recorded_on)
     elif day := listing.recorded_on(row):
         recorded = str(day)  # as it is stored, in a row that is damaged
-    origin = f" · {row.surgery}" if row.surgery and viewer().role == "reviewer" and site().requires_login else ""
+    origin = None
+    if is_service and viewer().sees_every_surgery:
+        origin = (
+            parts.quiet(case.surgery_name if case else row.surgery)
+            if row.surgery
+            else html.P("Unassigned", className="remark")
+        )
     cells = {
-        "patient": [dcc.Link(patient.isolated(row.patient_code) or "No code", href=address), age],
+        "patient": [dcc.Link(patient.isolated(row.patient_code) or "No code", href=address), age, origin],
         "recorded": recorded,
-        "result": _result(listed),
+        "result": [_result(listed), _question(listed)],
         "score": html.Span(report.score, className="quiet" if report.opinion else "") if report else "",
         "quality": (row.quality or "").capitalize(),
-        "stage": _status(listed),
+        "stage": [_status(listed), *(_delivery(listed) if is_service else [])],
         "case": f"{row.number:04d}",
-        "label": [dcc.Link(row.label or row.file, href=address), html.Span(origin, className="quiet")],
+        "label": dcc.Link(row.label or row.file, href=address),
     }
     return html.Tr([html.Td(cell, className=f"cell-{name}") for name, cell in cells.items()])
 
@@ -166,7 +199,33 @@ def _status(listed: Listed) -> str:
         return case.status.capitalize()
     if report.is_reopened:
         return "Reopened"
+    if case.stage == "new" and site().requires_login:  # or it would read like a new report
+        return "Unsigned"
     return "Signed, overtaken" if report.overtaken else case.stage.capitalize()
+
+
+def _delivery(listed: Listed) -> list[Component]:
+    row, case, report = listed
+    badges = []
+    if row.requested:
+        badges.append((f"{row.requested.capitalize()} review asked for", row.requested == "urgent"))
+    if row.unread:
+        text = "Not acknowledged" if viewer().sees_every_surgery else "New report"
+        badges.append((text, report is not None and report.is_urgent))
+    shown = [
+        html.P(html.Span(text, className="badge urgent" if is_urgent else "badge warning"))
+        for text, is_urgent in badges
+    ]
+    if case and case.last_signed and case.last_signed.acknowledged_at:
+        shown.append(parts.quiet("Acknowledged"))
+    return shown
+
+
+def _question(listed: Listed) -> Component:
+    if listed.case is None or listed.case.signed or not listed.case.notes.question:
+        return None
+    question = textwrap.shorten(listed.case.notes.question, IMPRESSION_CHARACTERS, placeholder=" …")
+    return parts.quiet(f"Question: {patient.isolated(question)}")
 
 
 def _result(listed: Listed) -> Component:
@@ -193,7 +252,8 @@ def _conclusion(report: Report) -> list[Component]:
     if report.opinion is None:
         return [html.Span(report.headline, className=f"verdict {'urgent' if report.urgent else report.verdict}")]
     impression = textwrap.shorten(report.opinion.impression, IMPRESSION_CHARACTERS, placeholder=" …")
-    opinion = html.P([html.Strong(report.opinion.brief), f". {impression}" if impression else ""])
-    if report.urgent and not report.is_rejected:
+    brief = html.Strong(report.opinion.brief, className="remark" if report.opinion.urgent else "")
+    opinion = html.P([brief, f". {impression}" if impression else ""])
+    if report.is_urgent and not report.opinion.urgent:
         return [html.Span(report.headline, className="verdict urgent"), opinion]
     return [opinion, parts.quiet(f"{report.result_name}: {report.headline}")]

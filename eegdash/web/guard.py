@@ -10,7 +10,7 @@ from flask_login import current_user
 from werkzeug import Response
 from werkzeug.exceptions import Unauthorized
 
-from eegdash.cases import accounts
+from eegdash.cases import sessions
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.errors import ForbiddenError
 from eegdash.web.site import site, store
@@ -92,7 +92,7 @@ def _admit() -> Response | None:
     elif request.endpoint in _OPEN_ENDPOINTS:
         _require_csrf_token()
     elif request.path.startswith("/api/") and request.authorization and request.authorization.type == "bearer":
-        g.viewer = accounts.by_token(store(), request.authorization.token or "")
+        g.viewer = sessions.by_token(store(), request.authorization.token or "")
         if g.viewer is None:
             raise Unauthorized("This token is not valid: make a new one with 'eegdash user token'.")
     elif current_user.is_authenticated:

@@ -2,7 +2,7 @@
 
 from dash import ALL, Dash, Input, ctx, dcc, html
 
-from eegdash.cases import intake, listing
+from eegdash.cases import intake, listing, surgeries
 from eegdash.errors import BusyError
 from eegdash.web import checklist, parts
 from eegdash.web.learn import own_recordings
@@ -10,7 +10,10 @@ from eegdash.web.parts import Component
 from eegdash.web.site import site, store, viewer
 
 EXAMPLES_PER_STUDENT = 20
+SURGERY, SEX = "upload-surgery", "upload-sex"
 EYES = {"true": "Yes", "false": "No", "unknown": "Not known"}
+SEXES = {"": "Not given", "female": "Female", "male": "Male", "other": "Other"}
+REVIEWS = {"": "Not now", "routine": "Routine", "urgent": "Urgent"}
 
 
 def render() -> Component:
@@ -68,7 +71,8 @@ def _upload() -> Component:
         html.Strong("Drop the recording or its folder here, or choose files"),
         html.Span("EDF, BDF, BrainVision, EEGLAB, Nihon Kohden and others, up to 2 GiB", className="quiet"),
         html.Span(
-            "Send a recording's files together or as a zip. Several recordings make several cases.", className="quiet"
+            "Several recordings, with or without a table of their details, wait in a grid until you file them.",
+            className="quiet",
         ),
         html.Span(id="file-picker"),
     ]
@@ -76,17 +80,45 @@ def _upload() -> Component:
         [
             parts.card(
                 "Whose recording is it?",
-                parts.kept("upload", html.Div(fields, className="fields four"), eyes),
+                parts.kept("upload", _surgery(), html.Div(fields, className="fields four"), eyes, _referral()),
                 html.P(id="upload-hint", className="notice", role="status", disable_n_clicks=True),
             ),
             html.Label(zone, id="drop-zone", className="drop-zone"),
             html.Div(id="uploads", className="stack", **parts.aria(live="polite")),
+            html.Section(
+                id="tray", className="card", hidden=True, disable_n_clicks=True
+            ),  # assets/modules/tray.js draws it
         ],
         className="stack",
     )
 
 
+def _surgery() -> Component:
+    if not (site().serves_surgeries and viewer().sees_every_surgery):
+        return None
+    known = surgeries.choices(store())
+    blank = f"Your own: {known[viewer().surgery]}" if viewer().surgery in known else "Not chosen"
+    return parts.choice(SURGERY, "The patient's surgery", {"": blank} | {name: name for name in known.values()}, "")
+
+
+def _referral() -> Component:
+    person = [
+        parts.choice(SEX, "Sex", SEXES, ""),
+        parts.entry("upload-mmse", "MMSE (0 to 30)", inputMode="numeric"),
+        parts.entry("upload-medication", "Medication"),
+        parts.entry("upload-referrer", "Referred by"),
+    ]
+    fields = [html.Div(person, className="fields four"), parts.entry("upload-question", "Their question")]
+    if site().serves_surgeries:
+        review = parts.radios("upload-review", "Ask for a specialist's review?", REVIEWS, "")
+        return html.Div([*fields, review], className="stack")
+    return html.Details([html.Summary("More about the patient"), html.Div(fields, className="stack")], id="upload-more")
+
+
 def register(dash: Dash) -> None:
+    for dropdown in (SURGERY, SEX):
+        parts.keep_choice(dash, dropdown)
+
     @dash.callback(Input({"example": ALL}, "n_clicks"), prevent_initial_call=True)
     def open_example(_clicks: list[int]) -> None:
         if parts.was_clicked():

@@ -31,6 +31,7 @@ class Operation:
     errors: tuple[int, ...] = ()
     query: type[BaseModel] | None = None
     form: type[BaseModel] | None = None
+    body: type[BaseModel] | None = None  # as JSON
     is_open: bool = False  # to those with no token
 
 
@@ -90,6 +91,9 @@ def _operation(operation: Operation, docstring: str) -> Json:
     if operation.form:
         schema = operation.form.model_json_schema()
         found["requestBody"] = {"required": True, "content": {"multipart/form-data": {"schema": schema}}}
+    if operation.body:
+        schema = operation.body.model_json_schema()
+        found["requestBody"] = {"required": "required" in schema, "content": {"application/json": {"schema": schema}}}
     found["responses"] = {str(operation.status): success}
     found["responses"] |= {str(status): {"$ref": "#/components/responses/Error"} for status in errors}
     return found

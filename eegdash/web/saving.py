@@ -8,10 +8,10 @@ from flask import Blueprint, Response, jsonify, request
 from eegdash.cases import drafts
 from eegdash.cases.editing import edit
 from eegdash.cases.records import printable
-from eegdash.errors import EegdashError, ForbiddenError
-from eegdash.web.api import NOTE_FIELDS
-from eegdash.web.case.report import OPINION_FIELDS
-from eegdash.web.site import site, store, viewer
+from eegdash.errors import EegdashError
+from eegdash.web.api import NOTE_FIELDS, require_uploads
+from eegdash.web.case.report import OPINION_FIELDS, as_in_the_form
+from eegdash.web.site import store, viewer
 from eegdash.web.uploads import StreamingRequest
 
 routes = Blueprint("saving", __name__, url_prefix="/save")
@@ -24,7 +24,7 @@ def draft(case_id: str) -> Response:
     before = drafts.write(store(), viewer(), case_id, **typed)
     replaced = {}
     for name, text in typed.items():
-        stored = getattr(before, name)
+        stored = as_in_the_form(before)[name]
         if stored and stored not in (printable(text), printable(shown.get(name, ""))):
             replaced[name] = stored
     return jsonify(replaced=replaced)
@@ -34,14 +34,19 @@ def draft(case_id: str) -> Response:
 def details(case_id: str) -> Response:
     """Save details that were typed while the recording was still being uploaded."""
     with edit(store(), viewer(), case_id, _revision()) as editor:
-        editor.note(reviewed=None, **_texts("typed", NOTE_FIELDS))
+        typed = _texts("typed", (*NOTE_FIELDS, "surgery", "review"))
+        surgery, urgency = typed.pop("surgery", ""), typed.pop("review", "")
+        editor.note(reviewed=None, **typed)
+        if surgery:
+            editor.move(surgery)
+        if urgency:
+            editor.ask_for_review(urgency)
     return jsonify(revision=editor.case.revision)
 
 
 @routes.post("/<case_id>/files")
 def files(case_id: str) -> Response:
-    if site().is_demo:
-        raise ForbiddenError("This is a demonstration server, and accepts no uploads.")
+    require_uploads()
     with edit(store(), viewer(), case_id, _revision()) as editor:
         if not (parts := cast(StreamingRequest, request).parts()):
             raise EegdashError("No file was sent: choose the missing file.")

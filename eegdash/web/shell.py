@@ -5,8 +5,9 @@ from urllib.parse import parse_qsl
 
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 
-from eegdash.errors import EegdashError, StaleError
-from eegdash.web import cases, checklist, evidence, failures, home, parts
+from eegdash.errors import EegdashError, ForbiddenError, StaleError
+from eegdash.web import account, cases, checklist, evidence, failures, home, parts
+from eegdash.web.administration import page as administration
 from eegdash.web.case import page as case_page
 from eegdash.web.case.current import CASE_KEY, REDRAW, CaseKey, redraw
 from eegdash.web.learn import page as learn
@@ -35,7 +36,7 @@ def register(dash: Dash) -> None:
         Input(REDRAW, "data"),
         State(CASE_KEY, "data", allow_optional=True),
     )(_open)
-    for module in (home, cases, case_page, evidence, learn):
+    for module in (home, cases, case_page, evidence, learn, account, administration):
         module.register(dash)
 
 
@@ -55,13 +56,21 @@ def _open(path: str | None, search: str | None, _redraw: Any, on_screen: CaseKey
         if on_screen and (first, rest) == ("cases", on_screen["id"]) and case_page.refresh_traces(on_screen, query):
             return no_update, no_update
         page = _page(first, rest, query)
+    except ForbiddenError as error:
+        page = _dead_end("Not allowed", str(error))
     except EegdashError as error:
         page = _dead_end("Not found", str(error))
     return page, _top(f"/{first}")
 
 
 def _page(first: str, rest: str, query: dict[str, str]) -> Component:
+    if viewer().role == "administrator" and first == "":
+        first = "admin"
     match first, rest:
+        case "account", "" if site().requires_login:
+            return account.render()
+        case "admin", part if site().requires_login:
+            return administration.render(part, query)
         case "", "":
             return home.render()
         case "cases", "":
@@ -85,11 +94,17 @@ def _dead_end(title: str, message: str) -> Component:
 
 def _top(current: str) -> list[Component]:
     links = _SECTIONS | ({"/": "Examples"} if site().is_demo else {})
+    if viewer().role == "administrator":
+        links = {address: text for address, text in links.items() if address not in ("/", "/cases")}
+    if site().requires_login and viewer().administers:
+        links["/admin"] = "Administration"
     items = [html.Span("eegdash", className="brand"), parts.tab_links(links, current, "Main", "main-links")]
     if site().is_demo:
         items.append(html.Span("Demonstration: no uploads", className="who"))
     elif site().requires_login:
-        account = [html.Span(f"{viewer().name}, {viewer().role}"), html.Button("Sign out", type="submit")]
-        items.append(html.Form(account, action="/logout", method="post", className="who"))
+        own = dcc.Link(f"{viewer().known_as}, {viewer().role}", href="/account", title="Your account and password")
+        items.append(
+            html.Form([own, html.Button("Sign out", type="submit")], action="/logout", method="post", className="who")
+        )
     warning = site().open_accounts_warning()
     return [html.Div(items, className="top"), html.P(warning, className="banner", role="alert") if warning else None]

@@ -7,7 +7,7 @@ from flask import Blueprint, Flask, redirect, render_template, request, session,
 from flask_login import LoginManager, UserMixin, current_user, login_user
 from werkzeug import Response
 
-from eegdash.cases import accounts
+from eegdash.cases import accounts, sessions
 from eegdash.cases.access import Viewer
 from eegdash.errors import BusyError
 from eegdash.web.guard import csrf_token
@@ -26,7 +26,7 @@ class SignedIn(UserMixin):
 def install(server: Flask) -> None:
     def load(key: str) -> SignedIn | None:
         # A page that refreshes itself is not someone at the keyboard.
-        viewer = accounts.by_session(store(), key, is_activity="X-Eegdash-Unattended" not in request.headers)
+        viewer = sessions.by_session(store(), key, is_activity="X-Eegdash-Unattended" not in request.headers)
         return SignedIn(key, viewer) if viewer else None
 
     LoginManager(server).user_loader(load)
@@ -46,16 +46,16 @@ def submit() -> Response | tuple[str, int, dict[str, str]]:
     if not site().requires_login:
         return redirect("/")
     try:
-        key = accounts.sign_in(
+        key = sessions.sign_in(
             store(), request.form.get("name", ""), request.form.get("password", ""), request.remote_addr or ""
         )
     except BusyError as error:
-        return _page(str(error)), 429, {"Retry-After": str(accounts.THROTTLE_SECONDS)}
-    viewer = accounts.by_session(store(), key, is_activity=True) if key else None
+        return _page(str(error)), 429, {"Retry-After": str(sessions.THROTTLE_SECONDS)}
+    viewer = sessions.by_session(store(), key, is_activity=True) if key else None
     if not (key and viewer):
         return _page("That name and password do not match an active account."), 401, {}
     if current_user.is_authenticated:
-        accounts.sign_out(store(), current_user.id)
+        sessions.sign_out(store(), current_user.id)
     session.clear()
     login_user(SignedIn(key, viewer))
     return redirect(_onward(), 303)
@@ -64,7 +64,7 @@ def submit() -> Response | tuple[str, int, dict[str, str]]:
 @routes.post("/logout")
 def sign_out() -> Response:
     if current_user.is_authenticated:
-        accounts.sign_out(store(), current_user.id)
+        sessions.sign_out(store(), current_user.id)
     session.clear()
     return redirect(url_for("sign_in.form"), 303)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from flask import current_app, g
 
-from eegdash.cases import accounts
+from eegdash.cases import accounts, surgeries
 from eegdash.cases.access import Viewer
 from eegdash.cases.store import Store
 from eegdash.jobs.supervisor import Supervisor
@@ -25,6 +25,11 @@ class Site:
     @property
     def is_demo(self) -> bool:
         return self.store.settings.demo
+
+    @property
+    def serves_surgeries(self) -> bool:
+        """Whether cases go between surgeries and a department. Where they do not, none of that is shown."""
+        return self.requires_login and bool(surgeries.every(self.store))
 
     def open_accounts_warning(self) -> str:
         """Return a warning if this data folder has accounts but is served with no sign-in, and else nothing."""

@@ -11,7 +11,7 @@ from eegdash.cases.store import Store
 from eegdash.settings import Settings
 from scripts.live import Server, eventually, settle
 from tests.browser.driving import press
-from tests.sites import PASSWORD
+from tests.sites import PASSWORD, add_account
 
 ROLES = {"ann": "reviewer", "bo": "reviewer", "gp": "clinician"}
 
@@ -47,7 +47,7 @@ class Clinic:
 def running_clinic(folder):
     with closing(Store(Settings(data_dir=folder))) as store:
         for name, role in ROLES.items():
-            accounts.add(store, name, PASSWORD, role, "north")
+            add_account(store, name, role, "north")
         token = accounts.new_token(store, "gp")
     with Server(folder, "--require-login") as server:
         yield Clinic(server.wait_until_warm(), token)

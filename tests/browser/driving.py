@@ -68,3 +68,8 @@ def serious_findings(page):
 
 def page_starts_at(page, seconds):
     eventually(lambda: page.evaluate("eegdash.viewer.drawn?.start") == seconds, 20)
+
+
+def conclude(page, *more, conclusion="Diffuse slowing", urgency="Not urgent"):
+    for choice in (conclusion, urgency, *more):
+        page.locator(".draft").get_by_text(choice, exact=True).click()

@@ -5,12 +5,11 @@ from contextlib import closing
 import requests
 from playwright.sync_api import expect
 
-from eegdash.cases import accounts
 from eegdash.cases.store import Store
 from eegdash.settings import Settings
 from scripts.live import Server, settle, visit
 from tests.browser.driving import open_tab, press, serious_findings
-from tests.sites import PASSWORD, add_case
+from tests.sites import PASSWORD, add_account, add_case
 
 
 def test_a_clinician_signs_in_uploads_and_signs_out(page, tmp_path, recording):
@@ -19,7 +18,7 @@ def test_a_clinician_signs_in_uploads_and_signs_out(page, tmp_path, recording):
         expect(page.locator("main")).to_contain_text("eegdash user add")
         assert serious_findings(page) == []
         with closing(Store(Settings(data_dir=server.data_dir))) as store:
-            accounts.add(store, "nurse", PASSWORD, "clinician", "north")
+            add_account(store, "nurse", "clinician", "north")
         page.get_by_label("Name").fill("nurse")
         page.get_by_label("Password").fill(PASSWORD)
         press(page, "Sign in")

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from scripts.live import choose, eventually, settle, visit
 from tests import writers
 from tests.browser.clinic import SlowNetwork, running_clinic, sign_in
-from tests.browser.driving import drop, open_case, open_tab, press
+from tests.browser.driving import conclude, drop, open_case, open_tab, press
 from tests.sites import edf_bytes
 
 
@@ -170,7 +170,7 @@ def test_a_double_click_is_one_action(page, server, recording, gap):
     click_twice("Leave out")
     expect(page.locator("#both-scores")).to_be_visible()
     open_tab(page, "Report")
-    page.get_by_text("I agree").click()
+    conclude(page, "I agree")
     page.fill("#report-impression", "Slow")
     page.fill("#report-signer", "Test Reviewer")
     click_twice("Sign")
@@ -223,7 +223,7 @@ def test_each_reviewer_has_a_draft_that_outlasts_a_link_an_expiry_and_the_other_
     press(bo, "Sign in again")
     sign_in(bo, "bo")
     expect(bo.locator("#report-impression")).to_have_value("Typed by the second")
-    bo.get_by_text("I agree").click()
+    conclude(bo, "I agree")
     press(bo, "Sign")
     expect(bo.locator("#opinion")).to_contain_text("Typed by the second")
     ann.go_back()
@@ -341,7 +341,7 @@ def test_a_warning_raised_since_the_page_was_drawn_is_neither_signed_nor_copied_
     content = edf_bytes(seed=31)
     case_id = clinic.add_case(content, patient_code="SEEN-1", recorded_on="2025-03-04")
     reviewer, copier = visitor("ann", f"/cases/{case_id}?tab=report"), visitor("bo", f"/cases/{case_id}")
-    reviewer.get_by_text("I agree").click()
+    conclude(reviewer, "I agree")
     reviewer.fill("#report-impression", "Slow.")
     expect(copier.locator("#verdict")).to_be_visible()
     clinic.add_case(content, patient_code="SEEN-2")

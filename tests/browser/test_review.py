@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from eegdash.simulation import synthetic
 from scripts.live import Server, choose, settle, visit
-from tests.browser.driving import drop, open_case, open_tab, overflow, page_starts_at, plotted, press
+from tests.browser.driving import conclude, drop, open_case, open_tab, overflow, page_starts_at, plotted, press
 from tests.pdfs import pdf_pages
 from tests.sites import edf_bytes
 
@@ -60,7 +60,7 @@ def test_a_whole_review_outlasts_a_restart(new_page, tmp_path):
         expect(page.locator(".toast")).to_contain_text("from 0:11")
         open_tab(page, "Report")
         expect(page.locator("#report-background")).to_have_value(re.compile("Posterior dominant rhythm: "))
-        page.get_by_text("I disagree").click()
+        conclude(page, "I disagree")
         page.fill("#report-impression", "Medication <i>alone</i>")
         page.fill("#report-signer", "Test Reviewer")
         press(page, "Sign")

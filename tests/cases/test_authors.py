@@ -4,14 +4,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from eegdash.cases import access, accounts, authors, drafts, editing, intake, listing, removal, tables
+from eegdash.cases import access, authors, drafts, editing, intake, listing, removal, signing, tables
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.cases.records import Notes, Review
 from eegdash.errors import EegdashError, ForbiddenError, RecordingError, StaleError
 from eegdash.recording.files import Part
 from eegdash.report import sources, visits
 from tests import writers
-from tests.sites import PASSWORD, add_case, edf_bytes, run_jobs
+from tests.sites import add_account, add_case, edf_bytes, run_jobs
 
 ANN, BO = Viewer("ann", "reviewer"), Viewer("bo", "reviewer")
 GP = Viewer("gp", "clinician", "north")
@@ -19,8 +19,8 @@ GP = Viewer("gp", "clinician", "north")
 
 @pytest.fixture
 def case(store):
-    accounts.add(store, GP.name, PASSWORD, GP.role, GP.surgery)
-    accounts.add(store, ANN.name, PASSWORD, ANN.role, None)
+    add_account(store, GP.name, GP.role, GP.surgery)
+    add_account(store, ANN.name, ANN.role, None)
     return add_case(store, viewer=GP, patient_code="P1", recorded_on="2025-03-04")
 
 
@@ -37,7 +37,7 @@ def test_drafts_are_each_reviewer_s_own_and_outlast_another_s_signature(store, c
         list(threads.map(lambda each: drafts.write(store, each[0], case.id, **{each[1]: each[0].name}), writings))
     drafts.write(store, BO, case.id, stance="agrees")
     with editing.edit(store, BO, case.id, case.revision) as editor:
-        editor.sign_off("", lambda _case: editing.SignedCopy(b"%PDF"))
+        editor.sign_off("", lambda _case: signing.SignedCopy(b"%PDF"))
     seen = {who.name: access.find(store, who, case.id) for who in (ANN, BO, GP)}
     assert (seen["ann"].draft.impression, seen["ann"].draft.advice, seen["ann"].draft.background) == ("ann",) * 3
     assert (seen["gp"].signed.opinion.impression, seen["bo"].own_draft) == ("bo", None)

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from eegdash.cases import access, backup, cache, editing, listing, removal, results, tables
+from eegdash.cases import access, audit, backup, cache, editing, listing, removal, results, signing, tables
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.cases.store import Store
 from eegdash.errors import BusyError, ConflictError, EegdashError, ForbiddenError, NotFoundError
@@ -33,8 +33,8 @@ def change(store, case, method, *arguments, viewer=LOCAL, **options):
 def sign(store, case, report=b"%PDF first", viewer=LOCAL):
     with editing.edit(store, viewer, case.id, case.revision) as editor:
         editor.note(patient_code="P1", recorded_on="2025-03-04")
-        editor.draft(stance="disagrees", impression="Medication")
-        editor.sign_off("Reviewer", lambda _case: editing.SignedCopy(report))
+        editor.draft(conclusion="diffuse-slowing", urgent=False, stance="disagrees", impression="Medication")
+        editor.sign_off("Reviewer", lambda _case: signing.SignedCopy(report))
     return access.find(store, viewer, case.id)
 
 
@@ -129,7 +129,7 @@ def test_signing_off_freezes_and_reopening_keeps_the_earlier_report(store):
     with pytest.raises(ForbiddenError):
         removal.delete(store, NORTH, case.id)
     again = sign(store, change(store, signed, "reopen"), b"%PDF second")
-    assert [editing.signed_report(store, again, number) for number in (1, None)] == [b"%PDF first", b"%PDF second"]
+    assert [signing.signed_report(store, again, number) for number in (1, None)] == [b"%PDF first", b"%PDF second"]
 
 
 def test_signing_names_all_that_it_lacks(store):
@@ -191,7 +191,7 @@ def test_deleting_removes_files_and_cached_results_and_is_audited(store):
     assert not any(map(store.cache.has, keys))
     assert not list(store.recordings.iterdir())
     assert not any(b"Only here" in path.read_bytes() for path in store.settings.data_dir.rglob("*") if path.is_file())
-    assert [line.action for line in access.audit_trail(store, case.id)] == ["created", "changed", "deleted"]
+    assert [line.action for line in audit.trail(store, case.id)] == ["created", "changed", "deleted"]
 
 
 def test_retention_deletes_only_what_is_older(store):
@@ -273,8 +273,8 @@ def test_a_restored_backup_equals_the_original(store, into, tmp_path, new_databa
     with closing(Store(store.settings.model_copy(update=chosen))) as restored:
         backup.restore(restored, tmp_path / "backup.zip")
         assert [access.find(restored, LOCAL, case.id) for case in cases] == cases
-        assert access.audit_trail(restored) == access.audit_trail(store)
-        assert editing.signed_report(restored, cases[0]) == b"%PDF first"
+        assert audit.trail(restored) == audit.trail(store)
+        assert signing.signed_report(restored, cases[0]) == b"%PDF first"
         assert restored.files(cases[1]).main.path.read_bytes() == edf_bytes(0.1)
         assert add_case(restored).number == 4
         with pytest.raises(EegdashError, match="already in use"):

@@ -12,7 +12,7 @@ from fhir.resources.R4B.bundle import Bundle
 
 from eegdash import pipeline
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access, listing, mix_ups
+from eegdash.cases import access, audit, listing, mix_ups
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.cases.editing import edit
 from eegdash.figures import traces
@@ -46,6 +46,7 @@ def changed(store, case, change):
 
 def signed(store, case, stance="disagrees"):
     def sign(editor):
+        editor.draft(conclusion="diffuse-slowing", urgent=False)
         editor.draft(stance=stance, impression="Probably medication", advice="Repeat in a month")
         editor.sign_off("Test Reviewer", lambda case: sources.signed_copy(store, LOCAL, case))
 
@@ -131,7 +132,7 @@ def test_the_bundle_follows_the_case_from_unsigned_to_amended(app):
     assert score["valueQuantity"]["value"] == round(case.result.score.value)
     assert rhythm["valueQuantity"]["value"] == case.result.background.rhythm_hz
     assert ("Zebedee" in response.text, "Research use, not a diagnosis" in report["conclusion"]) == (False, True)
-    assert access.audit_trail(store, case.id)[-1].action == "exported FHIR"
+    assert audit.trail(store, case.id)[-1].action == "exported FHIR"
 
     case = signed(store, case)
     (report, score, _), _ = exported(app, case)

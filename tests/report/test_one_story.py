@@ -14,6 +14,7 @@ from flask import g
 from eegdash.cases import access, listing
 from eegdash.cases.access import LOCAL
 from eegdash.cases.editing import edit
+from eegdash.errors import EegdashError
 from eegdash.report import background, sources
 from eegdash.simulation import synthetic
 from eegdash.web import cases as worklist
@@ -61,7 +62,10 @@ class Patient:
         run_jobs(self.store)
 
     def sign(self, stance, **more):
-        self.do("draft", stance=stance, impression=f"Signed as {stance}", **more)
+        score = self.case.result.score
+        fitting = {"control-like": "normal", "ad-like": "diffuse-slowing"}.get(score.verdict, "cannot-judge")
+        opinion = {"conclusion": "focal" if score.urgent else fitting, "urgent": score.urgent and stance == "agrees"}
+        self.do("draft", stance=stance, impression=f"Signed as {stance}", **opinion | more)
         self.do("sign_off", "Test Reviewer", lambda case: sources.signed_copy(self.store, LOCAL, case))
 
     def get(self, path):
@@ -90,10 +94,10 @@ class Patient:
         }
         return {name: " ".join(text.split()) for name, text in found.items()}
 
-    def assert_all_say(self, *phrases):
+    def assert_all_say(self, *phrases, with_score=True):
         result, outputs = self.get("").json["result"], self.outputs()
         patterns = [re.escape(phrase) for phrase in (PATIENT["patient_code"], *phrases)]
-        if result["score"]["verdict"] != "withheld":
+        if with_score and result["score"]["verdict"] != "withheld":
             patterns.append(rf"(?<![\d.]){round(result['score']['value'])}(?![\d.]*\d)")
         missing = [
             (name, each) for name, text in outputs.items() for each in patterns if not re.search(each, text, re.I)
@@ -107,9 +111,9 @@ def test_every_output_tells_one_story_at_every_stage(make_app, outcome):
     app, step = make_app(), OUTCOMES[outcome][1]
     patient, statuses = Patient(app, file_of(outcome)), []
 
-    def expect(*phrases):
+    def expect(*phrases, headline=outcome):
         statuses.append(patient.resources()[0]["status"])
-        return patient.assert_all_say(outcome, *phrases)
+        return patient.assert_all_say(headline, *phrases, with_score=headline == outcome)
 
     expect(step)
     patient.do("rule_on_stretch", "leave_out", 0, 5)
@@ -129,11 +133,15 @@ def test_every_output_tells_one_story_at_every_stage(make_app, outcome):
     patient.do("reopen")
     expect(step, "Signed as agrees", "reopened")
     patient.sign("disagrees")
-    second = expect("Signed as disagrees", "Go by the specialist's opinion")
+    second = expect("Signed as disagrees", "not urgent", headline="set aside")
+    gp_s_page = pdf_pages(patient.get("/report.pdf").data)[0]
+    assert [
+        text for text in (gp_s_page, *(second[name] for name in ("page", "row", "text", "fhir"))) if outcome in text
+    ] == []
     assert [name for name in ("page", "text", "pdf", "fhir") if "replaces report 1" not in second[name]] == []
     assert patient.get("/report.pdf").headers["Content-Disposition"] != signed.headers["Content-Disposition"]
     patient.do("reopen")
-    assert not any("by a specialist" in text for text in expect("disagrees", "reopened").values())
+    assert not any("by a specialist" in text for text in expect("disagrees", "reopened", headline="set aside").values())
     assert statuses == ["preliminary"] * 2 + ["final"] * 2 + ["amended"] * 3
 
 
@@ -160,7 +168,7 @@ def test_a_reopened_opinion_says_which_result_it_was_about(make_app):
     patient.do("reopen")
     patient.do("rule_on_stretch", "leave_out", 0, 50)
     outputs = patient.assert_all_say("Withheld", "The result has changed since", "AD-like", "reopened")
-    assert [name for name, text in outputs.items() if "Specialist agrees" in text] == []
+    assert [name for name, text in outputs.items() if "specialist agrees" in text.lower()] == []
 
 
 def test_an_earlier_disagreement_does_not_lift_a_new_urgent_result(make_app):
@@ -233,3 +241,46 @@ def test_fhir_does_not_call_an_unmeasured_rhythm_absent(make_app):
     case = replace(patient.case, result=patient.case.result.model_copy(update={"background": None}))
     rhythm = sources.export_bundle(patient.store, LOCAL, case).content["entry"][2]["resource"]
     assert rhythm["dataAbsentReason"]["text"] == "Not measured"
+
+
+@pytest.mark.parametrize(
+    ("outcome", "conclusion", "urgent", "headline", "keeps_result"),
+    [
+        ("Control-like", "focal", True, "Urgent: focal abnormality", False),
+        ("AD-like", "epileptiform", True, "Urgent: epileptiform activity", True),
+        ("AD-like", "normal", False, "Normal EEG, not urgent", False),
+        ("Needs prompt specialist review", "focal", False, "Focal abnormality, not urgent", False),
+        ("Withheld", "cannot-judge", False, "Cannot be judged, not urgent", True),
+    ],
+)
+def test_the_conclusion_leads_every_output_and_nothing_contradicts_it(
+    make_app, outcome, conclusion, urgent, headline, keeps_result
+):
+    patient = Patient(make_app(), file_of(outcome), referrer="Dr Referrer", question="Is it a lesion?", sex="female")
+    patient.sign(None, conclusion=conclusion, urgent=urgent, advice="MRI within two weeks")
+    outputs = patient.assert_all_say(headline, with_score=keeps_result)
+    outputs["pdf"] = pdf_pages(patient.get("/report.pdf").data)[0]
+    for name in ("page", "row", "text", "pdf", "fhir"):
+        assert (outcome in outputs[name], "today" in outputs[name]) == (keeps_result, urgent), name
+        assert "agrees" not in outputs[name]
+        assert not keeps_result or outputs[name].index(headline) < outputs[name].index(outcome)
+    for name in ("page", "text", "pdf"):
+        assert all(words in outputs[name] for words in ("Dr Referrer", "Is it a lesion?", "female")), name
+    codes = [coding["code"] for code in patient.resources()[0]["conclusionCode"] for coding in code.get("coding", [])]
+    assert ("AA" in codes) == urgent
+
+
+def test_a_signed_report_gives_no_instruction_for_the_software(make_app):
+    exchanged = HEALTHY.signal.copy()
+    one, other = (HEALTHY.electrodes.index(site) for site in ("F3", "O2"))
+    exchanged[[one, other]] = exchanged[[other, one]]
+    patient = Patient(make_app(), synthetic.to_edf(replace(HEALTHY, signal=exchanged)), age=12)
+    assert "under Traces" in patient.outputs()["pdf"]
+    patient.sign(None, conclusion="cannot-judge")
+    signed = " ".join([*pdf_pages(patient.get("/report.pdf").data), patient.outputs()["text"]])
+    assert re.findall(r"under (?:Traces|Notes)|Traces can|correct the age|see Follow-up", signed) == []
+
+
+def test_an_opinion_that_contradicts_itself_is_not_signed(make_app):
+    with pytest.raises(EegdashError, match="cannot also agree"):
+        Patient(make_app(), file_of("AD-like")).sign("agrees", conclusion="normal")

@@ -6,9 +6,10 @@ from contextlib import closing
 
 import pytest
 
-from eegdash.cases import access, intake
+from eegdash.cases import access, audit, intake
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.web.case.page import TABS
+from eegdash.web.case.report import OPINION_FIELDS
 from tests.sites import add_case, post_case, signed_in, store_of
 
 SECRET = "Zzyzx"
@@ -18,7 +19,7 @@ VALUES = {
     "maps-mode": "values", "maps-site": "O1", "mse-site": "O1", "spectrum-place": "O1", "markers-place": "O1",
     "traces-adding": {"at": 1}, "traces-removing": {"number": 0, "revision": 0},
     "traces-reporting": {"start": 0, "montage": "recorded", "cleaned": True},
-    "report-drawn": dict.fromkeys(("stance", "background", "impression", "advice", "patient_code", "recorded_on")),
+    "report-drawn": dict.fromkeys((*OPINION_FIELDS, "patient_code", "recorded_on")),
     "traces-note": "A note", "cases-only": "all", "maps-scale": "person",
     "traces-site": "O1", "cases-view": {"sort": "number", "descending": True, "page": 0},
     "evidence-prevalence": 5, "lesson-screen": {"lesson": "scales", "slide": None},
@@ -135,14 +136,15 @@ def test_the_walk_reaches_the_case_when_its_owner_makes_it(scene):
     assert [name for name in expected if not shows_case_data(answers[name])] == []
 
 
-@pytest.mark.parametrize("who", ["stranger", "another surgery"])
+@pytest.mark.parametrize("who", ["stranger", "another surgery", "administrator"])
 def test_nobody_else_gets_case_data_or_changes_any(scene, who):
     app, case, _, callbacks = scene
-    client = app.test_client() if who == "stranger" else signed_in(app, "bo", surgery="south")
+    role = "administrator" if who == "administrator" else "clinician"
+    client = app.test_client() if who == "stranger" else signed_in(app, "bo", role, "south")
     answers = walk(app, client, callbacks, case, writing=True)
     assert [name for name, answer in answers.items() if shows_case_data(answer)] == []
     assert access.find(store_of(app), LOCAL, case.id) == case
-    assert [line.who for line in access.audit_trail(store_of(app), case.id)] == ["ann"]
+    assert [line.who for line in audit.trail(store_of(app), case.id)] == ["ann"]
 
 
 def test_views_and_exports_are_audited(scene):
@@ -150,7 +152,7 @@ def test_views_and_exports_are_audited(scene):
     reviewer = signed_in(app, "cy", "reviewer")
     for path in (f"/api/v1/cases/{case.id}", f"/api/v1/cases/{case.id}/report.pdf", "/download/cases.csv"):
         assert reviewer.get(path).status_code == 200
-    trail = [(line.who, line.action) for line in access.audit_trail(store_of(app), case.id)]
+    trail = [(line.who, line.action) for line in audit.trail(store_of(app), case.id)]
     assert trail[1:] == [("cy", "viewed"), ("cy", "exported report"), ("cy", "exported in a list")]
 
 

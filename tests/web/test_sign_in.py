@@ -6,7 +6,7 @@ import pytest
 from eegdash.cases import accounts, tables
 from eegdash.web import shell
 from tests.shared import ROOT
-from tests.sites import PASSWORD, post_case, sign_in, signed_in, store_of
+from tests.sites import PASSWORD, add_account, post_case, sign_in, signed_in, store_of
 
 CASES = "/api/v1/cases"
 
@@ -51,7 +51,7 @@ def test_a_cookie_alone_cannot_post(app):
 
 
 def test_sign_in_is_throttled_alike_for_real_and_unknown_names(app):
-    accounts.add(store_of(app), "ann", PASSWORD, "clinician", None)
+    add_account(store_of(app), "ann", "clinician", None)
     for name in ("ann", "nobody"):
         assert [sign_in(app.test_client(), name, "wrong").status_code for _ in range(6)] == [401] * 5 + [429]
     assert sign_in(app.test_client(), "ann").status_code == 429
@@ -75,7 +75,7 @@ def test_a_session_ends_on_the_server(app, ending):
 
 def test_a_token_works_until_it_is_replaced_and_no_secret_is_stored(app):
     store = store_of(app)
-    accounts.add(store, "ann", PASSWORD, "clinician", None)
+    add_account(store, "ann", "clinician", None)
     old, new = (accounts.new_token(store, "ann") for _ in range(2))
     assert [app.test_client().get(CASES, headers={"Authorization": f"Bearer {t}"}).status_code for t in (old, new)] == [
         401,
@@ -92,7 +92,7 @@ def test_a_token_works_until_it_is_replaced_and_no_secret_is_stored(app):
     [("/cases?tab=notes", "/cases?tab=notes"), ("//elsewhere.example", "/"), ("/%5Celsewhere.example", "/")],
 )
 def test_signing_in_leads_only_to_our_own_pages(app, onward, expected):
-    accounts.add(store_of(app), "ann", PASSWORD, "clinician", None)
+    add_account(store_of(app), "ann", "clinician", None)
     response = sign_in(app.test_client(), "Ann", path=f"/login?next={onward}")
     assert response.headers["Location"] == expected
     assert "frame-ancestors 'none'" in response.headers["Content-Security-Policy"]
@@ -127,7 +127,7 @@ def test_accounts_served_with_no_sign_in_are_warned_of_at_the_start_and_on_the_p
     first = make_app()
     with first.test_request_context():
         assert "--require-login" not in caplog.text + str(shell._top("/"))
-        accounts.add(store_of(first), "eve", PASSWORD, "reviewer", None)
+        add_account(store_of(first), "eve", "reviewer", None)
         assert "--require-login" in str(shell._top("/"))
     make_app()
     assert "--require-login" in caplog.text

@@ -10,7 +10,7 @@ from eegdash.report.finding_words import brain, files, score
 from eegdash.report.finding_words.brain import in_brief, name_of
 from eegdash.report.finding_words.model import Remedy, Wording
 
-__all__ = ["Remedy", "Wording", "in_brief", "name_of", "remedy", "sentence", "sentences"]
+__all__ = ["Remedy", "Wording", "in_brief", "name_of", "remedy", "sentence", "sentences", "without_advice"]
 
 _WORDINGS = brain.WORDINGS | score.WORDINGS | files.WORDINGS
 
@@ -56,6 +56,12 @@ def sentences(findings: Sequence[Finding]) -> list[str]:
     """Return each finding's sentence. Beside an urgent one, no other may suggest that recording again is the answer."""
     is_urgent = any(finding.level is Level.URGENT for finding in findings)
     return [sentence(finding, with_advice=finding.level is Level.URGENT or not is_urgent) for finding in findings]
+
+
+def without_advice(code: Code, text: str) -> str:
+    """Return a stored finding's sentence for a signed report, where the specialist's advice takes the place of ours."""
+    advice = _WORDINGS[code].advice if code in _WORDINGS else ""
+    return text.replace(f": {advice}", "") if advice else text
 
 
 def remedy(code: Code) -> Remedy:

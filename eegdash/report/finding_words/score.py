@@ -127,15 +127,17 @@ WORDINGS = {
     ),
     Code.REDUCED_RANK: Wording(
         "The data have reduced rank ({rank} of {full} components), as after heavy cleaning. That can make or hide a "
-        "focus, so none is looked for; export the raw recording if you can"
+        "focus, so none is looked for",
+        "export the raw recording if you can",
     ),
     Code.POLARITY_INVERTED: Wording(
-        "The blinks point the wrong way, so the polarity seems inverted. It changes no number; Traces can flip it"
+        "The blinks point the wrong way, so the polarity seems inverted, which changes no number",
+        "Traces can flip it",
     ),
     Code.RATE_CORRECTED: Wording("Analysed at {hz:g} Hz, as chosen by hand, although the file says {stated:g} Hz"),
     Code.MARKS_NOT_UNDERSTOOD: Wording(
-        "eegdash did not understand {count:count mark} by the technician, which could matter. "
-        "A reviewer can read the marks under Traces"
+        "eegdash did not understand {count:count mark} by the technician, which could matter",
+        "a reviewer can read the marks under Traces",
     ),
     Code.LOW_SAMPLING_RATE: Wording("The recording is sampled at only {hz:g} Hz", "export it at 128 Hz or more"),
     Code.NOT_EEG: Wording(_not_eeg),

@@ -10,14 +10,15 @@ from eegdash.errors import EegdashError
 from eegdash.recording.model import WINDOW_SECONDS
 from eegdash.report import authorship
 from eegdash.web import parts
+from eegdash.web.case import referral
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, editing
-from eegdash.web.home import EYES
+from eegdash.web.home import EYES, SEXES
 from eegdash.web.parts import Component
 
 SAVE, STAGE = "notes-save", "notes-stage"
 PROTOCOL, WINDOW = "notes-protocol", "notes-window"
 WHOSE = ("label", "patient_code", "recorded_on", "age")
-_FIELDS = (*WHOSE, "sex", "mmse", "eyes_closed", "medication", "state", "comment")
+_FIELDS = (*WHOSE, "sex", "mmse", "eyes_closed", "medication", "referrer", "question", "state", "comment")
 
 
 def render(view: CaseView) -> Component:
@@ -25,14 +26,14 @@ def render(view: CaseView) -> Component:
     notes, frozen = case.notes, case.stage == "signed off"
     person = [
         *whose_fields(notes),
-        parts.choice(
-            "notes-sex", "Sex", {"": "Not given", "female": "Female", "male": "Male", "other": "Other"}, notes.sex or ""
-        ),
+        parts.choice("notes-sex", "Sex", SEXES, notes.sex or ""),
         parts.entry("notes-mmse", "MMSE (0 to 30)", notes.mmse, inputMode="numeric"),
     ]
     longer = [
         parts.entry("notes-medication", "Medication", notes.medication),
         parts.entry("notes-state", "State during the recording", notes.state),
+        parts.entry("notes-referrer", "Referred by", notes.referrer),
+        parts.entry("notes-question", "Their question", " ".join(notes.question.split())),
     ]
     eyes = {True: "true", False: "false", None: "unknown"}[notes.eyes_closed]
     last = [
@@ -53,7 +54,7 @@ def render(view: CaseView) -> Component:
     return html.Div(
         [
             parts.card("Notes", parts.kept(case.id, *form, disabled=frozen, id="notes-form")),
-            _changes(view),
+            html.Div([referral.moving(case), _changes(view)], className="column"),
         ],
         className="split wide-left",
     )

@@ -20,6 +20,7 @@ from eegdash.web.case import (
     markers,
     notes,
     overrule,
+    referral,
     report,
     summary,
     traces,
@@ -107,7 +108,7 @@ def refresh_traces(on_screen: CaseKey, query: dict[str, str]) -> bool:
 
 def register(dash: Dash) -> None:
     tabs = (summary, entropy, traces, background, markers, follow_up, report, notes)
-    for module in (*tabs, findings, long_recording, unknown_marks, overrule, failed):
+    for module in (*tabs, findings, long_recording, unknown_marks, overrule, referral, failed):
         module.register(dash)
 
     # The browser does the asking: a callback that is slower than its timer would never be heard.
@@ -160,6 +161,7 @@ def _head(case: Case) -> list[Component]:
     result = case.result
     facts = [
         case.title,
+        case.surgery_name if site().requires_login and viewer().sees_every_surgery else "",
         patient.isolated(case.notes.label or case.upload.file),
         wording.how_much(result) if result else "",
     ]
@@ -202,7 +204,7 @@ def _stage(case: Case, report: Report) -> Component:
         return html.Span("Reopened", className="badge warning")
     if report.overtaken:
         return html.Span(f"{report.opinion.brief} (overtaken)", className="badge warning")
-    return html.Span(report.opinion.brief, className="badge")
+    return html.Span(report.opinion.brief, className="badge urgent" if report.opinion.urgent else "badge")
 
 
 def _body(case: Case, tab: str) -> Component:

@@ -4,24 +4,26 @@ from typing import Any
 
 from dash import Dash, Input, State, dcc, html
 
-from eegdash.cases import drafts, mix_ups
-from eegdash.cases import editing as edits
+from eegdash.cases import drafts, mix_ups, signing
 from eegdash.cases.access import LOCAL
 from eegdash.cases.records import Case, Opinion
 from eegdash.recording.derivations import MONTAGES
 from eegdash.report import authorship, background, opinion, sources
 from eegdash.report.model import Report, SignedOpinion
 from eegdash.web import parts
-from eegdash.web.case import overrule
+from eegdash.web.case import overrule, referral
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, editing, redraw
 from eegdash.web.parts import Component
-from eegdash.web.site import store, viewer
+from eegdash.web.site import site, store, viewer
 
 SAVE, SIGN, SIGNER, REDRAFT = "report-save", "report-sign", "report-signer", "report-redraft"
 BACKGROUND, DRAWN = "report-background", "report-drawn"
-OPINION_FIELDS, _NOTES = ("stance", "background", "impression", "advice"), ("patient_code", "recorded_on")
+POST = "report-post"
+OPINION_FIELDS = ("conclusion", "urgent", "stance", "background", "impression", "advice")
+_NOTES = ("patient_code", "recorded_on")
 _EDITED = "Background (as edited, so it no longer follows the measurements: check it after any change to the analysis)"
-_STANCES = {"agrees": "I agree", "disagrees": "I disagree", "cannot-judge": "It cannot be judged"}
+_STANCES = {"": "No stance", "agrees": "I agree", "disagrees": "I disagree", "cannot-judge": "It cannot be judged"}
+_URGENCY = {"true": "Urgent", "false": "Not urgent"}
 
 
 def render(view: CaseView) -> Component:
@@ -31,19 +33,24 @@ def render(view: CaseView) -> Component:
     elif report.opinion:
         main = html.Div([opinion_card(report.opinion, in_full=True), _unsigned_draft(case)], className="column")
     else:
-        main = parts.card("Specialist's opinion", html.P("None has been signed yet. A reviewer writes it here."))
+        main = parts.card("Specialist's opinion", html.P("None has been signed yet."))
+    main = html.Div([referral.asking(case), main], className="column")
     beside = html.Div([_trace_page(view), _signed_reports(view)], className="column")
     # The reviewer who is revising it needs no telling that it is reopened.
     is_revising = report.is_reopened and viewer().role == "reviewer"
     shown = report.model_copy(update={"overtaken": ()}) if is_revising else report
-    return [*alerts(shown), html.Div([main, beside], className="split wide-left")]
+    return [
+        *alerts(shown),
+        referral.strip(case, offers_to_ask=False),
+        html.Div([main, beside], className="split wide-left"),
+    ]
 
 
 def _origin(case: Case) -> Component:
     """Say where the form's text comes from, if this reviewer did not write it."""
     if case.own_draft or case.opinion == Opinion():
         return None
-    for signed in reversed(edits.signatures(store(), case)):
+    for signed in reversed(signing.signatures(store(), case)):
         if signed.opinion == case.opinion:
             return parts.notice(f"This starts from report {signed.number}, signed by {signed.signer}.")
     return parts.notice("This starts from a draft that all reviewers shared, so someone else may have written it.")
@@ -71,21 +78,26 @@ def opinion_card(signed: SignedOpinion, *, in_full: bool = False) -> Component:
     texts = signed.texts
     if in_full and signed.background:
         texts["Background"] = signed.background
-    head = [
-        html.H2(signed.headline, className="stance"),
-        html.Span(f"{signed.signature}. {signed.replaces}", className="quiet push"),
-    ]
+    whose = html.Span("The specialist's conclusion", className="quiet") if signed.conclusion else None
+    head = [html.H2(signed.headline, className="stance"), whose]
     body = [html.P([html.Strong(f"{name}: "), text], className="typed") for name, text in texts.items()]
-    return html.Section([html.Div(head, className="row middle"), *body], className="card snug opinion", id="opinion")
+    foot = (signed.on_the_score, f"{signed.signature}.", signed.department and f"{signed.department}.", signed.replaces)
+    return html.Section(
+        [html.Div(head, className="row middle"), *body, parts.quiet(" ".join(filter(None, foot)))],
+        className="card snug opinion urgent" if signed.urgent else "card snug opinion",
+        id="opinion",
+    )
+
+
+def as_in_the_form(draft: Opinion) -> dict[str, str]:
+    fields = {name: getattr(draft, name) or "" for name in OPINION_FIELDS}
+    return fields | {"urgent": "" if draft.urgent is None else str(draft.urgent).lower()}
 
 
 def _form(view: CaseView) -> list[Component]:
     case, draft = view.case, view.case.draft
-    drawn = {
-        "stance": draft.stance,
+    drawn = as_in_the_form(draft) | {
         "background": draft.background or background.as_text(view.result),
-        "impression": draft.impression,
-        "advice": draft.advice,
         "patient_code": case.notes.patient_code,
         "recorded_on": str(case.notes.recorded_on or ""),
     }
@@ -93,17 +105,24 @@ def _form(view: CaseView) -> list[Component]:
     def longer(name: str, label: str, rows: int) -> Component:
         return parts.field(label, dcc.Textarea(id=f"report-{name}", value=drawn[name], rows=rows))
 
-    result = f"{view.report.result_name}: {view.report.result_in_brief}"
+    result = f"{view.report.result_name}: {view.report.set_aside or view.report.result_in_brief}"
+    urgency = "Is it urgent?"
+    if view.result.score.urgent:
+        urgency += " (eegdash raised it as urgent. “Not urgent” lifts that in every output.)"
     written = [
-        parts.radios("report-stance", result, _STANCES, draft.stance),
-        longer("background", _EDITED if draft.background else "Background (drafted from the measurements)", 9),
+        parts.radios("report-conclusion", "Your conclusion", opinion.CONCLUSIONS, drawn["conclusion"]),
+        parts.radios("report-urgent", urgency, _URGENCY, drawn["urgent"]),
         longer("impression", "Impression", 2),
         longer("advice", "Advice to the referrer", 2),
+        longer("background", _EDITED if draft.background else "Background (drafted from the measurements)", 9),
+        parts.radios("report-stance", f"{result}. Your stance on it is optional.", _STANCES, drawn["stance"]),
+        parts.quiet("The GP does not see a result that you disagree with, or that does not fit your conclusion."),
     ]
     who = [
         parts.entry("report-patient_code", "Patient code", drawn["patient_code"]),
         parts.entry("report-recorded_on", "Recording date", drawn["recorded_on"], "date"),
         parts.kept(case.id, parts.entry(SIGNER, "Your name"), hidden=viewer() != LOCAL),
+        parts.kept(case.id, parts.entry(POST, "Your post (optional)"), hidden=viewer() != LOCAL),
     ]
     buttons = [
         parts.action("Draft the background again", REDRAFT),
@@ -113,7 +132,7 @@ def _form(view: CaseView) -> list[Component]:
     ]
     return [
         html.Div(written, className="stack draft"),  # assets/modules/drafts.js saves these as they are typed
-        html.Div(who, className="fields three"),
+        html.Div(who, className="fields four"),
         html.Div(buttons, className="row middle"),
         dcc.Store(DRAWN, data=drawn | {"mix_ups": [mix_up.basis for mix_up in view.report.mix_ups]}),
     ]
@@ -145,7 +164,7 @@ def _signed_reports(view: CaseView) -> Component:
                 href=f"/api/v1/cases/{case.id}/report.pdf?signed={each.number}",
             )
         )
-        for each in edits.signatures(store(), case)
+        for each in signing.signatures(store(), case)
     ]
     text = "Signing puts the opinion above the automatic result everywhere, and freezes the result and the report."
     if case.signed:
@@ -185,11 +204,15 @@ def register(dash: Dash) -> None:
 
     @dash.callback(
         inputs={"clicks": Input(SIGN, "n_clicks")},
-        state=state | {"signer": State(SIGNER, "value")},
+        state=state | {"signer": (State(SIGNER, "value"), State(POST, "value"))},
         prevent_initial_call=True,
     )
     def sign(
-        clicks: int | None, typed: dict[str, Any], drawn: dict[str, Any], signer: str | None, case_key: CaseKey
+        clicks: int | None,
+        typed: dict[str, Any],
+        drawn: dict[str, Any],
+        signer: tuple[str | None, ...],
+        case_key: CaseKey,
     ) -> None:
         if not clicks:
             return
@@ -199,11 +222,14 @@ def register(dash: Dash) -> None:
             # Other cases raise these, so this one's revision does not show that they are new.
             is_unseen = any(each.basis not in drawn["mix_ups"] for each in mix_ups.find(store(), editor.case))
             if not is_unseen:
-                editor.sign_off(signer or "", lambda case: sources.signed_copy(store(), viewer(), case))
+                name, post = (each or "" for each in signer)
+                editor.sign_off(name, lambda case: sources.signed_copy(store(), viewer(), case), post)
         if is_unseen:
             parts.tell(
                 "Not signed: there is a new warning about whose recording this is. Read it, then sign.", problem=True
             )
+        elif site().serves_surgeries and not editor.case.surgery:
+            parts.tell("Signed, but no GP can see it until you assign a surgery under Notes.", problem=True)
         else:
             parts.tell("Signed.")
 

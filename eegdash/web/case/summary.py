@@ -11,10 +11,10 @@ from eegdash.figures import curves, maps, score, strip, style
 from eegdash.figures.style import Figure
 from eegdash.findings import Code, Level
 from eegdash.recording.electrodes import region_label
-from eegdash.report import captions, explanation, wording
+from eegdash.report import captions, composing, explanation, wording
 from eegdash.report.model import Report
 from eegdash.web import checklist, parts
-from eegdash.web.case import findings, overrule
+from eegdash.web.case import findings, overrule, referral
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, current_view
 from eegdash.web.case.report import alerts, opinion_card
 from eegdash.web.parts import Component
@@ -25,14 +25,17 @@ MARKER, MAP, CAPTION = "summary-marker", "summary-map", "summary-map-caption"
 
 def render(view: CaseView) -> Component:
     report = view.report
+    heading = [*alerts(report), referral.strip(view.case), opinion_card(report.opinion) if report.opinion else None]
+    if report.set_aside:
+        return [*heading, _next_step(report), _set_aside(report)]
     is_faded = captions.says_nothing(view.result, is_set_aside=report.is_set_aside)
     pictures = html.Div(_pictures(view), className="column faded" if is_faded else "column")
-    return [
-        *alerts(report),
-        opinion_card(report.opinion) if report.opinion else None,
-        html.Div([_score(view), pictures], className="split summary"),
-        _foot(view),
-    ]
+    return [*heading, html.Div([_score(view), pictures], className="split summary"), _foot(view)]
+
+
+def _set_aside(report: Report) -> Component:
+    text = html.P([html.Strong(f"{report.result_name}: "), f"{report.headline}. {report.finding}"], id="finding")
+    return parts.card(None, text, parts.quiet(wording.RESEARCH_USE), kind="snug")
 
 
 def nothing_to_draw() -> Component:
@@ -96,6 +99,8 @@ def _pictures(view: CaseView) -> list[Component]:
 def _score(view: CaseView) -> Component:
     case, result, reference = view
     report, found = view.report, result.score
+    if report.is_signed and report.opinion and report.opinion.leads:
+        result = composing.as_signed(result)
     finding = html.Strong(report.finding.replace(" Hz", "\u00a0Hz"))
     urgent = () if report.is_rejected else result.texts(Level.URGENT)
     link = partial(findings.link_for, case=case, result=result)

@@ -1,0 +1,39 @@
+"""Reading the audit trail. `access.record` writes it."""
+
+import sqlalchemy as sa
+
+from eegdash.cases import tables
+from eegdash.cases.access import Viewer
+from eegdash.cases.records import printable
+from eegdash.cases.store import Store
+from eegdash.errors import NotFoundError
+
+_SEARCHED = ("who", "action", "about")
+
+
+def trail(store: Store, case: str | None = None) -> list[sa.Row]:
+    """`case` is an id or, while the case exists, its number."""
+    query = sa.select(tables.audit).order_by(tables.audit.c.number)
+    with store.engine.connect() as connection:
+        if not case:
+            return list(connection.execute(query))
+        if case.isascii() and case.isdigit() and len(case) < 9:
+            case = connection.scalar(sa.select(tables.cases.c.id).where(tables.cases.c.number == int(case))) or case
+        if lines := list(connection.execute(query.where(tables.audit.c.case_id == case))):
+            return lines
+    raise NotFoundError("There is no such case in the audit trail: give its number, or the id of a deleted one.")
+
+
+def page(store: Store, viewer: Viewer, search: str, *, offset: int, limit: int) -> list[sa.Row]:
+    """Return lines that match every word, newest first, each with its case's number while that exists."""
+    viewer.require_administrator("read the audit trail")
+    audit, cases = tables.audit, tables.cases
+    query = sa.select(audit, cases.c.number.label("case")).outerjoin(cases, cases.c.id == audit.c.case_id)
+    for word in printable(search).casefold().split()[:8]:
+        found = sa.or_(*(sa.func.lower(audit.c[name]).contains(word, autoescape=True) for name in _SEARCHED))
+        found |= audit.c.case_id == word
+        if word.isascii() and word.isdigit() and len(word) < 9:
+            found |= cases.c.number == int(word)
+        query = query.where(found)
+    with store.engine.connect() as connection:
+        return list(connection.execute(query.order_by(audit.c.number.desc()).offset(offset).limit(limit)))

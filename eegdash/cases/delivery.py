@@ -1,0 +1,53 @@
+"""Getting a signed report to its surgery, and hearing that it was read."""
+
+import time
+
+import sqlalchemy as sa
+
+from eegdash.cases import access, mail
+from eegdash.cases.access import LOCAL, Viewer
+from eegdash.cases.records import Case
+from eegdash.cases.store import Store
+from eegdash.cases.tables import cases, drafts, sign_offs
+from eegdash.errors import ConflictError, ForbiddenError, StaleError
+
+# An opinion from before release 1.2.0 says nothing of urgency. Its result's stands, unless the signer disagreed.
+IS_URGENT_REPORT = sa.func.coalesce(
+    cases.c.signed_urgent, cases.c.urgent & (sa.func.coalesce(cases.c.stance, "") != "disagrees")
+)
+
+
+def send(store: Store, connection: sa.Connection, case: Case) -> None:
+    """Make the case's latest report new to its surgery. It was just signed, or the case was just moved."""
+    assert case.last_signed
+    own = cases.c.id == case.id
+    connection.execute(cases.update().where(own).values(unread=True))
+    connection.execute(_latest(case).values(acknowledged_at=None, acknowledged_by=None))
+    mail.about_report(store, connection, case, urgent=bool(connection.scalar(sa.select(IS_URGENT_REPORT).where(own))))
+
+
+def acknowledge(store: Store, viewer: Viewer, case_id: str, revision: int | None = None) -> None:
+    """Record that the surgery has read the latest report. Given a revision, refuse if the case has changed since."""
+    case = access.find(store, viewer, case_id)
+    if viewer.role != "clinician" and viewer != LOCAL:
+        raise ForbiddenError("Only a clinician of the patient's surgery can acknowledge its report.")
+    if case.last_signed is None:
+        raise ConflictError("This case has no signed report yet, so there is nothing to acknowledge.")
+    with store.engine.begin() as connection:
+        as_seen = (cases.c.id == case.id) & (cases.c.revision == (case.revision if revision is None else revision))
+        if not connection.execute(cases.update().where(as_seen).values(unread=False)).rowcount:
+            raise StaleError(f"{case.title} has changed since you opened it, so it was not acknowledged.")
+        first_time = _latest(case).where(sign_offs.c.acknowledged_at.is_(None))
+        if connection.execute(first_time.values(acknowledged_at=time.time(), acknowledged_by=viewer.known_as)).rowcount:
+            mail.withdraw(connection, case.id, *mail.REPORTS)
+            access.record(connection, viewer, "acknowledged", case.id)
+
+
+def is_being_reviewed(store: Store, case: Case) -> bool:
+    with store.engine.connect() as connection:
+        return bool(connection.scalar(sa.select(sa.exists().where(drafts.c.case_id == case.id))))
+
+
+def _latest(case: Case) -> sa.Update:
+    assert case.last_signed
+    return sign_offs.update().where(sign_offs.c.case_id == case.id, sign_offs.c.number == case.last_signed.number)

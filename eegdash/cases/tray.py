@@ -1,0 +1,121 @@
+"""The tray: recordings that were dropped together and wait for their details. Each person has their own."""
+
+import secrets
+import shutil
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from eegdash import sheets, text
+from eegdash.cases import access, details, intake, shelving, surgeries
+from eegdash.cases.access import Viewer
+from eegdash.cases.records import Review, Upload, printable
+from eegdash.cases.store import Store
+from eegdash.cases.tables import tray
+from eegdash.errors import BusyError, ConflictError
+from eegdash.recording.files import FileSet
+
+MOST_WAITING, LONGEST_CELL = 200, 2000
+Cells = Mapping[str, str]
+
+
+class Held(NamedTuple):
+    id: str
+    path: str  # as it was dropped, with its folders
+    upload: Upload
+    cells: dict[str, str]
+
+
+def hold(store: Store, viewer: Viewer, recordings: Sequence[FileSet], folder: str, cells: Cells) -> None:
+    """Move recordings into the viewer's tray, each with these cells."""
+    surgeries.to_file_under(store, viewer)
+    if len(held(store, viewer)) + len(recordings) > MOST_WAITING:
+        raise BusyError(f"At most {MOST_WAITING} recordings can wait for their details: file those first.")
+    ids, rows = [secrets.token_hex(8) for _ in recordings], []
+    common = {"owner": viewer.name, "created": time.time(), "cells": _document(_tidied(store, cells))}
+    with shelving.all_or_none(store, ids):
+        for held_id, files in zip(ids, recordings, strict=True):
+            path = printable(f"{folder.strip('/')}/{files.main.name}".lstrip("/"))[-300:]
+            upload = shelving.shelve(store, held_id, files).model_dump(mode="json")
+            rows.append(common | {"id": held_id, "path": path, "upload": upload})
+        with store.engine.begin() as connection:
+            connection.execute(tray.insert(), rows)
+            access.record(connection, viewer, "uploaded", *ids)
+
+
+def held(store: Store, viewer: Viewer) -> list[Held]:
+    """Return the viewer's tray, in the order of a file manager: 2 comes before 10."""
+
+    def place(row: sa.Row) -> tuple[list[str], float, str]:
+        return (
+            [word.zfill(20) if word.isdigit() else word for word in text.plain(row.path).split()],
+            row.created,
+            row.id,
+        )
+
+    with store.engine.connect() as connection:
+        rows = sorted(connection.execute(sa.select(tray).where(tray.c.owner == viewer.name)), key=place)
+    return [Held(row.id, row.path, Upload.model_validate(row.upload), row.cells["cells"]) for row in rows]
+
+
+def write(store: Store, viewer: Viewer, changes: Mapping[str, Cells]) -> None:
+    """Change these cells, given by each recording's id. A recording that has left the tray is passed over."""
+    tidied = {held_id: _tidied(store, cells) for held_id, cells in changes.items()}
+    with store.engine.begin() as connection:
+        own = tray.c.owner == viewer.name
+        connection.execute(tray.update().where(own).values(owner=tray.c.owner))  # so that two saves take turns
+        for row in connection.execute(sa.select(tray.c.id, tray.c.cells).where(own, tray.c.id.in_(tidied))).all():
+            cells = _document(row.cells["cells"] | tidied[row.id])
+            connection.execute(tray.update().where(tray.c.id == row.id).values(cells=cells))
+
+
+def remove(store: Store, viewer: Viewer, ids: Sequence[str]) -> None:
+    for each in held(store, viewer):
+        if each.id in ids:
+            discard(store, viewer, each.id)
+
+
+def discard(store: Store, by: Viewer, held_id: str) -> None:
+    with store.engine.begin() as connection:
+        if not connection.execute(tray.delete().where(tray.c.id == held_id)).rowcount:
+            return  # it has just been filed
+        access.record(connection, by, "deleted", held_id)
+    shutil.rmtree(store.recordings / held_id, ignore_errors=True)
+
+
+def file(store: Store, viewer: Viewer, shown: Mapping[str, Cells], order: sheets.DateOrder) -> list[str]:
+    """Make cases of the recordings in `shown` that have no problem, and return their ids.
+
+    `shown` holds the cells as they were on the screen. If any has changed since, nothing is filed.
+    """
+    waiting, cases = {each.id: each for each in held(store, viewer)}, []
+    for held_id, cells in shown.items():
+        if held_id not in waiting or _document(_tidied(store, cells)) != _document(waiting[held_id].cells):
+            raise ConflictError("These recordings were changed or filed in another tab, so nothing was filed now.")
+        found, path = details.of(store, viewer, waiting[held_id].cells, order), waiting[held_id].path
+        if found.problems:
+            continue
+        notes, review = found.notes, Review(protocol=store.default_protocol)
+        if not notes.label and path != PurePosixPath(path).name:  # or p1/rest.edf and p2/rest.edf would look alike
+            notes = notes.changed(label=path[-120:])
+        surgery = waiting[held_id].cells.get("surgery", "")
+        case = intake.new_case(store, viewer, notes, review, surgery=surgery, urgency=found.urgency)
+        cases.append(replace(case, id=held_id, upload=waiting[held_id].upload))
+    ids = [case.id for case in cases]
+    with intake.admitting(store, viewer, cases) as connection:
+        if connection.execute(tray.delete().where(tray.c.id.in_(ids))).rowcount != len(ids):
+            raise ConflictError("These recordings have just been filed, so nothing more was done.")
+    return ids
+
+
+def _tidied(store: Store, cells: Cells) -> dict[str, str]:
+    known = {column: printable(cell)[:LONGEST_CELL] for column, cell in cells.items() if column in details.COLUMNS}
+    return {column: details.as_chosen(store, column, cell) for column, cell in known.items()}
+
+
+def _document(cells: Cells) -> dict[str, object]:
+    return {"format_version": 1, "cells": {column: cell for column, cell in cells.items() if cell}}

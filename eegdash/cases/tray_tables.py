@@ -1,0 +1,141 @@
+"""Giving the tray its details from a table, or from pasted cells. A row that fits no one recording is only shown."""
+
+import re
+import zipfile
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import PurePosixPath, PureWindowsPath
+from typing import NamedTuple
+
+from eegdash import sheets
+from eegdash.cases import details, tray
+from eegdash.cases.access import Viewer
+from eegdash.cases.store import Store
+from eegdash.cases.tray import Held
+from eegdash.errors import EegdashError
+from eegdash.formatting import counted, listed
+from eegdash.recording.files import Part, kind_of
+
+LARGEST_TABLE_BYTES, MOST_LINES = 2**20, 30
+_SPELLINGS = details.COLUMNS | {
+    "file": ("file", "file name", "recording", "recording file", "eeg file", "edf", "path"),
+    "participant_id": ("participant id", "participant", "subject id", "subject"),
+}
+_KEYS = ("file", "participant_id", "patient_code")
+
+
+class Applied(NamedTuple):
+    summary: str
+    doubts: list[str]
+
+
+def apply(store: Store, viewer: Viewer, content: bytes) -> Applied:
+    """Fill in the tray from a table with a header."""
+    waiting = tray.held(store, viewer)
+    if len(content) > LARGEST_TABLE_BYTES:
+        raise EegdashError("This table is larger than 1 MiB: save only the rows of these recordings.")
+    sheet = sheets.read(content, _SPELLINGS, keys=_KEYS, expected=[PurePosixPath(each.path).stem for each in waiting])
+    if not waiting:
+        raise EegdashError("No recording is waiting for this table: drop it together with its recordings.")
+    matches = {number: _matching(row, waiting) for number, row in sheet.rows.items()}
+    doubts = [f"Row {number} has more cells than the header, so it was not used." for number in sheet.ragged]
+    changes = {}
+    for number, found in matches.items():
+        row = sheet.rows[number]
+        if doubt := _doubt(number, row, matches):
+            doubts.append(doubt)
+        else:
+            changes[found[0].id] = {"patient_code": row.get("participant_id", "")} | row
+    changes = {held_id: {column: cell for column, cell in row.items() if cell} for held_id, row in changes.items()}
+    tray.write(store, viewer, changes)
+    lacking = [each.path for each in waiting if each.id not in changes]
+    lines = [f"{path} got nothing from the table." for path in lacking] + _replaced(store, waiting, changes) + doubts
+    if len(lines) > MOST_LINES:
+        lines[MOST_LINES:] = [f"There are {len(lines) - MOST_LINES} more like these."]
+    summary = f"The table filled in {len(changes)} of {counted(len(waiting), 'recording')}."
+    if sheet.ignored:
+        summary += f" These columns were not used: {listed(sheet.ignored)}."
+    return Applied(summary, lines)
+
+
+def paste(store: Store, viewer: Viewer, content: str, ids: Sequence[str], columns: Sequence[str]) -> Applied:
+    """Fill in cells that were pasted. `ids` and `columns` run down and to the right from the cell that took them."""
+    rows = sheets.pasted(content)
+    with suppress(sheets.NoHeaderError):
+        if len(rows) > 1:
+            return apply(store, viewer, content.encode(errors="replace"))
+    width = max(map(len, rows))
+    if len(rows) > len(ids) or width > len(columns):
+        raise EegdashError(
+            f"Nothing was pasted: that is {counted(len(rows), 'row')} of {counted(width, 'cell')}, and from this cell "
+            f"there is room for {counted(len(ids), 'row')} of {len(columns)}."
+        )
+    tray.write(
+        store, viewer, {each: dict(zip(columns, row, strict=False)) for each, row in zip(ids, rows, strict=False)}
+    )
+    if len(rows) == 1:
+        return Applied("", [])
+    return Applied(f"Pasted {len(rows)} rows by their order. Check that each stands beside the right recording.", [])
+
+
+def tables_in(parts: Sequence[Part]) -> list[bytes]:
+    """Return the tables of details that these zips hold beside their recordings."""
+    found = []
+    for part in (part for part in parts if kind_of(part) == "zip"):
+        with zipfile.ZipFile(part.path) as archive:
+            for member in archive.infolist():
+                is_table = re.search(r"(?i)(^|/)(participants\.tsv|[^./][^/]*\.(csv|xlsx))$", member.filename)
+                if is_table and member.file_size <= LARGEST_TABLE_BYTES:
+                    found.append(archive.read(member))
+    return found
+
+
+def _matching(row: Mapping[str, str], waiting: Sequence[Held]) -> list[Held]:
+    if "file" in row:
+        return [each for each in waiting if _is_named(each, row["file"])]
+    if "participant_id" in row:
+        names = (row["participant_id"], f"sub-{row['participant_id']}")
+        return [each for each in waiting if any(_is_of(each, name) for name in names)]
+    code = row.get("patient_code", "").casefold()
+    return [
+        each
+        for each in waiting
+        if code and (_is_of(each, code) or each.cells.get("patient_code", "").casefold() == code)
+    ]
+
+
+def _is_named(held: Held, name: str) -> bool:
+    """Return whether `name` is this recording's, with or without its ending, and in no other folder."""
+    *own_folders, _ = PurePosixPath(held.path.casefold()).parts
+    *folders, last = PureWindowsPath(name.casefold()).parts or [""]
+    names = [each.casefold() for each in held.upload.names]
+    is_same_name = last in names or last == PurePosixPath(held.path.casefold()).stem
+    return is_same_name and all(one == other for one, other in zip(folders[::-1], own_folders[::-1], strict=False))
+
+
+def _is_of(held: Held, code: str) -> bool:
+    """Return whether the recording's folder is this code, or its name starts with all of it."""
+    path, code = PurePosixPath(held.path.casefold()), code.casefold()
+    return code in (*path.parts[:-1], path.stem) or path.stem.startswith((f"{code}_", f"{code} "))
+
+
+def _doubt(number: int, row: Mapping[str, str], matches: Mapping[int, Sequence[Held]]) -> str:
+    key, found = next((row[key] for key in _KEYS if key in row), "blank"), matches[number]
+    opening = f"Row {number} ({key[:80]})"
+    if not found:
+        return f"{opening} matches no recording."
+    if len(found) > 1:
+        return f"{opening} could be {' or '.join(each.path for each in found[:4])}, so it was not used."
+    if rivals := [str(other) for other, each in matches.items() if other != number and found[0] in each]:
+        return f"{opening} was not used, since row {listed(rivals[:4])} also fits {found[0].path}."
+    return ""
+
+
+def _replaced(store: Store, waiting: Sequence[Held], changes: Mapping[str, Mapping[str, str]]) -> list[str]:
+    lines = []
+    for each in waiting:
+        for column, cell in changes.get(each.id, {}).items():
+            if each.cells.get(column) not in (None, details.as_chosen(store, column, cell)):
+                name = details.COLUMNS[column][0]
+                lines.append(f"For {each.path}, the table replaced the {name} “{each.cells[column]}” with “{cell}”.")
+    return lines

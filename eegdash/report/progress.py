@@ -1,0 +1,64 @@
+"""Where a case stands between its surgery and the department, in words."""
+
+from collections.abc import Sequence
+
+import sqlalchemy as sa
+
+from eegdash.cases.listing import Waiting
+from eegdash.cases.records import Case
+from eegdash.formatting import counted, moment
+
+UNASSIGNED = "No surgery is assigned, so no GP can see this case."
+
+
+def of_review(case: Case, *, is_started: bool) -> str:
+    request, signed = case.open_request, case.last_signed
+    if request:
+        kind = "An urgent" if request.urgency == "urgent" else "A routine"
+        state = "A specialist has started on it." if is_started else "No specialist has started on it yet."
+        if case.failure:
+            state = "It must wait until the recording can be read."
+        return f"{kind} review was asked for by {request.by}, {moment(request.at)}. {state}"
+    if signed is None:
+        return "A specialist has started on it." if is_started else "No specialist's review has been asked for."
+    if signed.acknowledged_at:
+        return f"Acknowledged by {signed.acknowledged_by}, {moment(signed.acknowledged_at)}."
+    return "Nobody at the surgery has acknowledged the report yet."
+
+
+def of_mail(queued: Sequence[sa.Row], *, to: str) -> str:
+    """Return what must be said of a case's mail. One that is on its way or sent needs no words."""
+    if not queued:
+        return f"No mail was sent, since {to} no mail address."
+    failures = [each.failure for each in queued if each.failure]
+    if not failures:
+        return ""
+    return (
+        f"{len(failures)} of {counted(len(queued), 'mail')} could not be sent yet. {failures[0]} eegdash keeps trying."
+    )
+
+
+def of_failing_mail(failing: Sequence[sa.Row]) -> str:
+    return f"{counted(len(failing), 'mail')} could not be sent yet. {failing[0].failure} eegdash keeps trying."
+
+
+def for_the_surgery(waiting: Waiting) -> dict[str, str]:
+    """Return what is new for a clinician, by the filter that lists it."""
+    if not waiting.unread:
+        return {}
+    return {"unread": f"{counted(waiting.unread, 'new report')} to acknowledge{_urgent(waiting.urgent_unread)}"}
+
+
+def for_the_department(waiting: Waiting) -> dict[str, str]:
+    lines = {}
+    if waiting.requests:
+        lines["requested"] = f"{counted(waiting.requests, 'request')} for review{_urgent(waiting.urgent_requests)}"
+    if waiting.urgent_unread:
+        lines["unread"] = f"{counted(waiting.urgent_unread, 'urgent report')} that nobody has acknowledged"
+    if waiting.unassigned:
+        lines["unassigned"] = f"{counted(waiting.unassigned, 'case')} with no surgery"
+    return lines
+
+
+def _urgent(count: int) -> str:
+    return f" ({count} urgent)" if count else ""

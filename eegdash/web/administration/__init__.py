@@ -1,0 +1,1 @@
+"""The administrator's pages: accounts, surgeries, the department, and the audit trail."""

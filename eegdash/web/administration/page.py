@@ -1,0 +1,47 @@
+"""The frame of the administrator's pages."""
+
+from dash import Dash, html
+
+from eegdash.cases import mail
+from eegdash.errors import NotFoundError
+from eegdash.report import progress
+from eegdash.web import parts
+from eegdash.web.administration import people, places, trail
+from eegdash.web.parts import Component
+from eegdash.web.site import store, viewer
+
+_TABS = {
+    "": ("Accounts", people.render),
+    "surgeries": ("Surgeries", places.render),
+    "department": ("Department", places.render_department),
+    "audit": ("Audit trail", trail.render),
+}
+
+
+def render(part: str, query: dict[str, str]) -> Component:
+    viewer().require_administrator("open this page")
+    if part not in _TABS:
+        raise NotFoundError("There is no page at this address.")
+    links = {f"/admin/{key}".rstrip("/"): title for key, (title, _) in _TABS.items()}
+    return html.Div(
+        [
+            html.H1("Administration"),
+            parts.tab_links(links, f"/admin/{part}".rstrip("/"), "Administration"),
+            _failing_mail(),
+            _TABS[part][1](query),
+        ],
+        className="stack",
+    )
+
+
+def _failing_mail() -> Component:
+    failing = mail.failing(store())
+    if not failing:
+        return None
+    addresses = ", ".join(sorted({each.address for each in failing})[:10])
+    return parts.notice(f"{progress.of_failing_mail(failing)} They are for {addresses}.", "problem")
+
+
+def register(dash: Dash) -> None:
+    for module in (people, places, trail):
+        module.register(dash)

@@ -1,0 +1,48 @@
+"""The audit trail. It names cases by number, and never a patient."""
+
+from urllib.parse import urlencode
+
+from dash import Dash, Input, State, dcc, html
+
+from eegdash.cases import access, audit
+from eegdash.formatting import moment
+from eegdash.web import parts
+from eegdash.web.parts import Component
+from eegdash.web.site import store, viewer
+
+SEARCH, FIND, PER_PAGE = "audit-search", "audit-find", 100
+
+
+def render(query: dict[str, str]) -> Component:
+    search, typed = query.get("search", ""), query.get("page", "")
+    page = int(typed) if typed.isascii() and typed.isdigit() and len(typed) < 7 else 0
+    lines = audit.page(store(), viewer(), search, offset=page * PER_PAGE, limit=PER_PAGE + 1)
+    access.record_view(store(), viewer(), "read the audit trail")
+    rows = [
+        [moment(line.at), line.who, line.action, f"{line.case:04d}" if line.case else line.case_id, line.about]
+        for line in lines[:PER_PAGE]
+    ]
+    tools = [
+        parts.entry(SEARCH, "Search by person, action or case number", search, "search"),
+        html.Button("Search", id=FIND),
+        dcc.Link("Newer", href=_address(search, page - 1), className="button") if page else None,
+        dcc.Link("Older", href=_address(search, page + 1), className="button") if len(lines) > PER_PAGE else None,
+    ]
+    table = parts.table("The audit trail", ("When", "Who", "Did", "Case", "About"), rows)
+    about = parts.quiet(
+        "A case that was deleted, or is not filed yet, is shown by its id." if rows else "No line matches."
+    )
+    return parts.card(None, html.Div(tools, className="row search"), table, about)
+
+
+def _address(search: str, page: int) -> str:
+    return f"/admin/audit?{urlencode({'search': search, 'page': page})}"
+
+
+def register(dash: Dash) -> None:
+    @dash.callback(
+        Input(FIND, "n_clicks"), Input(SEARCH, "n_submit"), State(SEARCH, "value"), prevent_initial_call=True
+    )
+    def find(_clicks: int | None, _enters: int | None, search: str | None) -> None:
+        if parts.was_clicked():
+            parts.go_to(_address(search or "", 0))

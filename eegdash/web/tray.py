@@ -1,0 +1,181 @@
+"""The routes behind the grid of assets/modules/tray.js. Each answers with the whole tray as it then stands."""
+
+from contextlib import suppress
+from typing import Any, TypeVar, cast
+
+from flask import Blueprint, Response, jsonify, request
+from pydantic import BaseModel, ValidationError
+
+from eegdash import sheets
+from eegdash.cases import details, intake, surgeries, tray, tray_tables
+from eegdash.cases.results import patient_key
+from eegdash.cases.tray_tables import Applied
+from eegdash.errors import EegdashError, NoRecordingError
+from eegdash.formatting import counted, long_date
+from eegdash.report import sources
+from eegdash.web import home
+from eegdash.web.api import from_form, require_uploads
+from eegdash.web.site import site, store, viewer
+from eegdash.web.uploads import StreamingRequest
+
+Body = TypeVar("Body", bound=BaseModel)
+routes = Blueprint("tray", __name__, url_prefix="/tray")
+routes.before_request(require_uploads)
+
+
+class Rows(BaseModel):
+    rows: dict[str, dict[str, str]]  # each recording's cells, by its id
+
+
+class Pasted(BaseModel):
+    text: str
+    ids: list[str]
+    columns: list[str]
+
+
+@routes.get("/rows")
+def show() -> Response:
+    return _tray()
+
+
+@routes.post("/recordings")
+def add() -> Response:
+    """Take recordings into the tray. With `alone=file`, one that comes alone becomes a case at once."""
+    form, parts = request.form, cast(StreamingRequest, request).parts()
+    with intake.recordings_among(store(), parts) as dropped:
+        tables = [] if dropped.failure else tray_tables.tables_in(parts)
+        if form.get("alone") == "file" and len(dropped.recordings) == 1:
+            (notes, review), surgery, urgency = from_form(), form.get("surgery", ""), form.get("review", "")
+            ids = intake.create_from(store(), viewer(), dropped, notes, review, surgery=surgery, urgency=urgency)
+            return jsonify(ids=ids, warnings=sources.warnings_about(store(), viewer(), ids))
+        if dropped.failure:
+            raise EegdashError(dropped.failure.message)
+        tray.hold(store(), viewer(), dropped.recordings, form.get("folder", ""), form)
+    applied = []
+    for content in tables:
+        try:
+            with suppress(sheets.NoHeaderError):  # it is no table of details
+                applied.append(tray_tables.apply(store(), viewer(), content))
+        except EegdashError as error:
+            applied.append(Applied("", [str(error)]))
+    return _tray(*applied, ids=[], warnings=[])
+
+
+@routes.post("/table")
+def table() -> Response:
+    parts = cast(StreamingRequest, request).parts()
+    if len(parts) != 1:
+        raise EegdashError("Send one table at a time.")
+    try:
+        return _tray(tray_tables.apply(store(), viewer(), parts[0].start(tray_tables.LARGEST_TABLE_BYTES + 1)))
+    except sheets.NoHeaderError as error:
+        raise NoRecordingError(str(error)) from None
+
+
+@routes.post("/cells")
+def write() -> Response:
+    tray.write(store(), viewer(), _body(Rows).rows)
+    return _tray()
+
+
+@routes.post("/paste")
+def paste() -> Response:
+    sent = _body(Pasted)
+    return _tray(tray_tables.paste(store(), viewer(), sent.text, sent.ids, sent.columns))
+
+
+@routes.post("/remove")
+def remove() -> Response:
+    tray.remove(store(), viewer(), list(_body(Rows).rows))
+    return _tray()
+
+
+@routes.post("/file")
+def file() -> Response:
+    shown = _body(Rows).rows
+    ids = tray.file(store(), viewer(), shown, _date_order())
+    doubts = sources.warnings_about(store(), viewer(), ids, are_one_upload=False)
+    if len(ids) < len(shown):
+        doubts.insert(0, f"{counted(len(shown) - len(ids), 'recording')} could not be filed: mend the cells in red.")
+    return _tray(Applied(f"Filed {counted(len(ids), 'recording')}." if ids else "", doubts), filed=len(ids))
+
+
+def _tray(*applied: Applied, **more: Any) -> Response:
+    waiting, is_service = tray.held(store(), viewer()), site().serves_surgeries
+    read = [details.of(store(), viewer(), each.cells, _date_order()) for each in waiting]
+    rows = []
+    for each, found in zip(waiting, read, strict=True):
+        day = found.notes.recorded_on
+        rows.append(
+            {
+                "id": each.id,
+                "path": each.path,
+                "cells": each.cells,
+                "problems": found.problems,
+                "date": long_date(day) if day else "",
+                "lacks": _lacks(found, needs_surgery=is_service),
+                "warning": _warning(each, found, waiting, read),
+            }
+        )
+    summary = " ".join(filter(None, (each.summary for each in applied)))
+    doubts = [line for each in applied for line in each.doubts]
+    return jsonify(columns=_columns(waiting), rows=rows, summary=summary, doubts=doubts, **more)
+
+
+def _columns(waiting: list[tray.Held]) -> list[dict[str, Any]]:
+    """Return the columns to show. One that a table has filled in is always among them."""
+    is_service = site().serves_surgeries
+    is_usual = {
+        "surgery": is_service and viewer().sees_every_surgery,
+        "review": is_service,
+        "eyes_closed": False,
+        "label": False,
+    }
+    choices = {
+        "surgery": {"": "Not chosen"} | {name: name for name in surgeries.choices(store()).values()},
+        "sex": home.SEXES,
+        "review": home.REVIEWS,
+        "eyes_closed": {"": "Not known", "true": "Yes", "false": "No"},
+    }
+    if viewer().surgery:
+        choices["surgery"][""] = "Your own"
+    return [
+        {
+            "name": name,
+            "title": "MMSE" if name == "mmse" else titles[0].capitalize(),
+            "choices": list(choices.get(name, {}).items()),
+        }
+        for name, titles in details.COLUMNS.items()
+        if is_usual.get(name, True) or any(name in each.cells for each in waiting)
+    ]
+
+
+def _lacks(found: details.Details, *, needs_surgery: bool) -> list[str]:
+    lacks = {"surgery": needs_surgery and not found.surgery, "patient code": not found.notes.patient_code}
+    return [name for name, is_lacking in lacks.items() if is_lacking]
+
+
+def _warning(own: tray.Held, found: details.Details, waiting: list[tray.Held], read: list[details.Details]) -> str:
+    for other, theirs in zip(waiting, read, strict=True):
+        if other is own:
+            continue
+        if other.upload.digest == own.upload.digest:
+            return f"This is the same recording as {other.path}."
+        codes = {
+            (each.surgery, patient_key(each.notes.patient_code), each.notes.recorded_on) for each in (found, theirs)
+        }
+        if found.notes.patient_code and len(codes) == 1:
+            return f"{other.path} has the same patient code and date."
+    return ""
+
+
+def _date_order() -> sheets.DateOrder:
+    order: Any = request.args.get("dates", "")
+    return order if order in ("day", "month") else ""
+
+
+def _body(model: type[Body]) -> Body:
+    try:
+        return model.model_validate_json(request.get_data())
+    except ValidationError:
+        raise EegdashError("The page sent something that cannot be saved: reload it.") from None

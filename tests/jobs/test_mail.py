@@ -1,0 +1,181 @@
+"""Against aiosmtpd on loopback: up, down, refusing and hanging."""
+
+import email
+import socket
+import ssl
+import threading
+from contextlib import closing, contextmanager
+
+import pytest
+from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
+
+from eegdash.cases import access, backup, delivery, mail, removal, surgeries, tables
+from eegdash.cases.access import LOCAL, Viewer
+from eegdash.cases.store import Store
+from eegdash.cli import doctor
+from eegdash.errors import EegdashError
+from eegdash.jobs import mailing
+from eegdash.settings import Settings
+from scripts.live import eventually
+from tests.services import certificate, free_port
+from tests.sites import add_account, add_case
+from tests.web.test_roles import change, sign
+
+SECRET = "Zzyzx"
+GP = Viewer("gp", "clinician", "north")
+
+
+class Inbox:
+    def __init__(self, refused=()):
+        self.mail, self.refused = [], refused
+
+    async def handle_RCPT(self, _server, _session, envelope, address, _options):
+        envelope.rcpt_tos.append(address)
+        return "550 No such user" if address in self.refused else "250 OK"
+
+    async def handle_DATA(self, _server, _session, envelope):
+        self.mail.append(email.message_from_bytes(envelope.content))
+        return "250 OK"
+
+
+@contextmanager
+def smtp(port, refused=(), **options):
+    server = Controller(
+        inbox := Inbox(refused), hostname="127.0.0.1", port=port, server_hostname="localhost", **options
+    )
+    server.start()
+    try:
+        yield inbox.mail
+    finally:
+        server.stop()
+
+
+def with_mail(store, url):
+    chosen = {"smtp_url": url, "mail_from": "eeg@example.org", "public_url": "https://eeg.example.org/"}
+    store.settings = store.settings.model_copy(update=chosen)
+
+
+@pytest.fixture
+def port(store):
+    port = free_port()
+    with_mail(store, f"smtp://127.0.0.1:{port}")
+    add_account(store, "gp", "clinician", "North", email="gp@example.org")
+    add_account(store, "other", "clinician", "South", email="other@example.org")
+    add_account(store, "reviewer", "reviewer", email="reviewer@example.org")
+    return port
+
+
+def new_case(store):
+    return add_case(store, viewer=GP, patient_code=SECRET, label=SECRET, question=SECRET, recorded_on="2025-03-04")
+
+
+def send_all(store):
+    with store.engine.begin() as connection:
+        connection.execute(tables.mail.update().where(tables.mail.c.due.is_not(None)).values(due=0))
+    while mailing.send_next(store):
+        pass
+
+
+def test_the_right_people_get_a_link_and_nothing_about_the_patient(store, port):
+    surgeries.change(store, LOCAL, "north", email="desk@example.org")
+    case = new_case(store)
+    with smtp(port) as inbox:
+        change("ask_for_review", "routine")(store, GP, case)
+        send_all(store)
+        sign(store, LOCAL, access.find(store, LOCAL, case.id))
+        send_all(store)
+        send_all(store)
+    assert sorted((each["To"], each["Subject"].startswith("Urgent")) for each in inbox) == [
+        ("desk@example.org", True),
+        ("gp@example.org", True),
+        ("reviewer@example.org", False),
+    ]
+    for each in inbox:
+        assert f"https://eeg.example.org/cases/{case.id}" in each.get_payload(decode=True).decode()
+        assert [
+            word
+            for word in (SECRET, "2025", "focal", "lesion")
+            if word in each.as_string().replace(case.id, "").replace(each["Message-ID"], "")
+        ] == []
+
+
+def test_mail_outlasts_a_server_that_is_down_and_a_backup(store, port, tmp_path):
+    sign(store, LOCAL, new_case(store))
+    send_all(store)
+    assert not mailing.send_next(store), "it is tried again later, not at once"
+    with pytest.raises(EegdashError, match="1 mail could not be sent yet. The mail server does not answer"):
+        doctor._mail(store)
+    backup.back_up(store, tmp_path / "backup.zip")
+    with closing(Store(Settings(data_dir=tmp_path / "restored"))) as restored, smtp(port) as inbox:
+        backup.restore(restored, tmp_path / "backup.zip")
+        with_mail(restored, store.settings.smtp_url)
+        send_all(restored)
+        assert ([each["To"] for each in inbox], mail.failing(restored)) == (["gp@example.org"], [])
+        assert "answers" in doctor._mail(restored)
+
+
+def test_a_refused_address_holds_up_no_other_and_a_settled_case_sends_none(store, port):
+    add_account(store, "locum", "clinician", "North", email="a-locum@example.org")
+    acknowledged, deleted = new_case(store), new_case(store)
+    for case in (acknowledged, deleted):
+        sign(store, LOCAL, case)
+    with smtp(port, refused=["a-locum@example.org"]) as inbox:
+        send_all(store)
+    assert (len(inbox), [each.failure for each in mail.failing(store)]) == (
+        2,
+        ["The mail server refused the address."] * 2,
+    )
+    delivery.acknowledge(store, GP, acknowledged.id)
+    removal.delete(store, LOCAL, deleted.id)
+    assert mail.failing(store) == []
+
+
+def test_a_server_that_hangs_holds_up_no_signature(store, port, monkeypatch):
+    monkeypatch.setattr(mailing, "TIMEOUT_SECONDS", 120)
+    first, second = new_case(store), new_case(store)
+    with socket.create_server(("127.0.0.1", port)) as silent:
+        silent.settimeout(60)
+        mailer = mailing.Mailer(store)
+        sign(store, LOCAL, first)
+        with silent.accept()[0]:  # the sender now waits for a greeting
+            sign(store, LOCAL, second)
+            assert mail.failing(store) == []
+            mailer.stop()
+        eventually(lambda: not any(thread.name == "eegdash-mail" for thread in threading.enumerate()), 60)
+        monkeypatch.setattr(mailing, "TIMEOUT_SECONDS", 0.2)
+        send_all(store)
+    assert len(mail.failing(store)) == 2
+
+
+@pytest.mark.filterwarnings("ignore:Session.login_data is deprecated")
+def test_a_password_goes_only_to_a_server_whose_certificate_is_trusted(store, port, tmp_path, monkeypatch):
+    files, passwords = certificate(tmp_path), []
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    context.load_cert_chain(*files)
+    with_mail(store, f"smtp+starttls://eeg:p%40ss@localhost:{port}")
+    sign(store, LOCAL, new_case(store))
+    with smtp(
+        port,
+        tls_context=context,
+        authenticator=lambda *sent: passwords.append(sent[-1].password) or AuthResult(success=True),
+    ) as inbox:
+        send_all(store)
+        assert (passwords, "certificate" in mail.failing(store)[0].failure) == ([], True)
+        monkeypatch.setenv("SSL_CERT_FILE", str(files[0]))
+        send_all(store)
+    assert (passwords, len(inbox)) == ([b"p@ss"], 1)
+
+
+@pytest.mark.parametrize(
+    ("chosen", "named"),
+    [
+        ({"smtp_url": "mail.example.org"}, "SMTP_URL is not understood"),
+        ({"smtp_url": "smtp://a:b@127.0.0.1"}, "unencrypted"),
+        ({"smtp_url": "smtp://127.0.0.1"}, "MAIL_FROM"),
+        ({"smtp_url": "smtp://127.0.0.1", "mail_from": "a@example.org"}, "PUBLIC_URL"),
+    ],
+)
+def test_mail_that_is_half_set_up_stops_the_start(make_app, chosen, named):
+    with pytest.raises(EegdashError, match=named):
+        make_app(**chosen)
