@@ -104,7 +104,7 @@ def test_mail_outlasts_a_server_that_is_down_and_a_backup(store, port, tmp_path)
     sign(store, LOCAL, new_case(store))
     send_all(store)
     assert not mailing.send_next(store), "it is tried again later, not at once"
-    with pytest.raises(EegdashError, match="1 mail could not be sent yet. The mail server does not answer"):
+    with pytest.raises(EegdashError, match=r"1 mail could not be sent yet\. The mail server does not answer"):
         doctor._mail(store)
     backup.back_up(store, tmp_path / "backup.zip")
     with closing(Store(Settings(data_dir=tmp_path / "restored"))) as restored, smtp(port) as inbox:

@@ -189,7 +189,7 @@ def test_what_is_new_comes_first_and_the_urgent_before_that(store):
 
 def test_a_surgery_can_be_renamed_and_disabled_but_not_mistyped(store):
     viewers = viewers_in(store)
-    with pytest.raises(EegdashError, match="no surgery named “Nroth”. There are North and South"):
+    with pytest.raises(EegdashError, match=r"no surgery named “Nroth”\. There are North and South"):
         accounts.change(store, "own", surgery="Nroth")
     token = accounts.new_token(store, "own")
     surgeries.change(store, LOCAL, "north", name="Upper Road")
