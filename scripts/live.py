@@ -104,3 +104,4 @@ def visit(page: Page, address: str) -> None:
 def choose(page: Page, dropdown: str, option: str) -> None:
     page.click(f"#{dropdown}")
     page.locator(".dash-dropdown-content").get_by_text(option, exact=True).click()
+    page.keyboard.press("Escape")  # Dash leaves the list open if that option was already chosen

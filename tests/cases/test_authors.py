@@ -35,7 +35,7 @@ def test_drafts_are_each_reviewer_s_own_and_outlast_another_s_signature(store, c
     writings = [(who, name) for who in (ANN, BO) for name in ("impression", "advice", "background")]
     with ThreadPoolExecutor(6) as threads:
         list(threads.map(lambda each: drafts.write(store, each[0], case.id, **{each[1]: each[0].name}), writings))
-    drafts.write(store, BO, case.id, stance="agrees")
+    drafts.write(store, BO, case.id, conclusion="diffuse-slowing", urgent=False)
     with editing.edit(store, BO, case.id, case.revision) as editor:
         editor.sign_off("", lambda _case: signing.SignedCopy(b"%PDF"))
     seen = {who.name: access.find(store, who, case.id) for who in (ANN, BO, GP)}

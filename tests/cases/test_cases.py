@@ -133,7 +133,9 @@ def test_signing_off_freezes_and_reopening_keeps_the_earlier_report(store):
 
 
 def test_signing_names_all_that_it_lacks(store):
-    with pytest.raises(EegdashError, match="a patient code, the recording date, whether you agree and an impression"):
+    with pytest.raises(
+        EegdashError, match="a patient code, the recording date, your conclusion, whether it is urgent and"
+    ):
         change(store, add_case(store), "sign_off", "Reviewer", lambda _case: b"")
 
 

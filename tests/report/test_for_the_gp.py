@@ -136,7 +136,7 @@ def test_the_bundle_follows_the_case_from_unsigned_to_amended(app):
 
     case = signed(store, case)
     (report, score, _), _ = exported(app, case)
-    assert (report["status"], "disagrees" in score["note"][0]["text"]) == ("final", True)
+    assert (report["status"], "Set aside" in score["dataAbsentReason"]["text"]) == ("final", True)
     for text in (report["conclusion"], record.text(sources.report_of(store, LOCAL, case))):
         assert text.index("disagrees") < text.index("Probably medication") < text.index("AD-like")
     assert base64.b64decode(report["presentedForm"][0]["data"]) == sources.export_pdf(store, LOCAL, case).content

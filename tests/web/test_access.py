@@ -90,8 +90,8 @@ def walk(app, client, callbacks, case, *, writing):
 def scene(make_app, monkeypatch):
     monkeypatch.setattr(intake, "create_example", lambda *_: "0")
     app = make_app("0.0.0.0")
-    case = add_case(store_of(app), viewer=Viewer("ann", "clinician", "north"), label=SECRET, patient_code=SECRET)
     owner = signed_in(app, "ann", surgery="North")
+    case = add_case(store_of(app), viewer=Viewer("ann", "clinician", "north"), label=SECRET, patient_code=SECRET)
     return app, case, owner, owner.get("/_dash-dependencies").json
 
 

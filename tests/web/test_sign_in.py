@@ -2,8 +2,10 @@ import runpy
 import time
 
 import pytest
+from flask import g
 
 from eegdash.cases import accounts, tables
+from eegdash.cases.access import LOCAL
 from eegdash.web import shell
 from tests.shared import ROOT
 from tests.sites import PASSWORD, add_account, post_case, sign_in, signed_in, store_of
@@ -126,6 +128,7 @@ def test_sign_out_needs_no_token_but_another_site_cannot_do_it(app):
 def test_accounts_served_with_no_sign_in_are_warned_of_at_the_start_and_on_the_page(make_app, caplog):
     first = make_app()
     with first.test_request_context():
+        g.viewer = LOCAL
         assert "--require-login" not in caplog.text + str(shell._top("/"))
         add_account(store_of(first), "eve", "reviewer", None)
         assert "--require-login" in str(shell._top("/"))
