@@ -46,6 +46,13 @@
       if (view && location.pathname === "/cases") history.replaceState(history.state, "", `/cases?${new URLSearchParams(view)}`);
     },
 
+    putInAddress(value, [name, drawn]) {
+      if (value === drawn) return;
+      const query = new URLSearchParams(location.search);
+      query.set(name, value);
+      dash.set_props("address", { href: `${location.pathname}?${query}` });
+    },
+
     applyPreset() {
       const { id } = trigger();
       if (id?.preset) dash.set_props({ control: id.preset }, { value: id.to });

@@ -12,7 +12,7 @@ from eegdash.report.blocks import Table
 from scripts.doc_tables import fill, markdown
 from scripts.live import ROOT
 
-PARTS = ("kernels", "pipeline", "browser", "service")
+PARTS = ("kernels", "pipeline", "browser", "service", "cohorts")
 
 
 def machine() -> str:

@@ -10,10 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import edfio
-import requests
 
 import eegdash
 from benchmarks.browser import felt, timed
@@ -22,7 +20,7 @@ from benchmarks.timing import Row, against, duration, peak_mib, resident_mib, se
 from eegdash.cases import tables
 from eegdash.cases.store import Store
 from eegdash.settings import Settings
-from scripts.live import LAPTOP, Server, chromium, visit
+from scripts.live import LAPTOP, Server, chromium, page_request, visit
 
 HEADER = ["Measure", "Found", "Target"]
 CLIENTS, RECORDINGS, STORED_CASES = 20, 200, 10_000
@@ -45,18 +43,7 @@ def _cuts_of_real_recordings(data: Path, folder: Path) -> list[Path]:
 
 
 def _page_request(server: Server, path: str) -> None:
-    """The callback that draws a whole page."""
-    body: dict[str, Any] = {
-        "output": "..page.children...top.children..",
-        "outputs": [{"id": "page", "property": "children"}, {"id": "top", "property": "children"}],
-        "inputs": [
-            {"id": "address", "property": "pathname", "value": path},
-            {"id": "address", "property": "search", "value": ""},
-            {"id": "case-redraw", "property": "data"},
-        ],
-        "state": [{"id": "case-key", "property": "data"}],
-    }
-    assert "Fused risk score" in requests.post(f"{server.url}/_dash-update-component", json=body).text
+    assert "Fused risk score" in page_request(server, path)
 
 
 def _many_clients(data: Path, folder: Path, server: Server) -> Iterator[Row]:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -21,7 +21,7 @@ from eegdash.recording.model import ReadOptions, Recording
 from eegdash.recording.read import read_raw, read_recording
 from eegdash.reference import library
 from eegdash.reference.schema import Model, Reference
-from eegdash.scoring import assembling
+from eegdash.scoring import assembling, corrections
 from eegdash.scoring.assess import Assessment, Circumstances, assess, model_for
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.result import Result
@@ -101,7 +101,19 @@ def analyse(
     plan = plan_for(protocol, own, options)
     name, source = _named(recording)
     given = Circumstances(age=age, eyes_closed=eyes_closed, force=force)
+    if isinstance(source, Path):
+        plan, given = as_exported(source, plan, given)
     return result_of(name, run(source, plan).analysis, given, own)
+
+
+def as_exported(path: Path, plan: Plan, given: Circumstances) -> tuple[Plan, Circumstances]:
+    """Add the reviewers' corrections, if this file was exported with some."""
+    found = corrections.beside(path)
+    if found is None:
+        return plan, given
+    eyes_closed = found.eyes_closed if given.eyes_closed is None else given.eyes_closed
+    corrected = replace(given, rulings=found.rulings, checks=found.checks, eyes_closed=eyes_closed)
+    return replace(plan, restored=found.restored), corrected
 
 
 def protocol_for(name: str | None, own: Reference | None) -> Protocol:

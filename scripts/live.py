@@ -75,6 +75,21 @@ class Server:
         return self.case(case_id)
 
 
+def page_request(server: Server, path: str) -> str:
+    """Call the callback that draws a whole page, and return its answer."""
+    body: dict[str, Any] = {
+        "output": "..page.children...top.children..",
+        "outputs": [{"id": "page", "property": "children"}, {"id": "top", "property": "children"}],
+        "inputs": [
+            {"id": "address", "property": "pathname", "value": path},
+            {"id": "address", "property": "search", "value": ""},
+            {"id": "case-redraw", "property": "data"},
+        ],
+        "state": [{"id": "case-key", "property": "data"}],
+    }
+    return requests.post(f"{server.url}/_dash-update-component", json=body).text
+
+
 def chromium_path() -> str | None:
     return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 

@@ -1,6 +1,7 @@
 """Rebuild the shipped references and evidence from the real recordings: `make references evidence`."""
 
 import argparse
+import json
 import re
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from eegdash.cli.output import progress_bars
 from eegdash.cohorts import everyday_controls
 from eegdash.cohorts.build import build_reference, half_estimates
 from eegdash.cohorts.cohort import Cohort
-from eegdash.evidence import claims, performance, rivals, robustness
+from eegdash.evidence import claims, folders, groups, performance, rivals, robustness
 from eegdash.evidence.acute import acute_evidence
 from eegdash.evidence.background import background_evidence
 from eegdash.evidence.blinks import real_blinks
@@ -26,7 +27,7 @@ from eegdash.evidence.schema import SHIPPED, Evidence, Robustness, shipped_evide
 from eegdash.pipeline import Plan, read
 from eegdash.recording.electrodes import FULL_LAYOUT, LAYOUTS
 from eegdash.reference import library
-from eegdash.reference.numbers import readable_json
+from eegdash.reference.numbers import for_json, readable_json
 from eegdash.reference.schema import AD, CONTROL, Reference
 from eegdash.report.evidence.acute import explained_away, false_alarms_table, found_table
 from scripts.doc_tables import markdown
@@ -91,6 +92,17 @@ def evidence(study: FieldStudy) -> None:
     ).save(SHIPPED)
 
 
+def people(study: FieldStudy) -> None:
+    """Write the markers of AHEPA's people, which Compare offers to a class."""
+    results, left_out = folders.scored_results(study.cohort(AHEPA).measure(STANDARD))
+    everyone = [
+        {"person": person.model_dump(exclude_defaults=True), "result": for_json(result, 5)}
+        for person, result in results
+    ]
+    lines = ",\n".join(json.dumps(each, separators=(",", ":")) for each in everyone)
+    groups.SHIPPED.write_text(f'{{"left_out": {json.dumps(left_out)}, "people": [\n{lines}\n]}}\n', encoding="utf-8")
+
+
 def acute(study: FieldStudy) -> str:
     """Measure only the recognition of acute illness again, and return its tables."""
     found = acute_evidence(study)
@@ -143,10 +155,10 @@ def _outsider_name(source: str, path: Path) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["references", "evidence", "acute"])
+    parser.add_argument("what", choices=["references", "evidence", "people", "acute"])
     parser.add_argument("data", type=Path, help="the folder that holds ahepa/, apava/, field/, clinical/ and formats/")
     arguments = parser.parse_args()
-    make = {"references": references, "evidence": evidence, "acute": acute}[arguments.what]
+    make = {"references": references, "evidence": evidence, "people": people, "acute": acute}[arguments.what]
     with progress_bars() as progress:
         tables = make(FieldStudy(arguments.data, progress))
     if tables:

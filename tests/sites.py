@@ -6,7 +6,8 @@ import re
 from eegdash.cases import access, accounts, intake, surgeries
 from eegdash.cases.access import LOCAL
 from eegdash.cases.records import Notes, Review
-from eegdash.jobs import trace_queue, worker
+from eegdash.jobs import worker
+from eegdash.jobs.side_queues import TRACES
 from eegdash.recording.files import Part
 from eegdash.simulation import synthetic
 
@@ -24,7 +25,7 @@ def run_jobs(store):
 
 def make_traces_on_demand(store):
     """In place of a worker, for a test that reads missing traces in its own thread."""
-    store.announce_job = lambda: trace_queue.count_waiting(store) and worker.run_next(store, "test")
+    store.announce_job = lambda: TRACES.count_waiting(store) and worker.run_next(store, "test")
     return store
 
 

@@ -11,7 +11,7 @@ from flask import g
 import eegdash
 from eegdash.analysis import protocol
 from eegdash.analysis.markers import MARKERS
-from eegdash.cases import access, audit, backup, sessions, surgeries, traces
+from eegdash.cases import access, audit, backup, patients, sessions, surgeries, traces
 from eegdash.cases.editing import edit
 from eegdash.cases.signing import signatures, signed_report
 from eegdash.cases.store import Store
@@ -49,6 +49,11 @@ def assert_whole(store, release):
     assert (cases["new"].signed, signed.notes.comment) == (None, "A comment")
     assert traces.read(store, signed, 0, 10).excerpt.recorded.shape == (8, 2560)
     assert surgeries.choices(store) == {"north": "north"}
+    counted = {patient.counted_by.id: patient.counted_by for patient in patients.every(store, REVIEWER)}[signed.id]
+    assert (counted.machine, counted.reference_digest) == (
+        "synthetic recordings",
+        signed.result.method.reference_digest,
+    )
     assert "signed off" in [line.action for line in audit.trail(store, "0001")]
     assert sessions.sign_in(store, CLINICIAN.name, PASSWORD, "127.0.0.1")
 

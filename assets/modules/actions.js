@@ -1,5 +1,5 @@
 // An action is a callback that changes something. They go one at a time, and a double click is one action.
-import { closest, halfTyped, idInPage, REDRAW, redraw, tell } from "./dash.js";
+import { closest, halfTyped, idInPage, labelOf, REDRAW, redraw, tell } from "./dash.js";
 import * as drafts from "./drafts.js";
 import * as typed from "./typed.js";
 
@@ -87,7 +87,7 @@ function wasPressed(asked) {
 function isComplete(state) {
   const box = halfTyped(state.map(({ id }) => idInPage(id)));
   if (box) {
-    tell(HALF_TYPED_DATE, { problem: true });
+    tell(HALF_TYPED_DATE.replace("recording date", labelOf(box.id).toLowerCase()), { problem: true });
     box.focus();
   }
   return !box;

@@ -16,7 +16,7 @@ from eegdash.errors import EegdashError
 
 FORMAT_VERSION = 1
 MANIFEST = "eegdash-backup.json"
-_PASSING = (tables.sessions, tables.sign_in_tries, tables.trace_jobs)
+_PASSING = (tables.sessions, tables.sign_in_tries, tables.trace_jobs, tables.reference_jobs)
 _KEPT = [table for table in tables.metadata.sorted_tables if table not in _PASSING]
 _HOLDERS = (tables.cases, tables.tray)  # of recordings
 

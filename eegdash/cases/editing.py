@@ -11,7 +11,19 @@ import sqlalchemy as sa
 
 from eegdash.analysis.cleaning import LEFT_OUT
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access, authors, delivery, drafts, listing, mail, results, shelving, signing, surgeries
+from eegdash.cases import (
+    access,
+    authors,
+    delivery,
+    drafts,
+    listing,
+    mail,
+    outcomes,
+    results,
+    shelving,
+    signing,
+    surgeries,
+)
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Change, RemovedNote, Request, Review
 from eegdash.cases.signing import SignedCopy
@@ -245,6 +257,8 @@ class Editor:
         known = results.from_cache(self.store, case) if rework else None
         values = results.document_columns(self.store, replace(case, revision=case.revision + 1))
         with self.store.engine.begin() as connection:
+            if _patient(case) != _patient(self._before):
+                outcomes.leave_with_the_patient(connection, case.id)
             unchanged = cases.update().where(cases.c.id == case.id, cases.c.revision == case.revision)
             if not connection.execute(
                 unchanged.values(values | (results.job_columns(known) if rework else {}))
@@ -294,3 +308,7 @@ def recompute_older_visits(store: Store, viewer: Viewer, case: Case) -> None:
 
 def new_request(viewer: Viewer, urgency: str) -> Request:
     return Request(urgency="routine", by=viewer.known_as, at=time.time()).changed(urgency=urgency)
+
+
+def _patient(case: Case) -> tuple[str, str]:
+    return case.surgery, results.patient_key(case.notes.patient_code)

@@ -11,7 +11,7 @@ from eegdash.errors import EegdashError
 MOST_CHARACTERS = {
     "label": 120, "patient_code": 40, "medication": 300, "state": 300, "comment": 4000,
     "background": 3000, "impression": 4000, "advice": 1000, "referrer": 120, "question": 1000,
-    "name": 120, "telephone": 40, "full_name": 80, "post": 80,
+    "name": 120, "telephone": 40, "full_name": 80, "post": 80, "basis": 500,
 }  # fmt: skip
 RANGES = {"age": (0, 120), "mmse": (0, 30)}
 MOST_TIME_NOTES, MOST_NOTE_CHARACTERS = 50, 200
@@ -19,6 +19,8 @@ EARLIEST_RECORDING = dt.date(1900, 1, 1)
 _ADVICE = {
     **{name: f"Keep the {name.replace('_', ' ')} to {most:,} characters" for name, most in MOST_CHARACTERS.items()},
     "recorded_on": "Give the recording date as a day from 1900 up to today (in a script, year-month-day: 2024-03-31)",
+    "decided_on": "Give the date of the diagnosis as a day up to today (in a script, year-month-day: 2024-03-31)",
+    "diagnosis": "Give the diagnosis as healthy, mci, ad, lewy, ftd, vascular or other",
     "age": "Give the age in years, from 0 to 120",
     "sex": "Give the sex as female, male or other",
     "mmse": "Give the MMSE as a whole number from 0 to 30",
@@ -62,7 +64,7 @@ def _is_allowed(name: str, value: Any) -> bool:
     if name in RANGES:
         least, most = RANGES[name]
         return least <= value <= most
-    if name == "recorded_on":  # the user may be a time zone ahead of the server
+    if name in ("recorded_on", "decided_on"):  # the user may be a time zone ahead of the server
         return EARLIEST_RECORDING <= value <= dt.date.today() + dt.timedelta(days=1)
     if name == "time_notes":
         fit = all(note.at >= 0 and 0 < len(note.text) <= MOST_NOTE_CHARACTERS for note in value)

@@ -20,6 +20,7 @@ Status = Literal["queued", "running", "done", "failed"]
 Stage = Literal["new", "reviewed", "signed off"]
 Stance = Literal["agrees", "disagrees", "cannot-judge"]
 Conclusion = Literal["normal", "diffuse-slowing", "focal", "epileptiform", "cannot-judge"]
+Diagnosis = Literal["healthy", "mci", "ad", "lewy", "ftd", "vascular", "other"]
 Urgency = Literal["routine", "urgent"]
 # Those of `sign_offs` that a SignOff holds as they are.
 SIGNATURE_COLUMNS = ("signer", "post", "department", "acknowledged_at", "acknowledged_by")
@@ -57,6 +58,11 @@ def _as_version(version: int, stored: Any) -> Any:
     if isinstance(stored, dict) and stored.get("format_version") in range(1, version):
         return stored | {"format_version": version}
     return stored
+
+
+def _as_date(value: Any) -> Any:
+    """Pydantic alone would take a number for seconds since 1970."""
+    return dt.date.fromisoformat(value.strip()) if isinstance(value, str) else value
 
 
 class Upload(Document):
@@ -114,8 +120,7 @@ class Notes(Document):
     @field_validator("recorded_on", mode="before")
     @classmethod
     def _year_month_day(cls, value: Any) -> Any:
-        """Pydantic alone would take a number for seconds since 1970."""
-        return dt.date.fromisoformat(value.strip()) if isinstance(value, str) else value
+        return _as_date(value)
 
     @field_validator("eyes_closed", mode="before")
     @classmethod
@@ -220,6 +225,21 @@ class Request(Document):
     at: float
 
 
+class Outcome(Document):
+    """What the patient turned out to have."""
+
+    diagnosis: Diagnosis | None = None
+    decided_on: dt.date | None = None
+    basis: Text = ""
+    entered_by: str = ""
+    entered_at: float = 0
+
+    @field_validator("decided_on", mode="before")
+    @classmethod
+    def _year_month_day(cls, value: Any) -> Any:
+        return _as_date(value)
+
+
 class Department(Document):
     """The one that reports are signed under."""
 
@@ -298,6 +318,7 @@ class Case:
     own_draft: Opinion | None = None  # of the reviewer who is looking
     last_signed: SignOff | None = None  # also while the case is reopened
     request: Request | None = None
+    is_for_research: bool = False
     is_unread: bool = False  # its report awaits the surgery's acknowledgement
     history: list[Change] = field(default_factory=list)
     cache_keys: list[str] = field(default_factory=list)
@@ -322,6 +343,7 @@ class Case:
             surgery=row.surgery,
             surgery_name=getattr(row, "surgery_name", None) or "",
             request=Request.model_validate(row.request) if row.request else None,
+            is_for_research=row.research,
             is_unread=row.unread,
             created=row.created,
             revision=row.revision,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from eegdash.cases import access, cache, editing, tables, traces, tray
+from eegdash.cases import access, cache, editing, outcomes, tables, traces, tray
 from eegdash.cases.access import Viewer
 from eegdash.cases.store import Store
 from eegdash.cases.tables import audit, cases, sign_offs
@@ -31,6 +31,7 @@ def delete(store: Store, viewer: Viewer, case_id: str, revision: int | None = No
     if isinstance(case.cache_keys, list):
         cache.forget(store.cache, case.cache_keys)
     with store.engine.begin() as connection:
+        outcomes.leave_with_the_patient(connection, case.id)
         as_seen = sa.true() if revision is None else cases.c.revision == revision
         if not connection.execute(cases.delete().where(cases.c.id == case.id, as_seen)).rowcount:
             connection.rollback()

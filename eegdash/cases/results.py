@@ -14,16 +14,19 @@ from eegdash.analysis.protocol import METHOD_VERSION, protocol_named
 from eegdash.cases import tables
 from eegdash.cases.records import ByHand, Case, Failure, Review
 from eegdash.cases.store import Store
+from eegdash.findings import Level
 from eegdash.formatting import long_date
 from eegdash.recording import marks
 from eegdash.report import finding_words
 from eegdash.scoring.assess import Circumstances
-from eegdash.scoring.result import Detail, Result, Score
+from eegdash.scoring.result import Detail, Result, Score, machine_of
 from eegdash.scoring.rulings import touched_by
 from eegdash.version import __version__
 
 QUEUED = {"status": "queued", "progress": 0, "attempts": 0, "worker": None, "failure": None}
-NO_RESULT = {"verdict": None, "score": None, "quality": None, "urgent": False, "remark": None}
+NO_RESULT = dict.fromkeys(("verdict", "score", "quality", "remark", "withheld", "machine", "reference_digest")) | {
+    "urgent": False
+}
 
 
 class CaseResults(NamedTuple):
@@ -54,13 +57,26 @@ def cached_analysis(store: Store, case: Case, review: Review) -> Analysis | None
         return None
 
 
+def cache_for(store: Store, case: Case, review: Review, analysis: Analysis) -> None:
+    """Cache an analysis, if the case still exists. Its key goes into the case first, so that a delete finds it."""
+    key, own = cache_key(store, case, review), tables.cases.c.id == case.id
+    with store.engine.begin() as connection:
+        # Writing to the row locks it.
+        if not connection.execute(tables.cases.update().where(own).values(stage=tables.cases.c.stage)).rowcount:
+            return
+        keys = connection.execute(sa.select(tables.cases.c.cache_keys).where(own)).scalar_one()
+        connection.execute(tables.cases.update().where(own).values(cache_keys=list(dict.fromkeys([*keys, key]))))
+        store.cache.set(key, analysis.to_bytes())
+
+
 def work_out(store: Store, case: Case, analysis_for: Callable[[Review], Analysis | None]) -> CaseResults | None:
     """None if an analysis that it needs is not to be had."""
+    own = store.site_reference
 
     def result_for(review: Review) -> Result | None:
         if (analysis := analysis_for(review)) is None:
             return None
-        if reference := pipeline.reference_for(analysis, store.site_reference):
+        if reference := pipeline.reference_for(analysis, own):
             store.keep_reference(reference)
         given = Circumstances(
             age=case.notes.age,
@@ -70,7 +86,7 @@ def work_out(store: Store, case: Case, analysis_for: Callable[[Review], Analysis
             carried=review.carried,
             force=review.force,
         )
-        return pipeline.result_of(case.upload.file, analysis, given, store.site_reference)
+        return pipeline.result_of(case.upload.file, analysis, given, own)
 
     reviewed = result_for(case.review)
     automatic = result_for(case.review.automatic()) if reviewed and case.review.has_rulings else reviewed
@@ -101,6 +117,7 @@ def job_columns(found: CaseResults | None) -> dict[str, Any]:
     if found is None:
         return QUEUED | NO_RESULT
     score = found.result.score
+    reasons = [each.code.value for each in found.result.findings if each.level in (Level.URGENT, Level.WITHHELD)]
     return QUEUED | {
         "status": "done",
         "progress": 1,
@@ -109,6 +126,9 @@ def job_columns(found: CaseResults | None) -> dict[str, Any]:
         "quality": found.result.quality.grade,
         "urgent": score.urgent,
         "remark": "; ".join(finding_words.in_brief(found.result.findings)) or None,
+        "withheld": reasons[0] if reasons else None,
+        "machine": machine_of(found.result.recording.model_dump()),
+        "reference_digest": found.result.method.reference_digest,
     }
 
 

@@ -7,8 +7,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
+from typing import Any, Literal
 
 import sqlalchemy as sa
+from pydantic import BaseModel
 
 from eegdash import pipeline
 from eegdash.analysis.protocol import protocol_named
@@ -24,6 +26,7 @@ from eegdash.scoring.result import Result
 from eegdash.settings import Settings
 
 DATABASE_FILE = "cases.sqlite3"
+SiteDocument = Literal["department", "built reference", "adopted reference"]
 
 
 class Store:
@@ -44,14 +47,20 @@ class Store:
                 f"The data folder {settings.data_dir} cannot be used ({error.strerror}): "
                 "choose another with --data-dir."
             ) from None
-        self.site_reference = library.load(settings.reference) if settings.reference else None
+        self.reference_file = library.load(settings.reference) if settings.reference else None
         marks.wordings(settings.marks)  # a fault in the site's table stops the start, not every upload
         self.cache = open_cache(settings)
         self.engine = database.connect(settings.database_url or database.sqlite_url(settings.data_dir / DATABASE_FILE))
         self.announce_job: Callable[[], None] = lambda: None
         self.admission = threading.Lock()
         self.recently_viewed: dict[tuple[str, str], float] = {}
-        self._stored_reference = lru_cache(maxsize=16)(self._load_reference)
+        self.stored_reference = lru_cache(maxsize=16)(self._load_reference)
+
+    @property
+    def site_reference(self) -> Reference | None:
+        """The one that an administrator adopted, or else the one that the settings name."""
+        adopted = self.document("adopted reference")
+        return self.stored_reference(adopted["digest"]) if adopted else self.reference_file
 
     @property
     def default_protocol(self) -> str:
@@ -66,6 +75,12 @@ class Store:
             restored=review.restored,
         )
 
+    def document(self, name: SiteDocument) -> Any:
+        with self.engine.connect() as connection:
+            return connection.scalar(
+                sa.select(tables.site_documents.c.document).where(tables.site_documents.c.name == name)
+            )
+
     def close(self) -> None:
         self.engine.dispose()
 
@@ -76,7 +91,7 @@ class Store:
 
     def reference_of(self, result: Result) -> Reference | None:
         """The very reference that the result was made with."""
-        return self._stored_reference(result.method.reference_digest) if result.method.reference_digest else None
+        return self.stored_reference(result.method.reference_digest) if result.method.reference_digest else None
 
     def keep_reference(self, reference: Reference) -> None:
         known = sa.select(tables.references.c.digest).where(tables.references.c.digest == reference.digest)
@@ -101,6 +116,12 @@ class Store:
         with self.engine.connect() as connection:
             query = sa.select(tables.references.c.document).where(tables.references.c.digest == digest)
             return Reference.model_validate_json(connection.execute(query).scalar_one())
+
+
+def put_document(connection: sa.Connection, name: SiteDocument, document: BaseModel | None) -> None:
+    connection.execute(tables.site_documents.delete().where(tables.site_documents.c.name == name))
+    if document:
+        connection.execute(tables.site_documents.insert(), {"name": name, "document": document.model_dump(mode="json")})
 
 
 def flush_to_disk(path: Path) -> None:

@@ -8,8 +8,8 @@ import sqlalchemy as sa
 from eegdash.cases import access, input_rules
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Department, printable
-from eegdash.cases.store import Store
-from eegdash.cases.tables import cases, sessions, site_documents, surgeries, users
+from eegdash.cases.store import Store, put_document
+from eegdash.cases.tables import cases, sessions, surgeries, users
 from eegdash.errors import EegdashError, ForbiddenError
 from eegdash.formatting import listed
 
@@ -111,17 +111,14 @@ def change(store: Store, by: Viewer, key: str, **fields: Any) -> None:
 
 
 def department(store: Store) -> Department:
-    with store.engine.connect() as connection:
-        stored = connection.scalar(sa.select(site_documents.c.document).where(site_documents.c.name == "department"))
-    return Department.model_validate(stored or {})
+    return Department.model_validate(store.document("department") or {})
 
 
 def change_department(store: Store, by: Viewer, **fields: str) -> None:
     by.require_administrator("change the department's details")
-    document = department(store).changed(**fields).model_dump(mode="json")
+    changed = department(store).changed(**fields)
     with store.engine.begin() as connection:
-        connection.execute(site_documents.delete().where(site_documents.c.name == "department"))
-        connection.execute(site_documents.insert(), {"name": "department", "document": document})
+        put_document(connection, "department", changed)
         access.record(connection, by, "changed the department", "", about=access.changes_to("Department", fields))
 
 

@@ -32,6 +32,10 @@ cases = sa.Table(
     sa.Column("signed_urgent", sa.Boolean),  # none in an opinion from before release 1.2.0
     sa.Column("requested", sa.String(8)),  # the urgency of a request for review that no report has answered
     sa.Column("unread", sa.Boolean, nullable=False, server_default=sa.false()),  # its report awaits acknowledgement
+    sa.Column("withheld", sa.String(40)),  # the code of the first reason
+    sa.Column("machine", sa.Text),
+    sa.Column("reference_digest", sa.String(32)),
+    sa.Column("research", sa.Boolean, nullable=False, server_default=sa.false()),  # it may be exported
     # The job.
     sa.Column("status", sa.String(8), nullable=False, index=True),
     sa.Column("progress", sa.Double, nullable=False),
@@ -86,6 +90,31 @@ sign_offs = sa.Table(
     sa.Column("department", sa.Text, nullable=False, server_default=""),
     sa.Column("acknowledged_at", sa.Double),
     sa.Column("acknowledged_by", sa.Text),
+    sa.Index("ix_sign_offs_times", "case_id", "at", "acknowledged_at"),  # so that an audit reads no PDF
+)
+
+# A patient's outcome is the latest among their visits. Apart from `cases`, so that it changes no revision.
+outcomes = sa.Table(
+    "outcomes",
+    metadata,
+    sa.Column("case_id", sa.ForeignKey("cases.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("at", sa.Double, nullable=False),
+    sa.Column("diagnosis", sa.String(16)),  # none once it is withdrawn
+    sa.Column("outcome", sa.JSON, nullable=False),
+)
+
+# The reference that is being built from the site's own patients. There is one at most.
+reference_jobs = sa.Table(
+    "reference_jobs",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("order", sa.JSON, nullable=False),
+    sa.Column("progress", sa.Double, nullable=False),
+    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("worker", sa.String(32)),
+    sa.Column("started", sa.Double),
+    sa.Column("heartbeat", sa.Double),
+    sa.Column("failure", sa.Text),
 )
 
 # Recordings that were dropped together, and wait for their details. Filing one makes it a case of the same id.

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from eegdash.cli.options import Force, Json, ProtocolName, ReferenceFile
-from eegdash.cli.output import progress_bars, require_folder_for
+from eegdash.cli.options import DataDir, Force, Json, ProtocolName, ReferenceFile
+from eegdash.cli.output import print_sections, progress_bars, require_folder_for
+from eegdash.cli.service import opened_store
 from eegdash.errors import CohortError, EegdashError
 
 if TYPE_CHECKING:
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
 reference_commands = typer.Typer(no_args_is_help=True, help="Make a reference from a cohort.")
 
 Folder = Annotated[Path, Argument(metavar="COHORT", help="A folder with participants.tsv and sub-*/eeg/.")]
+Folders = Annotated[
+    list[Path], Argument(metavar="COHORT...", help="Folders with participants.tsv and sub-*/eeg/. Several are pooled.")
+]
 GroupColumn = Annotated[str | None, Option(metavar="NAME", help="The column that gives each person's group.")]
 AdLabel = Annotated[str | None, Option(metavar="TEXT", help="What that column says for AD.")]
 ControlLabel = Annotated[str | None, Option(metavar="TEXT", help="What that column says for a control.")]
@@ -29,7 +33,7 @@ Sites = Annotated[int | None, Option(metavar="8|10|16", help="Keep only a small 
 
 @reference_commands.command()
 def build(
-    folder: Folder,
+    folders: Folders,
     output: Annotated[Path, Option("--output", "-o", metavar="OUT.json")] = Path("reference.json"),
     protocol: ProtocolName = None,
     name: Annotated[str | None, Option(help="What pages and reports call it. Default: the folder's name.")] = None,
@@ -42,15 +46,20 @@ def build(
     """Build the bands and the model from a cohort's AD patients and controls."""
     from eegdash import pipeline
     from eegdash.cohorts.build import build_reference
+    from eegdash.cohorts.cohort import pooled
     from eegdash.cohorts.participants import TableOptions
     from eegdash.evidence.performance import auc_of
     from eegdash.reference import library
 
     require_folder_for(output)
     with progress_bars() as progress:
-        cohort = _cohort(folder, TableOptions(group_column, ad_label, control_label), derivatives, progress)
-        measured = cohort.measure(pipeline.protocol_for(protocol, None), _layout(sites))
-        reference = build_reference(measured, name=name or cohort.name, progress=progress)
+        table = TableOptions(group_column, ad_label, control_label)
+        cohorts = [_cohort(folder, table, derivatives, progress) for folder in folders]
+        names = [cohort.name for cohort in cohorts]
+        measured = pooled(
+            [cohort.measure(pipeline.protocol_for(protocol, None), _layout(sites)) for cohort in cohorts], names
+        )
+        reference = build_reference(measured, name=name or " + ".join(names), progress=progress)
     library.save(reference, output)
     _name_left_out(reference.left_out)
     print(
@@ -113,6 +122,53 @@ def evaluate(
         _print_json(evaluation, force)
     else:
         _print_table(evaluation, force)
+
+
+def compare(
+    folders: Folders,
+    groups: Annotated[str, Option(metavar="A,B[,C]", help="Two or three groups, as the table names them.")],
+    as_json: Json = False,
+    html: Annotated[Path | None, Option(metavar="OUT.html", help="Write the comparison as one file.")] = None,
+    csv: Annotated[Path | None, Option(metavar="OUT.csv", help="Write every test as a table.")] = None,
+    protocol: ProtocolName = None,
+    sites: Sites = None,
+    group_column: GroupColumn = None,
+    derivatives: Derivatives = None,
+) -> None:
+    """Run the five papers' comparisons on any groups."""
+    from eegdash import pipeline
+    from eegdash.cohorts.participants import TableOptions
+    from eegdash.evidence.folders import groups_in
+    from eegdash.report.groups import numbers, sections
+
+    for path in filter(None, (html, csv)):
+        require_folder_for(path)
+    names = [name.strip() for name in groups.split(",")]
+    with progress_bars() as progress:
+        cohorts = [_cohort(folder, TableOptions(group_column), derivatives, progress) for folder in folders]
+        found = groups_in(cohorts, names, pipeline.protocol_for(protocol, None), _layout(sites))
+    if html:
+        html.write_text(sections.as_html(found), encoding="utf-8")
+    if csv:
+        csv.write_bytes(numbers.as_csv(found))
+    if as_json:
+        print(json.dumps(numbers.as_json(found)))
+    else:
+        print_sections(sections.sections(found, ["sample_entropy"], "overall"))
+
+
+def export(
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="A new or empty one.")], data_dir: DataDir = None
+) -> None:
+    """Write the cases that were cleared for research as BIDS, with new ids and no dates or free text."""
+    from eegdash.cases import research_export
+    from eegdash.cases.access import LOCAL
+
+    with opened_store(data_dir, must_exist=True) as store, progress_bars() as progress:
+        exported = research_export.export(store, LOCAL, folder, progress)
+    for failure in exported.failures:
+        print(failure, file=sys.stderr)
+    print(f"Wrote {folder}: {exported.recordings} recording(s) of {exported.people} person(s).")
 
 
 def _cohort(folder: Path, table: "TableOptions", derivatives: str | None, progress: "Progress") -> "Cohort":

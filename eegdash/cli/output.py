@@ -3,11 +3,14 @@
 import contextlib
 import io
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from eegdash.errors import EegdashError, NeedsLabelsError, NeedsSamplingRateError
+
+if TYPE_CHECKING:
+    from eegdash.report.blocks import Section
 
 
 def use_utf8() -> None:
@@ -38,6 +41,26 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
     task = bars.add_task("Starting (the first run compiles for about a minute)", total=None)
     with bars, contextlib.redirect_stdout(None):
         yield lambda description, done, total: bars.update(task, description=description, completed=done, total=total)
+
+
+def print_sections(sections: Sequence["Section"]) -> None:
+    """Print a document's text and tables."""
+    from rich.console import Console
+    from rich.table import Table as Grid
+
+    from eegdash.report.blocks import Chart, Table
+
+    console = Console(markup=False, highlight=False, width=None if sys.stdout.isatty() else 120)
+    for section in sections:
+        console.print(f"\n{section.title}", style="bold")
+        for block in section.blocks:
+            if isinstance(block, Table):
+                grid = Grid(*block.header, title=block.caption, title_justify="left", box=None)
+                for row in block.rows:
+                    grid.add_row(*row)
+                console.print(grid)
+            elif not isinstance(block, Chart):
+                console.print(block)
 
 
 def require_folder_for(path: Path) -> None:

@@ -63,8 +63,9 @@ def analyse(
         try:
             with progress_bars() as progress:
                 progress(f"Analysing {path.name} (the first run compiles for about a minute)", done, len(files))
-                analysis = pipeline.run(path, plan).analysis
-                result = pipeline.result_of(path.name, analysis, given, own)
+                own_plan, own_circumstances = pipeline.as_exported(path, plan, given)
+                analysis = pipeline.run(path, own_plan).analysis
+                result = pipeline.result_of(path.name, analysis, own_circumstances, own)
             used = pipeline.reference_for(analysis, own)
             print(json.dumps(result.to_dict()) if as_json else summary(result, used), flush=True)
         except RecordingError as error:

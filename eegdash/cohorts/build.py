@@ -18,7 +18,7 @@ from eegdash.reference.numbers import Number, for_json
 from eegdash.reference.schema import AD, CONTROL, Group, Model, Person, Reference
 from eegdash.report import finding_words
 from eegdash.scoring import verdict, withholding
-from eegdash.scoring.assess import Assessment, Circumstances
+from eegdash.scoring.assess import Assessment
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.verdict import Estimate, Judgement
 
@@ -82,7 +82,7 @@ class Training:
                 model = withheld(Code.OTHER_LAYOUT_THAN_COHORT)
             elif name in self.examples:
                 model = self.model(without=name)
-            return pipeline.assessment_of(averaged, Circumstances(age=person.age), model=model)
+            return pipeline.assessment_of(averaged, self.measured.circumstances(person), model=model)
 
         people = [person for person in self.measured.people if person.participant_id in self.measured.averaged]
         judged = {}
@@ -115,6 +115,16 @@ def build_reference(
             p.group for p in measured.people if p.participant_id in cohort.left_out.keys() - measured.unread
         ),
     )
+
+
+def without_individuals(reference: Reference) -> Reference:
+    """Return a reference that holds nobody's markers, age or id: only groups' figures, and a sorted list of scores."""
+    others = {group: reference.band_of(group) for group in reference.other_groups}
+    kept = [person.model_dump(include={"group", "score", "low", "high", "verdict"}) for person in reference.people]
+    kept.sort(key=lambda each: (each["group"], each["score"] or 0))
+    changes = {"people": [Person(participant_id="", **each) for each in kept], "left_out": {}}
+    whole = dict(reference) | changes | {"other_bands": others, "age_range": reference.ages}
+    return Reference.model_validate(whole)
 
 
 def scored(person: Person, judgement: Judgement | None, *, force: bool = False) -> Person:

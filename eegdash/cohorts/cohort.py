@@ -1,8 +1,9 @@
 """A BIDS-like folder of people, each put through exactly the code that an upload goes through."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from hashlib import sha256
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,10 +12,11 @@ from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.threads import in_parallel
 from eegdash.cohorts.participants import TableOptions, read_participants
 from eegdash.errors import RecordingError
-from eegdash.pipeline import analyse_recording
 from eegdash.recording.files import Part, kind_of
 from eegdash.recording.model import Recording
 from eegdash.reference.schema import Person
+from eegdash.scoring import corrections
+from eegdash.scoring.assess import Circumstances
 from eegdash.scoring.averaging import AveragedMarkers
 
 T = TypeVar("T")
@@ -34,6 +36,30 @@ class Measured:
     averaged: dict[str, AveragedMarkers]
     unread: dict[str, str]
     layout: str | None = None  # the small headset that every recording was cut down to
+    given: dict[str, Circumstances] = field(default_factory=dict)  # where reviewers have said something
+
+    def circumstances(self, person: Person) -> Circumstances:
+        return replace(self.given.get(person.participant_id, Circumstances()), age=person.age)
+
+
+def pooled(parts: Sequence[Measured], names: Sequence[str]) -> Measured:
+    """Return several folders' people as one cohort. A recording that two folders hold is counted once."""
+    if len(parts) == 1:
+        return parts[0]
+    whole, first_in = Measured([], {}, {}, parts[0].layout), dict[bytes, int]()
+    for number, part in enumerate(parts):
+        site = names[number] if names.count(names[number]) == 1 else f"{names[number]} ({number + 1})"
+        for person in part.people:
+            own, new = person.participant_id, f"{site}/{person.participant_id}"
+            whole.people.append(person.model_copy(update={"participant_id": new}))
+            whole.given[new] = part.circumstances(person)
+            if own in part.unread:
+                whole.unread[new] = part.unread[own]
+            elif first_in.setdefault(sha256(part.averaged[own].analysis.mse.tobytes()).digest(), number) != number:
+                whole.unread[new] = "The same recording is in an earlier folder."
+            else:
+                whole.averaged[new] = part.averaged[own]
+    return whole
 
 
 @dataclass(frozen=True)
@@ -60,16 +86,20 @@ class Cohort:
             self.progress(task, done, len(people))
             yield outcome
 
-    def measure(self, protocol: Protocol, layout: str | None = None) -> Measured:
+    def measure(self, protocol: Protocol, layout: str | None = None, *, groups: Collection[str] = ()) -> Measured:
         """With a small `layout`, every other electrode is dropped before anything else is done."""
+        given = {}
 
         def one(person: Person) -> AveragedMarkers | str:
             try:
-                return AveragedMarkers.of(analyse_recording(self.recording(person, layout), protocol))
+                path = self._find(person.participant_id)
+                plan = pipeline.Plan(protocol=protocol, marks_table=self.marks_table, layout=layout)
+                plan, given[person.participant_id] = pipeline.as_exported(path, plan, Circumstances())
+                return AveragedMarkers.of(pipeline.run(path, plan).analysis, given[person.participant_id].rulings)
             except RecordingError as error:
                 return str(error)
 
-        people = self.people()
+        people = [person for person in self.people() if not groups or person.group in groups]
         task = f"{self.name}: {protocol.name}, {layout or 'all sites'}"
         outcomes = dict(zip((p.participant_id for p in people), self.each(task, one, people), strict=True))
         return Measured(
@@ -77,6 +107,7 @@ class Cohort:
             {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, AveragedMarkers)},
             {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, str)},
             layout,
+            given,
         )
 
     def _find(self, participant: str) -> Path:
@@ -95,6 +126,7 @@ class Cohort:
         found = found or [path for path in files if path.stem.lower().endswith("eeg") and path.suffix != ".json"]
         if not found:
             raise RecordingError("No recording was found: put it in this person's eeg folder, or use --derivatives.")
+        found = [path for path in found if (said := corrections.beside(path)) and said.is_first_scored] or found
         return min(
             found, key=lambda path: not re.search(r"rest|closed", path.name.lower()) or "open" in path.name.lower()
         )

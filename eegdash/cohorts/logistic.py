@@ -10,6 +10,7 @@ from scipy.special import expit
 from eegdash.measures.arrays import BoolArray, FloatArray
 
 NEWTON_STEPS = 50
+MOST_FOLDS = 80
 
 
 def fit(x: FloatArray, is_ad: BoolArray, counts: FloatArray, penalty: float) -> FloatArray:
@@ -45,5 +46,7 @@ def log_odds(coefficients: FloatArray, x: FloatArray) -> FloatArray:
 
 
 def left_out_log_odds(x: FloatArray, is_ad: BoolArray, penalty: float) -> FloatArray:
-    """Each person's log-odds from a fit to all the others."""
-    return log_odds(fit(x, is_ad, 1 - np.eye(len(x)), penalty), x)
+    """Return each person's log-odds from a fit without them: to all the others, or among many to the other folds."""
+    fold = np.argsort(np.argsort(is_ad, kind="stable")) % MOST_FOLDS
+    counts = (fold != np.unique(fold)[:, None]).astype(float)
+    return log_odds(fit(x, is_ad, counts, penalty)[fold], x)

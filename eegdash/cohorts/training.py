@@ -30,7 +30,6 @@ _MARKER_SETS = (
     (*_CORE, *HAMADICHAREF_EIGHT),
 )
 BOOTSTRAPS = 400
-MOST_FOLDS = 80
 
 
 class Candidate(NamedTuple):
@@ -130,14 +129,12 @@ def _onto_the_limits() -> tuple[float, float]:
 def _choose(people: Sequence[Example], candidates: Sequence[Candidate]) -> Candidate:
     """The simplest candidate whose held-out log loss is within one standard error of the best."""
     is_ad = np.array([person.is_ad for person in people])
-    fold = np.argsort(np.argsort(is_ad, kind="stable")) % MOST_FOLDS  # leave-one-out, up to that many people
-    counts = (fold != np.unique(fold)[:, None]).astype(float)
     weight = np.where(is_ad, 0.5 / is_ad.mean(), 0.5 / (1 - is_ad.mean()))
     losses = {}
     for candidate in candidates:
         x = np.array([person.row(candidate) for person in people])
         if np.isfinite(x).all():
-            held_out = logistic.log_odds(logistic.fit(x, is_ad, counts, candidate.penalty)[fold], x)
+            held_out = logistic.left_out_log_odds(x, is_ad, candidate.penalty)
             losses[candidate] = weight * np.logaddexp(0, np.where(is_ad, -held_out, held_out))
     best = min(losses.values(), key=np.mean)
     allowed = best.mean() + best.std(ddof=1) / np.sqrt(len(best))

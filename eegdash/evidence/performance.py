@@ -17,7 +17,7 @@ from eegdash.measures.arrays import FloatArray
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import AD, CONTROL, Person, Reference
 from eegdash.report import finding_words
-from eegdash.scoring.assess import Assessment, Circumstances
+from eegdash.scoring.assess import Assessment
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.verdict import Judgement
 
@@ -60,7 +60,7 @@ def against(measured: Measured, reference: Reference | None, *, are_new: bool = 
     for person in measured.people:
         if averaged := measured.averaged.get(person.participant_id):
             used = pipeline.reference_for(averaged.analysis, reference)
-            judged[person.participant_id] = pipeline.assessment_of(averaged, Circumstances(age=person.age), reference)
+            judged[person.participant_id] = pipeline.assessment_of(averaged, measured.circumstances(person), reference)
             has_seen |= used is not None and _is_among(averaged, used)
     if has_seen:
         return Evaluation(measured, judged, "in-sample")

@@ -80,7 +80,9 @@ class Share(NamedTuple):
 
 def auc(control: FloatArray, ad: FloatArray) -> float:
     """The chance that a patient's value is above a control's; a tie counts half."""
-    return float((np.sign(np.subtract.outer(ad, control)).mean() + 1) / 2)
+    ordered = np.sort(control)
+    below, up_to = np.searchsorted(ordered, ad, "left").sum(), np.searchsorted(ordered, ad, "right").sum()
+    return float((below + up_to) / (2 * len(control) * len(ad)))
 
 
 def hanley_mcneil_error(area: float, n_ad: int, n_control: int) -> float:
@@ -116,7 +118,11 @@ def roc(control: FloatArray, ad: FloatArray) -> tuple[FloatArray, FloatArray, Fl
     """False alarm rates, sensitivities and thresholds, calling AD above each. Thresholds lie midway between values."""
     values = np.unique(np.r_[control, ad])
     thresholds = np.r_[values[-1], (values[:0:-1] + values[-2::-1]) / 2, np.nextafter(values[0], -np.inf)]
-    return (control > thresholds[:, None]).mean(axis=1), (ad > thresholds[:, None]).mean(axis=1), thresholds
+    return _share_above(control, thresholds), _share_above(ad, thresholds), thresholds
+
+
+def _share_above(values: FloatArray, thresholds: FloatArray) -> FloatArray:
+    return np.asarray(len(values) - np.searchsorted(np.sort(values), thresholds, "right")) / len(values)
 
 
 def compare(control: FloatArray, ad: FloatArray) -> Comparison:

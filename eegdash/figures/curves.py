@@ -11,14 +11,13 @@ from eegdash.figures.style import INK, Figure, Look, Trace
 from eegdash.measures.spectral import BANDS
 from eegdash.recording.electrodes import LEFT_RIGHT, REGIONS, SITES
 from eegdash.reference.numbers import Number
-from eegdash.reference.schema import AD, CONTROL, Band, Reference
+from eegdash.reference.schema import Band, Reference
 from eegdash.scoring.averaging import KEPT_HZ
 from eegdash.scoring.result import Result
 
 NamedCurves = Mapping[str, Sequence[Number]]  # by the name in the legend; the last is drawn boldest
 _GroupBand = tuple[Look, Band, str]  # with what its legend adds to the name
 THIS_PERSON = "This person"
-FEWEST_FOR_A_BAND = 10
 THIRD_COLOUR = "#009e73"  # grey would pass for the overlap of the other two
 _SYMBOLS = dict(zip(BANDS, "δθαβ", strict=True))
 _ROWS = (
@@ -47,12 +46,14 @@ def mse(
     """`as_difference` takes the controls' median from everything. A click's customdata is the scale under it."""
     scales = np.arange(1, max(len(curve) for curve in curves.values()) + 1)
     bands, title = _group_bands(reference, "mse", place, brief), "Entropy (nats)"
-    if reference and third_group and (band := band_of_people(reference, third_group, place)):
+    if reference and not third_group and "MCI" in reference.other_groups:  # the group that a clinic most wants to see
+        third_group = "MCI"
+    if reference and place == "posterior" and (band := reference.band_of(third_group)):
         bands.append(
             (
                 style.look_of(third_group)._replace(colour=THIRD_COLOUR),
                 band,
-                f" (n = {sum(p.group == third_group and bool(p.mse) for p in reference.people)})",
+                f" (n = {sum(p.group == third_group for p in reference.people)})",
             )
         )
     if as_difference and bands:
@@ -74,19 +75,6 @@ def with_pointer(figure: Figure) -> Figure:
     last = figure["layout"]["xaxis"]["range"][1]
     pointer = style.label(last, 0, "Look at this end: AD is higher", yref="paper", xanchor="right", yanchor="bottom")
     return figure | {"layout": figure["layout"] | {"annotations": [pointer]}}
-
-
-def band_of_people(reference: Reference, group: str, place: str) -> Band | None:
-    """Return the band of a group that the reference keeps only as people, whose curves are at the back of the head."""
-    people = [person.mse for person in reference.people if person.group == group and person.mse]
-    if place != "posterior" or len(people) < FEWEST_FOR_A_BAND:
-        return None
-    return Band(*map(style.numbers, np.nanpercentile(np.array(people, float), [10, 50, 90], axis=0)))
-
-
-def other_groups(reference: Reference) -> list[str]:
-    groups = sorted({person.group for person in reference.people} - {CONTROL, AD})
-    return [group for group in groups if band_of_people(reference, group, "posterior")]
 
 
 def spectrum(curves: NamedCurves, reference: Reference | None, place: str, *, brief: bool = False) -> Figure:

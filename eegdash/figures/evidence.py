@@ -8,7 +8,7 @@ import numpy as np
 from eegdash.analysis.markers import MARKERS
 from eegdash.evidence import statistics
 from eegdash.evidence.schema import CohortEvidence, Curve, Hamadicharef, Park
-from eegdash.evidence.statistics import Share
+from eegdash.evidence.statistics import Comparison, Share
 from eegdash.figures import maps, style
 from eegdash.figures.style import INK, MUTED, Figure, Trace
 from eegdash.recording.electrodes import SITES
@@ -54,19 +54,23 @@ def calibration(cohorts: Sequence[CohortEvidence]) -> Figure:
 
 
 def group_differences(cohorts: Sequence[CohortEvidence], key: str) -> Figure:
-    heads = []
-    for cohort in cohorts:
-        found = {site: each for site, each in cohort.markers[key].items() if site in SITES and each.p is not None}
-        corrected = statistics.holm({site: each.p for site, each in found.items()})
-        sizes = {
-            site: ((c.ad_mean or 0) - (c.control_mean or 0))
-            / np.sqrt(((c.ad_sd or 0) ** 2 + (c.control_sd or 0) ** 2) / 2)
-            for site, c in found.items()
-        }
-        notes = {site: f" SD, p = {found[site].p:.2g}, corrected {corrected[site]:.2g}" for site in found}
-        ringed = [site for site, p in corrected.items() if p < SIGNIFICANT]
-        heads.append(maps.Head(html.escape(cohort.name), sizes, ringed=ringed, notes=notes))
+    heads = [head_of_differences(cohort.name, cohort.markers[key], is_corrected=True) for cohort in cohorts]
     return maps.head_maps(heads, maps.Scale("AD − controls (SDs)", -2, 2, 2, maps.DIVERGING))
+
+
+def head_of_differences(title: str, compared: Mapping[str, Comparison], *, is_corrected: bool) -> maps.Head:
+    """Return each electrode's difference in SDs. It is ringed where it is significant, with correction or without."""
+    found = {site: each for site, each in compared.items() if site in SITES and each.p is not None}
+    corrected = statistics.holm({site: each.p for site, each in found.items()})
+    sizes = {
+        site: ((c.ad_mean or 0) - (c.control_mean or 0)) / np.sqrt(((c.ad_sd or 0) ** 2 + (c.control_sd or 0) ** 2) / 2)
+        for site, c in found.items()
+    }
+    notes = {site: f" SD, p = {found[site].p:.2g}, corrected {corrected[site]:.2g}" for site in found}
+    tested = corrected if is_corrected else {site: each.p or 0 for site, each in found.items()}
+    return maps.Head(
+        html.escape(title), sizes, ringed=[site for site, p in tested.items() if p < SIGNIFICANT], notes=notes
+    )
 
 
 def park_curves(park: Park) -> Figure:

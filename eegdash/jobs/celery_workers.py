@@ -10,10 +10,10 @@ from functools import cache
 from celery import Celery, signals
 from kombu.exceptions import OperationalError
 
-from eegdash.cases import listing, redis_urls
+from eegdash.cases import redis_urls
 from eegdash.cases.cache import open_cache
 from eegdash.cases.store import Store
-from eegdash.jobs import queue, trace_queue, worker
+from eegdash.jobs import queue, queues, worker
 from eegdash.settings import Settings
 
 TASK, QUEUE = "eegdash.run_next", "eegdash"
@@ -47,11 +47,9 @@ class CeleryWorkers:
         return self.store.cache.has(PRESENCE_KEY)
 
     def tend(self) -> None:
-        for jobs in (queue, trace_queue):
-            jobs.stop_overdue(self.store)
-            jobs.recover(self.store)
-        waiting = listing.count_waiting(self.store, "queued") + trace_queue.count_waiting(self.store)
-        wanted = min(waiting, MESSAGES_PER_TICK)
+        queues.stop_overdue(self.store)
+        queues.recover(self.store)
+        wanted = min(queues.count_waiting(self.store), MESSAGES_PER_TICK)
         if not wanted or not self.is_ready():
             return  # with Redis down or no worker, the jobs wait in the database
         with self.app.connection_for_write() as connection:

@@ -14,7 +14,7 @@ from typing import Protocol
 from eegdash.cases import removal
 from eegdash.cases.store import Store
 from eegdash.errors import log_fault
-from eegdash.jobs import queue, trace_queue
+from eegdash.jobs import queues
 from eegdash.jobs.mailing import Mailer
 
 TICK_SECONDS = 1
@@ -41,12 +41,11 @@ class LocalWorkers:
         return any(name in self._warm and process.poll() is None for name, process in list(self.processes.items()))
 
     def tend(self) -> None:
-        for name in queue.stop_overdue(self.store) + trace_queue.stop_overdue(self.store):
+        for name in queues.stop_overdue(self.store):
             if name in self.processes:
                 self.processes[name].kill()
         dead = [name for name, process in self.processes.items() if process.poll() is not None]
-        for jobs in (queue, trace_queue):
-            jobs.recover(self.store, alive=self.processes.keys() - dead, dead=dead)
+        queues.recover(self.store, alive=self.processes.keys() - dead, dead=dead)
         for name in dead:
             status = self.processes.pop(name).returncode
             logging.getLogger("eegdash").warning("A worker ended with status %s, and is started again.", status)
@@ -59,8 +58,7 @@ class LocalWorkers:
         for process in self.processes.values():
             process.kill()
             process.wait()
-        for jobs in (queue, trace_queue):
-            jobs.recover(self.store, dead=list(self.processes))
+        queues.recover(self.store, dead=list(self.processes))
 
     def _start(self) -> None:
         name = secrets.token_hex(8)

@@ -26,8 +26,9 @@ from eegdash.errors import (
     is_disk_full,
     log_fault,
 )
-from eegdash.jobs import making_traces, queue, trace_queue
+from eegdash.jobs import building_reference, making_traces, queue
 from eegdash.jobs.heartbeat import Heartbeat
+from eegdash.jobs.side_queues import REFERENCES, TRACES
 from eegdash.pipeline import analyse_recording
 from eegdash.reference import library
 from eegdash.settings import Settings
@@ -45,8 +46,17 @@ def warm_up() -> None:
 
 
 def run_next(store: Store, worker: str) -> bool:
-    """Run one job, and return False if none was waiting. Traces go first, since someone is watching for them."""
-    if case_id := trace_queue.claim(store, worker):
+    """Run one job, and return False if none was waiting."""
+    if _run_for_a_patient(store, worker):
+        return True
+    if key := REFERENCES.claim(store, worker):
+        _build_reference(store, key, worker)
+    return bool(key)
+
+
+def _run_for_a_patient(store: Store, worker: str) -> bool:
+    """Traces go first, since someone is watching for them."""
+    if case_id := TRACES.claim(store, worker):
         _make_traces_again(store, case_id, worker)
         _clear_if_deleted(store, case_id, [])
     elif case := queue.claim(store, worker):
@@ -87,14 +97,32 @@ def _analyse(store: Store, case: Case, worker: str) -> list[str]:
 def _make_traces_again(store: Store, case_id: str, worker: str) -> None:
     failure = None
     try:
-        with Heartbeat(lambda _progress: trace_queue.beat(store, case_id, worker)):
+        with Heartbeat(partial(TRACES.beat, store, case_id, worker)):
             case = access.find(store, access.LOCAL, case_id)
             if not traces.path_of(store, case).exists():
                 recording, cleaned = pipeline.cleaned(store.files(case), store.plan_for(case.review))
                 making_traces.keep(store, case, cleaned.timeline, recording.electrodes, cleaned.bad, recording.start)
     except Exception as error:
         failure = _failure(error).message
-    trace_queue.finish(store, case_id, worker, failure)
+    TRACES.finish(store, case_id, worker, failure)
+
+
+def _build_reference(store: Store, key: str, worker: str) -> None:
+    def between_steps(share: float) -> None:
+        heartbeat.advance(share)
+        while _run_for_a_patient(store, worker):  # no upload waits for a reference
+            pass
+
+    failure = None
+    try:
+        with Heartbeat(partial(REFERENCES.beat, store, key, worker)) as heartbeat:
+            building_reference.build(store, between_steps)
+    except EegdashError as error:
+        failure = str(error)
+    except Exception as error:
+        log_fault(error)
+        failure = DISK_FULL if is_disk_full(error) else REFERENCES.crashed
+    REFERENCES.finish(store, key, worker, failure)
 
 
 def _clear_if_deleted(store: Store, case_id: str, cache_keys: list[str]) -> None:

@@ -28,6 +28,8 @@ LABELS = {
     "sharp_wave": "Sharp wave",
     "other": "Other mark",
 }
+# An export names a reviewer's rulings among its events, for other programs. eegdash takes them from the sidecar.
+RULING_PREFIX = "eegdash_ruling_"
 # For a mark with no duration: the kinds that end its state, and how long the state lasts at most.
 _STATES = {
     "eyes_open": ({"eyes_closed"}, math.inf),
@@ -46,7 +48,7 @@ POINT_SECONDS = 1.0
 def recognise(events: Iterable[Event], table: dict[str, str]) -> list[Mark]:
     """Return a mark for each thing that an event says, in order of time. One that says nothing known is `other`."""
     marks = []
-    for event, meaning in read_events(events, table):
+    for event, meaning in read_events(_by_the_technician(events), table):
         if not math.isfinite(event.onset):
             continue
         seconds = event.seconds
@@ -61,8 +63,12 @@ def not_understood(events: Iterable[Event], table: dict[str, str]) -> list[Event
 
     Their texts may hold names: keep them out of logs and errors.
     """
-    unknown = [event for event, meaning in read_events(events, table) if meaning.is_unknown]
+    unknown = [event for event, meaning in read_events(_by_the_technician(events), table) if meaning.is_unknown]
     return sorted((event for event in unknown if math.isfinite(event.onset)), key=lambda event: event.onset)
+
+
+def _by_the_technician(events: Iterable[Event]) -> list[Event]:
+    return [event for event in events if not event.text.removeprefix("BAD_").startswith(RULING_PREFIX)]
 
 
 def ruled_out(marks: Sequence[Mark]) -> list[tuple[float, float, str]]:

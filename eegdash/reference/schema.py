@@ -4,15 +4,17 @@ import hashlib
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, field_validator, model_validator
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 from pydantic_core import to_json
 
 from eegdash.analysis.markers import PER_EPOCH
 from eegdash.analysis.protocol import Protocol
 from eegdash.recording.electrodes import LAYOUTS, REGIONS
-from eegdash.reference.numbers import Number
+from eegdash.reference.numbers import Number, for_json
 
 FORMAT_VERSION = 2
+FEWEST_FOR_A_BAND = 8
 CONTROL, AD = "control", "AD"
 Verdict = Literal["control-like", "inconclusive", "ad-like", "withheld"]
 
@@ -109,6 +111,9 @@ class Reference(Record):
     people: list[Person]
     left_out: dict[str, str]
     withheld: dict[str, int] = {}  # by group, how many of `left_out` were read but could not be scored
+    # These two stand in for `people`, where those hold no markers and no ages.
+    other_bands: dict[str, Band] = Field({}, exclude_if=lambda bands: not bands)
+    age_range: tuple[float, float] | None = Field(None, exclude_if=lambda ages: not ages)
     first_digest: str | None = None  # of a file in an earlier format, by which stored results know it
 
     @model_validator(mode="before")
@@ -138,7 +143,21 @@ class Reference(Record):
     @property
     def ages(self) -> tuple[float, float] | None:
         ages = [person.age for person in self.trained_on if person.age is not None]
-        return (min(ages), max(ages)) if ages else None
+        return (min(ages), max(ages)) if ages else self.age_range
+
+    @property
+    def other_groups(self) -> list[str]:
+        """Those beside the controls and AD that are large enough for a band."""
+        return [
+            group for group in sorted({person.group for person in self.people} - {CONTROL, AD}) if self.band_of(group)
+        ]
+
+    def band_of(self, group: str) -> Band | None:
+        """Return the band of another group's MSE curves, at the back of the head."""
+        curves = [person.mse for person in self.people if person.group == group and person.mse]
+        if len(curves) < FEWEST_FOR_A_BAND:
+            return self.other_bands.get(group)
+        return Band(*for_json(np.nanpercentile(np.array(curves, float), [10, 50, 90], axis=0), 5))
 
     def if_it_has(self, marker: str) -> "Reference | None":
         """Return itself, or None if it was built before this marker was added."""

@@ -16,6 +16,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: int = 1  # the rest hold numbers
     folded: bool = False
+    width: Literal["full", "third"] = "full"
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,17 @@ class Chart:
     width: Literal["full", "half", "fifth"] = "half"
 
 
+class Caution(str):
+    """A paragraph that must stand out."""
+
+
+Block = str | Table | Chart
+
+
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: Sequence[str | Table | Chart]
+    blocks: Sequence[Block]
 
 
 def with_error(area: Number, error: Number) -> str:

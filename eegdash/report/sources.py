@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -118,7 +119,7 @@ def export_bundle(store: Store, viewer: Viewer, case: Case) -> Export:
 
 def report_of_recording(
     name: str,
-    source: pipeline.Input,
+    source: Path,
     plan: pipeline.Plan,
     notes: Notes,
     *,
@@ -127,8 +128,10 @@ def report_of_recording(
     with_markers: bool = False,
 ) -> bytes:
     """Return the PDF of a recording that is no case."""
+    plan, given = pipeline.as_exported(
+        source, plan, Circumstances(age=notes.age, eyes_closed=notes.eyes_closed, force=force)
+    )
     analysis, timeline = pipeline.run(source, plan)
-    given = Circumstances(age=notes.age, eyes_closed=notes.eyes_closed, force=force)
     result = pipeline.result_of(name, analysis, given, own)
     page, reference = trace_page.telling_page(result), pipeline.reference_for(analysis, own)
     excerpt = timeline.excerpt(analysis.facts.window[0], page.start, trace_page.SECONDS)

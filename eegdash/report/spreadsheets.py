@@ -4,10 +4,10 @@ import csv
 import datetime as dt
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from eegdash.cases import listing
-from eegdash.cases.records import damaged
+from eegdash.cases.records import Case, Outcome, damaged
 from eegdash.formatting import with_zone
 from eegdash.recording.electrodes import REGIONS
 from eegdash.reference.numbers import Number
@@ -27,7 +27,8 @@ _CASE_COLUMNS = (
     "case", "id", "label", "patient_code", "date", "file", "surgery", "verdict", "score", "quality", "status",
     "specialist", "uploaded", "other_findings", "interval", "result", "before_changes", "report", "conclusion",
     "impression", "advice", "next_step", "warnings", "remarks", "looked_for", "urgent", "referrer", "question",
-    "review_requested", "acknowledged",
+    "review_requested", "acknowledged", "age", "sex", "mmse", "medication", "conclusion_code", "uploaded_at",
+    "requested_at", "signed_at", "outcome", "outcome_date", "outcome_basis", "research", "first_scored", "exact_score",
 )  # fmt: skip
 _TYPED_COLUMNS = ("id", "label", "patient_code", "file", "surgery")
 
@@ -48,12 +49,19 @@ def markers_csv(result: Result, reference: Reference | None) -> bytes:
                 usual += [spread.low, spread.median, spread.high] if spread else [None] * 3
             value = value_at(result, key, place)
             rows.append([key, marker.label, marker.unit, place, value, *usual, result.recording.synthetic])
-    return _csv([*header, "synthetic"], rows)
+    return to_csv([*header, "synthetic"], rows)
 
 
-def cases_csv(cases: Iterable[Listed]) -> bytes:
-    rows = (_of_row(each) | _of_report(each.report) for each in cases)
-    return _csv(_CASE_COLUMNS, ([row.get(column, "") for column in _CASE_COLUMNS] for row in rows))
+def cases_csv(cases: Iterable[Listed], outcomes: Mapping[str, Outcome], first_scored: Collection[str]) -> bytes:
+    """`outcomes` and `first_scored` are by the case's id."""
+    rows = (
+        _of_row(each)
+        | _of_report(each.report)
+        | _of_outcome(outcomes.get(each.row.id, Outcome()))
+        | {"first_scored": _yes(each.row.id in first_scored)}
+        for each in cases
+    )
+    return to_csv(_CASE_COLUMNS, ([row.get(column, "") for column in _CASE_COLUMNS] for row in rows))
 
 
 def _of_row(listed: Listed) -> dict[str, object]:
@@ -67,13 +75,39 @@ def _of_row(listed: Listed) -> dict[str, object]:
         "uploaded": str(dt.date.fromtimestamp(row.created)),
         "other_findings": row.remark,
     }
-    if case := listed.case:
-        found |= {"referrer": typed_text(case.notes.referrer), "question": typed_text(case.notes.question)}
-        found["review_requested"] = case.request and case.request.urgency
-        found["acknowledged"] = _time(case.last_signed.acknowledged_at if case.last_signed else None)
+    if listed.case:
+        found |= _of_case(listed.case)
     if listed.case is None:
         found |= {"status": "damaged", "warnings": damaged(row.number)}
     return found
+
+
+def _of_case(case: Case) -> dict[str, object]:
+    found: dict[str, object] = {
+        name: typed_text(getattr(case.notes, name)) for name in ("referrer", "question", "medication")
+    }
+    found |= case.notes.model_dump(include={"age", "sex", "mmse"})
+    found |= {"uploaded_at": _time(case.created), "research": _yes(case.is_for_research)}
+    if case.result and case.result.score.verdict != "withheld":  # also if it was set aside, which an audit must count
+        found["exact_score"] = case.result.score.value
+    if case.request:
+        found |= {"review_requested": case.request.urgency, "requested_at": _time(case.request.at)}
+    if signed := case.last_signed:
+        found |= {"conclusion_code": signed.opinion.conclusion, "signed_at": _time(signed.at)}
+        found["acknowledged"] = _time(signed.acknowledged_at)
+    return found
+
+
+def _of_outcome(outcome: Outcome) -> dict[str, object]:
+    return {
+        "outcome": outcome.diagnosis,
+        "outcome_date": str(outcome.decided_on or ""),
+        "outcome_basis": typed_text(outcome.basis),
+    }
+
+
+def _yes(answer: bool) -> str:
+    return "yes" if answer else "no"
 
 
 def _of_report(report: Report | None) -> dict[str, object]:
@@ -105,7 +139,7 @@ def _time(timestamp: float | None) -> str:
     return with_zone(timestamp).isoformat() if timestamp else ""
 
 
-def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     file = io.StringIO()
     # Text is always quoted: where the separator is ';', a bare one could start a new cell with a formula.
     csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows([header, *rows])

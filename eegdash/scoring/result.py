@@ -1,5 +1,6 @@
 """What eegdash says of one recording. Pages, reports and stored cases are all drawn from this."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from pydantic import AliasChoices, BaseModel, ConfigDict, Field, model_validator
@@ -18,6 +19,8 @@ from eegdash.reference.comparison import MAP_MARKER
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Verdict
 from eegdash.scoring import stored_sentences
+
+SYNTHETIC_MACHINE = "synthetic recordings"
 
 
 class _Part(BaseModel):
@@ -200,3 +203,10 @@ class Result(PublicResult):
         ['file', 'recording', 'quality']
         """
         return self.model_dump(mode="json", exclude={"detail": True, "findings": {"__all__": {"values"}}})
+
+
+def machine_of(recording: Mapping[str, Any]) -> str:
+    """Return what tells one EEG machine from another, given a result's `recording`."""
+    if recording["synthetic"]:
+        return SYNTHETIC_MACHINE
+    return f"{recording['format']}, {recording['sampling_hz']:.0f} Hz, {len(recording['electrodes'])} electrodes"

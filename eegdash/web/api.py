@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import NotFound
 
 from eegdash.analysis.markers import MARKERS
-from eegdash.cases import access, delivery, intake, listing, removal
+from eegdash.cases import access, delivery, intake, listing, outcomes, removal
 from eegdash.cases.editing import edit
 from eegdash.cases.records import Case, Notes, Review
 from eegdash.errors import EegdashError, ForbiddenError
@@ -94,6 +94,18 @@ def acknowledge(case_id: str) -> Response:
     return _state(access.find(store(), viewer(), case_id))
 
 
+@routes.put("/cases/<case_id>/outcome")
+@described(Operation(body=models.OutcomeToEnter, gives=models.CaseState, errors=(400, 404)))
+def outcome(case_id: str) -> Response:
+    """Enter or replace the patient's outcome.
+
+    It holds for all their visits, and alters no report and no revision.
+    """
+    access.find_row(store(), viewer(), case_id)
+    outcomes.enter(store(), viewer(), case_id, **_body(models.OutcomeToEnter).model_dump())
+    return _state(access.find(store(), viewer(), case_id))
+
+
 @routes.delete("/cases/<case_id>")
 @described(Operation(gives=None, status=204, errors=(403, 404)))
 def delete(case_id: str) -> tuple[str, int]:
@@ -164,6 +176,7 @@ def from_form() -> tuple[Notes, Review]:
 
 
 def _state(case: Case) -> Response:
+    found = outcomes.of_case(store(), case.id)
     state = models.CaseState(
         id=case.id,
         label=case.notes.label,
@@ -176,6 +189,7 @@ def _state(case: Case) -> Response:
         warnings=list(sources.report_of(store(), viewer(), case).alerts) if case.result else [],
         revision=case.revision,
         referral=models.Referral.of(case),
+        outcome=models.Outcome(**dict(found), research=case.is_for_research) if found.diagnosis else None,
     )
     answer = state.model_dump(mode="json")
     if case.result:

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, WithJsonSche
 
 from eegdash.analysis.protocol import CHOICES
 from eegdash.cases.input_rules import MOST_CHARACTERS, RANGES
-from eegdash.cases.records import Case, Conclusion, SignOff, Stage, Stance, Status, Urgency
+from eegdash.cases.records import Case, Conclusion, Diagnosis, SignOff, Stage, Stance, Status, Urgency
 from eegdash.formatting import with_zone
 from eegdash.reference.schema import Verdict
 from eegdash.scoring.result import PublicResult
@@ -78,6 +78,14 @@ class OpinionToSign(_Body):
     """On the score."""
     signed_by: str | None = None
     """Needed where there is no sign-in. With sign-in the account signs."""
+
+
+class OutcomeToEnter(_Body):
+    diagnosis: Diagnosis
+    decided_on: dt.date | None = None
+    basis: str | None = Field(None, max_length=MOST_CHARACTERS["basis"])
+    research: bool = False
+    """Whether this recording may be exported."""
 
 
 class Acknowledgement(_Body):
@@ -193,6 +201,16 @@ class Referral(_Model):
         return cls(**case.notes.model_dump(), surgery=case.surgery_name or None, review=review)
 
 
+class Outcome(_Model):
+    """The patient's, whichever of their visits it was entered on."""
+
+    diagnosis: Diagnosis
+    decided_on: dt.date | None
+    basis: str
+    research: bool
+    """Whether this recording may be exported."""
+
+
 class CaseState(_Model):
     id: str
     label: str
@@ -208,6 +226,7 @@ class CaseState(_Model):
     revision: int
     """It rises with every change to the case."""
     referral: Referral
+    outcome: Outcome | None
 
 
 class Health(_Model):

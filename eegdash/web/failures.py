@@ -1,7 +1,7 @@
 """Every failure, in one shape: a status, and a sentence that is safe to show."""
 
 import sqlalchemy as sa
-from flask import jsonify, make_response, render_template
+from flask import has_request_context, jsonify, make_response, render_template, request
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException
 
@@ -27,7 +27,7 @@ def describe(error: Exception) -> tuple[int, str]:
     if isinstance(error, errors.EegdashError):
         return _STATUSES.get(type(error), 400), str(error)
     if isinstance(error, HTTPException):
-        return error.code or 500, TOO_LARGE if error.code == 413 else error.description or error.name
+        return error.code or 500, _too_large() if error.code == 413 else error.description or error.name
     if errors.is_disk_full(error):
         return 507, errors.DISK_FULL
     log_fault(error)
@@ -54,3 +54,9 @@ def respond(error: Exception) -> Response:
     if status == 401:
         response.headers["WWW-Authenticate"] = "Bearer"
     return response
+
+
+def _too_large() -> str:
+    if has_request_context() and request.path.startswith("/_dash"):
+        return "That is more than this page can send: choose a smaller table, or shorten the text."
+    return TOO_LARGE

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, ctx, dcc, html, set_props
+from dash import ClientsideFunction, Dash, Input, State, ctx, dcc, html, set_props
 
 from eegdash.analysis.markers import MARKERS
 from eegdash.figures.style import Figure
 from eegdash.recording.electrodes import REGIONS, region_label
-from eegdash.report.blocks import Chart, Section, Table
+from eegdash.report.blocks import Caution, Chart, Section, Table
 from eegdash.scoring.result import Result
 
 Component = Any
@@ -69,6 +69,24 @@ def unsaved() -> Component:
 def keep_choice(dash: Dash, id: Any) -> None:
     """Keep a dropdown's value as typed text is kept. It needs a callback, since it raises no event in the page."""
     dash.clientside_callback(in_browser("choiceMade"), Input(id, "value"), prevent_initial_call=True)
+
+
+def put_in_address(dash: Dash, *controls: str) -> None:
+    """When one of these controls changes, go to the same page with its value under its name in the address."""
+    for control in controls:
+        dash.clientside_callback(
+            in_browser("putInAddress"),
+            Input(control, "value"),
+            State(f"{control}-in-address", "data"),
+            prevent_initial_call=True,
+        )
+
+
+def address_choice(id: str, name: str, label: str, choices: Mapping[Any, str], value: Any, kind: str = "") -> Component:
+    """Return a dropdown for `put_in_address`, whose value goes under `name`."""
+    return html.Div(
+        [choice(id, label, choices, value, kind), dcc.Store(f"{id}-in-address", data=[name, value])], className="row"
+    )
 
 
 def copy_button(label: str, text: str, *, current_at: str = "") -> Component:
@@ -168,9 +186,9 @@ def block(content: str | Table | Chart) -> Component:
         return (
             html.Details([html.Summary(content.caption), grid])
             if content.folded
-            else html.Div([html.H3(content.caption), grid])
+            else html.Div([html.H3(content.caption), grid], className=content.width)
         )
-    return html.P(content)
+    return notice(str(content)) if isinstance(content, Caution) else html.P(content)
 
 
 def section(content: Section) -> Component:

@@ -12,6 +12,7 @@ from eegdash.web.case import page as case_page
 from eegdash.web.case.current import CASE_KEY, REDRAW, CaseKey, redraw
 from eegdash.web.learn import page as learn
 from eegdash.web.parts import ADDRESS, TOAST, Component
+from eegdash.web.results import page as results
 from eegdash.web.site import site, viewer
 
 _SECTIONS = {"/": "New recording", "/cases": "Cases", "/evidence": "Evidence", "/learn": "Learn"}
@@ -36,7 +37,7 @@ def register(dash: Dash) -> None:
         Input(REDRAW, "data"),
         State(CASE_KEY, "data", allow_optional=True),
     )(_open)
-    for module in (home, cases, case_page, evidence, learn, account, administration):
+    for module in (home, cases, case_page, evidence, learn, account, administration, results):
         module.register(dash)
 
 
@@ -77,6 +78,8 @@ def _page(first: str, rest: str, query: dict[str, str]) -> Component:
             return cases.render(query)
         case "cases", case_id:
             return case_page.render(case_id, query)
+        case "results", part:
+            return results.render(part, query)
         case "checklist", "":
             return checklist.render()
         case "evidence", part:
@@ -96,6 +99,8 @@ def _top(current: str) -> list[Component]:
     links = _SECTIONS | ({"/": "Examples"} if site().is_demo else {})
     if viewer().role == "administrator":
         links = {address: text for address, text in links.items() if address not in ("/", "/cases")}
+    if site().is_demo or viewer().role == "reviewer":
+        links["/results"] = "Compare" if site().is_demo else "Our results"
     if site().requires_login and viewer().administers:
         links["/admin"] = "Administration"
     items = [html.Span("eegdash", className="brand"), parts.tab_links(links, current, "Main", "main-links")]

@@ -72,7 +72,7 @@ def walk(app, client, callbacks, case, *, writing):
     """Every answer that the client can get, by what was asked."""
     answers = {}
     for rule in app.url_map.iter_rules():
-        path = re.sub(r"<[^>]+>", case.id, rule.rule)
+        path = re.sub(r"<[^>]+>", case.id, re.sub(r"<any[^>]+>", "csv", rule.rule))
         for method in (
             rule.methods - {"HEAD", "OPTIONS"} if writing and "logout" not in path else rule.methods & {"GET"}
         ):
@@ -107,7 +107,6 @@ def shows_case_data(answer):
                 b"shades",
                 b"epochSeconds",
                 b"dominant rhythm",
-                b"sample_entropy,",
                 b'"sample_entropy","Sample',
                 b"Repeat noise",
                 b"same recording",
@@ -160,5 +159,6 @@ def test_a_demo_takes_no_upload_and_shows_no_stored_case(make_app):
     app = make_app("0.0.0.0", demo=True)
     case, student = add_case(store_of(app), label=SECRET), app.test_client()
     assert post_case(student).status_code == 403
+    assert b'"Controls","AD","sample_entropy","O1"' in student.get("/download/comparison.csv?by=label").data
     answers = walk(app, student, student.get("/_dash-dependencies").json, case, writing=False)
     assert [name for name, answer in answers.items() if shows_case_data(answer)] == []

@@ -13,6 +13,7 @@ from eegdash.cases import (
     drafts,
     editing,
     listing,
+    outcomes,
     removal,
     sessions,
     surgeries,
@@ -78,6 +79,11 @@ TABLE = {
     "sign": (False, sign, {"reviewer"}),
     "reopen": (True, change("reopen"), {"reviewer"}),
     "acknowledge": (True, lambda store, viewer, case: delivery.acknowledge(store, viewer, case.id), {"own"}),
+    "enter an outcome": (
+        True,
+        lambda store, viewer, case: outcomes.enter(store, viewer, case.id, research=True, diagnosis="ad"),
+        SEE,
+    ),
     "delete": (False, lambda store, viewer, case: removal.delete(store, viewer, case.id), SEE),
     "delete signed": (True, lambda store, viewer, case: removal.delete(store, viewer, case.id), {"reviewer"}),
 }
@@ -133,6 +139,19 @@ def test_only_an_administrator_s_callbacks_change_an_account(make_app):
         body["state"][0]["value"] = {"key": "target"}
         client.post("/_dash-update-component", json=body)
         assert accounts.named(store_of(app), "target").disabled == is_shut
+
+
+def test_only_a_reviewer_sees_figures_across_surgeries(make_app):
+    app = make_app("0.0.0.0")
+    case = add_case(store_of(app))
+    for role in ("clinician", "staff", "administrator", "reviewer"):
+        client = signed_in(app, role, role)
+        callback = next(each for each in client.get("/_dash-dependencies").json if "page.children" in each["output"])
+        for path in ("/results", "/results/compare", "/results/outcomes", "/results/reference"):
+            body = callback_request(callback, case, "")
+            body["inputs"][0]["value"], body["state"][0]["value"] = path, None
+            assert ("Not allowed" in client.post("/_dash-update-component", json=body).text) == (role != "reviewer")
+        assert (client.get("/download/comparison.csv").status_code == 403) == (role != "reviewer")
 
 
 def test_visits_link_within_a_surgery_and_never_among_the_unassigned(store):

@@ -8,12 +8,14 @@ from eegdash.report import progress
 from eegdash.web import parts
 from eegdash.web.administration import people, places, trail
 from eegdash.web.parts import Component
+from eegdash.web.results import reference
 from eegdash.web.site import store, viewer
 
 _TABS = {
     "": ("Accounts", people.render),
     "surgeries": ("Surgeries", places.render),
     "department": ("Department", places.render_department),
+    "reference": ("Reference", lambda query: html.Div(reference.render(query), className="document stack")),
     "audit": ("Audit trail", trail.render),
 }
 

@@ -44,7 +44,8 @@ def render(view: CaseView) -> Component:
     places = parts.place_choices(result.recording.electrodes)
     picked = Picked(result.method.map_marker, next(iter(modes)), "posterior" if "posterior" in places else "overall")
     scales = {f"{_AT_SCALE}{n}": f"Entropy at scale {n}" for n in range(1, result.detail.protocol.scales + 1)}
-    groups = {group: group for group in curves.other_groups(reference)} if reference else {}
+    groups = {group: group for group in reference.other_groups} if reference else {}
+    bands = {"MCI": "MCI"} | groups if "MCI" in groups else {"": "None"} | groups
     heads, about, curve, note = _drawn(view, picked)
     for_map = [
         parts.choice(MARKER, "Marker", parts.marker_choices(result) | scales, picked.key, "wide"),
@@ -55,7 +56,7 @@ def render(view: CaseView) -> Component:
         parts.choice(
             SITE, "Multiscale entropy at", places, picked.place if picked.place in places else next(iter(places))
         ),
-        html.Div(parts.choice(GROUP, "Third band", {"": "None"} | groups, "", "short"), hidden=not groups),
+        html.Div(parts.choice(GROUP, "Third band", bands, next(iter(bands)), "short"), hidden=not groups),
         html.Div(parts.radios(DRAWN_AS, "Drawn as", forms, picked.drawn_as), hidden=not reference),
     ]
     left = [

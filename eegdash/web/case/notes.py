@@ -10,10 +10,11 @@ from eegdash.errors import EegdashError
 from eegdash.recording.model import WINDOW_SECONDS
 from eegdash.report import authorship
 from eegdash.web import parts
-from eegdash.web.case import referral
+from eegdash.web.case import outcome, referral
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, editing
 from eegdash.web.home import EYES, SEXES
 from eegdash.web.parts import Component
+from eegdash.web.site import site
 
 SAVE, STAGE = "notes-save", "notes-stage"
 PROTOCOL, WINDOW = "notes-protocol", "notes-window"
@@ -54,7 +55,10 @@ def render(view: CaseView) -> Component:
     return html.Div(
         [
             parts.card("Notes", parts.kept(case.id, *form, disabled=frozen, id="notes-form")),
-            html.Div([referral.moving(case), _changes(view)], className="column"),
+            html.Div(
+                [referral.moving(case), None if site().is_demo else outcome.card(case), _changes(view)],
+                className="column",
+            ),
         ],
         className="split wide-left",
     )

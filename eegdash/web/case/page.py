@@ -19,6 +19,7 @@ from eegdash.web.case import (
     long_recording,
     markers,
     notes,
+    outcome,
     overrule,
     referral,
     report,
@@ -108,7 +109,7 @@ def refresh_traces(on_screen: CaseKey, query: dict[str, str]) -> bool:
 
 def register(dash: Dash) -> None:
     tabs = (summary, entropy, traces, background, markers, follow_up, report, notes)
-    for module in (*tabs, findings, long_recording, unknown_marks, overrule, referral, failed):
+    for module in (*tabs, findings, long_recording, unknown_marks, overrule, referral, outcome, failed):
         module.register(dash)
 
     # The browser does the asking: a callback that is slower than its timer would never be heard.

@@ -1,0 +1,75 @@
+"""Our results and Compare groups, on a store that holds many copies of real cases."""
+
+import secrets
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+import requests
+
+from benchmarks.recordings import real_files
+from benchmarks.timing import Row, against, best_of, duration
+from eegdash.cases import tables
+from eegdash.cases.records import Outcome
+from eegdash.cases.store import Store
+from eegdash.settings import Settings
+from scripts.live import Server, page_request
+
+HEADER = ["Measure", "Found", "Target"]
+ORIGINALS, COMPARED, STORED = 10, 1000, 20_000
+PDF_BYTES = 2000  # an audit must not read them, so their size does not count
+
+
+def rows(data: Path) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder, "data")) as server:
+        for path in real_files(data)[:ORIGINALS]:
+            server.finished(server.upload(path))
+        _copy_cases(server.data_dir)
+        assert f"{COMPARED // 2}" in page_request(server, "/results/compare")
+        results, compared, table = best_of(
+            3,
+            partial(page_request, server, "/results"),
+            partial(page_request, server, "/results/compare"),
+            partial(requests.get, f"{server.url}/download/comparison.csv"),
+        )
+    yield [f"Our results, with {STORED:,} cases", duration(results), against("under 1 s", results < 1)]
+    yield [f"Compare groups, on {COMPARED:,} of them", duration(compared), against("under 3 s", compared < 3)]
+    yield ["The same as CSV, with every marker and place", duration(table), ""]
+
+
+def _copy_cases(data_dir: Path) -> None:
+    """Each copy is a signed patient of its own. The first of them have a result and an outcome."""
+    with closing(Store(Settings(data_dir=data_dir))) as store, store.engine.begin() as connection:
+        originals = [
+            dict(row) for row in connection.execute(tables.cases.select().where(tables.cases.c.score >= 0)).mappings()
+        ]
+        results = {row["case_id"]: dict(row) for row in connection.execute(tables.results.select()).mappings()}
+        sources = [originals[number % len(originals)] for number in range(STORED - ORIGINALS)]
+        copies = [
+            source
+            | {
+                "id": secrets.token_hex(8),
+                "number": number,
+                "patient_key": str(number),
+                "created": time.time() - 3600 * number,
+            }
+            for number, source in enumerate(sources, ORIGINALS + 1)
+        ]
+        connection.execute(tables.cases.insert(), copies)
+        signature = {
+            "number": 1,
+            "at": time.time(),
+            "signer": "",
+            "notes": {},
+            "result": "",
+            "report": bytes(PDF_BYTES),
+        }
+        connection.execute(tables.sign_offs.insert(), [signature | {"case_id": copy["id"]} for copy in copies])
+        for number, (source, copy) in enumerate(zip(sources, copies[:COMPARED], strict=False)):
+            outcome = Outcome(diagnosis="ad" if number % 2 else "healthy", entered_at=1)
+            connection.execute(tables.results.insert(), results[source["id"]] | {"case_id": copy["id"]})
+            row = {"case_id": copy["id"], "at": 1, "diagnosis": outcome.diagnosis, "outcome": outcome.model_dump()}
+            connection.execute(tables.outcomes.insert(), row)

@@ -1,0 +1,137 @@
+"""A reference from the site's own patients: a reviewer asks for it, a worker builds it, an administrator adopts it."""
+
+import time
+from collections import Counter
+from collections.abc import Sequence
+
+import sqlalchemy as sa
+
+from eegdash.cases import access, input_rules, patients
+from eegdash.cases.access import Viewer
+from eegdash.cases.patients import Patient
+from eegdash.cases.records import Document, printable
+from eegdash.cases.store import Store, put_document
+from eegdash.cases.tables import audit, cases, reference_jobs
+from eegdash.cohorts.build import FEWEST_PER_GROUP
+from eegdash.errors import ConflictError, EegdashError, StaleError
+from eegdash.evidence.schema import Performance
+from eegdash.evidence.statistics import Interval
+from eegdash.reference.schema import AD, CONTROL
+
+GROUPS = {"healthy": CONTROL, "ad": AD, "mci": "MCI"}
+# The newest of each group. A worker holds all their analyses at once, at a few megabytes each.
+MOST_PER_GROUP = 100
+JOB = "reference"
+
+
+class Order(Document):
+    name: str
+    by: str
+    groups: dict[str, str]  # by the case's id
+
+
+class Built(Document):
+    """A reference that was built, and how it did beside the shipped one on the people whom both could score."""
+
+    digest: str
+    by: str
+    at: float
+    cases: list[str]
+    left_out: int
+    synthetic: int
+    own: Performance  # cross-validated
+    shipped: Performance
+    lead: Interval  # its AUC less the shipped one's
+    adopted_by: str = ""
+    adopted_at: float = 0
+
+
+def candidates(everyone: Sequence[Patient]) -> dict[str, str]:
+    """Return the group of each case that a reference would be built from."""
+    chosen, counts = {}, Counter[str]()
+    for patient in sorted(everyone, key=lambda each: each.counted_by.date, reverse=True):
+        group = GROUPS.get(patient.diagnosis or "")
+        if group and patient.first_scored and counts[group] < MOST_PER_GROUP:
+            chosen[patient.first_scored.id] = group
+            counts[group] += 1
+    return chosen
+
+
+def has_enough(groups: dict[str, str]) -> bool:
+    counts = Counter(groups.values())
+    return min(counts[CONTROL], counts[AD]) >= FEWEST_PER_GROUP
+
+
+def ask(store: Store, viewer: Viewer, name: str) -> None:
+    viewer.require_reviewer("build a reference")
+    name, groups = " ".join(printable(name).split()), candidates(patients.every(store, viewer))
+    if not name:
+        raise EegdashError("Give the reference a name. Reports will call it that.")
+    input_rules.check("name", name)
+    if not has_enough(groups):
+        raise EegdashError(
+            f"A reference needs {FEWEST_PER_GROUP} healthy people and {FEWEST_PER_GROUP} with AD, each with a score."
+        )
+    order = Order(name=name, by=viewer.known_as, groups=groups).model_dump(mode="json")
+    try:
+        with store.engine.begin() as connection:
+            connection.execute(reference_jobs.delete().where(reference_jobs.c.failure.is_not(None)))
+            connection.execute(reference_jobs.insert(), {"id": JOB, "order": order, "progress": 0, "attempts": 0})
+            access.record(connection, viewer, "built a reference", "", about=name)
+    except sa.exc.IntegrityError:
+        raise ConflictError("A reference is being built already: wait for it.") from None
+    store.announce_job()
+
+
+def job(store: Store) -> sa.Row | None:
+    with store.engine.connect() as connection:
+        return connection.execute(sa.select(reference_jobs)).first()
+
+
+def built(store: Store) -> Built | None:
+    stored = store.document("built reference")
+    return Built.model_validate(stored) if stored else None
+
+
+def adopted(store: Store) -> Built | None:
+    stored = store.document("adopted reference")
+    return Built.model_validate(stored) if stored else None
+
+
+def adopt(store: Store, viewer: Viewer, digest: str) -> None:
+    """Score new cases by the reference that was built, provided that it is the one whose figures were shown."""
+    viewer.require_administrator("adopt a reference")
+    found = built(store)
+    if found is None or found.digest != digest:
+        raise StaleError("Another reference has been built since you opened this page, so none was adopted.")
+    with store.engine.begin() as connection:
+        put_document(connection, "adopted reference", found.changed(adopted_by=viewer.known_as, adopted_at=time.time()))
+        access.record(connection, viewer, "adopted a reference", "", about=digest)
+
+
+def take_back(store: Store, viewer: Viewer, digest: str) -> None:
+    viewer.require_administrator("take a reference back")
+    found = adopted(store)
+    if found is None or found.digest != digest:
+        raise StaleError("That reference is no longer the one in use, so nothing was changed.")
+    with store.engine.begin() as connection:
+        put_document(connection, "adopted reference", None)
+        access.record(connection, viewer, "took a reference back", "", about=digest)
+
+
+def digests(store: Store) -> list[str]:
+    """Return those of every reference that has been adopted here."""
+    with store.engine.connect() as connection:
+        return list(
+            connection.scalars(
+                sa.select(audit.c.about).where(audit.c.case_id == "", audit.c.action == "adopted a reference")
+            )
+        )
+
+
+def count_deleted(store: Store, reference: Built) -> int:
+    with store.engine.connect() as connection:
+        return (
+            len(reference.cases)
+            - connection.execute(sa.select(sa.func.count()).where(cases.c.id.in_(reference.cases))).scalar_one()
+        )

@@ -1,0 +1,94 @@
+"""A worker's building of a reference from stored cases, by the same code as 'eegdash reference build'."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from eegdash import pipeline
+from eegdash.analysis.model import Analysis
+from eegdash.analysis.protocol import STANDARD
+from eegdash.cases import access, own_reference, results
+from eegdash.cases.own_reference import Built, Order
+from eegdash.cases.records import Case
+from eegdash.cases.store import Store, put_document
+from eegdash.cases.stored_groups import person_of
+from eegdash.cohorts.build import build_reference, without_individuals
+from eegdash.cohorts.cohort import Measured
+from eegdash.errors import CohortError, EegdashError
+from eegdash.evidence import performance, statistics
+from eegdash.reference.schema import AD, CONTROL, Reference
+from eegdash.scoring.assess import Circumstances
+from eegdash.scoring.averaging import AveragedMarkers
+
+# How far along the progress bar the gathering ends.
+GATHERED_SHARE = 0.6
+
+
+def build(store: Store, progress: Callable[[float], None]) -> None:
+    job = own_reference.job(store)
+    assert job
+    order = Order.model_validate(job.order)
+    measured = _gather(store, order, lambda share: progress(GATHERED_SHARE * share))
+    try:
+        whole = build_reference(
+            measured,
+            name=order.name,
+            progress=lambda _task, done, total: progress(GATHERED_SHARE + (1 - GATHERED_SHARE) * done / total),
+        )
+    except CohortError:
+        raise EegdashError(
+            "Too few of these recordings can serve together. A reference needs sound recordings with one set of "
+            "electrodes: enter more outcomes, and try again."
+        ) from None
+    reference = without_individuals(whole)
+    store.keep_reference(reference)
+    with store.engine.begin() as connection:
+        put_document(connection, "built reference", _figures(order, measured, whole, reference.digest))
+
+
+def _gather(store: Store, order: Order, progress: Callable[[float], None]) -> Measured:
+    measured = Measured([], {}, {})
+    for done, (case_id, group) in enumerate(order.groups.items(), 1):
+        with suppress(EegdashError, OSError):  # it has been deleted, or its recording is missing
+            case = access.find(store, access.LOCAL, case_id)
+            measured.averaged[case_id] = AveragedMarkers.of(_analysis(store, case), case.review.rulings)
+            measured.given[case_id] = Circumstances(eyes_closed=case.notes.eyes_closed, checks=case.review.checks)
+            measured.people.append(person_of(case_id, group, case.notes))
+        progress(done / len(order.groups))
+    return measured
+
+
+def _analysis(store: Store, case: Case) -> Analysis:
+    """Return the case's analysis by the standard protocol. It is made again only if the cache has lost it."""
+    review = case.review.model_copy(update={"protocol": STANDARD.name})
+    if cached := results.cached_analysis(store, case, review):
+        return cached
+    analysis = pipeline.run(store.files(case), store.plan_for(review)).analysis
+    results.cache_for(store, case, review, analysis)
+    return analysis
+
+
+def _figures(order: Order, measured: Measured, reference: Reference, digest: str) -> Built:
+    shipped = {person.participant_id: person for person in performance.against(measured, None).people()}
+    own = [person for person in reference.people if None not in (person.score, shipped[person.participant_id].score)]
+    theirs = [shipped[person.participant_id] for person in own]
+    control, ad = (
+        np.column_stack([performance.scores_of(people, group) for people in (own, theirs)]) for group in (CONTROL, AD)
+    )
+    if min(len(control), len(ad)) < 2:
+        raise EegdashError(
+            "Too few of these people can be scored by a reference that leaves them out: enter more outcomes."
+        )
+    return Built(
+        digest=digest,
+        by=order.by,
+        at=time.time(),
+        cases=[person.participant_id for person in reference.people],
+        left_out=len(order.groups) - len(reference.people),
+        synthetic=sum(measured.averaged[person.participant_id].facts.synthetic for person in reference.people),
+        own=performance.performance(own),
+        shipped=performance.performance(theirs),
+        lead=statistics.auc_difference(control, ad),
+    )

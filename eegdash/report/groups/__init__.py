@@ -1,0 +1,1 @@
+"""A comparison between groups, as a page, a file or numbers."""

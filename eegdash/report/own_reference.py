@@ -1,0 +1,58 @@
+"""A reference from the site's own patients, beside the shipped one."""
+
+from eegdash.cases.own_reference import Built
+from eegdash.evidence.schema import Performance
+from eegdash.formatting import moment
+from eegdash.reference.schema import AD, CONTROL, Reference
+from eegdash.report import wording
+from eegdash.report.blocks import Block, Caution, Table
+from eegdash.report.our_results import auc_in, shares_in
+
+# About the size of the shipped reference's groups.
+SMALL_GROUP = 30
+
+
+def figures(built: Built, reference: Reference, deleted: int) -> list[Block]:
+    names = ("AUC", "Healthy: control-like", "Healthy: AD-like", "AD: AD-like", "AD: control-like")
+    rows = [list(row) for row in zip(names, _column(built.own), _column(built.shipped), strict=True)]
+    blocks: list[Block] = [
+        f"{wording.who_they_are(reference)} They were recorded on {reference.layout}. "
+        f"{built.by} built it on {moment(built.at)}.",
+        Table(
+            "On the same people, with 95% intervals", ["Measure", "This one, cross-validated", "The shipped one"], rows
+        ),
+        Caution(_verdict(built)),
+    ]
+    if min(reference.control.n, reference.ad.n) < SMALL_GROUP:
+        blocks.append(Caution(f"A group has fewer than {SMALL_GROUP} people, so its bands and its score are unsteady."))
+    if built.synthetic:
+        blocks.append(
+            Caution(
+                f"Synthetic: {built.synthetic} of its recordings were made by a program. Do not use it for patients."
+            )
+        )
+    if built.left_out:
+        blocks.append(f"{built.left_out} more had other electrodes than most, or could not serve.")
+    if "MCI" in reference.other_groups:
+        blocks.append("People with MCI are not fitted. Their band is drawn on the curve at the back of the head.")
+    remains = (
+        "It holds no patient's code, age or markers. "
+        "It holds each group's centiles and range of ages, the fitted weights, "
+        "and a list of scores with no names. Deleting a patient changes none of these. "
+        "To leave them out, build it again."
+    )
+    return [*blocks, f"{remains} {deleted} of its people's cases have been deleted since." if deleted else remains]
+
+
+def _column(found: Performance) -> list[str]:
+    healthy, ad = shares_in(found, CONTROL), shares_in(found, AD)
+    return [str(auc_in(found)), *(share.with_interval() for share in (healthy[0], healthy[2], ad[2], ad[0]))]
+
+
+def _verdict(built: Built) -> str:
+    lead = f"The difference in AUC is {built.lead}."
+    if built.lead.low > 0:
+        return f"It tells your patients apart better than the shipped one. {lead}"
+    if built.lead.high < 0:
+        return f"It tells your patients apart less well than the shipped one. {lead}"
+    return f"These people do not show that it is better than the shipped one. {lead}"

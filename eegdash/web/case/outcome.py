@@ -1,0 +1,61 @@
+"""The form for a patient's outcome. It stays open after the case is signed."""
+
+from typing import Any
+
+from dash import Dash, Input, State, dcc, html
+
+from eegdash.cases import outcomes
+from eegdash.cases.records import Case
+from eegdash.formatting import moment
+from eegdash.report import authorship
+from eegdash.report.our_results import DIAGNOSES
+from eegdash.web import parts
+from eegdash.web.case.current import CURRENT, CaseKey, current_case, redraw
+from eegdash.web.parts import Component
+from eegdash.web.site import store, viewer
+
+SAVE, SEEN = "outcome-save", "outcome-seen"
+_FIELDS = ("diagnosis", "decided_on", "basis", "research")
+
+
+def card(case: Case) -> Component:
+    found = outcomes.of_case(store(), case.id)
+    what = [
+        parts.choice("outcome-diagnosis", "Diagnosis", {"": "Not known"} | DIAGNOSES, found.diagnosis or ""),
+        parts.entry("outcome-decided_on", "Date of the diagnosis", found.decided_on, "date"),
+    ]
+    research = "yes" if case.is_for_research else "no"
+    about = "It holds for all this patient's visits, and changes no report."
+    if found.entered_at:
+        about += f" Entered{authorship.by(found.entered_by)} on {moment(found.entered_at)}."
+    form = [
+        html.Div(what, className="fields"),
+        parts.entry("outcome-basis", "Its basis, such as clinical follow-up or amyloid PET", found.basis),
+        parts.radios(
+            "outcome-research", "May this recording be exported for research?", {"no": "No", "yes": "Yes"}, research
+        ),
+        parts.quiet(about),
+        html.Div([parts.unsaved(), parts.action("Save the outcome", SAVE)], className="row middle"),
+        dcc.Store(SEEN, data=found.entered_at),
+    ]
+    return parts.card("Outcome", parts.kept(case.id, *form), kind="snug")
+
+
+def register(dash: Dash) -> None:
+    parts.keep_choice(dash, "outcome-diagnosis")
+
+    @dash.callback(
+        inputs={"clicks": Input(SAVE, "n_clicks")},
+        state={
+            "typed": {name: State(f"outcome-{name}", "value") for name in _FIELDS},
+            "seen": State(SEEN, "data"),
+            "case_key": CURRENT,
+        },
+        prevent_initial_call=True,
+    )
+    def save(clicks: int | None, typed: dict[str, Any], seen: float, case_key: CaseKey) -> None:
+        if clicks:
+            case, research = current_case(case_key), typed.pop("research") == "yes"
+            outcomes.enter(store(), viewer(), case.id, research=research, seen=seen, **typed)
+            redraw(saved=case.revision)
+            parts.tell("The outcome is saved.")

@@ -1,0 +1,1 @@
+"""The pages on which a clinic learns from its own patients."""
