@@ -158,7 +158,7 @@
     if (earlier && earlier !== names[0] && !confirm(`The form holds “${details.describe(fields)}”, left from ${earlier}. Are these the details of ${names[0]}?`)) return;
     const waiting = [...sending].find((other) => other.takesDetails && details.onlyAddTo(other.fields, fields));
     if (waiting && personal && !confirm(`You typed “${details.describe(fields)}” while ${waiting.name} was uploading. Are these the details of ${names[0]}?`)) return;
-    const hasList = count === 1 && !personal && files.some((file) => mayBeList(file) && LIST.test(file.name));
+    const hasList = count === 1 && !personal && files.some((file) => mayBeList(file) && LIST.test(file.name) && !/\.tsv$/i.test(file.name));
     if (count > 1 || hasList || (tray.hasRows() && !personal)) return uploadToTray(files, folderOf, fields);
 
     sending.forEach((other) => (other.takesDetails = false));

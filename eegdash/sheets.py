@@ -100,7 +100,10 @@ def date_of(cell: str, order: DateOrder) -> dt.date:
     if len(found) > 1:
         raise EegdashError(f"{cell} could be {long_date(found[0])} or {long_date(found[1])}: say which comes first.")
     if not found:
-        raise EegdashError(f"“{cell[:40]}” is no date that can be read: write it as 4 March 2025, or 2025-03-04.")
+        how = f" with the {order} first" if order else ""
+        raise EegdashError(
+            f"“{cell[:40]}” cannot be read as a date{how}: write the month as a word, or year-month-day."
+        )
     return found[0]
 
 

@@ -15,7 +15,7 @@ import { closest } from "./dash.js";
  */
 
 const HOW = "Nothing is filed until you say so. Type in the cells, paste them from a spreadsheet, or drop a table " +
-  "above with a column headed “File”. What you enter is saved.";
+  "on this page, with a column headed “File”. What you enter is saved.";
 const DATE_ORDERS = [["", "Not chosen"], ["day", "3 April: the day first"], ["month", "4 March: the month first"]];
 
 /** @param {string} tag @param {object} properties @param {(Node | string)[]} children @returns {HTMLElement} */
@@ -47,8 +47,9 @@ export function draw(tray, dateOrder) {
   });
   const ready = tray.rows.filter(({ problems }) => !Object.keys(problems).length).length;
   const all = `${tray.rows.length} recording${tray.rows.length > 1 ? "s" : ""}`;
-  button.textContent = ready < tray.rows.length ? `File ${ready} of ${all}` : `File ${all}`;
-  if (isNew) place.scrollIntoView({ block: "nearest" });
+  button.toggleAttribute("disabled", !ready);
+  button.textContent = ready && ready < tray.rows.length ? `File ${ready} of ${all}` : `File ${all}`;
+  if (isNew) place.scrollIntoView({ block: "start" });
 }
 
 /** Return each row's cells as they are on the screen, by its id. */

@@ -137,9 +137,11 @@ async function file() {
   await inTurn(async () => {
     await sendUnsent();
     const ready = tray.rows.filter((row) => row.id in seen && !Object.keys(row.problems).length);
-    const doubts = ready.flatMap(({ path, lacks, warning }) => {
-      return [...lacks.map((what) => `${path} has no ${what}.`), ...warning ? [`${path}: ${warning}`] : []];
-    });
+    const doubts = ready.filter(({ warning }) => warning).map(({ path, warning }) => `${path}: ${warning}`);
+    for (const what of ["surgery", "patient code"]) {
+      const count = ready.filter(({ lacks }) => lacks.includes(what)).length;
+      if (count) doubts.unshift(`${count} of them ${count > 1 ? "have" : "has"} no ${what}.`);
+    }
     const more = doubts.length > 8 ? `\nThere are ${doubts.length - 8} more.` : "";
     if (doubts.length && !confirm(`${doubts.slice(0, 8).join("\n")}${more}\n\nFile them all the same?`)) return;
     try {

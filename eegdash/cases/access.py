@@ -18,7 +18,7 @@ Role = Literal["clinician", "staff", "reviewer", "administrator"]
 # Looking at one case takes many requests; the trail gets one line for them.
 SAME_VIEW_SECONDS = 300
 CHANGES = ("changed", "signed off", "reopened", "moved", "asked for review")
-NO_SUCH_CASE = "There is no such case: it may have been deleted."
+NO_SUCH_CASE = "There is no such case: it may have been deleted, or filed under another surgery."
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,10 @@ def record(connection: sa.Connection, viewer: Viewer, action: str, *case_ids: st
 
 def changes_to(name: str, fields: Mapping[str, object]) -> str:
     """Return what the audit trail says of a change to an account or a surgery."""
-    return f"{name}: " + ", ".join(f"{field.replace('_', ' ')} = {value}" for field, value in fields.items())
+    words: dict[object, str] = {True: "yes", False: "no", "": "none"}
+    return "; ".join(
+        [name, *(f"{field.replace('_', ' ')}: {words.get(value, value)}" for field, value in fields.items())]
+    )
 
 
 def last_to_change(store: Store, case_id: str) -> str | None:

@@ -31,7 +31,7 @@ def add(
     details["full_name"] = details.get("full_name") or name  # as it was typed, with its capitals
     row = _checked(store, {"role": role, "surgery": surgery or "", **details})
     _require_a_surgery(row["role"], row["surgery"])
-    about = access.changes_to(normal(name), row)
+    about = access.changes_to(normal(name), {field: value for field, value in row.items() if value})
     row |= {"name": normal(name), "password_hash": hash_password(password), "disabled": False}
     try:
         with store.engine.begin() as connection:

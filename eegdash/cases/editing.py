@@ -190,7 +190,8 @@ class Editor:
 
     def note(self, *, reviewed: bool | None = None, **fields: Any) -> None:
         self.case = replace(self.case, notes=self.case.notes.changed(**fields))
-        if reviewed is not None:
+        if reviewed is not None and reviewed != (self.case.stage != "new"):
+            self.viewer.require_reviewer("mark a case as reviewed")
             self.case = replace(self.case, stage="reviewed" if reviewed else "new")
 
     def add_time_note(self, at: float, text: str) -> None:
@@ -273,8 +274,7 @@ class Editor:
             if self._signed:
                 connection.execute(sign_offs.insert(), self._signed)
             self._tell_those_concerned(connection)
-            about = f"from {self._before.surgery or 'no surgery'} to {case.surgery}" if self._action == "moved" else ""
-            access.record(connection, self.viewer, self._action, case.id, about=about)
+            access.record(connection, self.viewer, self._action, case.id, about=self._what_changed())
         self.case = replace(case, revision=case.revision + 1)
         self.store.announce_job()
 
@@ -286,6 +286,16 @@ class Editor:
             delivery.send(self.store, connection, case)
         elif case.request and case.request != self._before.request:
             mail.about_request(self.store, connection, case, urgent=case.request.urgency == "urgent")
+
+    def _what_changed(self) -> str:
+        """Return it for the audit trail, which names the fields and never their values."""
+        before, after = self._before, self.case
+        changed = [name.replace("_", " ") for name, value in after.notes if value != getattr(before.notes, name)]
+        if before.review != after.review:
+            changed.append("analysis")
+        if before.surgery != after.surgery:
+            changed.append(f"surgery, from {before.surgery or 'none'} to {after.surgery}")
+        return ", ".join(changed)
 
     def _require_unsigned(self) -> None:
         if self._before.stage == "signed off":

@@ -88,6 +88,9 @@ def _verified(store: Store, name: str, password: str, address: str) -> Viewer | 
         with _hashing:
             hasher.verify(row.password_hash if row else _decoy_hash(), password.encode(errors="replace"))
     except VerificationError:
+        if row:  # an unknown name is not recorded, since it may be a password in the wrong box
+            with store.engine.begin() as connection:
+                access.record(connection, Viewer(row.name, row.role), "gave a wrong password", "")
         return None
     with store.engine.begin() as connection:
         connection.execute(sign_in_tries.delete().where(by_name))

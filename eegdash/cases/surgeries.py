@@ -18,7 +18,7 @@ MOST_NAMED = 12
 
 def normal(name: str) -> str:
     """Return a name as it is compared: in lower case, with single spaces."""
-    return " ".join(printable(name).casefold().split())
+    return " ".join(printable(name).casefold().replace("’", "'").split())
 
 
 def every(store: Store) -> list[sa.Row]:

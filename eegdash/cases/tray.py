@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -15,7 +15,7 @@ from eegdash.cases import access, details, intake, shelving, surgeries
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Review, Upload, printable
 from eegdash.cases.store import Store
-from eegdash.cases.tables import tray
+from eegdash.cases.tables import cases, tray
 from eegdash.errors import BusyError, ConflictError
 from eegdash.recording.files import FileSet
 
@@ -33,18 +33,24 @@ class Held(NamedTuple):
 def hold(store: Store, viewer: Viewer, recordings: Sequence[FileSet], folder: str, cells: Cells) -> None:
     """Move recordings into the viewer's tray, each with these cells."""
     surgeries.to_file_under(store, viewer)
-    if len(held(store, viewer)) + len(recordings) > MOST_WAITING:
+    waiting = held(store, viewer)
+    if len(waiting) + len(recordings) > MOST_WAITING:
         raise BusyError(f"At most {MOST_WAITING} recordings can wait for their details: file those first.")
     ids, rows = [secrets.token_hex(8) for _ in recordings], []
-    common = {"owner": viewer.name, "created": time.time(), "cells": _document(_tidied(store, cells))}
+    common: dict[str, Any] = {"owner": viewer.name, "created": time.time(), "cells": _document(_tidied(store, cells))}
     with shelving.all_or_none(store, ids):
         for held_id, files in zip(ids, recordings, strict=True):
             path = printable(f"{folder.strip('/')}/{files.main.name}".lstrip("/"))[-300:]
             upload = shelving.shelve(store, held_id, files).model_dump(mode="json")
-            rows.append(common | {"id": held_id, "path": path, "upload": upload})
+            if (path, upload["digest"]) in [(each.path, each.upload.digest) for each in waiting]:
+                shutil.rmtree(store.recordings / held_id)  # it was dropped twice
+            else:
+                rows.append(common | {"id": held_id, "path": path, "upload": upload})
+        if not rows:
+            return
         with store.engine.begin() as connection:
             connection.execute(tray.insert(), rows)
-            access.record(connection, viewer, "uploaded", *ids)
+            access.record(connection, viewer, "uploaded", *(str(row["id"]) for row in rows))
 
 
 def held(store: Store, viewer: Viewer) -> list[Held]:
@@ -60,6 +66,15 @@ def held(store: Store, viewer: Viewer) -> list[Held]:
     with store.engine.connect() as connection:
         rows = sorted(connection.execute(sa.select(tray).where(tray.c.owner == viewer.name)), key=place)
     return [Held(row.id, row.path, Upload.model_validate(row.upload), row.cells["cells"]) for row in rows]
+
+
+def already_filed(store: Store, viewer: Viewer, waiting: Sequence[Held]) -> dict[str, int]:
+    """Return the number of a case that the viewer can see for each of these recordings that has one, by digest."""
+    same = cases.c.digest.in_([each.upload.digest for each in waiting])
+    with store.engine.connect() as connection:
+        return dict(
+            connection.execute(sa.select(cases.c.digest, cases.c.number).where(same, access.visible_to(viewer))).all()
+        )
 
 
 def write(store: Store, viewer: Viewer, changes: Mapping[str, Cells]) -> None:
@@ -92,7 +107,7 @@ def file(store: Store, viewer: Viewer, shown: Mapping[str, Cells], order: sheets
 
     `shown` holds the cells as they were on the screen. If any has changed since, nothing is filed.
     """
-    waiting, cases = {each.id: each for each in held(store, viewer)}, []
+    waiting, made = {each.id: each for each in held(store, viewer)}, []
     for held_id, cells in shown.items():
         if held_id not in waiting or _document(_tidied(store, cells)) != _document(waiting[held_id].cells):
             raise ConflictError("These recordings were changed or filed in another tab, so nothing was filed now.")
@@ -104,9 +119,9 @@ def file(store: Store, viewer: Viewer, shown: Mapping[str, Cells], order: sheets
             notes = notes.changed(label=path[-120:])
         surgery = waiting[held_id].cells.get("surgery", "")
         case = intake.new_case(store, viewer, notes, review, surgery=surgery, urgency=found.urgency)
-        cases.append(replace(case, id=held_id, upload=waiting[held_id].upload))
-    ids = [case.id for case in cases]
-    with intake.admitting(store, viewer, cases) as connection:
+        made.append(replace(case, id=held_id, upload=waiting[held_id].upload))
+    ids = [case.id for case in made]
+    with intake.admitting(store, viewer, made) as connection:
         if connection.execute(tray.delete().where(tray.c.id.in_(ids))).rowcount != len(ids):
             raise ConflictError("These recordings have just been filed, so nothing more was done.")
     return ids

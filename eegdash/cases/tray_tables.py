@@ -39,17 +39,24 @@ def apply(store: Store, viewer: Viewer, content: bytes) -> Applied:
         raise EegdashError("No recording is waiting for this table: drop it together with its recordings.")
     matches = {number: _matching(row, waiting) for number, row in sheet.rows.items()}
     doubts = [f"Row {number} has more cells than the header, so it was not used." for number in sheet.ragged]
-    changes = {}
+    changes, unmatched = {}, []
     for number, found in matches.items():
         row = sheet.rows[number]
-        if doubt := _doubt(number, row, matches):
+        if not found:
+            unmatched.append(_name_of(number, row))
+        elif doubt := _doubt(number, row, matches):
             doubts.append(doubt)
         else:
-            changes[found[0].id] = {"patient_code": row.get("participant_id", "")} | row
-    changes = {held_id: {column: cell for column, cell in row.items() if cell} for held_id, row in changes.items()}
+            changes[found[0].id] = _cells_for(found[0], row)
     tray.write(store, viewer, changes)
-    lacking = [each.path for each in waiting if each.id not in changes]
-    lines = [f"{path} got nothing from the table." for path in lacking] + _replaced(store, waiting, changes) + doubts
+    if unmatched:
+        doubts.insert(
+            0,
+            "No recording matches: "
+            f"{'; '.join(unmatched[:MOST_LINES])}{'; and more' if unmatched[MOST_LINES:] else ''}.",
+        )
+    lacking = [each.path for each in waiting if each.id not in changes and "patient_code" not in each.cells]
+    lines = [f"{path} got nothing from the table." for path in lacking] + doubts + _replaced(store, waiting, changes)
     if len(lines) > MOST_LINES:
         lines[MOST_LINES:] = [f"There are {len(lines) - MOST_LINES} more like these."]
     summary = f"The table filled in {len(changes)} of {counted(len(waiting), 'recording')}."
@@ -119,11 +126,22 @@ def _is_of(held: Held, code: str) -> bool:
     return code in (*path.parts[:-1], path.stem) or path.stem.startswith((f"{code}_", f"{code} "))
 
 
+def _cells_for(held: Held, row: Mapping[str, str]) -> dict[str, str]:
+    """Return the cells to write. If the row names another patient, nothing of the last one's is left."""
+    cells = {"patient_code": row["participant_id"]} if "participant_id" in row else {}
+    cells |= row
+    before, after = (each.get("patient_code", "").casefold() for each in (held.cells, cells))
+    if before and after and before != after:
+        return dict.fromkeys(held.cells.keys() - {"surgery"}, "") | cells
+    return cells
+
+
+def _name_of(number: int, row: Mapping[str, str]) -> str:
+    return f"row {number} ({next((row[key] for key in _KEYS if key in row), 'blank')[:80]})"
+
+
 def _doubt(number: int, row: Mapping[str, str], matches: Mapping[int, Sequence[Held]]) -> str:
-    key, found = next((row[key] for key in _KEYS if key in row), "blank"), matches[number]
-    opening = f"Row {number} ({key[:80]})"
-    if not found:
-        return f"{opening} matches no recording."
+    opening, found = f"R{_name_of(number, row)[1:]}", matches[number]
     if len(found) > 1:
         return f"{opening} could be {' or '.join(each.path for each in found[:4])}, so it was not used."
     if rivals := [str(other) for other, each in matches.items() if other != number and found[0] in each]:
@@ -137,5 +155,6 @@ def _replaced(store: Store, waiting: Sequence[Held], changes: Mapping[str, Mappi
         for column, cell in changes.get(each.id, {}).items():
             if each.cells.get(column) not in (None, details.as_chosen(store, column, cell)):
                 name = details.COLUMNS[column][0]
-                lines.append(f"For {each.path}, the table replaced the {name} “{each.cells[column]}” with “{cell}”.")
+                done = f"replaced with “{cell}”" if cell else "removed, since it was another patient's"
+                lines.append(f"For {each.path}, the {name} “{each.cells[column]}” was {done}.")
     return lines

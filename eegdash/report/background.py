@@ -1,9 +1,11 @@
 """The background in words, under the headings of SCORE and of the ACNS guideline on EEG reports."""
 
 import math
+from typing import get_args
 
 from eegdash.analysis.background import FEWEST_SECONDS_FOR_FINDINGS, MODERATE_HZ, SLOWEST_NORMAL_HZ, Background, Rhythm
 from eegdash.analysis.rejection import State
+from eegdash.cases.records import Conclusion
 from eegdash.findings import Code
 from eegdash.formatting import duration, listed
 from eegdash.recording.electrodes import REGIONS
@@ -13,6 +15,7 @@ from eegdash.scoring.result import Result
 
 _SPIKES_NOT_ASSESSED = "Single epileptiform discharges were not assessed, and finding no pattern rules nothing out."
 _NOTHING_ASSESSED = "Epileptiform activity was not assessed."
+_NOT_BY_EEGDASH = "The epileptiform activity is the specialist's own reading."
 _DOUBTED = "Not assessed: the labels or the data are in doubt."
 _DELTA = {
     "usual": "Not in excess.",
@@ -77,6 +80,41 @@ def as_text(result: Result) -> str:
     return "\n".join([*described[:-1], not_assessed(result)])
 
 
+def fitted(text: str, result: Result, conclusion: Conclusion | None) -> str:
+    """Return a description without the drafted lines that the conclusion contradicts. Edited lines all stay."""
+    drafted, contradicted = findings(result), _contradicted(result, conclusion)
+    unfit = {f"{heading}: {drafted[heading]}" for heading in contradicted if heading in drafted}
+    lines = [line for line in text.splitlines() if line not in unfit]
+    if conclusion == "epileptiform":
+        lines = [_NOT_BY_EEGDASH if line == not_assessed(result) else line for line in lines]
+    return "\n".join(lines)
+
+
+def _contradicted(result: Result, conclusion: Conclusion | None) -> list[str]:
+    found = result.background
+    if found is None:
+        return []
+    has_pattern = any(each.code in acute.CODES and each.check != "dismissed" for each in result.to_check)
+    is_slowed = found.diffuse_slowing in ("mild", "moderate", "marked")
+    has_delta = found.delta in ("excess", "dominant") or result.has(*acute.DELTA)
+    is_abnormal = {
+        "Posterior dominant rhythm": (found.rhythm_hz or math.inf) < SLOWEST_NORMAL_HZ,
+        "Diffuse slowing": is_slowed,
+        "Focal slowing": bool(found.focal_slowing),
+        "Asymmetry": found.asymmetry == "marked",
+        "Delta": has_delta,
+        "Acute patterns": has_pattern,
+    }
+    if conclusion == "normal":
+        return [heading for heading, abnormal in is_abnormal.items() if abnormal]
+    expected = {
+        "diffuse-slowing": ["Diffuse slowing"],
+        "focal": ["Focal slowing", "Asymmetry"],
+        "epileptiform": ["Acute patterns"],
+    }
+    return [heading for heading in expected.get(conclusion or "", []) if not is_abnormal[heading]]
+
+
 def not_assessed(result: Result) -> str:
     was_searched = result.background is not None and result.background.seconds_searched is not None
     return _SPIKES_NOT_ASSESSED if was_searched else _NOTHING_ASSESSED
@@ -84,7 +122,9 @@ def not_assessed(result: Result) -> str:
 
 def is_as_drafted(text: str, result: Result | None) -> bool:
     """Return whether nobody has edited this description, so that it can go on following the measurements."""
-    return result is not None and text == as_text(result)
+    return result is not None and text in (
+        fitted(as_text(result), result, each) for each in (None, *get_args(Conclusion))
+    )
 
 
 def place_to_draw(result: Result) -> str:

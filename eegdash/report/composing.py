@@ -13,11 +13,11 @@ from eegdash.report.model import Report, Rhythm, SignedOpinion, Statement
 from eegdash.scoring.result import Result, Score
 
 REOPENED = (
-    "The specialist has reopened report {number} to revise it. Their opinion below is the one that they last signed."
+    "The specialist has reopened report {number} to revise it. The opinion shown is the one that they last signed."
 )
 REWORDED_RHYTHM = "The specialist has reworded the description of the resting rhythm: go by theirs, in the report."
 UNDO_STEP = "The changes by hand leave too little to score. Undo them if they were a mistake; if not, record again."
-SET_ASIDE = "Set aside by the specialist"
+SET_ASIDE = "Set aside after the specialist's review"
 OUT_OF_DATE = "Out of date, but as signed:"
 WORKED_OUT_TODAY = "(This comparison is today's, so the signed PDF may differ.)"
 
@@ -126,7 +126,6 @@ def of_case(case: Case, result: Result, around: Surroundings) -> Report:
         "case_id": case.id,
         "case_title": case.title,
         "file_stem": patient.file_stem(case),
-        "surgery": Statement(text=case.surgery_name, basis=case.surgery),
         "mix_ups": tuple(Statement(text=patient.mix_up(each), basis=each.basis) for each in around.mix_ups),
         "since": since.since_last_visit(case, around.visits, around.reference),
     }
@@ -148,8 +147,6 @@ def as_it_stands(case: Case, result: Result, around: Surroundings) -> Report:
         "overtaken": _since_signing(today, stored),
         "mix_ups": tuple(mix_up for mix_up in stored.mix_ups if mix_up.basis in standing),
     }
-    if stored.surgery.basis in ("", today.surgery.basis):  # it may have been assigned or renamed since
-        changes["surgery"] = today.surgery
     if stored.since.text and stored.since.basis != today.since.basis:
         changes["since"] = stored.since.model_copy(update={"text": f"{OUT_OF_DATE} {stored.since.text}"})
     return stored.model_copy(update=changes)
@@ -192,8 +189,6 @@ def _since_signing(today: Report, signed: Report) -> tuple[str, ...]:
     for mix_up in signed.mix_ups:
         if mix_up.basis not in [each.basis for each in today.mix_ups]:
             changes.append(f"{opening} this warning no longer applies. “{mix_up.text}”")
-    if signed.surgery.basis not in ("", today.surgery.basis):
-        changes.append(f"{opening} it was filed under the wrong surgery, and has been moved to {today.surgery.text}.")
     if today.since.basis != signed.since.basis:
         now = f"It now reads: {today.since.text}" if today.since.basis else "There is now no earlier visit to compare."
         changes.append(f"{opening} the earlier visits have changed, so its comparison is out of date. {now}")
@@ -209,7 +204,7 @@ def _since_reopening(today: Report, signed: Report | None) -> tuple[str, ...]:
     if signed.patient != today.patient:
         changes.append(f"The patient's details have changed since. It was signed as: {signed.patient}.")
     if signed.basis != today.basis:
-        about = "one that the specialist set aside" if signed.set_aside else signed.result_in_brief
+        about = "one that was set aside" if signed.set_aside else signed.result_in_brief
         changes.append(f"The result has changed since. The opinion is about: {about}.")
     return tuple(changes)
 

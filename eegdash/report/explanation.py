@@ -27,7 +27,7 @@ _STEPS = {
 }
 _EMERGENCY = "If the patient is drowsy, newly confused or having seizures, treat it as an emergency."
 _URGENT_STEP = f"Speak to a neurologist or neurophysiologist today, and do not just record again. {_EMERGENCY}"
-_URGENT_OPINION_STEP = (
+URGENT_OPINION_STEP = (
     "Act on the specialist's opinion today. If it is not clear what to do, speak to a neurologist or "
     f"neurophysiologist today. {_EMERGENCY}"
 )
@@ -73,7 +73,8 @@ def finding(result: Result, signed: SignedOpinion | None = None) -> str:
         return "No score can be given. That counts neither for nor against Alzheimer's disease."
     hz = result.background.rhythm_hz if result.background else None
     if score.verdict == "ad-like" and has_other_cause:
-        return "The EEG has the slowing that is seen in AD, but what is named above could cause that too."
+        cause = "what is named above" if other_findings(result) else "what the specialist found"
+        return f"The EEG has the slowing that is seen in AD, but {cause} could cause that too."
     if score.verdict == "ad-like":
         return _ad_like(hz)
     if score.verdict == "control-like" and (has_other_cause or conclusion == "diffuse-slowing"):
@@ -140,7 +141,7 @@ def remarks(result: Result) -> list[str]:
 def next_step(result: Result, signed: SignedOpinion | None = None) -> str:
     score = result.score
     if signed and signed.urgent:
-        return _URGENT_OPINION_STEP
+        return URGENT_OPINION_STEP
     if signed and signed.conclusion and signed.leads:
         return "Follow the specialist's advice." if signed.advice else _STEPS_BY_CONCLUSION[signed.conclusion]
     # Only a specialist's "no" lifts it, and not if they have confirmed the finding.

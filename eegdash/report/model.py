@@ -66,7 +66,6 @@ class Report(_Frozen):
     patient_code: str
     recorded_on: dt.date | None
     is_synthetic: bool
-    surgery: Statement = Statement(text="", basis="")
     referral: tuple[tuple[str, str], ...] = ()  # each with its heading
 
     overtaken: tuple[str, ...] = ()  # what has changed since it was signed

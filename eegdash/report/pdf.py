@@ -35,6 +35,7 @@ from eegdash.report.typesetting import to_pdf
 from eegdash.scoring.result import Result
 
 WIDTH_MM, HALF_MM, MAP_MM, PICTURES_HIGH_MM = 178, 86, 104, 62
+LOW_PICTURES_MM = 46  # where an opinion or a referral needs the room
 OPENING_CHARACTERS, OPENING_LINES = 300, 3
 MOST_CHANGES = 4
 _COLOURS = {"control-like": style.CONTROLS.colour, "ad-like": style.PATIENTS.colour}
@@ -106,7 +107,7 @@ def _first_page(report: Report, details: Details) -> dict[str, object]:
         "patient": _breakable(report.patient),
         "case": report.case_title,
         "footer": " ".join([wording.RESEARCH_USE, *(f"{label}." for label in labels)]),
-        "about": _breakable(" · ".join(filter(None, (title, patient.isolated(notes.label), report.surgery.text)))),
+        "about": _breakable(" · ".join(filter(None, (title, patient.isolated(notes.label))))),
         "department": _breakable(report.opinion.department) if report.opinion else "",
         "is_set_aside": bool(report.set_aside),
         "result_name": report.result_name,
@@ -255,11 +256,12 @@ def _figures(report: Report, details: Details) -> dict[str, str]:
         heads = maps.of_result(result, result.method.map_marker, reference)
         if captions.says_nothing(result, is_set_aside=report.is_set_aside):
             heads = maps.in_grey(heads)
-        sized["maps"] = (heads, MAP_MM, PICTURES_HIGH_MM)
+        height = LOW_PICTURES_MM if report.opinion or report.referral else PICTURES_HIGH_MM
+        sized["maps"] = (heads, MAP_MM, height)
         sized["mse"] = (
             curves.with_pointer(curves.mse(own, reference, place, brief=True)),
             WIDTH_MM - MAP_MM - 4,
-            PICTURES_HIGH_MM,
+            height,
         )
     return {name: to_svg(*arguments).decode() for name, arguments in sized.items()}
 

@@ -9,7 +9,7 @@ MOST_NAMED = 3
 # The first of these that was found is named.
 _SHORTFALLS = {
     Code.NOT_EEG: "it does not look like scalp EEG",
-    Code.SAID_NOT_AT_REST: "the eyes seem open",
+    Code.SAID_NOT_AT_REST: "it was stated not to be rest with closed eyes",
     Code.BLINKING: "the eyes seem open",
     Code.EYES_NEVER_REST: "the eyes never rest",
     Code.TOO_FEW_ELECTRODES: "too few electrodes",

@@ -91,10 +91,13 @@
     ],
   )
 }
-#if "strip" in d.figures [
-  == Four typical seconds of what was scored
-  #picture("strip", "Four seconds of the EEG at the back of the head")
-]
+// It takes what room is left, so that the GP's page stays one page.
+#if "strip" in d.figures {
+  block(height: 1fr, above: 6pt, below: 0pt, layout(room => if room.height > 29mm [
+    == Four typical seconds of what was scored
+    #picture("strip", "Four seconds of the EEG at the back of the head")
+  ]))
+}
 #d.quality
 
 #if d.comment != "" [

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from eegdash import pipeline
-from eegdash.cases import access, listing, mix_ups, signing, traces
+from eegdash.cases import access, editing, listing, mix_ups, signing, traces
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Case, Notes
 from eegdash.cases.store import Store
@@ -16,7 +16,7 @@ from eegdash.errors import ConflictError, DamagedCaseError, log_fault
 from eegdash.figures import strip
 from eegdash.recording.extras import EARS
 from eegdash.reference.schema import Reference
-from eegdash.report import authorship, composing, fhir, patient, pdf, trace_page
+from eegdash.report import authorship, background, composing, fhir, patient, pdf, trace_page
 from eegdash.report.model import Report
 from eegdash.scoring.assess import Circumstances
 from eegdash.scoring.result import Result
@@ -82,6 +82,16 @@ def warnings_about(store: Store, viewer: Viewer, ids: Sequence[str], *, are_one_
             "If they are different people, correct each under Notes."
         )
     return warnings
+
+
+def sign(editor: editing.Editor, name: str, post: str = "") -> None:
+    """Sign the viewer's draft. `name` and `post` count only where nobody signs in."""
+    draft, result = editor.case.draft, editor.case.result
+    if result:
+        described = draft.background or background.as_text(result)
+        if (fitting := background.fitted(described, result, draft.conclusion)) != described:
+            editor.draft(background=fitting)
+    editor.sign_off(name, lambda case: signed_copy(editor.store, editor.viewer, case), post)
 
 
 def signed_copy(store: Store, viewer: Viewer, case: Case) -> signing.SignedCopy:

@@ -104,7 +104,7 @@ def states_seen(result: Result) -> str:
         return ""
     seen = listed([f"{duration(seconds)} {STATES[state]}" for state, seconds in by_state.items() if seconds])
     if result.has(Code.SAID_NOT_AT_REST) and by_state[State.EYES_OPEN]:
-        return f"Going by that answer: {seen}."
+        return f"As stated with the upload: {seen}."
     if result.score.verdict == "withheld":
         return f"Seen: {seen}."
     return f"Seen: {seen}. Scored on the best {duration(result.quality.seconds_used)} awake."

@@ -79,7 +79,7 @@ def sign(case_id: str) -> Response:
     sent = _body(models.OpinionToSign)
     with edit(store(), viewer(), case_id, sent.revision) as editor:
         editor.draft(**sent.model_dump(exclude={"revision", "signed_by"}))
-        editor.sign_off(sent.signed_by or "", lambda case: sources.signed_copy(store(), viewer(), case))
+        sources.sign(editor, sent.signed_by or "")
     return _state(access.find(store(), viewer(), case_id))
 
 

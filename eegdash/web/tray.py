@@ -103,9 +103,9 @@ def file() -> Response:
 def _tray(*applied: Applied, **more: Any) -> Response:
     waiting, is_service = tray.held(store(), viewer()), site().serves_surgeries
     read = [details.of(store(), viewer(), each.cells, _date_order()) for each in waiting]
-    rows = []
+    rows, filed = [], tray.already_filed(store(), viewer(), waiting)
     for each, found in zip(waiting, read, strict=True):
-        day = found.notes.recorded_on
+        day, twin = found.notes.recorded_on, filed.get(each.upload.digest)
         rows.append(
             {
                 "id": each.id,
@@ -114,7 +114,9 @@ def _tray(*applied: Applied, **more: Any) -> Response:
                 "problems": found.problems,
                 "date": long_date(day) if day else "",
                 "lacks": _lacks(found, needs_surgery=is_service),
-                "warning": _warning(each, found, waiting, read),
+                "warning": f"This recording is already filed, as case {twin:04d}."
+                if twin
+                else _warning(each, found, waiting, read),
             }
         )
     summary = " ".join(filter(None, (each.summary for each in applied)))

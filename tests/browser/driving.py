@@ -73,3 +73,11 @@ def page_starts_at(page, seconds):
 def conclude(page, *more, conclusion="Diffuse slowing", urgency="Not urgent"):
     for choice in (conclusion, urgency, *more):
         page.locator(".draft").get_by_text(choice, exact=True).click()
+
+
+def file_all(page, server, count):
+    """File the recordings in the grid as they are, and open Cases."""
+    page.once("dialog", lambda dialog: dialog.accept())
+    press(page, f"File {count} recordings")
+    page.locator("#tray table").wait_for(state="detached")
+    visit(page, f"{server.url}/cases?sort=number")

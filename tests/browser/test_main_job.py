@@ -10,7 +10,7 @@ from eegdash.analysis.filtering import band_pass
 from eegdash.recording.electrodes import SITES
 from scripts.live import choose, eventually, settle, visit
 from tests import writers
-from tests.browser.driving import click_point, drop, open_case, open_tab, overflow, plotted, point_of, press
+from tests.browser.driving import click_point, drop, file_all, open_case, open_tab, overflow, plotted, point_of, press
 from tests.shared import person
 
 
@@ -75,7 +75,9 @@ def test_many_files_make_many_cases_each_with_its_own_outcome(page, server, reco
     (tmp_path / "empty.edf").write_bytes(b"")
     writers.brainvision(tmp_path, writers.signal(slowing=0))
     drop(page, server, recording, tmp_path / "empty.edf", *tmp_path.glob("a.*"))
-    expect(page.locator(".upload")).to_contain_text(["AD-like", "is empty", "Control-like"])
+    file_all(page, server, 3)
+    for file, outcome in (("visit.edf", "AD-like"), ("empty.edf", "is empty"), ("a.vhdr", "Control-like")):
+        expect(page.locator("#cases-body tr", has_text=file).first).to_contain_text(outcome)
 
 
 def test_the_page_asks_for_a_table_s_rate(page, server, tmp_path):
@@ -105,5 +107,5 @@ def test_people_in_one_zip_are_told_apart_and_a_shared_code_is_pointed_out(page,
     visit(page, server.url)
     page.fill("#upload-patient_code", "AB-2")
     page.set_input_files("#drop-zone input", tmp_path / "two.zip")
-    for text in ("p1/rest.edf", "p2/rest.edf", "the same patient code"):
-        expect(page.locator("#uploads")).to_contain_text(text)
+    expect(page.locator("#tray tbody input[aria-label^='Patient code']").nth(1)).to_have_value("AB-2")
+    file_all(page, server, 2)

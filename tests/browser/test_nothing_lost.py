@@ -48,7 +48,11 @@ def test_the_next_file_does_not_get_the_last_patient_s_details(page, server, rec
     page.get_by_text("No", exact=True).click()
     page.once("dialog", lambda dialog: dialog.accept())
     page.set_input_files("#drop-zone input", [recording, tmp_path / "second.edf"])
-    expect(page.locator(".upload", has_text="FIRST").filter(has_text="Withheld")).to_have_count(2)
+    expect(page.get_by_label("Patient code of second.edf")).to_have_value("FIRST")
+    page.once("dialog", lambda dialog: dialog.accept())  # the two have the same code and date
+    press(page, "File 2 recordings")
+    expect(page.locator("#tray tbody")).to_have_count(0)
+    visit(page, server.url)
     page.set_input_files("#drop-zone input", recording)
     expect(page.locator("h1")).to_contain_text("No patient code")
     expect(page.locator("#verdict")).to_have_text("AD-like")

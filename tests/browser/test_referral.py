@@ -15,10 +15,10 @@ from tests.services import free_port
 from tests.sites import PASSWORD, add_account, edf_bytes
 
 PEOPLE = {
-    "north-gp": ("Clinician: their surgery's cases", "North Road"),
-    "south-gp": ("Clinician: their surgery's cases", "South Lane"),
-    "technician": ("Staff: all cases, but cannot sign", "None"),
-    "specialist": ("Reviewer: all cases, and signs", "None"),
+    "north-gp": ("Clinician", "North Road"),
+    "south-gp": ("Clinician", "South Lane"),
+    "technician": ("Staff", "None"),
+    "specialist": ("Reviewer", "None"),
 }
 WEEK = """File;Patient code;Date;Surgery;Sex;MMSE;Question
 rec1.edf;P-1;25/03/2025;north road;F;22;Is there a lesion?
@@ -78,7 +78,7 @@ def file_a_week(staff, folder):
         (folder / f"rec{number}.edf").write_bytes(edf_bytes(seconds=60, seed=number))
     (folder / "week.csv").write_text(WEEK)
     staff.set_input_files("#drop-zone input", [*folder.glob("rec*.edf"), folder / "week.csv"])
-    expect(staff.locator("#tray-news")).to_contain_text("Row 4 (rec9.edf) matches no recording")
+    expect(staff.locator("#tray-news")).to_contain_text("No recording matches: row 4 (rec9.edf)")
     staff.get_by_label("Surgery of rec3.edf").evaluate(PASTE, "North Road\tP-3\t03/04/2025\n")
     expect(staff.locator("#tray")).to_contain_text("could be 4 March 2025 or 3 April 2025")
     assert serious_findings(staff) == []

@@ -68,10 +68,10 @@ def test_a_whole_review_outlasts_a_restart(new_page, tmp_path):
         page.fill("#report-patient_code", "R-1")
         page.fill("#report-recorded_on", "2025-03-04")
         press(page, "Sign")
-        expect(page.locator("#opinion")).to_contain_text("disagrees")
+        expect(page.locator("#opinion")).to_contain_text("Diffuse slowing, not urgent")
         report = downloaded_report(page)
         first, second, _ = pdf_pages(report)
-        assert first.index("disagrees") < first.index("Medication <i>alone</i>") < first.index("Control-like")
+        assert first.index("Diffuse slowing") < first.index("Medication <i>alone</i>") < first.index("Set aside")
         assert ("Trace from 0:11" in second, "UTC" in first) == (True, True)
         opinion = server.case(case_id)["opinion"]
         assert (opinion["stance"], dt.datetime.fromisoformat(opinion["signed_at"]).tzinfo is None) == (
@@ -80,11 +80,11 @@ def test_a_whole_review_outlasts_a_restart(new_page, tmp_path):
         )
     with server:
         visit(page, f"{server.url}/cases")
-        expect(page.locator("#cases-body")).to_contain_text("Specialist disagrees. Medication <i>alone</i>")
+        expect(page.locator("#cases-body")).to_contain_text("Diffuse slowing, not urgent. Medication <i>alone</i>")
         visit(page, f"{server.url}/cases/{case_id}")
-        assert page.locator("#opinion").bounding_box()["y"] < page.locator("#verdict").bounding_box()["y"]
+        assert page.locator("#opinion").bounding_box()["y"] < page.locator("#finding").bounding_box()["y"]
         assert overflow(page) == [0, 0]
-        expect(page.locator("#both-scores")).to_contain_text(f"by hand: {reviewed} ")
+        assert "Control-like" not in page.inner_text("main")
         assert downloaded_report(page) == report
 
         open_tab(page, "Report")

@@ -111,7 +111,7 @@ def test_a_seizure_mark_and_two_unlinked_ears_and_the_synthetic_label_survive(pc
     edf.write(file)
     case = add_case(pc, file.getvalue())
     again = eegdash.analyse(exported(pc, tmp_path / "bids", case)[0])
-    assert (again.method.layout, again.score.urgent, again.recording.synthetic) == ("by side", True, True)
+    assert (again.method.layout, again.score.urgent, again.recording.synthetic) == ("16 sites by side", True, True)
 
 
 def test_two_sites_pool_their_people_and_each_counts_once(tmp_path):

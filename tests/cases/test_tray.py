@@ -100,7 +100,7 @@ def test_rows_that_fit_no_one_recording_are_shown_and_not_used(pc):
     expected = (
         "Row 3 (sub-2) could be",
         "row 5 also fits",
-        "Row 6 (sub-4) matches no",
+        "matches: row 6 (sub-4)",
         "Row 7 has more",
         "sub-10_eeg.edf got nothing",
     )
@@ -185,3 +185,12 @@ def test_a_date_is_read_or_refused_but_never_guessed(cell, order, day):
     else:
         with pytest.raises(EegdashError):
             sheets.date_of(cell, order)
+
+
+def test_a_row_that_gets_another_patient_s_code_keeps_nothing_of_the_last(pc):
+    hold(pc, "a.edf", "a.edf")
+    [held] = tray.held(pc, STAFF)
+    tray.write(pc, STAFF, {held.id: {"surgery": "North", "patient_code": "ONE", "medication": "lithium"}})
+    applied = tray_tables.apply(pc, STAFF, b"File,Patient code\na.edf,TWO\n")
+    assert cells(pc) == {"a.edf": {"surgery": "North", "patient_code": "TWO"}}
+    assert "“lithium” was removed" in " ".join(applied.doubts)

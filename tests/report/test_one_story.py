@@ -66,7 +66,8 @@ class Patient:
         fitting = {"control-like": "normal", "ad-like": "diffuse-slowing"}.get(score.verdict, "cannot-judge")
         opinion = {"conclusion": "focal" if score.urgent else fitting, "urgent": score.urgent and stance == "agrees"}
         self.do("draft", stance=stance, impression=f"Signed as {stance}", **opinion | more)
-        self.do("sign_off", "Test Reviewer", lambda case: sources.signed_copy(self.store, LOCAL, case))
+        with edit(self.store, LOCAL, self.id, self.case.revision) as editor:
+            sources.sign(editor, "Test Reviewer")
 
     def get(self, path):
         return self.client.get(f"/api/v1/cases/{self.id}{path}")
@@ -284,3 +285,25 @@ def test_a_signed_report_gives_no_instruction_for_the_software(make_app):
 def test_an_opinion_that_contradicts_itself_is_not_signed(make_app):
     with pytest.raises(EegdashError, match="cannot also agree"):
         Patient(make_app(), file_of("AD-like")).sign("agrees", conclusion="normal")
+
+
+@pytest.mark.parametrize(
+    ("outcome", "conclusion", "gone"),
+    [
+        ("AD-like", "normal", "slow for an adult|Diffuse slowing"),
+        ("Control-like", "focal", "None found|None in the rhythm"),
+        ("Control-like", "epileptiform", "No repeating discharges|discharges were not assessed"),
+    ],
+)
+def test_no_drafted_line_contradicts_the_conclusion(make_app, outcome, conclusion, gone):
+    patient = Patient(make_app(), file_of(outcome))
+    assert re.search(gone, background.as_text(patient.case.result))
+    patient.sign(None, conclusion=conclusion)
+    for_the_specialist = pdf_pages(patient.get("/report.pdf").data)[1]
+    assert (re.findall(gone, for_the_specialist), "Reactivity" in for_the_specialist) == ([], True)
+
+
+def test_a_signed_referral_with_a_warning_keeps_the_gp_s_page_to_one(make_app):
+    patient = Patient(make_app(), file_of("AD-like"), age=85, referrer="Dr Referrer", question="Why? " * 30, mmse=20)
+    patient.sign("agrees", urgent=True, advice="Something to do. " * 12)
+    assert "no seizure detector" in pdf_pages(patient.get("/report.pdf").data)[0]

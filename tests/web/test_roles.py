@@ -72,6 +72,7 @@ TABLE = {
     "upload for North": (False, lambda store, viewer, _: surgeries.to_file_under(store, viewer, "north"), SEE),
     "use the tray": (False, hold, SEE | {"other"}),
     "correct details": (False, change("note", mmse=20), SEE),
+    "mark as reviewed": (False, change("note", reviewed=True), {"reviewer"}),
     "ask for review": (False, change("ask_for_review", "urgent"), SEE),
     "move": (False, change("move", "South"), DEPARTMENT),
     "move signed": (True, change("move", "South"), DEPARTMENT),
@@ -181,7 +182,7 @@ def test_a_moved_report_is_new_to_its_surgery_and_gone_from_the_other(store):
     assert [listing.waiting(store, viewers[name]).urgent_unread for name in ("own", "other")] == [0, 1]
     moved = access.find(store, viewers["other"], case.id)
     assert (moved.signed.acknowledged_by, is_allowed(access.find, store, viewers["own"], case.id)) == (None, False)
-    assert "moved to South" in sources.report_of(store, viewers["other"], moved).overtaken[0]
+    assert sources.report_of(store, viewers["other"], moved).alerts == ()
 
 
 def test_what_is_new_comes_first_and_the_urgent_before_that(store):
@@ -272,7 +273,6 @@ def test_a_referral_goes_round_by_the_api(make_app):
         "Dr Test McReviewer, Consultant",
         "A lesion?",
         "MMSE 22",
-        "North",
     )
     assert [words for words in expected if words not in first_page] == []
 

@@ -12,18 +12,18 @@ from eegdash.web.administration import forms
 from eegdash.web.parts import Component
 from eegdash.web.site import store, viewer
 
-ROLES = {
-    "clinician": "Clinician: their surgery's cases",
-    "staff": "Staff: all cases, but cannot sign",
-    "reviewer": "Reviewer: all cases, and signs",
-    "administrator": "Administrator: no cases",
-}
+ROLES = {"clinician": "Clinician", "staff": "Staff", "reviewer": "Reviewer", "administrator": "Administrator"}
+_ROLES_ARE = (
+    "A clinician sees their surgery's cases. Staff see and file every surgery's. A reviewer also signs. "
+    "An administrator sees none."
+)
 _FIELDS = ("name", "full_name", "post", "email", "role", "surgery", "administers")
 PASSWORD, RESET, DISABLE, DRAWN = "person-password", "person-reset", "person-disable", "person-drawn"
 
 
 def render(query: dict[str, str]) -> Component:
     names = {row.key: row.name for row in surgeries.every(store())}
+    in_use = surgeries.choices(store())
     rows = [
         [
             dcc.Link(each.name, href=f"/admin?{urlencode({'account': each.name})}"),
@@ -31,16 +31,22 @@ def render(query: dict[str, str]) -> Component:
             each.role.capitalize() + (", administrator" if each.administers and each.role != "administrator" else ""),
             names.get(each.surgery, ""),
             each.email,
-            "Disabled" if each.disabled else "Active",
+            _state(each, in_use),
         ]
         for each in accounts.everyone(store())
     ]
     table = parts.table("Accounts", ("Sign-in name", "Full name", "Role", "Surgery", "Mail address", "State"), rows)
     chosen = accounts.named(store(), query["account"]) if query.get("account") else None
     return html.Div(
-        [parts.card(None, table), html.Div(_forms(chosen, names), className="column")],
+        [parts.card(None, table, parts.quiet(_ROLES_ARE)), html.Div(_forms(chosen, names), className="column")],
         className="split wide-left top-aligned",
     )
+
+
+def _state(account: sa.Row, in_use: dict[str, str]) -> str:
+    if account.disabled:
+        return "Disabled"
+    return "Surgery disabled" if account.role == "clinician" and account.surgery not in in_use else "Active"
 
 
 def _forms(account: sa.Row | None, names: dict[str, str]) -> list[Component]:

@@ -32,7 +32,7 @@ def render(query: dict[str, str]) -> Component:
     about = parts.quiet(
         "A case that was deleted, or is not filed yet, is shown by its id." if rows else "No line matches."
     )
-    return parts.card(None, html.Div(tools, className="row search"), table, about)
+    return parts.card(None, html.Div(tools, className="row search"), table, about, kind="audit")
 
 
 def _address(search: str, page: int) -> str:

@@ -26,6 +26,10 @@ def render(view: CaseView) -> Component:
         "log-odds, and + is towards AD. A marker with none is not in the model."
     )
     drivers = html.P(" ".join(wording.drivers(view.result, view.reference)))
+    if view.report.is_set_aside:
+        drivers = parts.notice(
+            "The result was set aside after a specialist's review. Conclude nothing from these numbers."
+        )
     return parts.card(
         None, html.Div(tools, className="row"), drivers, parts.quiet(key), html.Div(_table(view, place), id=TABLE)
     )

@@ -14,7 +14,7 @@ from eegdash.web.case import outcome, referral
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, editing
 from eegdash.web.home import EYES, SEXES
 from eegdash.web.parts import Component
-from eegdash.web.site import site
+from eegdash.web.site import site, viewer
 
 SAVE, STAGE = "notes-save", "notes-stage"
 PROTOCOL, WINDOW = "notes-protocol", "notes-window"
@@ -39,8 +39,11 @@ def render(view: CaseView) -> Component:
     eyes = {True: "true", False: "false", None: "unknown"}[notes.eyes_closed]
     last = [
         parts.radios("notes-eyes_closed", "Awake with eyes closed, at least in part?", EYES, eyes),
-        parts.radios(
-            STAGE, "Status", {"new": "New", "reviewed": "Reviewed"}, "new" if case.stage == "new" else "reviewed"
+        html.Div(
+            parts.radios(
+                STAGE, "Status", {"new": "New", "reviewed": "Reviewed"}, "new" if case.stage == "new" else "reviewed"
+            ),
+            hidden=viewer().role != "reviewer",
         ),
         parts.action("Save", SAVE, "primary push"),
     ]
@@ -117,7 +120,7 @@ def register(dash: Dash) -> None:
             return
         stage, protocol, minute = choices
         with editing(case_key) as editor:
-            editor.note(reviewed=stage == "reviewed", **typed)
+            editor.note(reviewed=stage == "reviewed" if viewer().role == "reviewer" else None, **typed)
             editor.choose_analysis(protocol, _minutes(minute))
         parts.tell("Saved.")
 

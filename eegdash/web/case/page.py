@@ -136,6 +136,8 @@ def _tab_line(case: Case, tab: str) -> list[Component]:
         f"Delete {case.title}: {patient.heading(case.notes)} ({case.notes.label or case.upload.file})?\n\n"
         "Its recording, notes and signed reports go with it. This cannot be undone."
     )
+    if case.open_request:
+        warning += f"\n\nIt is waiting for a specialist's {case.open_request.urgency} review. That request ends too."
     may_delete = viewer().role == "reviewer" or case.last_signed is None
     return [
         html.Nav([*links, *_next_case(case)], className="tabs", **parts.aria(label="Views of this case")),
@@ -202,7 +204,7 @@ def _stage(case: Case, report: Report) -> Component:
     if report.opinion is None:
         return html.Span(case.stage.capitalize(), className="badge")
     if report.is_reopened:
-        return html.Span("Reopened", className="badge warning")
+        return html.Span("Urgent, reopened" if report.is_urgent else "Reopened", className="badge warning")
     if report.overtaken:
         return html.Span(f"{report.opinion.brief} (overtaken)", className="badge warning")
     return html.Span(report.opinion.brief, className="badge urgent" if report.opinion.urgent else "badge")

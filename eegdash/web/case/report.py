@@ -8,7 +8,7 @@ from eegdash.cases import drafts, mix_ups, signing
 from eegdash.cases.access import LOCAL
 from eegdash.cases.records import Case, Opinion
 from eegdash.recording.derivations import MONTAGES
-from eegdash.report import authorship, background, opinion, sources
+from eegdash.report import authorship, background, explanation, opinion, sources
 from eegdash.report.model import Report, SignedOpinion
 from eegdash.web import parts
 from eegdash.web.case import overrule, referral
@@ -35,7 +35,7 @@ def render(view: CaseView) -> Component:
     else:
         main = parts.card("Specialist's opinion", html.P("None has been signed yet."))
     main = html.Div([referral.asking(case), main], className="column")
-    beside = html.Div([_trace_page(view), _signed_reports(view)], className="column")
+    beside = html.Div([_what_signing_does(case), _trace_page(view), _signed_reports(view)], className="column")
     # The reviewer who is revising it needs no telling that it is reopened.
     is_revising = report.is_reopened and viewer().role == "reviewer"
     shown = report.model_copy(update={"overtaken": ()}) if is_revising else report
@@ -114,9 +114,8 @@ def _form(view: CaseView) -> list[Component]:
         parts.radios("report-urgent", urgency, _URGENCY, drawn["urgent"]),
         longer("impression", "Impression", 2),
         longer("advice", "Advice to the referrer", 2),
-        longer("background", _EDITED if draft.background else "Background (drafted from the measurements)", 9),
         parts.radios("report-stance", f"{result}. Your stance on it is optional.", _STANCES, drawn["stance"]),
-        parts.quiet("The GP does not see a result that you disagree with, or that does not fit your conclusion."),
+        longer("background", _EDITED if draft.background else "Background (drafted from the measurements)", 9),
     ]
     who = [
         parts.entry("report-patient_code", "Patient code", drawn["patient_code"]),
@@ -133,9 +132,21 @@ def _form(view: CaseView) -> list[Component]:
     return [
         html.Div(written, className="stack draft"),  # assets/modules/drafts.js saves these as they are typed
         html.Div(who, className="fields four"),
-        html.Div(buttons, className="row middle"),
+        html.Div(buttons, className="row middle pinned"),
         dcc.Store(DRAWN, data=drawn | {"mix_ups": [mix_up.basis for mix_up in view.report.mix_ups]}),
     ]
+
+
+def _what_signing_does(case: Case) -> Component:
+    if viewer().role != "reviewer" or case.signed:
+        return None
+    effects = (
+        f"If it is urgent, the report adds: “{explanation.URGENT_OPINION_STEP}”",
+        "A result that you disagree with, or that does not fit your conclusion, leaves the Summary and the GP's page.",
+        "A drafted line of the background is left out if it does not fit your conclusion. "
+        "Lines that you edit all stay.",
+    )
+    return parts.card("When you sign", html.Ul([html.Li(text) for text in effects]), kind="snug")
 
 
 def _trace_page(view: CaseView) -> Component:
@@ -222,8 +233,7 @@ def register(dash: Dash) -> None:
             # Other cases raise these, so this one's revision does not show that they are new.
             is_unseen = any(each.basis not in drawn["mix_ups"] for each in mix_ups.find(store(), editor.case))
             if not is_unseen:
-                name, post = (each or "" for each in signer)
-                editor.sign_off(name, lambda case: sources.signed_copy(store(), viewer(), case), post)
+                sources.sign(editor, *(each or "" for each in signer))
         if is_unseen:
             parts.tell(
                 "Not signed: there is a new warning about whose recording this is. Read it, then sign.", problem=True

@@ -25,9 +25,10 @@ MARKER, MAP, CAPTION = "summary-marker", "summary-map", "summary-map-caption"
 
 def render(view: CaseView) -> Component:
     report = view.report
-    heading = [*alerts(report), referral.strip(view.case), opinion_card(report.opinion) if report.opinion else None]
+    signed = [opinion_card(report.opinion), _next_step(report)] if report.opinion else []
+    heading = [*alerts(report), *signed, referral.strip(view.case)]
     if report.set_aside:
-        return [*heading, _next_step(report), _set_aside(report)]
+        return [*heading, _set_aside(report)]
     is_faded = captions.says_nothing(view.result, is_set_aside=report.is_set_aside)
     pictures = html.Div(_pictures(view), className="column faded" if is_faded else "column")
     return [*heading, html.Div([_score(view), pictures], className="split summary"), _foot(view)]
@@ -114,7 +115,8 @@ def _score(view: CaseView) -> Component:
     children += [parts.notice([text, *link(text)], "problem" if text in urgent else "") for text in report.notices]
     if is_explained:
         children += [_strip(view), _pushes(view)]
-    children.append(_next_step(report))
+    if report.opinion is None:
+        children.append(_next_step(report))
     for doubt in result.findings:
         if doubt.code is Code.WRONG_RATE and not case.signed:
             children.append(html.Div(overrule.button("rate", f"Analyse it at {doubt.values['hz']:g} Hz")))
