@@ -101,14 +101,13 @@ def analyse(
     plan = plan_for(protocol, own, options)
     name, source = _named(recording)
     given = Circumstances(age=age, eyes_closed=eyes_closed, force=force)
-    if isinstance(source, Path):
-        plan, given = as_exported(source, plan, given)
+    plan, given = as_exported(source, plan, given)
     return result_of(name, run(source, plan).analysis, given, own)
 
 
-def as_exported(path: Path, plan: Plan, given: Circumstances) -> tuple[Plan, Circumstances]:
+def as_exported(source: Input, plan: Plan, given: Circumstances) -> tuple[Plan, Circumstances]:
     """Add the reviewers' corrections, if this file was exported with some."""
-    found = corrections.beside(path)
+    found = corrections.beside(source) if isinstance(source, Path) else None
     if found is None:
         return plan, given
     eyes_closed = found.eyes_closed if given.eyes_closed is None else given.eyes_closed

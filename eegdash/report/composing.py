@@ -90,7 +90,7 @@ def of_result(
         asks_to_record_again=bool(to_forward) and explanation.asks_to_record_again(result),
     )
     if signed and signed.leads and signed.sets_result_aside:
-        return _without_the_result(report, explanation.why_set_aside(result, signed))
+        return _without_the_result(report, result, signed)
     return report
 
 
@@ -102,11 +102,14 @@ def as_signed(result: Result) -> Result:
     return result.model_copy(update={"findings": findings, "score": score})
 
 
-def _without_the_result(report: Report, why: str) -> Report:
+def _without_the_result(report: Report, result: Result, signed: SignedOpinion) -> Report:
+    """Return the report with only that part of the result which a reviewer has confirmed."""
+    confirmed = [f"Confirmed: {finding_words.name_of(each)}" for each in result.to_check if each.check == "confirmed"]
+    why = " ".join([*(f"{each}." for each in confirmed), explanation.why_set_aside(result, signed)])
     changes: dict[str, object] = {"set_aside": report.for_the_record().result_in_brief, "headline": SET_ASIDE}
-    changes |= {"finding": why, "urgent": False, "score": None}
+    changes |= {"finding": why, "urgent": False, "score": None, "remarks": tuple(confirmed)}
     changes |= dict.fromkeys(("interval", "forced", "how_often", "before_changes"), "")
-    changes |= dict.fromkeys(("other_findings", "reasons", "cautions", "remarks"), ())
+    changes |= dict.fromkeys(("other_findings", "reasons", "cautions"), ())
     return report.model_copy(update=changes)
 
 

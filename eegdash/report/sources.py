@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -129,7 +128,7 @@ def export_bundle(store: Store, viewer: Viewer, case: Case) -> Export:
 
 def report_of_recording(
     name: str,
-    source: Path,
+    source: pipeline.Input,
     plan: pipeline.Plan,
     notes: Notes,
     *,

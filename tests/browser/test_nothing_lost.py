@@ -131,7 +131,7 @@ def test_a_half_typed_date_erases_nothing_and_unsaved_notes_wait(page, server, r
     open_tab(page, "Markers")
     expect(page.locator(".tabs .has-unsaved")).to_have_text("Notes")
     page.go_back()
-    expect(page.locator(".unsaved")).to_contain_text("Not saved yet: Comment, Sex.")
+    expect(page.locator(".unsaved.problem")).to_contain_text("Not saved yet: Comment, Sex.")
     expect(page.locator("#notes-sex")).to_contain_text("Female")
     expect(page.locator("#notes-recorded_on")).to_have_value("2025-03-04")
     press(page, "Discard")

@@ -104,7 +104,7 @@ def test_a_second_tab_does_not_overwrite_the_first_and_keeps_what_was_typed(new_
         page.fill("#notes-comment", comment)
         press(page, "Save")
         expect(page.locator(".toast")).to_contain_text(outcome)
-    expect(second.locator(".unsaved")).to_contain_text("saved from elsewhere as “mine”")
+    expect(second.locator(".unsaved.problem")).to_contain_text("saved from elsewhere as “mine”")
     expect(second.locator("#notes-comment")).to_have_value("no, mine")
     first.reload()
     expect(first.locator("#notes-comment")).to_have_value("mine")

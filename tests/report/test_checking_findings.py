@@ -83,7 +83,8 @@ def test_a_dismissal_raises_nothing_new_and_its_seconds_are_not_scored_or_explai
     assert "Raised, and dismissed by a reviewer" in outputs["pdf"]
 
 
-def test_disagreeing_does_not_lift_a_finding_that_was_confirmed(patient):
+@pytest.mark.parametrize(("urgent", "step"), [(True, "neurophysiologist today"), (False, "not urgent")])
+def test_a_confirmed_finding_outlasts_a_result_that_is_set_aside(patient, urgent, step):
     patient.do("check_finding", DISCHARGES, "confirmed")
-    patient.sign("disagrees")
-    patient.assert_all_say("neurophysiologist today")
+    patient.sign("disagrees", conclusion="epileptiform", urgent=urgent)
+    patient.assert_all_say("Confirmed: repeating discharges", step)

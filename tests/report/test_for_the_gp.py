@@ -138,7 +138,8 @@ def test_the_bundle_follows_the_case_from_unsigned_to_amended(app):
     (report, score, _), _ = exported(app, case)
     assert (report["status"], "Set aside" in score["dataAbsentReason"]["text"]) == ("final", True)
     for text in (report["conclusion"], record.text(sources.report_of(store, LOCAL, case))):
-        assert text.index("disagrees") < text.index("Probably medication") < text.index("AD-like")
+        assert text.index("Diffuse slowing, not urgent") < text.index("Probably medication") < text.index("Set aside")
+        assert "AD-like" not in text
     assert base64.b64decode(report["presentedForm"][0]["data"]) == sources.export_pdf(store, LOCAL, case).content
     case = changed(store, case, lambda editor: editor.reopen())
     assert exported(app, case)[0][0]["status"] == "amended"

@@ -138,7 +138,7 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path):
         for label in labels:
             add_case(store, b"x", run=False, label=label)
         table = spreadsheets.cases_csv(
-            sources.with_reports(store, LOCAL, listing.export(store, LOCAL, listing.Query(descending=False)))
+            sources.with_reports(store, LOCAL, listing.export(store, LOCAL, listing.Query(descending=False))), {}, ()
         )
     assert [row["label"] for row in csv.DictReader(io.StringIO(table.decode("utf-8-sig")))] == list(labels.values())
 
