@@ -47,7 +47,7 @@ class NotFoundError(EegdashError):
 
 
 class DamagedCaseError(EegdashError):
-    """A case's stored record cannot be read."""
+    """A case's stored record or recording cannot be read."""
 
 
 class NotReadyError(EegdashError):
@@ -78,7 +78,7 @@ def is_disk_full(error: BaseException) -> bool:
     cause = getattr(error, "orig", error)
     return (
         getattr(cause, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        or getattr(cause, "sqlite_errorname", None) == "SQLITE_FULL"
+        or getattr(cause, "sqlite_errorname", None) in ("SQLITE_FULL", "SQLITE_IOERR_SHMSIZE")
         or getattr(cause, "sqlstate", None) == "53100"
     )
 

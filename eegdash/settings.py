@@ -18,6 +18,7 @@ class Settings(BaseSettings):
     cache_megabytes: int = Field(default=2048, ge=1)
     workers: int = Field(default=1, ge=1)
     job_seconds: int = Field(default=600, ge=1)
+    job_megabytes: int = Field(default=2048, ge=512)
     queue_limit: int = Field(default=500, ge=1)
     retention_days: int | None = Field(default=None, ge=1)
     require_login: bool = False

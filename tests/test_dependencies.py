@@ -14,6 +14,8 @@ import pytest
 import requests
 
 from scripts.live import Server, visit
+from tests import services
+from tests.jobs.test_crashes import celery_worker
 from tests.shared import ROOT
 from tests.sites import edf_bytes
 
@@ -58,7 +60,14 @@ def test_the_main_job_at_the_lowest_bounds(browser, tmp_path):
     uv("pip", "install", "--python", python, "--resolution", "lowest-direct", ".[service]")
     (tmp_path / "visit.edf").write_bytes(edf_bytes())
     own = {"NUMBA_CACHE_DIR": str(tmp_path / "kernels"), "PYTHONPATH": ""}
-    with Server(tmp_path / "data", command=[str(python), "-m", "eegdash"], **own) as server, browser.new_page() as page:
+    command, redis = [str(python), "-m", "eegdash"], services.Redis()
+    own["EEGDASH_REDIS_URL"] = redis.url
+    with (
+        redis,
+        Server(tmp_path / "data", command=command, **own) as server,
+        celery_worker(tmp_path / "data", own, command),
+        browser.new_page() as page,
+    ):
         case_id = server.upload(tmp_path / "visit.edf")
         assert server.finished(case_id)["result"]["score"]["verdict"] == "ad-like"
         visit(page, f"{server.url}/cases/{case_id}")

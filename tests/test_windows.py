@@ -132,3 +132,8 @@ def stop_server_of(folder: Path):
         if "serve" in words and any(str(folder) in word.replace("\\", "/") for word in words):
             with suppress(psutil.NoSuchProcess):
                 process.kill()
+
+
+def test_a_process_that_passes_its_memory_limit_is_stopped():
+    code = "from eegdash.jobs.guarded import GuardedProcess; GuardedProcess(200).call(eval, 'len(b\\'x\\' * 2**31)')"
+    assert "OutOfMemoryError" in run("-c", code, status=1)

@@ -1,5 +1,6 @@
 """Who may see which case. Every page, callback, download and API route reaches cases through here."""
 
+import logging
 import re
 import time
 from collections.abc import Collection, Mapping
@@ -129,13 +130,21 @@ def record_view(store: Store, viewer: Viewer, action: str, case_id: str = "") ->
         return
     if len(store.recently_viewed) > 10_000:
         store.recently_viewed.clear()
+    if record_reading(store, viewer, action, case_id):
+        store.recently_viewed[key] = now
+
+
+def record_reading(store: Store, viewer: Viewer, action: str, case_id: str) -> bool:
+    """Record a view or an export. A full disk must not hide a report, so the line then goes to the log instead."""
     try:
         with store.engine.begin() as connection:
             record(connection, viewer, action, case_id)
-        store.recently_viewed[key] = now
     except sa.exc.OperationalError as error:
-        if not is_disk_full(error):  # a full disk must not hide the cases that could be deleted to free it
+        if not is_disk_full(error):
             raise
+        logging.getLogger("eegdash").warning("No room in the audit trail for: %s %s %s", viewer.name, action, case_id)
+        return False
+    return True
 
 
 def record(connection: sa.Connection, viewer: Viewer, action: str, *case_ids: str, about: str = "") -> None:

@@ -5,7 +5,7 @@ A cache that is full, damaged or down answers as if it were empty: it can only c
 
 import contextlib
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
@@ -66,10 +66,21 @@ class BoundedFiles(FileSystemCache):
         is_stored = super().set(key, value, timeout)
         with contextlib.suppress(OSError):
             if not is_stored:  # on a full disk, the half-written draft is left behind
-                for draft in self.folder.glob("tmp*"):
-                    draft.unlink()
+                self.remove_drafts()
             self._shrink()
         return is_stored
+
+    def remove_drafts(self) -> None:
+        """Remove half-written entries. One that is still being written is lost too, which costs only time."""
+        for draft in self.folder.glob("tmp*"):
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+    def remove_unused_since(self, moment: float) -> None:
+        for path in self.folder.glob("*"):
+            with contextlib.suppress(OSError):
+                if path.stat().st_mtime < moment:
+                    path.unlink()
 
     def _shrink(self) -> None:
         with os.scandir(self.folder) as entries:
@@ -109,10 +120,15 @@ def _unless_down(command: Callable[..., Any], *arguments: Any) -> Any:
         return None
 
 
-def forget(cache: BaseCache, keys: Iterable[str]) -> None:
-    """Remove the analyses under these keys, and the traces that release 1.1.0 kept beside them by the minute."""
+def forget(cache: BaseCache, keys: Collection[str]) -> bool:
+    """Remove the analyses under these keys, and return False if the cache is down."""
+    # Release 1.1.0 kept traces beside each, by the minute.
     minutes = [f"-{kind}{minute}" for kind in ("", "extras-") for minute in range(61)]
-    cache.delete_many(*(f"{key}{ending}" for key in keys for ending in ("", "-overview", *minutes)))
+    removed = cache.delete_many(*(f"{key}{ending}" for key in keys for ending in ("", "-overview", *minutes)))
+    if isinstance(cache, BoundedFiles):
+        cache.remove_drafts()
+        return True
+    return bool(removed) or not keys
 
 
 def open_cache(settings: Settings) -> BaseCache:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access, listing, mail, results, shelving, surgeries, tables
+from eegdash.cases import access, listing, mail, reserve, results, shelving, surgeries, tables
 from eegdash.cases.access import Viewer
 from eegdash.cases.editing import new_request
 from eegdash.cases.records import Case, Failure, Notes, Review, Upload
@@ -133,6 +133,7 @@ def create_example(store: Store, viewer: Viewer, name: str) -> str:
 
 
 def require_room(store: Store, more: int = 1) -> None:
+    reserve.require_room_for_an_upload(store.settings.data_dir)
     if listing.count_waiting(store) + more > store.settings.queue_limit:
         raise BusyError("Too many recordings are waiting to be analysed: send this one again in a minute.")
 

@@ -7,15 +7,14 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from eegdash.cases import access, cache, editing, outcomes, tables, traces, tray
+from eegdash.cases import access, cache, database, editing, outcomes, scratch, shelving, tables, traces, tray
 from eegdash.cases.access import Viewer
 from eegdash.cases.store import Store
 from eegdash.cases.tables import audit, cases, sign_offs
 from eegdash.errors import NotFoundError
 
 RETENTION = Viewer("(retention period)", "reviewer")
-# Longer than any upload or analysis, so nothing this old is still in use.
-ABANDONED_SECONDS = 6 * 3600
+TO_FORGET = "to-forget"
 
 
 def delete(store: Store, viewer: Viewer, case_id: str, revision: int | None = None) -> None:
@@ -28,46 +27,96 @@ def delete(store: Store, viewer: Viewer, case_id: str, revision: int | None = No
             viewer.require_reviewer("delete a case that has a signed report")
     # First, since on a full disk these make room for the rest.
     traces.remove(store, case.id)
-    if isinstance(case.cache_keys, list):
-        cache.forget(store.cache, case.cache_keys)
+    _forget(store, case.cache_keys)
     with store.engine.begin() as connection:
         outcomes.leave_with_the_patient(connection, case.id)
+        own = cases.c.id == case.id
         as_seen = sa.true() if revision is None else cases.c.revision == revision
-        if not connection.execute(cases.delete().where(cases.c.id == case.id, as_seen)).rowcount:
+        # Writing to the row locks it, so that no job can cache anything more for it.
+        if not connection.execute(cases.update().where(own, as_seen).values(stage=cases.c.stage)).rowcount:
             connection.rollback()
             raise editing.stale(store, viewer, access.find_row(store, viewer, case.id))
+        keys = connection.scalar(sa.select(cases.c.cache_keys).where(own))
+        connection.execute(cases.delete().where(own))
         access.record(connection, viewer, "deleted", case.id)
-    shutil.rmtree(store.recordings / case.id, ignore_errors=True)
-    if store.engine.dialect.name == "sqlite":  # the write-ahead log still holds the old pages
-        with store.engine.connect() as connection:
-            for pragma in ("busy_timeout=200", "wal_checkpoint(TRUNCATE)", "busy_timeout=30000"):
-                connection.exec_driver_sql(f"PRAGMA {pragma}").close()
+    _forget(store, keys)
+    _remove(store.recordings / case.id)
+    _clear_scratch(store)
+    store.log_holds_deleted = True
+    finish_deletes(store)
+
+
+def finish_deletes(store: Store) -> None:
+    """Do what a delete had to leave, since a backup was reading the database or Redis was down."""
+    if store.log_holds_deleted:
+        store.log_holds_deleted = False  # first, so that a delete in another thread can set it again
+        if not database.empty_log(store.engine):
+            store.log_holds_deleted = True
+    _forget_noted(store)
 
 
 def tidy(store: Store) -> None:
-    now, days = time.time(), store.settings.retention_days
+    """Apply the retention period, and clear away what a crash left behind."""
+    _clear_scratch(store)
+    days = store.settings.retention_days
+    expiry = time.time() - days * 86400 if days else 0
     with store.engine.connect() as connection:
-        created = dict(connection.execute(sa.select(cases.c.id, cases.c.created)).all())
-        waiting = dict(connection.execute(sa.select(tables.tray.c.id, tables.tray.c.created)).all())
+        expired = connection.scalars(sa.select(cases.c.id).where(cases.c.created < expiry)).all()
+        waiting = connection.scalars(sa.select(tables.tray.c.id).where(tables.tray.c.created < expiry)).all()
         deleted = set(connection.scalars(sa.select(audit.c.case_id).where(audit.c.action == "deleted")))
-    for case_id in [case_id for case_id, when in created.items() if days and when < now - days * 86400]:
+    for case_id in expired:
         with contextlib.suppress(NotFoundError):  # someone else deleted it first
             delete(store, RETENTION, case_id)
-    for held_id in [held_id for held_id, when in waiting.items() if days and when < now - days * 86400]:
+    for held_id in waiting:
         tray.discard(store, RETENTION, held_id)
-    # Only recordings known to be deleted: with the wrong database set, all of them would look abandoned.
-    for folder in store.recordings.iterdir():
-        if folder.name in deleted and folder.name not in created:
-            _remove(folder)
-    traces.keep_within_bound(store)
-    for path in store.scratch.iterdir():
+    # Not every stray: beside an older copy of the database, they are all that is left of the newer cases.
+    for folder in strays(store):
         with contextlib.suppress(OSError):
-            if path.stat().st_mtime < now - ABANDONED_SECONDS:
-                _remove(path)
+            if folder.name in deleted or folder.stat().st_mtime < expiry:
+                _remove(folder)
+    if isinstance(store.cache, cache.BoundedFiles):
+        store.cache.remove_unused_since(expiry)
+    traces.keep_within_bound(store)
+    store.log_holds_deleted = True  # another process may have ended before it could empty the log
+    finish_deletes(store)
+
+
+def strays(store: Store) -> list[Path]:
+    """Return the folders of recordings that belong to no case and wait in no tray."""
+    folders = list(store.recordings.iterdir())
+    with store.engine.connect() as connection:
+        known = set(connection.scalars(sa.select(cases.c.id).union(sa.select(tables.tray.c.id))))
+    return [folder for folder in folders if folder.name not in known]
+
+
+def _clear_scratch(store: Store) -> None:
+    for path in scratch.abandoned(store.scratch_root):
+        if path.suffix == shelving.UNFILED_ENDING and store.recordings / path.stem in strays(store):
+            _remove(store.recordings / path.stem)
+        _remove(path)
+
+
+def _forget(store: Store, keys: object) -> None:
+    """Remove cached analyses. If Redis is down, note their keys for when it is back."""
+    if not isinstance(keys, list) or cache.forget(store.cache, keys):
+        return
+    with contextlib.suppress(OSError):
+        folder = store.settings.data_dir / TO_FORGET
+        folder.mkdir(mode=0o700, exist_ok=True)
+        for key in filter(str.isalnum, map(str, keys)):
+            (folder / key).touch()
+
+
+def _forget_noted(store: Store) -> None:
+    notes = list((store.settings.data_dir / TO_FORGET).glob("*"))
+    if notes and cache.forget(store.cache, [note.name for note in notes]):
+        for note in notes:
+            _remove(note)
 
 
 def _remove(path: Path) -> None:
     if path.is_dir():
         shutil.rmtree(path, ignore_errors=True)
     else:
-        path.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            path.unlink()

@@ -17,7 +17,7 @@ import mne_bids
 import numpy as np
 
 from eegdash import pipeline
-from eegdash.cases import access, patients
+from eegdash.cases import access, patients, shelving
 from eegdash.cases.access import Viewer
 from eegdash.cases.patients import Patient
 from eegdash.cases.records import Case
@@ -121,7 +121,7 @@ class _Writer:
     def _write(self, case: Case, subject: str, session: str, *, is_first_scored: bool) -> None:
         if case.result is None:
             raise EegdashError("It has no result.")
-        recording = pipeline.read(self.store.files(case), self.store.plan_for(case.review))
+        recording = pipeline.read(shelving.checked_files(self.store, case), self.store.plan_for(case.review))
         rulings = [
             each.model_copy(update={"start": each.start - recording.start, "stop": each.stop - recording.start})
             for each in case.review.rulings

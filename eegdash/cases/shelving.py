@@ -9,8 +9,14 @@ from pathlib import Path, PurePosixPath
 
 from eegdash.cases.records import Case, Upload, printable
 from eegdash.cases.store import Store, flush_to_disk
+from eegdash.errors import DamagedCaseError
 from eegdash.recording import bids
 from eegdash.recording.files import FileSet, Part, completed
+
+UNFILED_ENDING = ".unfiled"
+_REMEDY = "Ask whoever looks after eegdash to run 'eegdash doctor', or upload the recording again."
+MISSING = f"This case's recording is no longer in the data folder. {_REMEDY}"
+REPLACED = f"The file in this case's folder is not the one that was uploaded, and may be another person's. {_REMEDY}"
 
 
 def shelve(store: Store, case_id: str, files: FileSet) -> Upload:
@@ -30,18 +36,39 @@ def shelve(store: Store, case_id: str, files: FileSet) -> Upload:
 
 @contextmanager
 def all_or_none(store: Store, ids: Sequence[str]) -> Iterator[None]:
-    """Remove whatever was shelved under these ids, unless the block ends well."""
+    """Remove whatever was shelved under these ids, unless the block ends well. After a kill, `removal` does it."""
+    notes = [store.scratch / f"{each}{UNFILED_ENDING}" for each in ids]
     try:
+        for note in notes:
+            note.touch()
         yield
     except BaseException:
         for each in ids:
             shutil.rmtree(store.recordings / each, ignore_errors=True)
         raise
+    finally:
+        for note in notes:
+            note.unlink(missing_ok=True)
+
+
+def checked_files(store: Store, case: Case) -> FileSet:
+    """Return the case's files, if they are the very ones that were uploaded."""
+    require_as_uploaded(files := store.files(case), case.upload)
+    return files
+
+
+def require_as_uploaded(files: FileSet, upload: Upload) -> None:
+    try:
+        digest = _digest(files)
+    except FileNotFoundError:
+        raise DamagedCaseError(MISSING) from None
+    if digest != upload.digest:
+        raise DamagedCaseError(REPLACED)
 
 
 def with_companions(store: Store, case: Case, added: Sequence[Part]) -> Upload:
     """Return the case's upload as it will be once `move_in` has added these files."""
-    files = completed(store.files(case), added)
+    files = completed(checked_files(store, case), added)
     names = [*case.upload.names, *(_name(part) for part in added)]
     return Upload(names=names, main=names.index(_name(files.main)), digest=_digest(files))
 

@@ -14,10 +14,11 @@ from pydantic import BaseModel
 
 from eegdash import pipeline
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import database, tables
+from eegdash.cases import database, reserve, scratch, tables
 from eegdash.cases.cache import open_cache
-from eegdash.cases.records import Case, Review
-from eegdash.errors import EegdashError
+from eegdash.cases.records import Case, Review, Upload
+from eegdash.errors import EegdashError, is_disk_full
+from eegdash.formatting import counted
 from eegdash.recording import marks
 from eegdash.recording.files import FileSet, Part
 from eegdash.reference import library
@@ -30,12 +31,14 @@ SiteDocument = Literal["department", "built reference", "adopted reference"]
 
 
 class Store:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, *, to_restore: bool = False) -> None:
+        """Only `to_restore` may a new database stand beside recordings."""
         self.settings = settings
-        self.recordings, self.scratch = settings.data_dir / "recordings", settings.data_dir / "tmp"
+        self.recordings, self.scratch_root = settings.data_dir / "recordings", settings.data_dir / "tmp"
         try:
-            for folder in (settings.data_dir, self.recordings, self.scratch):
+            for folder in (settings.data_dir, self.recordings, self.scratch_root):
                 folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            reserve.keep_room(settings.data_dir)
             with suppress(PermissionError):  # another's folder, shared through a group
                 settings.data_dir.chmod(0o700)
             if not settings.database_url and not (settings.data_dir / DATABASE_FILE).exists():
@@ -43,6 +46,8 @@ class Store:
             (probe := self.scratch / secrets.token_hex(8)).touch()  # on Windows, tempfile would try for ever
             probe.unlink()
         except OSError as error:
+            if is_disk_full(error):
+                raise EegdashError(f"The disk of {settings.data_dir} is full: free some space.") from None
             raise EegdashError(
                 f"The data folder {settings.data_dir} cannot be used ({error.strerror}): "
                 "choose another with --data-dir."
@@ -50,11 +55,17 @@ class Store:
         self.reference_file = library.load(settings.reference) if settings.reference else None
         marks.wordings(settings.marks)  # a fault in the site's table stops the start, not every upload
         self.cache = open_cache(settings)
-        self.engine = database.connect(settings.database_url or database.sqlite_url(settings.data_dir / DATABASE_FILE))
+        address = settings.database_url or database.sqlite_url(settings.data_dir / DATABASE_FILE)
+        self.engine = database.connect(address, before_creating=None if to_restore else self._require_no_recordings)
+        self.log_holds_deleted = False
         self.announce_job: Callable[[], None] = lambda: None
         self.admission = threading.Lock()
         self.recently_viewed: dict[tuple[str, str], float] = {}
         self.stored_reference = lru_cache(maxsize=16)(self._load_reference)
+
+    @property
+    def scratch(self) -> Path:
+        return scratch.own_folder(self.scratch_root)
 
     @property
     def site_reference(self) -> Reference | None:
@@ -85,8 +96,11 @@ class Store:
         self.engine.dispose()
 
     def files(self, case: Case) -> FileSet:
-        parts = [Part(name, self.recordings / case.id / str(n)) for n, name in enumerate(case.upload.names)]
-        main = parts.pop(case.upload.main)
+        return self.files_in(case.id, case.upload)
+
+    def files_in(self, folder: str, upload: Upload) -> FileSet:
+        parts = [Part(name, self.recordings / folder / str(n)) for n, name in enumerate(upload.names)]
+        main = parts.pop(upload.main)
         return FileSet(main, parts)
 
     def reference_of(self, result: Result) -> Reference | None:
@@ -105,12 +119,22 @@ class Store:
 
     def secret_key(self) -> str:
         path = self.settings.data_dir / "secret-key"
-        if not path.exists():
-            draft = self.scratch / secrets.token_hex(8)
-            with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT, 0o600), "w", encoding="ascii") as file:
-                file.write(secrets.token_hex(32))
-            draft.replace(path)
-        return path.read_text("ascii")
+        with database.alone(self.engine):  # or two first starts could each go on with a key of their own
+            if not path.exists() or not path.stat().st_size:
+                draft = self.scratch / secrets.token_hex(8)
+                draft.touch(0o600)
+                draft.write_text(secrets.token_hex(32), "ascii")
+                flush_to_disk(draft)
+                draft.replace(path)
+            return path.read_text("ascii")
+
+    def _require_no_recordings(self) -> None:
+        if count := sum(folder.is_dir() for folder in self.recordings.iterdir()):
+            raise EegdashError(
+                f"The database is empty or missing, but {self.recordings} holds {counted(count, 'recording')}, so "
+                "cases have been lost or this is the wrong database. Nothing was changed. Check EEGDASH_DATABASE_URL, "
+                "or run 'eegdash restore' with the last backup. To start afresh, choose another --data-dir."
+            )
 
     def _load_reference(self, digest: str) -> Reference:
         with self.engine.connect() as connection:

@@ -100,6 +100,7 @@ def discard(store: Store, by: Viewer, held_id: str) -> None:
             return  # it has just been filed
         access.record(connection, by, "deleted", held_id)
     shutil.rmtree(store.recordings / held_id, ignore_errors=True)
+    store.log_holds_deleted = True
 
 
 def file(store: Store, viewer: Viewer, shown: Mapping[str, Cells], order: sheets.DateOrder) -> list[str]:

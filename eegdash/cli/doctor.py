@@ -18,19 +18,23 @@ if TYPE_CHECKING:
     from eegdash.cases.store import Store
 
 LEAST_FREE_GIB = 1
+OLDEST_SQLITE = (3, 30)  # for NULLS LAST
 
 
 def doctor(
     port: Annotated[int, Option(metavar="P", min=1, max=65535, help="The server's, on this computer.")] = 8050,
     data_dir: DataDir = None,
 ) -> None:
-    """Check the installation. That covers the folders, database, workers and kernels, and a recording to its PDF."""
+    """Check the installation. That covers the database, every recording, the workers, and a real job."""
     passed = []
     try:
         with opened_store(data_dir) as store:
             passed.append(_check("Data folder", lambda: _folder(store)))
             passed.append(_check("Database", lambda: _database(store)))
+            passed.append(_check("Cases", lambda: _cases(store)))
             passed.append(_check("Workers", lambda: _workers(store, port)))
+            if passed[1] and passed[-1]:
+                passed.append(_check("Queue", lambda: _queue(store)))
             if store.settings.smtp_url:
                 passed.append(_check("Mail", lambda: _mail(store)))
     except EegdashError as error:
@@ -63,22 +67,50 @@ def _folder(store: "Store") -> str:
 
 
 def _database(store: "Store") -> str:
-    from eegdash.cases import listing
+    import sqlite3
+
+    from eegdash.cases import integrity, listing
     from eegdash.formatting import counted
 
-    if store.engine.dialect.name == "sqlite" and not _is_intact(store):
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        raise EegdashError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and eegdash needs "
+            f"{OLDEST_SQLITE[0]}.{OLDEST_SQLITE[1]} or later: install a newer Python."
+        )
+    if not integrity.is_database_intact(store):
         raise EegdashError("It is damaged: stop the server, and restore the last backup into a new folder.")
     return f"It answers and is up to date, with {counted(listing.count_waiting(store), 'case')} waiting."
 
 
-def _is_intact(store: "Store") -> bool:
-    from sqlalchemy.exc import DatabaseError
+def _cases(store: "Store") -> str:
+    from eegdash.cases import integrity
+    from eegdash.formatting import counted
 
-    try:
-        with store.engine.connect() as connection:
-            return connection.exec_driver_sql("PRAGMA quick_check").scalar() == "ok"
-    except DatabaseError:
-        return False
+    found = integrity.check(store)
+    put_back = "restore a backup into a new folder, and copy the folder of that name from its 'recordings'"
+    problems = [
+        (found.damaged, "The record cannot be read, so delete it or restore a backup"),
+        (found.missing, f"The recording is missing, so {put_back}"),
+        (found.replaced, f"The recording is not the one that was uploaded, so {put_back}"),
+        (
+            found.strays,
+            f"These folders in {store.recordings} belong to no case. If the database is not the newest, put the "
+            "newest back; otherwise delete them",
+        ),
+    ]
+    if lines := [f"{problem}: {', '.join(names)}." for names, problem in problems if names]:
+        raise EegdashError("\n         ".join(lines))
+    return f"{counted(found.checked, 'case')}, each with the very recording that was uploaded."
+
+
+def _queue(store: "Store") -> str:
+    from eegdash.jobs import trial
+
+    started = time.monotonic()
+    case = trial.run(store)
+    if case.failure:
+        raise EegdashError(f"A synthetic recording failed on a worker. {case.failure.message}")
+    return f"A worker finished a synthetic case in {time.monotonic() - started:.0f} s."
 
 
 def _workers(store: "Store", port: int) -> str:

@@ -12,23 +12,28 @@ from typer import Argument, Option
 
 from eegdash.cli.options import DataDir
 from eegdash.cli.output import require_folder_for
-from eegdash.errors import EegdashError
+from eegdash.errors import DISK_FULL, EegdashError, is_disk_full
 
 if TYPE_CHECKING:
     from eegdash.cases.store import Store
 
 
 @contextmanager
-def opened_store(data_dir: Path | None, *, must_exist: bool = False) -> Iterator["Store"]:
+def opened_store(data_dir: Path | None, *, must_exist: bool = False, to_restore: bool = False) -> Iterator["Store"]:
+    from sqlalchemy.exc import SQLAlchemyError
+
     from eegdash.cases.store import Store
     from eegdash.settings import load_settings
 
     settings = load_settings(data_dir=data_dir)
     if must_exist and not (settings.data_dir / "recordings").is_dir():
         raise EegdashError(f"{settings.data_dir} is not an eegdash data folder: name the right one with --data-dir.")
-    store = Store(settings)
+    store = Store(settings, to_restore=to_restore)
     try:
         yield store
+    except SQLAlchemyError as error:
+        problem = "The database stopped answering or is damaged, so this was not done: run 'eegdash doctor'."
+        raise EegdashError(DISK_FULL if is_disk_full(error) else problem) from None
     finally:
         store.close()
 
@@ -84,7 +89,7 @@ def restore(source: Annotated[Path, Argument(metavar="BACKUP.zip")], data_dir: D
     """Restore a backup into an empty data folder."""
     from eegdash.cases import backup as backups
 
-    with opened_store(data_dir) as store:
+    with opened_store(data_dir, to_restore=True) as store:
         print(f"Restored {backups.restore(store, source)} case(s) into {store.settings.data_dir}.")
 
 

@@ -86,7 +86,7 @@ def list_accounts(data_dir: DataDir = None) -> None:
     """Show every account."""
     from eegdash.cases import accounts, surgeries
 
-    with opened_store(data_dir) as store:
+    with opened_store(data_dir, must_exist=True) as store:
         names = {row.key: surgeries.normal(row.name) for row in surgeries.every(store)}
         for each in accounts.everyone(store):
             state = ("disabled" if each.disabled else "active", "token" if each.has_token else "no token")
@@ -99,7 +99,7 @@ def disable(name: str, data_dir: DataDir = None) -> None:
     """Sign an account out and shut it, with its token. 'reset' opens it again."""
     from eegdash.cases import accounts
 
-    with opened_store(data_dir) as store:
+    with opened_store(data_dir, must_exist=True) as store:
         accounts.disable(store, name)
     print(f"Disabled {name}.")
 
@@ -109,7 +109,7 @@ def reset(name: str, password_stdin: FromStdin = False, data_dir: DataDir = None
     """Set a new password, and end the account's sessions and token."""
     from eegdash.cases import accounts
 
-    with opened_store(data_dir) as store:
+    with opened_store(data_dir, must_exist=True) as store:
         accounts.reset(store, name, _password(password_stdin))
     print(f"Set a new password for {name}.")
 
@@ -119,7 +119,7 @@ def token(name: str, data_dir: DataDir = None) -> None:
     """Print a new API token, which replaces the account's last."""
     from eegdash.cases import accounts
 
-    with opened_store(data_dir) as store:
+    with opened_store(data_dir, must_exist=True) as store:
         print(accounts.new_token(store, name))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from eegdash import pipeline
 from eegdash.analysis.model import Analysis
 from eegdash.analysis.protocol import STANDARD
-from eegdash.cases import access, own_reference, results
+from eegdash.cases import access, own_reference, results, shelving
 from eegdash.cases.own_reference import Built, Order
 from eegdash.cases.records import Case
 from eegdash.cases.store import Store, put_document
@@ -65,7 +65,7 @@ def _analysis(store: Store, case: Case) -> Analysis:
     review = case.review.model_copy(update={"protocol": STANDARD.name})
     if cached := results.cached_analysis(store, case, review):
         return cached
-    analysis = pipeline.run(store.files(case), store.plan_for(review)).analysis
+    analysis = pipeline.run(shelving.checked_files(store, case), store.plan_for(review)).analysis
     results.cache_for(store, case, review, analysis)
     return analysis
 

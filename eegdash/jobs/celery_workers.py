@@ -1,23 +1,19 @@
 """Workers on other machines. A Celery message only says 'look at the queue', so losing one loses nothing."""
 
-import secrets
-import sys
-import tempfile
 import threading
-import time
-from functools import cache
 
-from celery import Celery, signals
+from celery import Celery
 from kombu.exceptions import OperationalError
 
 from eegdash.cases import redis_urls
-from eegdash.cases.cache import open_cache
 from eegdash.cases.store import Store
-from eegdash.jobs import queue, queues, worker
+from eegdash.errors import log_fault
+from eegdash.jobs import queues
+from eegdash.jobs.pool import Pool
 from eegdash.settings import Settings
 
 TASK, QUEUE = "eegdash.run_next", "eegdash"
-MESSAGES_PER_TICK = 16
+MESSAGES_PER_TICK, TICK_SECONDS = 16, 1
 # Redis itself lets this expire, so no two machines' clocks are compared.
 PRESENCE_KEY, PRESENCE_SECONDS = "worker-present", 8
 
@@ -28,13 +24,11 @@ def celery_app(settings: Settings) -> Celery:
         task_default_queue=QUEUE,
         task_ignore_result=True,
         task_publish_retry=False,
-        task_time_limit=settings.job_seconds + queue.SILENCE_SECONDS,
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
-        worker_redirect_stdouts_level="DEBUG",  # some readers print a header's fields
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        broker_transport_options={"socket_connect_timeout": 2},
+        broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 10},
     )
     return app
 
@@ -47,7 +41,6 @@ class CeleryWorkers:
         return self.store.cache.has(PRESENCE_KEY)
 
     def tend(self) -> None:
-        queues.stop_overdue(self.store)
         queues.recover(self.store)
         wanted = min(queues.count_waiting(self.store), MESSAGES_PER_TICK)
         if not wanted or not self.is_ready():
@@ -65,32 +58,32 @@ class CeleryWorkers:
 
 
 def run_worker(settings: Settings) -> None:
-    Store(settings).close()  # a wrong setting is told now, not at the first job
-    worker.warm_up()
-    app = celery_app(settings)
-
-    @cache
-    def own_store() -> Store:  # opened after the fork, since a connection cannot be shared
-        store = Store(settings)
-        tempfile.tempdir = str(store.scratch)
-        return store
+    store = Store(settings)
+    pool, app = Pool(store, polls=False), celery_app(settings)
 
     @app.task(name=TASK)
     def run_next() -> None:
-        worker.run_next(own_store(), secrets.token_hex(8))
+        pool.woken.set()
 
-    def announce(**_: object) -> None:
-        threading.Thread(target=_stay_present, args=[settings], daemon=True).start()
-
-    signals.worker_ready.connect(announce, weak=False)
-    pool = "threads" if sys.platform == "win32" else "prefork"  # Windows cannot fork
+    stopping = threading.Event()
+    tending = threading.Thread(target=_tend, args=[pool, stopping], daemon=True)
+    tending.start()
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    sized = [f"--pool={pool}", f"--concurrency={settings.workers}"]
-    app.worker_main(["--quiet", "worker", "--loglevel=WARNING", *sized, *quiet])
+    try:
+        app.worker_main(["--quiet", "worker", "--loglevel=WARNING", "--pool=solo", *quiet])
+    finally:
+        stopping.set()
+        tending.join()
+        pool.stop()
 
 
-def _stay_present(settings: Settings) -> None:
-    shared = open_cache(settings)
-    while True:
-        shared.set(PRESENCE_KEY, b"1", PRESENCE_SECONDS)
-        time.sleep(queue.HEARTBEAT_SECONDS)
+def _tend(pool: Pool, stopping: threading.Event) -> None:
+    """Tending asks the database, so a worker that cannot reach it is not announced."""
+    while not stopping.is_set():
+        try:
+            pool.tend()
+            if pool.is_ready():
+                pool.store.cache.set(PRESENCE_KEY, b"1", PRESENCE_SECONDS)
+        except Exception as error:
+            log_fault(error)
+        stopping.wait(TICK_SECONDS)

@@ -39,5 +39,5 @@ class Heartbeat:
         while not self._done.wait(LOOK_SECONDS):
             if self.progress != sent or time.monotonic() - when > queue.HEARTBEAT_SECONDS:
                 sent, when = self.progress, time.monotonic()
-                with suppress(sa.exc.DBAPIError):
+                with suppress(sa.exc.DBAPIError, sa.exc.TimeoutError):
                     self._beat(round(sent, 2))

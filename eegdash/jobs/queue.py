@@ -1,6 +1,7 @@
 """The queue of analyses. It lives in the database, so a job outlasts any server, worker or broker."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
@@ -8,7 +9,7 @@ from eegdash.cases import database, results
 from eegdash.cases.records import Case, Failure
 from eegdash.cases.store import Store
 from eegdash.cases.tables import cases
-from eegdash.errors import DamagedCaseError
+from eegdash.errors import DISK_FULL, DamagedCaseError
 
 MOST_ATTEMPTS = 3
 HEARTBEAT_SECONDS = 2
@@ -16,6 +17,23 @@ HEARTBEAT_SECONDS = 2
 SILENCE_SECONDS = 15
 CRASHED = "The analysis of this file stopped unexpectedly three times: export the recording again, as EDF if you can."
 TOO_SLOW = "The analysis of this file took too long and was stopped: export a shorter part as EDF."
+
+
+class Loss(NamedTuple):
+    """What becomes of a job that its worker could not finish."""
+
+    tries: int
+    message: str | None = None  # for when it has had its tries; by default, that it crashed
+
+
+CRASH = Loss(MOST_ATTEMPTS)
+OUT_OF_MEMORY = Loss(
+    1, "This needed more memory than a job may have, and was stopped: export the recording as EDF, or a shorter part."
+)
+NO_DATABASE = Loss(
+    MOST_ATTEMPTS, "The database stopped answering three times. Nothing is wrong with the recording: try again."
+)
+NO_ROOM = Loss(MOST_ATTEMPTS, DISK_FULL)
 
 
 def claim(store: Store, worker: str) -> Case | None:
@@ -26,13 +44,13 @@ def claim(store: Store, worker: str) -> Case | None:
             if (case_id := connection.scalar(oldest)) is None:
                 return None
             now = database.now(store.engine)
-            taken = cases.update().where(cases.c.id == case_id, cases.c.status == "queued").returning(cases)
+            taken = cases.update().where(cases.c.id == case_id, cases.c.status == "queued")
             taken = taken.values(
                 status="running", worker=worker, started=now, heartbeat=now, attempts=cases.c.attempts + 1
             )
-            if row := connection.execute(taken).first():
+            if connection.execute(taken).rowcount:
                 try:
-                    return Case.of(row)
+                    return Case.of(connection.execute(cases.select().where(cases.c.id == case_id)).one())
                 except DamagedCaseError as error:  # or it would stay first in the queue for ever
                     failed = results.failure_columns(Failure(message=str(error)))
                     connection.execute(cases.update().where(cases.c.id == case_id).values(failed))
@@ -55,26 +73,30 @@ def finish(store: Store, case: Case, worker: str, result: results.CaseResults | 
         return True
 
 
-def is_silent(store: Store, heartbeat: sa.Column[float]) -> sa.ColumnElement[bool]:
-    """Return the test for a heartbeat that is too old, or that lies ahead since the clock was set back."""
-    return sa.func.abs(heartbeat - database.now(store.engine)) > SILENCE_SECONDS
+def is_lost(store: Store, jobs: sa.Table, alive: Collection[str], dead: Collection[str]) -> sa.ColumnElement[bool]:
+    """Return the test for the jobs of `dead` workers. With none named, it is for those of workers that fell silent."""
+    if dead:
+        return jobs.c.worker.in_(dead)
+    # A heartbeat lies ahead if the clock was set back.
+    is_silent = sa.func.abs(jobs.c.heartbeat - database.now(store.engine)) > SILENCE_SECONDS
+    return is_silent & jobs.c.worker.is_not(None) & jobs.c.worker.not_in(alive)
 
 
-def recover(store: Store, *, alive: Collection[str] = (), dead: Collection[str] = ()) -> None:
+def recover(store: Store, *, alive: Collection[str] = (), dead: Collection[str] = (), loss: Loss = CRASH) -> None:
     """Queue again the jobs of workers that died or fell silent, or fail them once they have had their tries."""
-    silent = is_silent(store, cases.c.heartbeat) & cases.c.worker.not_in(alive)
-    lost = (cases.c.status == "running") & (silent | cases.c.worker.in_(dead))
+    lost = (cases.c.status == "running") & is_lost(store, cases, alive, dead)
     with store.engine.begin() as connection:
         if connection.scalar(sa.select(cases.c.id).where(lost).limit(1)):
-            spent = lost & (cases.c.attempts >= MOST_ATTEMPTS)
-            connection.execute(cases.update().where(spent).values(results.failure_columns(Failure(message=CRASHED))))
+            spent = lost & (cases.c.attempts >= loss.tries)
+            failed = results.failure_columns(Failure(message=loss.message or CRASHED))
+            connection.execute(cases.update().where(spent).values(failed))
             connection.execute(cases.update().where(lost).values(status="queued", worker=None, progress=0))
 
 
-def stop_overdue(store: Store) -> list[str]:
-    """Fail the jobs that have run too long, and name their workers."""
+def stop_overdue(store: Store, among: Collection[str]) -> list[str]:
+    """Fail those of these workers' jobs that have run too long, and return their workers."""
     earliest = database.now(store.engine) - store.settings.job_seconds
-    overdue = (cases.c.status == "running") & (cases.c.started < earliest)
+    overdue = (cases.c.status == "running") & (cases.c.started < earliest) & cases.c.worker.in_(among)
     failure = Failure(message=TOO_SLOW)
     with store.engine.begin() as connection:
         workers = list(connection.scalars(sa.select(cases.c.worker).where(overdue)))

@@ -11,11 +11,16 @@ def count_waiting(store: Store) -> int:
     return listing.count_waiting(store, "queued") + sum(jobs.count_waiting(store) for jobs in side_queues.EVERY)
 
 
-def recover(store: Store, *, alive: Collection[str] = (), dead: Collection[str] = ()) -> None:
-    queue.recover(store, alive=alive, dead=dead)
+def recover(
+    store: Store, *, alive: Collection[str] = (), dead: Collection[str] = (), loss: queue.Loss = queue.CRASH
+) -> None:
+    queue.recover(store, alive=alive, dead=dead, loss=loss)
     for jobs in side_queues.EVERY:
-        jobs.recover(store, alive=alive, dead=dead)
+        jobs.recover(store, alive=alive, dead=dead, loss=loss)
 
 
-def stop_overdue(store: Store) -> list[str]:
-    return queue.stop_overdue(store) + [worker for jobs in side_queues.EVERY for worker in jobs.stop_overdue(store)]
+def stop_overdue(store: Store, among: Collection[str]) -> list[str]:
+    workers = queue.stop_overdue(store, among)
+    for jobs in side_queues.EVERY:
+        workers += jobs.stop_overdue(store, among)
+    return workers

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from eegdash.cases import database, tables
 from eegdash.cases.store import Store
-from eegdash.jobs.queue import CRASHED, MOST_ATTEMPTS, TOO_SLOW, is_silent
+from eegdash.jobs.queue import CRASH, CRASHED, TOO_SLOW, Loss, is_lost
 
 
 @dataclass(frozen=True)
@@ -50,21 +50,22 @@ class SideQueue:
             else:
                 connection.execute(self.table.delete().where(self._own(key, worker)))
 
-    def recover(self, store: Store, *, alive: Collection[str] = (), dead: Collection[str] = ()) -> None:
+    def recover(
+        self, store: Store, *, alive: Collection[str] = (), dead: Collection[str] = (), loss: Loss = CRASH
+    ) -> None:
         """Queue again the jobs of workers that died or fell silent, or fail them once they have had their tries."""
         jobs = self.table
-        silent = is_silent(store, jobs.c.heartbeat) & jobs.c.worker.not_in(alive)
-        lost = jobs.c.worker.is_not(None) & (silent | jobs.c.worker.in_(dead))
+        lost = is_lost(store, jobs, alive, dead)
         with store.engine.begin() as connection:
             if connection.scalar(sa.select(self._key).where(lost).limit(1)):
-                spent = lost & (jobs.c.attempts >= MOST_ATTEMPTS)
-                connection.execute(jobs.update().where(spent).values(worker=None, failure=self.crashed))
+                spent = lost & (jobs.c.attempts >= loss.tries)
+                connection.execute(jobs.update().where(spent).values(worker=None, failure=loss.message or self.crashed))
                 connection.execute(jobs.update().where(lost).values(worker=None))
 
-    def stop_overdue(self, store: Store) -> list[str]:
-        """Fail the jobs that have run too long, and return their workers."""
+    def stop_overdue(self, store: Store, among: Collection[str]) -> list[str]:
+        """Fail those of these workers' jobs that have run too long, and return their workers."""
         earliest = database.now(store.engine) - self.patience * store.settings.job_seconds
-        overdue = self.table.c.worker.is_not(None) & (self.table.c.started < earliest)
+        overdue = self.table.c.worker.in_(among) & (self.table.c.started < earliest)
         with store.engine.begin() as connection:
             workers = list(connection.scalars(sa.select(self.table.c.worker).where(overdue)))
             if workers:

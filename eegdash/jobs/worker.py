@@ -1,20 +1,14 @@
-"""Running one job. As a program, this is the warm worker process that a server keeps beside it."""
+"""Running one job."""
 
-import os
 import shutil
-import signal
-import sys
 import tempfile
-import threading
 import time
 from contextlib import suppress
 from functools import partial
 
-import psutil
-
 from eegdash import pipeline
 from eegdash.analysis.model import Analysis
-from eegdash.cases import access, cache, results, traces
+from eegdash.cases import access, database, results, shelving, traces
 from eegdash.cases.records import Case, Failure, Review
 from eegdash.cases.store import Store
 from eegdash.errors import (
@@ -26,7 +20,7 @@ from eegdash.errors import (
     is_disk_full,
     log_fault,
 )
-from eegdash.jobs import building_reference, making_traces, queue
+from eegdash.jobs import building_reference, making_traces, queue, queues
 from eegdash.jobs.heartbeat import Heartbeat
 from eegdash.jobs.side_queues import REFERENCES, TRACES
 from eegdash.pipeline import analyse_recording
@@ -35,8 +29,8 @@ from eegdash.settings import Settings
 from eegdash.simulation.synthetic import synthesise
 
 UNEXPECTED = "The analysis met a fault in eegdash: try an EDF export, and tell whoever looks after eegdash."
-# Asking the database is one indexed read, and spares a pipe that behaves differently on Windows.
-POLL_SECONDS = 0.1
+RETRY_SECONDS = 1
+_prepared: list[Store] = []  # in a worker's own process, its one store
 
 
 def warm_up() -> None:
@@ -45,8 +39,38 @@ def warm_up() -> None:
     library.shipped()
 
 
+def prepare(settings: Settings) -> None:
+    """Make this process ready for `run_prepared`."""
+    store = Store(settings)
+    tempfile.tempdir = str(store.scratch)
+    warm_up()
+    _prepared[:] = [store]
+
+
+def run_prepared(worker: str) -> bool:
+    return run_next(_prepared[0], worker)
+
+
 def run_next(store: Store, worker: str) -> bool:
-    """Run one job, and return False if none was waiting."""
+    """Run one job, and return False if none was waiting. One that the database interrupts is queued again."""
+    try:
+        return _run_any(store, worker)
+    except database.PASSING_FAULTS as error:
+        log_fault(error)
+        _give_back(store, worker, queue.NO_ROOM if is_disk_full(error) else queue.NO_DATABASE)
+        return True
+
+
+def _give_back(store: Store, worker: str, loss: queue.Loss) -> None:
+    """Wait for the database, however long it takes. An outage then costs a job only one of its tries."""
+    while True:
+        time.sleep(RETRY_SECONDS)
+        with suppress(*database.PASSING_FAULTS):
+            queues.recover(store, dead=[worker], loss=loss)
+            return
+
+
+def _run_any(store: Store, worker: str) -> bool:
     if _run_for_a_patient(store, worker):
         return True
     if key := REFERENCES.claim(store, worker):
@@ -58,40 +82,38 @@ def _run_for_a_patient(store: Store, worker: str) -> bool:
     """Traces go first, since someone is watching for them."""
     if case_id := TRACES.claim(store, worker):
         _make_traces_again(store, case_id, worker)
-        _clear_if_deleted(store, case_id, [])
+        _clear_if_deleted(store, case_id)
     elif case := queue.claim(store, worker):
-        keys = _analyse(store, case, worker)
-        _clear_if_deleted(store, case.id, keys)
+        _analyse(store, case, worker)
+        _clear_if_deleted(store, case.id)
     else:
         return False
     return True
 
 
-def _analyse(store: Store, case: Case, worker: str) -> list[str]:
-    """Work out the case's result or failure, and return the keys that were cached for it."""
-    keys: list[str] = []
-
+def _analyse(store: Store, case: Case, worker: str) -> None:
     def analysis_for(review: Review) -> Analysis:
         if cached := results.cached_analysis(store, case, review):
             return cached
-        analysis, timeline = pipeline.run(store.files(case), store.plan_for(review), heartbeat.advance)
+        files = shelving.checked_files(store, case)
+        analysis, timeline = pipeline.run(files, store.plan_for(review), heartbeat.advance)
         if store.plan_for(review) == store.plan_for(case.review):
             try:
                 facts = analysis.facts
                 making_traces.keep(store, case, timeline, facts.electrodes, facts.bad, facts.window[0])
             except (OSError, EegdashError) as error:  # the result stands; whoever opens the traces is told why
                 log_fault(error)
-        keys.append(results.cache_key(store, case, review))
-        store.cache.set(keys[-1], analysis.to_bytes())
+        results.cache_for(store, case, review, analysis)
         return analysis
 
     try:
         with Heartbeat(partial(queue.beat, store, case, worker)) as heartbeat:
             result = results.work_out(store, case, analysis_for)
         queue.finish(store, case, worker, result)
+    except database.PASSING_FAULTS:
+        raise
     except Exception as error:
         queue.finish(store, case, worker, _failure(error))
-    return keys
 
 
 def _make_traces_again(store: Store, case_id: str, worker: str) -> None:
@@ -100,8 +122,11 @@ def _make_traces_again(store: Store, case_id: str, worker: str) -> None:
         with Heartbeat(partial(TRACES.beat, store, case_id, worker)):
             case = access.find(store, access.LOCAL, case_id)
             if not traces.path_of(store, case).exists():
-                recording, cleaned = pipeline.cleaned(store.files(case), store.plan_for(case.review))
+                files = shelving.checked_files(store, case)
+                recording, cleaned = pipeline.cleaned(files, store.plan_for(case.review))
                 making_traces.keep(store, case, cleaned.timeline, recording.electrodes, cleaned.bad, recording.start)
+    except database.PASSING_FAULTS:
+        raise
     except Exception as error:
         failure = _failure(error).message
     TRACES.finish(store, case_id, worker, failure)
@@ -119,18 +144,19 @@ def _build_reference(store: Store, key: str, worker: str) -> None:
             building_reference.build(store, between_steps)
     except EegdashError as error:
         failure = str(error)
+    except database.PASSING_FAULTS:
+        raise
     except Exception as error:
         log_fault(error)
         failure = DISK_FULL if is_disk_full(error) else REFERENCES.crashed
     REFERENCES.finish(store, key, worker, failure)
 
 
-def _clear_if_deleted(store: Store, case_id: str, cache_keys: list[str]) -> None:
+def _clear_if_deleted(store: Store, case_id: str) -> None:
     """Remove what a job wrote for a case that was deleted while it ran."""
     try:
         access.find_row(store, access.LOCAL, case_id)
     except NotFoundError:
-        cache.forget(store.cache, cache_keys)
         shutil.rmtree(store.recordings / case_id, ignore_errors=True)
 
 
@@ -146,34 +172,6 @@ def _failure(error: Exception) -> Failure:
     if isinstance(error, EegdashError):
         return Failure(message=str(error), needs="sampling_hz" if isinstance(error, NeedsSamplingRateError) else None)
     if isinstance(error, FileNotFoundError):
-        return Failure(message="This case's recording is no longer in the data folder: upload it again.")
+        return Failure(message=shelving.MISSING)
     log_fault(error)
     return Failure(message=DISK_FULL if is_disk_full(error) else UNEXPECTED)
-
-
-def main() -> None:
-    """Started by `LocalWorkers`, with its name and the server's process id, and the settings on standard input."""
-    settings = Settings.model_validate_json(sys.stdin.buffer.read())
-    name, server = sys.argv[1], psutil.Process(int(sys.argv[2]))
-    to_server = os.fdopen(os.dup(1), "w", encoding="utf-8")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # some readers print a header's fields
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, which then stops its workers
-
-    def end_with_server() -> None:
-        with suppress(psutil.Error):
-            while server.is_running() and server.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.5)
-        os._exit(0)
-
-    threading.Thread(target=end_with_server, daemon=True).start()
-    store = Store(settings)
-    tempfile.tempdir = str(store.scratch)
-    warm_up()
-    print("ready", file=to_server, flush=True)
-    while True:
-        if not run_next(store, name):
-            time.sleep(POLL_SECONDS)
-
-
-if __name__ == "__main__":
-    main()

@@ -113,16 +113,14 @@ def export_pdf(
         is_replaced = case.last_signed is not None and signed < case.last_signed.number
         name = f"{patient.file_stem(case)}-report-{signed}-{'replaced' if is_replaced else 'as-signed'}.pdf"
         found = Export(name, signing.signed_report(store, case, signed))
-    with store.engine.begin() as connection:
-        access.record(connection, viewer, "exported report", case.id)
+    access.record_reading(store, viewer, "exported report", case.id)
     return found
 
 
 def export_bundle(store: Store, viewer: Viewer, case: Case) -> Export:
     report = report_of(store, viewer, case).for_the_record()
     found = fhir.bundle(report, _pdf_as_it_stands(store, case, report))
-    with store.engine.begin() as connection:
-        access.record(connection, viewer, "exported FHIR", case.id)
+    access.record_reading(store, viewer, "exported FHIR", case.id)
     return Export(report.file_name("fhir.json"), found)
 
 

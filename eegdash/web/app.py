@@ -11,6 +11,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from eegdash.cases import drives
 from eegdash.cases.store import Store
+from eegdash.errors import EegdashError
 from eegdash.jobs import mailing
 from eegdash.settings import Settings
 from eegdash.web import api, downloads, failures, guard, saving, shell, sign_in, tray
@@ -31,6 +32,11 @@ _COMPRESSED = ("application/json", "application/javascript", "text/javascript")
 
 def create_server(settings: Settings, *, host: str | None = None) -> Flask:
     """`host` is the address to be bound. Where it is unknown, as under another WSGI server, sign-in is required."""
+    if settings.demo and settings.require_login:
+        raise EegdashError(
+            "A demonstration has no accounts, so it cannot ask anyone to sign in: give --demo or --require-login "
+            "(EEGDASH_DEMO or EEGDASH_REQUIRE_LOGIN), but not both."
+        )
     on_loopback = host is not None and guard.is_loopback(host) and not (settings.require_login or settings.behind_proxy)
     requires_login = not (on_loopback or settings.demo)
     mailing.check_settings(settings)

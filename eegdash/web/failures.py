@@ -1,13 +1,14 @@
 """Every failure, in one shape: a status, and a sentence that is safe to show."""
 
-import sqlalchemy as sa
 from flask import has_request_context, jsonify, make_response, render_template, request
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException
 
 from eegdash import errors
+from eegdash.cases import database, reserve
 from eegdash.errors import log_fault
 from eegdash.web.guard import is_from_a_person, page_to_return_to
+from eegdash.web.site import store
 
 RETRY_SECONDS = 30
 TOO_LARGE = "An upload can be at most 2 GiB and 200 files: export a shorter recording, or send fewer at a time."
@@ -29,9 +30,11 @@ def describe(error: Exception) -> tuple[int, str]:
     if isinstance(error, HTTPException):
         return error.code or 500, _too_large() if error.code == 413 else error.description or error.name
     if errors.is_disk_full(error):
+        if has_request_context() and request.mimetype != "multipart/form-data":
+            reserve.give_up_a_piece(store().settings.data_dir)  # a quota does not show in the disk's free space
         return 507, errors.DISK_FULL
     log_fault(error)
-    if isinstance(error, sa.exc.OperationalError):
+    if isinstance(error, database.PASSING_FAULTS):
         return (503, "The database is not answering or has no room, so nothing was saved: try again in a minute.")
     return (
         500,

@@ -10,7 +10,7 @@ from flask_login import current_user
 from werkzeug import Response
 from werkzeug.exceptions import Unauthorized
 
-from eegdash.cases import sessions
+from eegdash.cases import reserve, sessions
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.errors import ForbiddenError
 from eegdash.web.site import site, store
@@ -82,6 +82,7 @@ def install(server: Flask, script_hashes: list[str]) -> None:
 def _admit() -> Response | None:
     _refuse_other_sites()
     site().supervisor()
+    reserve.keep_room(store().settings.data_dir)
     if site().is_demo:
         # Each browser is a surgery of its own, so the one access rule keeps students apart.
         g.viewer = Viewer("student", "clinician", session.setdefault("student", secrets.token_hex(8)))

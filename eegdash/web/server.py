@@ -57,6 +57,7 @@ def _listen(flask_app: Any, host: str, port: int, settings: Settings) -> Any:
             ident="eegdash",
             max_request_body_size=MOST_UPLOAD_BODY,
             recv_bytes=2**20,
+            outbuf_overflow=16 * 2**20,  # larger answers go through a file, which a full disk would refuse
             connection_limit=400,
             clear_untrusted_proxy_headers=not settings.behind_proxy,
         )

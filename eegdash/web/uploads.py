@@ -7,6 +7,7 @@ from pathlib import Path, PureWindowsPath
 from typing import IO, Any
 
 from flask import Request
+from werkzeug.exceptions import RequestEntityTooLarge
 
 from eegdash.cases.intake import MOST_FILES, MOST_UPLOAD_BYTES
 from eegdash.recording.files import Part
@@ -15,6 +16,7 @@ from eegdash.web.site import store
 # Room for the form's own fields and boundaries.
 MOST_UPLOAD_BODY = MOST_UPLOAD_BYTES + 2**20
 MOST_OTHER_BODY = 2**20
+MOST_FIELDS = 40
 
 
 class StreamingRequest(Request):
@@ -23,7 +25,7 @@ class StreamingRequest(Request):
         self._received: list[IO[bytes]] = []
         takes_files = re.fullmatch(r"/api/v1/cases|/save/\w+/files|/tray/(recordings|table)", self.path)
         self.max_content_length = MOST_UPLOAD_BODY if takes_files else MOST_OTHER_BODY
-        self.max_form_parts = MOST_FILES + 20
+        self.max_form_parts = MOST_FILES + MOST_FIELDS
 
     def _get_file_stream(self, *_arguments: Any, **_options: Any) -> IO[bytes]:
         self._received.append(tempfile.NamedTemporaryFile(dir=store().scratch, delete=False))  # noqa: SIM115
@@ -31,6 +33,8 @@ class StreamingRequest(Request):
 
     def parts(self) -> list[Part]:
         files = [file for file in self.files.getlist("files") if file.filename]
+        if len(files) > MOST_FILES:
+            raise RequestEntityTooLarge
         for file in files:
             file.stream.close()
         return [Part(PureWindowsPath(file.filename or "").name, Path(file.stream.name)) for file in files]

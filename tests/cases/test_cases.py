@@ -256,10 +256,10 @@ def test_a_job_that_keeps_killing_its_worker_fails_after_three_tries(store):
 def test_a_job_that_runs_too_long_is_stopped(store):
     case = add_case(store, run=False)
     queue.claim(store, "stuck")
-    assert queue.stop_overdue(store) == []
+    assert queue.stop_overdue(store, ["stuck"]) == []
     with store.engine.begin() as connection:
         connection.execute(tables.cases.update().values(started=time.time() - 601))
-    assert queue.stop_overdue(store) == ["stuck"]
+    assert queue.stop_overdue(store, ["stuck"]) == ["stuck"]
     assert "too long" in access.find(store, LOCAL, case.id).failure.message
 
 

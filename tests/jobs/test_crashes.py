@@ -76,9 +76,9 @@ def test_a_full_disk_gives_a_message_and_the_server_goes_on(tmp_path, long_recor
 
 
 @contextmanager
-def celery_worker(data_dir, settings):
-    command = [sys.executable, "-m", "eegdash", "worker", "--data-dir", str(data_dir)]
-    process = psutil.Popen(command, env=os.environ | settings, stderr=subprocess.DEVNULL)
+def celery_worker(data_dir, settings, eegdash=(sys.executable, "-m", "eegdash")):
+    command = [*eegdash, "worker", "--data-dir", str(data_dir)]
+    process = psutil.Popen(command, env=os.environ | settings, stderr=subprocess.DEVNULL, cwd=data_dir.parent)
     try:
         yield process
     finally:

@@ -24,7 +24,7 @@ def test_a_worker_whose_clock_is_behind_keeps_its_job_and_a_silent_one_loses_it(
         on_the_worker.setattr(time, "time", lambda: an_hour_ago)
         queue.beat(store, queue.claim(store, "slow"), "slow", 0.5)
     queue.recover(store)
-    assert (queue.stop_overdue(store), access.find(store, access.LOCAL, case.id).status) == ([], "running")
+    assert (queue.stop_overdue(store, ["slow"]), access.find(store, access.LOCAL, case.id).status) == ([], "running")
     monkeypatch.setattr(queue, "SILENCE_SECONDS", -1)
     queue.recover(store)
     assert access.find(store, access.LOCAL, case.id).status == "queued"

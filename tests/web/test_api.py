@@ -7,6 +7,7 @@ from jsonschema import Draft202012Validator
 from openapi_spec_validator import validate
 
 import eegdash
+from eegdash.errors import EegdashError
 from tests import writers
 from tests.sites import edf_bytes, post_case, run_jobs, store_of
 
@@ -138,3 +139,14 @@ def test_only_channels_that_could_be_electrodes_are_offered(make_app):
         "2": "EXG Channel 0",
         "3": "EXG Channel 1",
     }
+
+
+@pytest.mark.parametrize(("count", "status"), [(200, 202), (201, 413), (219, 413)])
+def test_the_limit_of_200_files_is_exact(make_app, count, status):
+    files = [(io.BytesIO(edf_bytes(seconds=2)), "a.edf")] + [(io.BytesIO(b"%PDF"), f"{n}.pdf") for n in range(1, count)]
+    assert make_app().test_client().post("/api/v1/cases", data={"files": files}).status_code == status
+
+
+def test_a_demonstration_does_not_pretend_to_require_sign_in(make_app):
+    with pytest.raises(EegdashError, match="not both"):
+        make_app(demo=True, require_login=True)

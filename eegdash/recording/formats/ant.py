@@ -1,16 +1,21 @@
 """ANT Neuro's .cnt, through antio. MNE's wrapper drops each channel's reference, and parses the patient's details."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
+
+import numpy as np
 
 from eegdash.errors import RecordingError
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.files import FileSet
 from eegdash.recording.formats.through_mne import staged
 from eegdash.recording.model import ReadOptions
+from eegdash.recording.samples import PROBES
 from eegdash.recording.source import Channel, Event, Source, check_channel_count, check_rate, damaged
 
 NAME = "ANT Neuro"
+LIST_SAMPLES = 4096  # at a time, since they come as Python floats
 
 
 def open_ant(files: FileSet, _options: ReadOptions, scratch: Path) -> Source:
@@ -27,8 +32,18 @@ def open_ant(files: FileSet, _options: ReadOptions, scratch: Path) -> Source:
     hz = check_rate(float(cnt.get_sample_frequency()), NAME)
     names, units, references, *_ = parser.read_info(cnt)
 
+    # Each channel is probed at the same few places, and the library can only read all channels at once.
+    @lru_cache(maxsize=PROBES)
+    def every_channel(start: int, stop: int) -> FloatArray:
+        samples = np.empty((stop - start, len(names)), np.float32)
+        for first in range(start, stop, LIST_SAMPLES):
+            last = min(first + LIST_SAMPLES, stop)
+            # `parser.read_data` would be quicker, but never frees the block that it reads.
+            samples[first - start : last - start] = np.reshape(cnt.get_samples(first, last), (-1, len(names)))
+        return samples.T
+
     def read(indices: Sequence[int], start: int, stop: int) -> FloatArray:
-        return parser.read_data(cnt, start, stop)[list(indices)]
+        return every_channel(start, stop)[list(indices)].astype(float)
 
     onsets, lengths, texts, _, unplugged = parser.read_triggers(cnt)
     events = [Event(at / hz, length / hz, text) for at, length, text in zip(onsets, lengths, texts, strict=True)]

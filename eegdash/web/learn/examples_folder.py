@@ -6,10 +6,14 @@ pages get only what the lessons draw.
 
 import sys
 import tempfile
+import threading
+from contextlib import ExitStack
 from pathlib import Path
 
 from eegdash import pipeline
 from eegdash.errors import EegdashError, RecordingError
+from eegdash.jobs import queue
+from eegdash.jobs.guarded import EndedError, GuardedProcess, OutOfMemoryError
 from eegdash.recording import archive
 from eegdash.recording.files import FileSet, Part, group
 from eegdash.recording.paperwork import is_paperwork
@@ -45,14 +49,18 @@ def load(settings: Settings, *, requires_login: bool) -> list[Example]:
         raise EegdashError(f"There is no folder {folder}: name the one that holds the examples' recordings.")
     _tell(_warning(settings, requires_login=requires_login))
     plan, examples = pipeline.Plan(marks_table=settings.marks), list[Example]()
-    with tempfile.TemporaryDirectory(prefix="eegdash-examples-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="eegdash-examples-") as scratch, ExitStack() as running:
+        process = None
         recordings = _recordings_in(folder, Path(scratch))
         for done, files in enumerate(recordings):
             if len(examples) == MOST_RECORDINGS:
                 _tell(f"Only {MOST_RECORDINGS} are used, so the last {len(recordings) - done} are left out.")
                 break
+            if process is None or not process.is_alive() or process.megabytes() > settings.job_megabytes / 4:
+                running.close()
+                process = running.enter_context(GuardedProcess(settings.job_megabytes))
             try:
-                example = Example.of(f"Recording {len(examples) + 1}", files, plan)
+                example = _read(process, f"Recording {len(examples) + 1}", files, plan, settings.job_seconds)
             except (RecordingError, OSError) as error:
                 _tell(f"{files.main.name} is left out. {error}")
                 continue
@@ -61,6 +69,19 @@ def load(settings: Settings, *, requires_login: bool) -> list[Example]:
     if not examples:
         raise EegdashError(f"{folder} holds no recording that can be read: put some there, or name another folder.")
     return examples
+
+
+def _read(process: GuardedProcess, name: str, files: FileSet, plan: pipeline.Plan, seconds: float) -> Example:
+    deadline = threading.Timer(seconds, process.kill)
+    deadline.start()
+    try:
+        return process.call(Example.of, name, files, plan)
+    except OutOfMemoryError:
+        raise RecordingError(queue.OUT_OF_MEMORY.message) from None
+    except EndedError:
+        raise RecordingError("Its reader crashed or took too long: export it as EDF.") from None
+    finally:
+        deadline.cancel()
 
 
 def _recordings_in(folder: Path, scratch: Path) -> list[FileSet]:

@@ -1,0 +1,47 @@
+"""A little of the disk, held back. When the rest is full, people can still sign in, read a report and delete a case."""
+
+import errno
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+# Given up a piece at a time, in case another program takes whatever is freed. A sign-in writes about 50 kB.
+PIECES, PIECE_BYTES = 8, 2**20
+LEAST_FREE_BYTES = PIECE_BYTES
+# An upload may not take what was given up, and the reserve takes nothing that an upload could use.
+LEAST_FOR_UPLOADS, LEAST_TO_REFILL = 2 * PIECE_BYTES, 4 * PIECE_BYTES
+
+
+def refill(data_dir: Path) -> None:
+    for piece in _pieces(data_dir):
+        if not piece.exists() and shutil.disk_usage(data_dir).free > LEAST_TO_REFILL:
+            try:
+                piece.parent.mkdir(mode=0o700, exist_ok=True)
+                piece.write_bytes(os.urandom(PIECE_BYTES))  # zeros would take no room on a disk that compresses
+            except OSError:
+                give_up_a_piece(data_dir)
+                return
+
+
+def keep_room(data_dir: Path) -> None:
+    while shutil.disk_usage(data_dir).free < LEAST_FREE_BYTES and give_up_a_piece(data_dir):
+        pass
+
+
+def give_up_a_piece(data_dir: Path) -> bool:
+    """Return False if none is left."""
+    for piece in reversed(_pieces(data_dir)):
+        with suppress(OSError):
+            piece.unlink()
+            return True
+    return False
+
+
+def require_room_for_an_upload(data_dir: Path) -> None:
+    if shutil.disk_usage(data_dir).free < LEAST_FOR_UPLOADS:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+
+def _pieces(data_dir: Path) -> list[Path]:
+    return [data_dir / "reserve" / str(number) for number in range(PIECES)]
