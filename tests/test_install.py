@@ -55,5 +55,5 @@ def test_a_wheel_does_the_main_job_without_writing_kernels_beside_it_on_a_plain_
         assert requests.get(f"{server.url}/api/v1/cases/{case_id}/report.pdf").content.startswith(b"%PDF")
     expected = eegdash.analyse(recording).to_dict()
     assert (result["mse"], result["score"]) == (expected["mse"], expected["score"])
-    assert list((tmp_path / "cache").rglob("matching.multiscale_rows*.nbi"))
+    assert list((tmp_path / "cache").rglob("matching._count_matches*.nbi"))
     assert not list(site.rglob("*.nbi"))

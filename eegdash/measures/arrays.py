@@ -39,6 +39,7 @@ def compiled(function: Callable[..., Any], *, any_order: bool = False) -> Callab
     `any_order` lets a sum be added up in any order, so that it vectorises.
     """
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc"} if any_order else False}
+    options["no_cfunc_wrapper"] = True  # nothing calls a kernel from C, and the wrapper takes time to compile
     if kernel_folder() is None:
         return numba.njit(**options)(function)
     # Numba reads the setting here and never again, so the caller's own kernels are left as they were.

@@ -54,12 +54,7 @@ def multiscale_entropy(x: ArrayLike, *, scales: int = 12, m: int = 1, r: float =
     array([2. , 1.6, 1.4])
     """
     _check(r, m=m, scales=scales)
-    return over_rows(
-        lambda rows: matching.multiscale_rows(
-            rows, int(scales), int(m), r * rows.std(axis=1), matching.rank_type(rows.shape[1])
-        ),
-        x,
-    )
+    return over_rows(lambda rows: matching.multiscale_rows(rows, int(scales), int(m), r * rows.std(axis=1)), x)
 
 
 def approximate_entropy(x: ArrayLike, *, m: int = 1, r: float = 0.25) -> FloatArray:
@@ -69,9 +64,7 @@ def approximate_entropy(x: ArrayLike, *, m: int = 1, r: float = 0.25) -> FloatAr
     It is NaN for fewer than `m + 1` samples.
     """
     _check(r, m=m)
-    return over_rows(
-        lambda rows: matching.approximate_rows(rows, int(m), r * rows.std(axis=1), matching.rank_type(rows.shape[1])), x
-    )
+    return over_rows(lambda rows: matching.approximate_rows(rows, int(m), r * rows.std(axis=1)), x)
 
 
 def coarse_grain(x: FloatArray, scale: int) -> FloatArray:

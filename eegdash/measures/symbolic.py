@@ -37,44 +37,50 @@ def to_symbols(rows: FloatArray, symbols: int) -> IntArray:
     return (rows > lower).astype(np.uint8) + (rows >= upper).astype(np.uint8)
 
 
-@compiled
 def count_phrases(rows: IntArray) -> IntArray:
-    """A phrase grows for as long as it has been seen before.
-
-    `ends` has a bit for each earlier place where the phrase so far ends. The next symbol shifts those bits
-    on by one and keeps the places that hold it, 64 places to a word.
-    """
-    n = rows.shape[1]
-    counts = np.zeros(len(rows), np.int64)
-    one, top = np.uint64(1), np.uint64(63)
-    for row in range(len(rows)):
-        places = np.zeros((3, n // 64 + 2), np.uint64)
-        ends, moved = np.zeros(n // 64 + 2, np.uint64), np.zeros(n // 64 + 2, np.uint64)
-        fresh = True
-        for t in range(n):
-            symbol, words = rows[row, t], t // 64 + 1  # word 0 stays empty, so that every word has one below
-            anywhere, seen = ~np.uint64(0) if fresh else np.uint64(0), np.uint64(0)
-            for w in range(words):
-                above = np.uint64(w + 1)
-                moved[above] = (ends[above] << one | ends[w] >> top | anywhere) & places[symbol, above]
-                seen |= moved[above]
-            for w in range(words + 1):
-                ends[w] = moved[w]
-            places[symbol, words] |= one << np.uint64(t % 64)
-            if fresh:
-                counts[row] += 1
-            fresh = seen == 0
+    """Return the number of phrases in each row. A phrase grows for as long as it has been seen before."""
+    counts, words = np.zeros(len(rows), np.int64), rows.shape[1] // 64 + 1
+    _count_phrases(rows, np.zeros((len(rows), 3, words), np.uint64), np.zeros(words, np.uint64), counts)
     return counts
 
 
 @compiled
-def count_lzw_bits(rows: IntArray) -> IntArray:
-    """Each code costs the bits needed to number the dictionary as it then stands."""
-    bits = np.zeros(len(rows), np.int64)
+def _count_phrases(rows: IntArray, places: IntArray, ends: IntArray, counts: IntArray) -> None:
+    """`ends` has a bit for each earlier place where the phrase so far ends.
+
+    The next symbol shifts those bits on by one and keeps the `places` that hold it, 64 places to a word.
+    """
+    none, one, top = np.uint64(0), np.uint64(1), np.uint64(63)
     for row in range(len(rows)):
-        longer = np.zeros((rows.shape[1] + 2, 2), np.int32)
+        anywhere = ~none  # a new phrase may end wherever its first symbol stood
+        for t in range(rows.shape[1]):
+            symbol, word = rows[row, t], t // 64
+            counts[row] += anywhere != none
+            seen = carry = none
+            for w in range(word + 1):
+                before = ends[w]
+                ends[w] = after = (before << one | carry | anywhere) & places[row, symbol, w]
+                carry = before >> top
+                seen |= after
+            places[row, symbol, np.uint64(word)] |= one << np.uint64(t % 64)
+            anywhere = none if seen else ~none
+        for w in range(len(ends)):
+            ends[w] = none
+
+
+def count_lzw_bits(rows: IntArray) -> IntArray:
+    """Return the bits that LZW needs for each row. A code costs those needed to number the dictionary as it stands."""
+    bits = np.zeros(len(rows), np.int64)
+    _count_lzw_bits(rows, np.zeros((rows.shape[1] + 2, 2), np.int32), bits)
+    return bits
+
+
+@compiled
+def _count_lzw_bits(rows: IntArray, longer: IntArray, bits: IntArray) -> None:
+    for row in range(len(rows)):
         entries, width, phrase = 2, 1, np.int64(rows[row, 0])
-        for symbol in rows[row, 1:]:
+        for t in range(1, rows.shape[1]):
+            symbol = rows[row, t]
             if longer[phrase, symbol]:
                 phrase = longer[phrase, symbol]
             else:
@@ -85,4 +91,5 @@ def count_lzw_bits(rows: IntArray) -> IntArray:
                     width += 1
                 phrase = symbol
         bits[row] += width
-    return bits
+        for entry in range(entries):
+            longer[entry, 0] = longer[entry, 1] = 0

@@ -15,14 +15,19 @@ def zero_crossing_interval(x: FloatArray, hz: float) -> FloatArray:
     Crossings are interpolated between samples. It falls as the rhythm slows; NaN with no such interval.
     """
     (slowest, middle), (_, fastest) = BANDS["theta"], BANDS["alpha"]
-    return over_rows(lambda rows: _crossing_rows(rows, hz / fastest, hz / middle, hz / slowest), x)
+
+    def shares(rows: FloatArray) -> FloatArray:
+        found = np.empty(len(rows))
+        _alpha_shares(rows - rows.mean(axis=1, keepdims=True), hz / fastest, hz / middle, hz / slowest, found)
+        return found
+
+    return over_rows(shares, x)
 
 
 @compiled
-def _crossing_rows(rows: FloatArray, shortest: float, middle: float, longest: float) -> FloatArray:
-    shares = np.empty(len(rows))
+def _alpha_shares(rows: FloatArray, shortest: float, middle: float, longest: float, shares: FloatArray) -> None:
     for row in range(len(rows)):
-        x = rows[row] - rows[row].mean()
+        x = rows[row]
         alpha, theta, previous = 0, 0, -np.inf
         for t in range(len(x) - 1):
             if x[t] > 0 >= x[t + 1]:
@@ -34,7 +39,6 @@ def _crossing_rows(rows: FloatArray, shortest: float, middle: float, longest: fl
                     theta += 1
                 previous = crossing
         shares[row] = alpha / (alpha + theta) if alpha + theta else np.nan
-    return shares
 
 
 def fractal_dimension(x: FloatArray, *, longest_step: int = 30) -> FloatArray:
@@ -46,7 +50,8 @@ def fractal_dimension(x: FloatArray, *, longest_step: int = 30) -> FloatArray:
     def slopes(rows: FloatArray) -> FloatArray:
         if rows.shape[1] < 2 * longest_step:
             return np.full(len(rows), np.nan)
-        lengths = _curve_lengths(rows, _step_weights(rows.shape[1], longest_step))
+        lengths = np.empty((len(rows), longest_step))
+        _curve_lengths(rows, _step_weights(rows.shape[1], longest_step), lengths)
         against = -np.log(np.arange(1, longest_step + 1))
         against -= against.mean()
         return np.log(np.where(lengths > 0, lengths, np.nan)) @ against / (against @ against)
@@ -63,8 +68,7 @@ def _step_weights(n: int, longest_step: int) -> FloatArray:
 
 
 @partial(compiled, any_order=True)
-def _curve_lengths(rows: FloatArray, weights: FloatArray) -> FloatArray:
-    lengths = np.empty((len(rows), len(weights)))
+def _curve_lengths(rows: FloatArray, weights: FloatArray, lengths: FloatArray) -> None:
     for row in range(len(rows)):
         for k in range(1, len(weights) + 1):
             earlier, later, weight = rows[row], rows[row, k:], weights[k - 1]
@@ -72,7 +76,6 @@ def _curve_lengths(rows: FloatArray, weights: FloatArray) -> FloatArray:
             for t in range(len(later)):
                 total += weight[t] * abs(later[t] - earlier[t])
             lengths[row, k - 1] = total
-    return lengths
 
 
 def central_tendency(x: FloatArray, *, radius: float = 0.3) -> FloatArray:
@@ -105,18 +108,21 @@ def tsallis_entropy(x: FloatArray, *, q: float = 0.5, bins: int = 64) -> FloatAr
 
     1 means that all amplitudes are equally common. It is NaN for a flat series.
     """
-    return over_rows(lambda rows: (_power_sums(rows, float(q), bins) - 1) / (bins ** (1 - q) - 1), x)
+
+    def entropies(rows: FloatArray) -> FloatArray:
+        lowest, span = rows.min(axis=1), np.ptp(rows, axis=1)
+        counts = np.zeros((len(rows), bins))
+        _histograms(rows, lowest, span, counts)
+        sums = np.where(counts.any(axis=1), ((counts / rows.shape[1]) ** q).sum(axis=1), np.nan)
+        return (sums - 1) / (bins ** (1 - q) - 1)
+
+    return over_rows(entropies, x)
 
 
 @compiled
-def _power_sums(rows: FloatArray, q: float, bins: int) -> FloatArray:
-    sums = np.full(len(rows), np.nan)
+def _histograms(rows: FloatArray, lowest: FloatArray, span: FloatArray, counts: FloatArray) -> None:
+    bins = counts.shape[1]
     for row in range(len(rows)):
-        x = rows[row]
-        lowest, span = x.min(), x.max() - x.min()
-        if 0 < span < np.inf:
-            counts = np.zeros(bins)
-            for value in x:
-                counts[min(int((value - lowest) / span * bins), bins - 1)] += 1
-            sums[row] = ((counts / len(x)) ** q).sum()
-    return sums
+        if 0 < span[row] < np.inf:
+            for t in range(rows.shape[1]):
+                counts[row, min(int((rows[row, t] - lowest[row]) / span[row] * bins), bins - 1)] += 1
