@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 
 from eegdash.analysis.model import Facts
-from eegdash.analysis.patterns.delta import DOMINANT_SHARE
+from eegdash.analysis.patterns.delta import DELTA_BAND, DOMINANT_SHARE
 from eegdash.analysis.patterns.model import PAGE_SECONDS, Page, Pattern, Seen
 from eegdash.analysis.rejection import Reason
 from eegdash.findings import Code, Finding, Level, Span, joined, total_seconds
@@ -23,6 +23,8 @@ MARKED_SHARE, MARKED_THROUGHOUT_SHARE = 0.82, 0.76
 EXCESS_SHARE = 0.6
 # Slow waves are sleep's if there are this many spindles a minute in the minute before and the minute after.
 SPINDLES_A_MINUTE, SPINDLE_REACH_SECONDS = 1.5, 60
+# Up to this, what looks like 1-4 Hz lies under 5.2 Hz, where no healthy waking rhythm does.
+MOST_HARMLESS_RATE_RATIO = 1.3
 # A side or an electrode is named if this share of the pattern's pages agree on it.
 SIDE_AGREEMENT, ELECTRODE_AGREEMENT = 0.7, 0.5
 
@@ -44,9 +46,18 @@ def findings(facts: Facts) -> list[Finding]:
     excused = _with_normal_delta(facts)
     found = [_pattern(facts.pages, pattern, excused) for pattern in _CODES]
     found.append(_delta(facts.pages, excused))
-    if facts.rate_doubts:  # a wrong rate makes delta of theta
-        return [each for each in found if each and each.code not in DELTA]
-    return [each for each in found if each]
+    return [each for each in found if each and not _is_due_to_the_rate(each, facts)]
+
+
+def _is_due_to_the_rate(finding: Finding, facts: Facts) -> bool:
+    """Return whether this would be no delta at the rate that the hum shows. A rate stated too low slows every wave."""
+    if not facts.rate_doubts or finding.code not in DELTA:
+        return False
+    doubt = facts.rate_doubts[0].values
+    ratio = doubt["hz"] / doubt["stated"]
+    if hz := finding.values.get("hz"):
+        return bool(hz * ratio > DELTA_BAND[1])
+    return bool(ratio > (1 if finding.code is Code.EXCESS_DELTA else MOST_HARMLESS_RATE_RATIO))
 
 
 def urgent_spans(found: Iterable[Finding]) -> list[Span]:
@@ -78,9 +89,9 @@ def is_mostly_asleep(pages: Sequence[Page]) -> bool:
 def _with_normal_delta(facts: Facts) -> set[float]:
     """Return the starts of the pages in sleep or in marked hyperventilation, where healthy brains make delta."""
     # The spindles must lie among the slow waves themselves: a waking minute nearby can have bursts that pass for them.
-    excused = {
-        page.start for page in sleeping_pages([page for page in facts.pages if page.delta_share >= EXCESS_SHARE])
-    }
+    slow = [page for page in facts.pages if page.delta_share >= EXCESS_SHARE]
+    # A wrong rate can put alpha where spindles would be.
+    excused = set() if facts.rate_doubts else {page.start for page in sleeping_pages(slow)}
     overbreathing = [
         at for at, why in zip(facts.epoch_starts, facts.marked, strict=True) if why is Reason.HYPERVENTILATION
     ]

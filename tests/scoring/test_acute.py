@@ -12,7 +12,7 @@ from eegdash.evidence.acute import is_raised
 from eegdash.findings import total_seconds
 from eegdash.recording.model import Mark
 from eegdash.report import background, composing, plain_text, record
-from eegdash.simulation import mimics, synthetic
+from eegdash.simulation import artefacts, mimics, synthetic
 from eegdash.simulation.patterns import with_discharges, with_rhythmic_delta
 from eegdash.simulation.splicing import end_to_end, spliced, stretch_of
 from tests.results import result
@@ -170,3 +170,10 @@ def test_the_outputs_say_what_was_looked_for():
     for text in (record.text(composing.of_result(found, None, Notes())), plain_text.summary(found, None)):
         assert "not for single spikes. It is no seizure detector" in " ".join(text.split())
     assert "could not look for" in record.text(composing.of_result(few, None, Notes()))
+
+
+@pytest.mark.parametrize(("hz", "stated", "is_urgent"), [(1.8, 200, True), (1.8, 400, True), (4.8, 200, False)])
+def test_a_wrong_rate_neither_hides_rhythmic_delta_nor_makes_it_of_theta(hz, stated, is_urgent):
+    ill = artefacts.inject(with_rhythmic_delta(synthetic.synthesise(seconds=90, hz=250), FRONT, hz=hz), "hum")
+    found = result(replace(ill, hz=stated, sampling_hz=stated, seconds=90 * 250 / stated))
+    assert (found.has("wrong-rate"), "rhythmic-delta" in raised(found)) == (True, is_urgent)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft, signal
 
 from eegdash.analysis.patterns.model import PAGE_SECONDS, Laterality
-from eegdash.measures.arrays import BoolArray, FloatArray, IntArray
+from eegdash.measures.arrays import BoolArray, FloatArray, IntArray, median
 from eegdash.recording.electrodes import LEFT_RIGHT, on_sphere, side
 
 _CHAINS = (
@@ -26,6 +26,8 @@ SAMPLES = HZ * PAGE_SECONDS
 FREQUENCIES = np.arange(45 * PAGE_SECONDS) / PAGE_SECONDS
 # The other side must have less than this share of the power. ACNS counts a clearly larger side as lateralised.
 LATERALISED_SHARE = 0.35
+# Noise passes this many times its median height at one frequency in a million.
+LINE_RATIO = 20
 
 Band = tuple[float, float]
 
@@ -53,6 +55,12 @@ class Banana:
             sides = np.array([side(site) for site in sites])
             self.comparable &= sides[:, None] == sides
 
+    @cached_property
+    def nearness(self) -> FloatArray:
+        """How near each comparable pair is, centred and of unit length, so that a dot product is a correlation."""
+        distances = self.distances[self.comparable]
+        return (distances.mean() - distances) / np.linalg.norm(distances - distances.mean())
+
     def sites_of(self, channels: Sequence[int] | IntArray) -> tuple[str, ...]:
         used = {site for channel in channels for site in self.pairs[channel]}
         return tuple(site for site in self.sites if site in used)
@@ -72,6 +80,7 @@ class PageSignal:
 
     def __init__(self, x: FloatArray, banana: Banana) -> None:
         self.banana = banana
+        self._powers: dict[Band, FloatArray] = {}
         self._waves: dict[tuple[Band, int], FloatArray] = {}
         tapered = (x - x.mean(axis=0)) * _taper(x.shape[1])
         self.electrode_lines = fft.rfft(tapered)[:, : len(FREQUENCIES)] * np.float32(SAMPLES / x.shape[1])
@@ -80,7 +89,14 @@ class PageSignal:
 
     def power(self, band: Band) -> FloatArray:
         """Return each channel's power in a band, in µV²."""
-        return self.spectrum[:, _lines_of(band)].sum(axis=-1)
+        if band not in self._powers:
+            self._powers[band] = self.spectrum[:, _lines_of(band)].sum(axis=-1)
+        return self._powers[band]
+
+    def broad_power(self, band: Band) -> FloatArray:
+        """Return each channel's power in a band, less that of any thin line."""
+        spectrum = self.spectrum[:, _lines_of(band)]
+        return np.minimum(spectrum, LINE_RATIO * median(spectrum)[:, None]).sum(axis=-1)
 
     def waves(self, band: Band, hz: int = HZ) -> FloatArray:
         """Return each channel's waveform in a band, in µV."""
@@ -91,9 +107,9 @@ class PageSignal:
     def electrode_waves(self, band: Band) -> FloatArray:
         return fft.irfft(self.electrode_lines * gate(band), SAMPLES)
 
-    def envelope(self, band: Band, hz: int) -> FloatArray:
-        """Return each channel's amplitude in a band, in µV. `hz` must be above the band."""
-        return np.abs(fft.ifft(self.lines * gate(band), hz * PAGE_SECONDS)) * np.float32(2 * hz / HZ)
+    def envelope(self, band: Band, hz: int, channels: IntArray) -> FloatArray:
+        """Return these channels' amplitude in a band, in µV. `hz` must be above the band."""
+        return np.abs(fft.ifft(self.lines[channels] * gate(band), hz * PAGE_SECONDS)) * np.float32(2 * hz / HZ)
 
     def field(self, band: Band) -> float:
         """Return how closely the electrodes' correlations fall with their distance. The skull makes that high."""
@@ -101,9 +117,11 @@ class PageSignal:
         covariance = (lines @ lines.conj().T).real
         spread = np.sqrt(np.diag(covariance)) + 1e-12
         correlations = (covariance / np.outer(spread, spread))[self.banana.comparable]
-        if correlations.std() < 1e-6:
+        deviations = correlations - correlations.sum(dtype=float) / len(correlations)
+        size = np.sqrt(deviations @ deviations)
+        if size < 1e-6 * np.sqrt(len(deviations)):
             return 0.0
-        return float(-np.corrcoef(correlations, self.banana.distances[self.banana.comparable])[0, 1])
+        return float(deviations @ self.banana.nearness / size)
 
     @cached_property
     def delta_shares(self) -> FloatArray:
@@ -111,7 +129,7 @@ class PageSignal:
 
     def typical(self, values: FloatArray) -> float:
         """Return the median over the channels that the eyes do not rule."""
-        return float(np.median(values[self.banana.behind_the_eyes]))
+        return float(median(values[self.banana.behind_the_eyes]))
 
 
 @cache

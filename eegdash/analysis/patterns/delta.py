@@ -5,7 +5,7 @@ from scipy import fft
 
 from eegdash.analysis.patterns.banana import PageSignal, gate
 from eegdash.analysis.patterns.model import PAGE_SECONDS, Laterality, Pattern, Seen
-from eegdash.measures.arrays import FloatArray
+from eegdash.measures.arrays import FloatArray, median
 
 DELTA_BAND = (1.0, 4.0)
 # Delta dominates where it has this share of 1-25 Hz. Nine in ten of AHEPA's patients stay under 0.55.
@@ -83,10 +83,10 @@ def one_sided(page: PageSignal) -> Seen | None:
     if is_behind.sum() < 2 * CHANNELS_NEEDED - 1:  # or one electrode could rule the median
         return None
     left, right = banana.left[is_behind], banana.right[is_behind]
-    decibels = float(np.median(10 * np.log10(power[left] / power[right])))
+    decibels = float(median(10 * np.log10(power[left] / power[right])))
     side: Laterality = "left" if decibels > 0 else "right"
     channels = left if side == "left" else right
-    if abs(decibels) < ONE_SIDED_DECIBELS or np.median(page.delta_shares[channels]) < DOMINANT_SHARE:
+    if abs(decibels) < ONE_SIDED_DECIBELS or median(page.delta_shares[channels]) < DOMINANT_SHARE:
         return None
     largest = channels[np.argsort(power[channels])[-CHANNELS_NEEDED:]]
     return Seen(pattern=Pattern.ONE_SIDED_DELTA, side=side, electrodes=banana.sites_of(largest))

@@ -103,7 +103,7 @@ def _rate(train: _Train) -> float | None:
 def _standing_out(page: PageSignal, band: Band) -> _Train | None:
     """Return like complexes that stand out from the rest of the page in this band."""
     behind = page.banana.behind_the_eyes
-    envelope = page.envelope(band, ENVELOPE_HZ)[behind]
+    envelope = page.envelope(band, ENVELOPE_HZ, behind)
     ordered = np.sort(envelope[:, ::2], axis=1)
     median, crest = ordered[:, ordered.shape[1] // 2] + 1e-9, ordered[:, int(0.98 * ordered.shape[1])]
     most_peaked = np.argsort(crest / median)[-CHANNELS_USED:]

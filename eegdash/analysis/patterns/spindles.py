@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from eegdash.analysis.patterns.banana import PageSignal
+from eegdash.measures.arrays import median
 
 SIGMA_BAND, AROUND_IT = (11.5, 15.5), ((6.0, 9.0), (19.0, 28.0))
 ENVELOPE_HZ, SMOOTHING_SECONDS = 32, 0.3
@@ -19,8 +20,8 @@ _TOP = {"F3", "Fz", "F4", "C3", "Cz", "C4"}
 
 
 def count(page: PageSignal) -> int:
-    channels = [channel for channel, pair in enumerate(page.banana.pairs) if _TOP.intersection(pair)]
-    if not channels:
+    channels = np.flatnonzero([not _TOP.isdisjoint(pair) for pair in page.banana.pairs])
+    if not len(channels):
         return 0
     # On a headset these channels reach to O1 and O2, and so show a fast alpha rhythm as well.
     if (
@@ -30,11 +31,13 @@ def count(page: PageSignal) -> int:
         return 0
     sigma, below, above = (
         ndimage.uniform_filter1d(
-            np.median(page.envelope(band, ENVELOPE_HZ)[channels], axis=0) ** 2, round(SMOOTHING_SECONDS * ENVELOPE_HZ)
+            median(page.envelope(band, ENVELOPE_HZ, channels), axis=0) ** 2, round(SMOOTHING_SECONDS * ENVELOPE_HZ)
         )
         for band in (SIGMA_BAND, *AROUND_IT)
     )
-    is_spindle = (sigma > OVER_USUAL * np.median(sigma)) & (sigma > OVER_AROUND * (below + above))
+    is_spindle = (sigma > OVER_USUAL * median(sigma)) & (sigma > OVER_AROUND * (below + above))
     is_spindle &= sigma > LEAST_MICROVOLTS**2
+    if is_spindle.sum() < SHORTEST_SECONDS * ENVELOPE_HZ:
+        return 0
     seconds = np.bincount(ndimage.label(is_spindle)[0])[1:] / ENVELOPE_HZ
     return int(((seconds >= SHORTEST_SECONDS) & (seconds <= LONGEST_SECONDS)).sum())

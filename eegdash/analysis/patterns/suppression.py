@@ -4,6 +4,7 @@ import numpy as np
 
 from eegdash.analysis.patterns.banana import PageSignal
 from eegdash.analysis.patterns.model import Pattern, Seen
+from eegdash.measures.arrays import median
 
 BAND, WAVE_HZ, BLOCK_SECONDS = (1.5, 25.0), 64, 0.5
 # Sizes are the median distance from zero, which a heartbeat hardly moves. This one is about 10 µV from peak to peak.
@@ -24,7 +25,9 @@ def find(page: PageSignal) -> Seen | None:
     waves = np.abs(page.waves(BAND, WAVE_HZ))
     blocks = np.sort(waves.reshape(len(waves), -1, round(BLOCK_SECONDS * WAVE_HZ)), axis=-1)
     sizes = blocks[..., blocks.shape[-1] // 2]  # channels × blocks
-    typical = np.median(sizes[banana.behind_the_eyes], axis=0)
+    if sizes.min() >= SUPPRESSED_MICROVOLTS:
+        return None
+    typical = median(sizes[banana.behind_the_eyes], axis=0)
     quiet, loud = np.percentile(typical, [25, 90])
     if quiet < UNPLUGGED_MICROVOLTS:
         return None
@@ -35,7 +38,7 @@ def find(page: PageSignal) -> Seen | None:
     elif loud < SUPPRESSED_MICROVOLTS:
         seen = Seen(pattern=Pattern.SUPPRESSION)
     elif len(banana.left) >= FEWEST_PAIRS:
-        left, right = np.median(sizes[banana.left]), np.median(sizes[banana.right])
+        left, right = (float(median(sizes[side].ravel())) for side in (banana.left, banana.right))
         if UNPLUGGED_MICROVOLTS < min(left, right) < min(SUPPRESSED_MICROVOLTS, max(left, right) / SIDE_RATIO):
             is_left = left < right
             sites = banana.sites_of(banana.left if is_left else banana.right)

@@ -56,6 +56,8 @@ def _read(page: PageSignal, start: float) -> Page:
 
 
 def _is_chewing(page: PageSignal) -> bool:
-    muscle = page.power(MUSCLE_BAND)
+    if page.power(MUSCLE_BAND).max() <= CHEWING_MICROVOLTS**2:
+        return False
+    muscle = page.broad_power(MUSCLE_BAND)  # hum that a wrong or a low rate has put here is no muscle
     is_muscle = (muscle > CHEWING_MICROVOLTS**2) & (muscle > CHEWING_SHARE * page.power((8.0, MUSCLE_BAND[1])))
     return {"T3", "T4"} <= set(page.banana.sites_of(np.flatnonzero(is_muscle)))
