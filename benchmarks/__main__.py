@@ -1,6 +1,7 @@
 """Measure speed and memory, and print the tables of docs/performance.md: `make benchmark`. Linux only."""
 
 import argparse
+import os
 import platform
 import re
 from importlib import import_module
@@ -12,7 +13,7 @@ from eegdash.report.blocks import Table
 from scripts.doc_tables import fill, markdown
 from scripts.live import ROOT
 
-PARTS = ("kernels", "pipeline", "browser", "service", "cohorts")
+PARTS = ("kernels", "pipeline", "release", "browser", "service", "cohorts")
 
 
 def machine() -> str:
@@ -27,12 +28,15 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--write", action="store_true", help="put the tables into docs/performance.md too")
     arguments, page = parser.parse_args(), ROOT / "docs" / "performance.md"
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     print(machine())
     for name in arguments.only:
         part = import_module(f"benchmarks.{name}")
-        table = markdown(Table("", part.HEADER, list(part.rows(arguments.data.resolve()))))
-        print(f"\n{table}", flush=True)
+        rows = list(part.rows(arguments.data.resolve()))
+        print(f"\n{markdown(Table('', part.HEADER, rows))}", flush=True)
         if arguments.write:
+            # The last column holds the project's own targets, which a user does not need.
+            table = markdown(Table("", part.HEADER[:-1], [row[:-1] for row in rows]))
             page.write_text(fill(page.read_text("utf-8"), {name: table, "machine": machine()}), "utf-8")
 
 

@@ -68,7 +68,7 @@ def _standard(data: Path) -> FloatArray:
 
 def rows(data: Path) -> Iterator[Row]:
     x, park = _standard(data), real_epochs(data, protocol_named("park-2007"))[:38:2]
-    yield _race("MSE, m = 1, 12 scales, 1280 samples", x, entropy.multiscale_entropy, _mse_peers(12, 1, 0.25), 25)
+    yield _race("MSE, m = 1, 12 scales, 1280 samples", x, entropy.multiscale_entropy, _mse_peers(12, 1, 0.25), 35)
     yield _without_avx512(data)
     ours = partial(entropy.multiscale_entropy, scales=16, m=2, r=0.15)
     yield _race("MSE, m = 2, 16 scales, 4000 samples", park[:4], ours, _mse_peers(16, 2, 0.15), 15)

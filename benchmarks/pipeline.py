@@ -13,7 +13,7 @@ import psutil
 import eegdash
 from benchmarks.kernels import antropy_mse
 from benchmarks.recordings import epochs_of, real_epochs, write_edf, write_huge_edf
-from benchmarks.timing import Row, against, best_of, duration, on_cores, peak_mib, seconds_of
+from benchmarks.timing import Row, against, at_most, best_of, duration, on_cores, peak_mib, seconds_of
 from eegdash.analysis.protocol import STANDARD
 from eegdash.analysis.threads import in_parallel
 from eegdash.measures import multiscale_entropy, sample_entropy
@@ -41,9 +41,8 @@ def _on_one_core_and_two(rounds: int, work: Callable[[], object]) -> list[float]
 def _command(path: Path) -> Row:
     command = [sys.executable, "-m", "eegdash", "analyse", str(path)]
     imports = [sys.executable, "-c", "import numba, scipy.signal"]
-    own, floor = best_of(5, lambda: subprocess.check_output(command), lambda: subprocess.check_output(imports))
-    rival = f"importing SciPy and Numba: {duration(floor)}"
-    return ["`eegdash analyse`, 5 minutes", duration(own), rival, f"{own / floor:.1f}×", against("1.5 s", own <= 1.5)]
+    times = best_of(7, lambda: subprocess.check_output(command), lambda: subprocess.check_output(imports))
+    return at_most(1.5, "`eegdash analyse`, 5 minutes", "importing Numba and `scipy.signal`", times)
 
 
 def rows(data: Path) -> Iterator[Row]:
@@ -61,15 +60,8 @@ def rows(data: Path) -> Iterator[Row]:
         yield _row("The same", two, "antropy's MSE alone", peer, 5)
         yield _command(write_edf(data, Path(folder, "5.edf"), 5))
 
-        short, long = best_of(3, lambda: eegdash.analyse(files[6]), lambda: eegdash.analyse(files[60]))
-        growth = long / short
-        yield [
-            "60 minutes",
-            duration(long),
-            f"6 minutes: {duration(short)}",
-            f"{growth:.1f}×",
-            against("at most 11×", growth <= 11),
-        ]
+        times = best_of(3, lambda: eegdash.analyse(files[60]), lambda: eegdash.analyse(files[6]))
+        yield at_most(11, "60 minutes", "6 minutes", times)
         yield from _a_day(data, Path(folder), files[60])
         yield from _through_the_server(Path(folder), files)
     yield _memory_is_linear(data)
@@ -77,9 +69,7 @@ def rows(data: Path) -> Iterator[Row]:
 
 def _a_day(data: Path, folder: Path, hour: Path) -> Iterator[Row]:
     day = write_huge_edf(data, folder / "day.edf", 24 * hour.stat().st_size)
-    one, whole = best_of(2, lambda: eegdash.analyse(hour), lambda: eegdash.analyse(day))
-    cells = [duration(whole), f"one hour: {duration(one)}", f"{whole / one:.1f}×"]
-    yield ["24 hours", *cells, against("at most 10×", whole <= 10 * one)]
+    yield at_most(10, "24 hours", "one hour", best_of(2, lambda: eegdash.analyse(day), lambda: eegdash.analyse(hour)))
     with Server(folder / "day") as server:
         assert server.finished(server.upload(day))["status"] == "done"
         peak = max(map(peak_mib, psutil.Process(server.process.pid).children()))

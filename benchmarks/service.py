@@ -4,6 +4,7 @@ import io
 import secrets
 import statistics
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import edfio
+import requests
 
 import eegdash
 from benchmarks.browser import felt, timed
@@ -24,10 +26,11 @@ from scripts.live import LAPTOP, Server, chromium, page_request, visit
 
 HEADER = ["Measure", "Found", "Target"]
 CLIENTS, RECORDINGS, STORED_CASES = 20, 200, 10_000
+UPLOADERS, POLL_SECONDS = 8, 0.1
 
 
 def rows(data: Path) -> Iterator[Row]:
-    for scenario in (_many_clients, _many_cases, _huge_file):
+    for scenario in (_many_clients, _pdf_among_uploads, _many_cases, _huge_file):
         with tempfile.TemporaryDirectory() as folder, Server(Path(folder, "data")) as server:
             yield from scenario(data, Path(folder), server.wait_until_warm())
 
@@ -81,6 +84,33 @@ def _many_clients(data: Path, folder: Path, server: Server) -> Iterator[Row]:
         f"{levels} MiB",
         against("levels off", peaks[-1] < 1.1 * peaks[1]),
     ]
+
+
+def _pdf_among_uploads(data: Path, folder: Path, server: Server) -> Iterator[Row]:
+    paths, done = _cuts_of_real_recordings(data, folder), threading.Event()
+    server.finished(shown := server.upload(next(data.glob("apava/sub-02/eeg/*.edf"))))
+
+    def median_time() -> float:
+        def download() -> None:
+            assert requests.get(f"{server.url}/api/v1/cases/{shown}/report.pdf").content.startswith(b"%PDF")
+
+        return statistics.median(seconds_of(download) for _ in range(7))
+
+    def client(path: Path) -> None:
+        if not done.is_set():
+            case_id = server.upload(path)
+            while not done.wait(POLL_SECONDS) and server.case(case_id)["status"] in ("queued", "running"):
+                pass
+
+    idle = median_time()
+    with ThreadPoolExecutor(UPLOADERS) as pool:
+        uploads = [pool.submit(client, path) for path in paths]
+        uploads[0].result()
+        busy = median_time()
+        assert not uploads[-1].done()
+        done.set()
+    found = f"{duration(busy)}, {busy / idle:.1f}× its {duration(idle)} on an idle server"
+    yield [f"A PDF while {UPLOADERS} clients upload", found, against("at most 3×", busy <= 3 * idle)]
 
 
 def _many_cases(data: Path, _folder: Path, server: Server) -> Iterator[Row]:

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 import psutil
@@ -59,3 +59,10 @@ def duration(seconds: float) -> str:
 
 def against(target: str, is_met: bool) -> str:
     return f"{target}: {'met' if is_met else '**missed**'}"
+
+
+def at_most(most: float, work: str, rival: str, times: Sequence[float]) -> Row:
+    """Return the row for work that may take `most` times as long as a rival. Its own time comes first."""
+    own, theirs = times
+    cells = [work, duration(own), f"{rival}: {duration(theirs)}", f"{own / theirs:.2f}×"]
+    return [*cells, against(f"at most {most:g}×", own <= most * theirs)]
