@@ -12,6 +12,7 @@ from eegdash.analysis.filtering import Timeline
 from eegdash.analysis.model import Analysis
 from eegdash.analysis.protocol import STANDARD, Protocol, protocol_named
 from eegdash.analysis.run import measure
+from eegdash.analysis.threads import single_threaded_blas
 from eegdash.errors import EegdashError, RecordingError
 from eegdash.findings import Finding
 from eegdash.recording import marks
@@ -139,6 +140,7 @@ def cleaned(source: Input, plan: Plan) -> tuple[Recording, Cleaned]:
     return recording, _clean(recording, plan)
 
 
+@single_threaded_blas()
 def run(source: Input, plan: Plan, progress: Callable[[float], None] = lambda _share: None) -> Analysed:
     recording = read(source, plan)
     progress(READ_SHARE)

@@ -92,7 +92,7 @@ _TABLE = (
            HAMADICHAREF, per_epoch=lambda e: spectral.alpha_theta_power(e.spectrum)),
     *(Marker(f"relative_{band}", f"Relative {band} power",
              f"The share of 2–30 Hz power that lies at {low:.0f}–{high:.0f} Hz.",
-             HAMADICHAREF, per_epoch=partial(_relative, band))
+             "a common measure, on the bands of Hamadicharef 2008", per_epoch=partial(_relative, band))
       for band, (low, high) in spectral.BANDS.items()),
     Marker("fast_theta_share", "Fast theta share",
            "The share of 2.5–20 Hz power that lies at 5.5–8 Hz, where a slowed rhythm lands.",
@@ -128,7 +128,7 @@ _TABLE = (
            HAMADICHAREF, per_epoch=lambda e: symbolic.lempel_ziv(e.x)),
     Marker("lempel_ziv_3", "Three-symbol Lempel-Ziv",
            "How often new patterns appear in the trace split into three levels.",
-           ESCUDERO, per_epoch=lambda e: symbolic.lempel_ziv(e.x, symbols=3)),
+           "compared in Escudero 2006", per_epoch=lambda e: symbolic.lempel_ziv(e.x, symbols=3)),
     Marker("lzw_compression", "LZW compression", "The compressed trace's length as a share of the original's.",
            HAMADICHAREF, per_epoch=lambda e: symbolic.lzw_compression(e.x)),
 )

@@ -8,9 +8,11 @@ import numpy as np
 from scipy import fft, ndimage, signal
 
 from eegdash.analysis.rejection import Reason
+from eegdash.analysis.threads import in_parallel
 from eegdash.measures.arrays import BoolArray, FloatArray
 
 FEWEST_ELECTRODES, FEWEST_EPOCHS = 6, 2
+EPOCHS_AT_ONCE = 30
 WHOLE_BAND, FIELD_BAND = (1.0, 40.0), (2.0, 20.0)
 # The SD of the correlations between electrodes. Real epochs have 0.18 or more, and noise about 0.11.
 LEAST_CONTRAST, LEAST_CONTRAST_BENEATH = 0.14, 0.16
@@ -27,6 +29,19 @@ def find(epochs: FloatArray, hz: int, has_hum: BoolArray) -> list[Reason | None]
     found = np.full(len(epochs), None, object)
     if epochs.shape[1] < FEWEST_ELECTRODES or len(epochs) < FEWEST_EPOCHS:
         return found.tolist()
+    batches = [slice(first, first + EPOCHS_AT_ONCE) for first in range(0, len(epochs), EPOCHS_AT_ONCE)]
+    is_noise, is_test = np.hstack(list(in_parallel(lambda batch: _judge(epochs[batch], hz, has_hum[batch]), batches)))
+    is_off = ndimage.binary_opening(is_noise | is_test, np.ones(FEWEST_EPOCHS))
+    # The epoch at either end holds the switching over.
+    runs, count = ndimage.label(ndimage.binary_dilation(is_off))
+    for run in range(1, count + 1):
+        within = runs == run
+        found[within] = Reason.TEST_SIGNAL if is_test[within].sum() > is_off[within].sum() / 2 else Reason.NO_HEAD
+    return found.tolist()
+
+
+def _judge(epochs: FloatArray, hz: int, has_hum: BoolArray) -> BoolArray:
+    """Return two rows: which epochs are noise, and which a test signal."""
     frequencies = fft.rfftfreq(epochs.shape[-1], 1 / hz)
     taper = signal.windows.hann(epochs.shape[-1]).astype(np.float32)
     is_kept = (frequencies >= WHOLE_BAND[0]) & (frequencies < WHOLE_BAND[1])
@@ -42,14 +57,7 @@ def find(epochs: FloatArray, hz: int, has_hum: BoolArray) -> list[Reason | None]
         beneath = (lines[epoch] - strongest @ (strongest.T @ lines[epoch]))[None, :, in_field]
         is_faint = np.sqrt(powers[epoch, :-2].mean().clip(0)) < LEAST_EEG_MICROVOLTS
         is_test[epoch] = is_faint or _contrast(beneath)[0] < LEAST_CONTRAST_BENEATH
-
-    is_off = ndimage.binary_opening(is_noise | is_test, np.ones(FEWEST_EPOCHS))
-    # The epoch at either end holds the switching over.
-    runs, count = ndimage.label(ndimage.binary_dilation(is_off))
-    for run in range(1, count + 1):
-        within = runs == run
-        found[within] = Reason.TEST_SIGNAL if is_test[within].sum() > is_off[within].sum() / 2 else Reason.NO_HEAD
-    return found.tolist()
+    return np.array([is_noise, is_test])
 
 
 def _covariances(lines: FloatArray) -> FloatArray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from eegdash.analysis.patterns.model import Page
 from eegdash.analysis.patterns.survey import survey
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.rejection import Reason
-from eegdash.analysis.threads import in_parallel
+from eegdash.analysis.threads import in_parallel, side_by_side
 from eegdash.findings import Code, Finding, note
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray
@@ -22,7 +23,7 @@ from eegdash.recording.model import Recording
 
 Progress = Callable[[float], None]
 # A batch of epochs stays within the processor's cache, and there are enough batches to share out.
-BATCH_SAMPLES = 100_000
+BATCH_SAMPLES = 250_000
 FEWEST_BLINKS_FOR_POLARITY = 8
 
 
@@ -43,7 +44,9 @@ class _Tables:
 def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress: Progress | None = None) -> Analysis:
     names, starts, length = recording.electrodes, cleaned.starts, protocol.epoch_seconds * protocol.hz
     scored = scored_rows(names, cleaned.bad, cleaned.layout)
-    tables = _measure_epochs(cleaned, names, protocol, progress)
+    # The survey's many small steps hold the GIL, so it shares the cores only with work that seldom needs that.
+    pages, waveform = side_by_side(partial(_pages, recording, cleaned), partial(_waveform, cleaned.timeline, protocol))
+    tables = _measure_epochs(cleaned, waveform, names, protocol, progress)
     blinks = np.diff(np.searchsorted(cleaned.blinks.peaks, [starts, starts + length]), axis=0)[0]
 
     artefacts: list[Reason | None] = [None] * len(starts)
@@ -88,7 +91,7 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
         marked=cleaned.marked if protocol.clean else [None] * len(starts),
         artefacts=artefacts,
         blinks=blinks.tolist(),
-        pages=_pages(recording, cleaned),
+        pages=pages,
     )
     return Analysis(
         facts,
@@ -126,15 +129,21 @@ def _cleaning_findings(cleaned: Cleaned, protocol: Protocol) -> list[Finding]:
     return findings
 
 
-def _measure_epochs(cleaned: Cleaned, names: Sequence[str], protocol: Protocol, progress: Progress | None) -> _Tables:
+def _waveform(timeline: filtering.Timeline, protocol: Protocol) -> FloatArray:
+    """Return the signal that the markers of the waveform see."""
+    band = protocol.waveform_band
+    if protocol.band and protocol.vigilance:
+        band = spectral.BANDS[protocol.band]
+    return filtering.in_band(timeline, band) if band else timeline.filtered
+
+
+def _measure_epochs(
+    cleaned: Cleaned, waveform: FloatArray, names: Sequence[str], protocol: Protocol, progress: Progress | None
+) -> _Tables:
     timeline, starts, length = cleaned.timeline, cleaned.starts, protocol.epoch_seconds * protocol.hz
     good = [row for row, site in enumerate(names) if site not in cleaned.bad]
     scored = scored_rows([names[row] for row in good], (), cleaned.layout)
     scored_sites = [names[good[row]] for row in scored]
-    band = protocol.waveform_band
-    if protocol.band and protocol.vigilance:
-        band = spectral.BANDS[protocol.band]
-    waveform = filtering.in_band(timeline, band) if band else timeline.filtered
 
     def table(*shape: int) -> FloatArray:
         return np.full((len(starts), *shape), np.nan, np.float32)
@@ -154,7 +163,9 @@ def _measure_epochs(cleaned: Cleaned, names: Sequence[str], protocol: Protocol, 
     def one_batch(first: int) -> None:
         batch = slice(first, first + step)
         whole = filtering.cut(timeline.filtered, starts[batch], length)[:, good].astype(float)
-        narrow = filtering.cut(waveform, starts[batch], length)[:, good].astype(float) if band else whole
+        narrow = whole
+        if waveform is not timeline.filtered:
+            narrow = filtering.cut(waveform, starts[batch], length)[:, good].astype(float)
         epochs = Epochs(narrow, narrow if protocol.band else whole, protocol)
         spectra = spectral.welch_spectrum(whole, protocol.hz) if protocol.band else epochs.spectrum
         tables.values[batch, good] = np.stack([function(epochs) for function in PER_EPOCH.values()], axis=-1)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cached_property
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from threadpoolctl import ThreadpoolController
 
@@ -30,6 +30,11 @@ def in_parallel(function: Callable[[T], U], items: Iterable[T], threads: int | N
             yield from pool.map(function, items)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def side_by_side(first: Callable[[], T], second: Callable[[], U]) -> tuple[T, U]:
+    one, other = in_parallel(lambda work: work(), (first, second))
+    return cast(T, one), cast(U, other)
 
 
 def _in_a_passing_thread(change: Callable[[], T]) -> T:

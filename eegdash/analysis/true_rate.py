@@ -1,12 +1,13 @@
 """Whether the sampling rate is what the file says. Mains hum is at 50 or 60 Hz, so it is a clock in the signal."""
 
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import fft, ndimage, signal
 
 from eegdash.findings import Code, Finding, withheld
-from eegdash.measures.arrays import BoolArray, FloatArray
+from eegdash.measures.arrays import BoolArray, FloatArray, median
 from eegdash.recording.model import Recording
 
 MAINS_HZ = (50, 60)
@@ -36,9 +37,12 @@ def doubts(recording: Recording) -> list[Finding]:
     windows = np.array(
         [recording.signal[:, start : start + length] for start in starts[:: -(-len(starts) // MOST_WINDOWS)]]
     )
-    frequencies, power = signal.periodogram(windows.astype(float), recording.hz, "hann")
-    level = 10 * np.log10(np.median(power, axis=0) + 1e-12)
-    clear = np.median(level - ndimage.median_filter(level, (1, AROUND_LINES)), axis=0)
+    frequencies, taper = fft.rfftfreq(length, 1 / recording.hz), signal.get_window("hann", length)
+    lines = fft.rfft((windows - windows.mean(axis=-1, keepdims=True, dtype=float)) * taper)
+    density = (lines.real**2 + lines.imag**2) * (2 / (recording.hz * (taper @ taper)))
+    level = 10 * np.log10(median(density, axis=0) + 1e-12)
+    # SciPy has a quick filter only for one row.
+    clear = median(level - [ndimage.median_filter(row, AROUND_LINES) for row in level], axis=0)
     stated = recording.sampling_hz
 
     def at(hz: float) -> BoolArray:
@@ -49,13 +53,13 @@ def doubts(recording: Recording) -> list[Finding]:
 
     in_place = max(height(_folded(mains, stated)) for mains in MAINS_HZ)
     least = HUM_DECIBELS if in_place < FAINT_HUM_DECIBELS else in_place + HUM_DECIBELS
-    rhythm, fits = _rhythm(windows, recording), []
+    rhythm, fits = cache(partial(_rhythm, windows, recording)), []
     for mains, rate in product(MAINS_HZ, USUAL_RATES):
         line = _folded(mains * stated / rate, stated)
         if (
             LOWEST_HUM_HZ < line < HIGHEST_SHARE * min(recording.hz, stated)
             and height(line) > least
-            and _is_believable(rate, stated, line, rhythm)
+            and _is_believable(rate, stated, line, rhythm())
         ):
             fits.append((round(line, 1), rate, mains))
     if not fits:

@@ -38,7 +38,7 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
     console = Console(file=sys.stderr)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
     bars = Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal)
-    task = bars.add_task("Starting (the first run compiles for about a minute)", total=None)
+    task = bars.add_task("Starting (the first run takes a few seconds longer)", total=None)
     with bars, contextlib.redirect_stdout(None):
         yield lambda description, done, total: bars.update(task, description=description, completed=done, total=total)
 

@@ -62,7 +62,7 @@ def analyse(
     for done, path in enumerate(files):
         try:
             with progress_bars() as progress:
-                progress(f"Analysing {path.name} (the first run compiles for about a minute)", done, len(files))
+                progress(f"Analysing {path.name} (the first run takes a few seconds longer)", done, len(files))
                 own_plan, own_circumstances = pipeline.as_exported(path, plan, given)
                 analysis = pipeline.run(path, own_plan).analysis
                 result = pipeline.result_of(path.name, analysis, own_circumstances, own)

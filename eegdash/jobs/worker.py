@@ -6,6 +6,8 @@ import time
 from contextlib import suppress
 from functools import partial
 
+import psutil
+
 from eegdash import pipeline
 from eegdash.analysis.model import Analysis
 from eegdash.cases import access, database, results, shelving, traces
@@ -29,7 +31,7 @@ from eegdash.settings import Settings
 from eegdash.simulation.synthetic import synthesise
 
 UNEXPECTED = "The analysis met a fault in eegdash: try an EDF export, and tell whoever looks after eegdash."
-RETRY_SECONDS = 1
+RETRY_SECONDS, NICENESS = 1, 8
 _prepared: list[Store] = []  # in a worker's own process, its one store
 
 
@@ -45,6 +47,8 @@ def prepare(settings: Settings) -> None:
     tempfile.tempdir = str(store.scratch)
     warm_up()
     _prepared[:] = [store]
+    with suppress(psutil.Error):  # someone is waiting for each page and PDF, so the server goes first
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", NICENESS))
 
 
 def run_prepared(worker: str) -> bool:

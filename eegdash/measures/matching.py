@@ -179,7 +179,7 @@ def _sample_entropy(
 ) -> None:
     n = x.shape[1]
     for row in range(len(x)):
-        pairs = survivors = 0
+        pairs = survivors = np.int64(0)
         for i in range(n):
             pairs += np.int64(shorter[row, i])
             survivors += np.int64(longer[row, i])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eegdash.measures.arrays import FloatArray, IntArray, compiled, over_rows
+from eegdash.measures.arrays import FloatArray, IntArray, compiled, median, over_rows
 
 
 def lempel_ziv(x: FloatArray, *, symbols: int = 2) -> FloatArray:
@@ -26,14 +26,13 @@ def lzw_compression(x: FloatArray) -> FloatArray:
 
 def to_symbols(rows: FloatArray, symbols: int) -> IntArray:
     """Two symbols: below the median or not. Three: a middle band reaches a sixteenth of each extreme from it."""
-    ordered, n = np.sort(rows), rows.shape[-1]  # NumPy's vectorised sort is faster than its median
-    median = (ordered[..., [(n - 1) // 2]] + ordered[..., [n // 2]]) / 2
+    middle = median(rows)[..., None]
     if symbols == 2:
-        return (rows >= median).astype(np.uint8)
+        return (rows >= middle).astype(np.uint8)
     if symbols != 3:
         raise ValueError(f"symbols must be 2 or 3, not {symbols!r}.")
-    lower = median - (median - ordered[..., :1]) / 16
-    upper = median + (ordered[..., -1:] - median) / 16
+    lower = middle - (middle - rows.min(axis=-1, keepdims=True)) / 16
+    upper = middle + (rows.max(axis=-1, keepdims=True) - middle) / 16
     return (rows > lower).astype(np.uint8) + (rows >= upper).astype(np.uint8)
 
 

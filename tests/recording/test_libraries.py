@@ -74,3 +74,14 @@ def test_curry_s_library_has_the_same_samples_but_loads_them_all():
     theirs = mne.io.read_raw_curry(path, verbose="error").get_data(["FP1", "FP2"]) * 1e6
     np.testing.assert_allclose(read(path).signal, theirs, rtol=1e-5)
     assert curryreader.read(str(path), plotdata=0, verbosity=1)["data"].nbytes >= path.stat().st_size
+
+
+def test_mne_joins_the_gaps_of_edf_plus_d_and_takes_an_unknown_unit_for_volts(tmp_path):
+    path = writers.patch(writers.edf(tmp_path / "a.edf", X, unit="", marks=[(1, "drowsy")]), 192, b"EDF+D")
+    content = path.read_bytes()
+    for second in (3, 4, 5):
+        content = content.replace(b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + 4))
+    path.write_bytes(content)
+    ours, theirs = read(path), mne.io.read_raw_edf(path, verbose="error")
+    assert (ours.cuts, list(theirs.annotations.description), theirs.n_times) == ((3,), ["drowsy"], X.shape[1])
+    assert theirs.get_data(units="uV").std() == pytest.approx(1e6 * ours.signal.std(), rel=0.01)
