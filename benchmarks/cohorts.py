@@ -12,7 +12,7 @@ import requests
 
 from benchmarks.recordings import real_files
 from benchmarks.timing import Row, against, best_of, duration
-from eegdash.cases import tables
+from eegdash.cases import outcomes, tables
 from eegdash.cases.records import Outcome
 from eegdash.cases.store import Store
 from eegdash.settings import Settings
@@ -71,5 +71,4 @@ def _copy_cases(data_dir: Path) -> None:
         for number, (source, copy) in enumerate(zip(sources, copies[:COMPARED], strict=False)):
             outcome = Outcome(diagnosis="ad" if number % 2 else "healthy", entered_at=1)
             connection.execute(tables.results.insert(), results[source["id"]] | {"case_id": copy["id"]})
-            row = {"case_id": copy["id"], "at": 1, "diagnosis": outcome.diagnosis, "outcome": outcome.model_dump()}
-            connection.execute(tables.outcomes.insert(), row)
+            outcomes.put(connection, str(copy["id"]), outcome, "case")

@@ -13,12 +13,12 @@ from eegdash.analysis.cleaning import LEFT_OUT
 from eegdash.analysis.protocol import protocol_named
 from eegdash.cases import (
     access,
+    attribution,
     authors,
     delivery,
     drafts,
     listing,
     mail,
-    outcomes,
     results,
     shelving,
     signing,
@@ -258,14 +258,14 @@ class Editor:
         known = results.from_cache(self.store, case) if rework else None
         values = results.document_columns(self.store, replace(case, revision=case.revision + 1))
         with self.store.engine.begin() as connection:
-            if _patient(case) != _patient(self._before):
-                outcomes.leave_with_the_patient(connection, case.id)
             unchanged = cases.update().where(cases.c.id == case.id, cases.c.revision == case.revision)
             if not connection.execute(
                 unchanged.values(values | (results.job_columns(known) if rework else {}))
             ).rowcount:
                 connection.rollback()
                 raise stale(self.store, self.viewer, case)
+            if _patient(case) != _patient(self._before):
+                attribution.refile(connection, case.id, _patient(self._before), _patient(case))
             shelving.move_in(self.store, self._before, self._added)
             if self._signed or case.own_draft != self._before.own_draft:
                 drafts.put(connection, self.viewer, case.id, case.own_draft)
@@ -320,5 +320,5 @@ def new_request(viewer: Viewer, urgency: str) -> Request:
     return Request(urgency="routine", by=viewer.known_as, at=time.time()).changed(urgency=urgency)
 
 
-def _patient(case: Case) -> tuple[str, str]:
-    return case.surgery, results.patient_key(case.notes.patient_code)
+def _patient(case: Case) -> str:
+    return attribution.patient_of(case.surgery, results.patient_key(case.notes.patient_code))

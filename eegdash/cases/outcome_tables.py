@@ -1,15 +1,15 @@
 """Outcomes from a table. They are shown before they are saved, and a row that fits no one patient is never used."""
 
-from collections import Counter
+import hashlib
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from eegdash import sheets, text
 from eegdash.cases import access, details, outcomes, patients, surgeries
 from eegdash.cases.access import Viewer
-from eegdash.cases.patients import Patient
+from eegdash.cases.patients import Patient, Visit
 from eegdash.cases.records import Outcome
 from eegdash.cases.results import patient_key
 from eegdash.cases.store import Store
@@ -34,32 +34,58 @@ _DIAGNOSES = {
     "vascular": ("vascular", "vad", "vascular dementia"),
     "other": ("other",),
 }
+_ANSWERS = ("diagnosis", "decided_on", "basis", "research")
+_WAS_CLEARED = cases.c.cleared_for.is_not(None)
 
 
 class Entry(NamedTuple):
+    """What a row would change."""
+
     row: int
     named: str  # as the table names the patient
     patient: Patient
+    visits: list[Visit]  # the one that the row names, or all the patient's
+    is_by_case: bool
+    before: Outcome
     outcome: Outcome
-    research: bool | None  # None leaves it as it is
-    cases: list[str]  # those that `research` is about
+    research: bool | None  # None where the row does not say
+    was_withdrawn: bool  # one of these recordings was once cleared for research, and is no longer
+
+    @property
+    def changes_outcome(self) -> bool:
+        return self.outcome.facts != self.before.facts
+
+    @property
+    def changes_research(self) -> bool:
+        return self.research is not None and any(visit.research != self.research for visit in self.visits)
+
+    @property
+    def clears(self) -> bool:
+        return self.changes_research and bool(self.research)
+
+    @property
+    def overwrites(self) -> bool:
+        return any(value and value != self.outcome.facts[name] for name, value in self.before.facts.items())
 
 
 class Reading(NamedTuple):
     entries: list[Entry]
+    unchanged: int  # how many rows say only what is stored
     doubts: list[str]
     ignored: list[str]
 
     @property
-    def basis(self) -> list[str]:
-        """What was shown, to tell whether saving would still do the same."""
-        return [
-            f"{each.row} {each.patient.visits[0].id} {each.patient.diagnosis} {each.outcome.decided_on}"
-            for each in self.entries
-        ]
+    def digest(self) -> str:
+        """Of what was shown, to tell whether saving would still do the same."""
+        shown: list[object] = []
+        for each in self.entries:
+            shown += [each.row, each.before.facts, each.outcome.facts, each.research, each.was_withdrawn]
+            shown += [(visit.id, visit.patient, visit.research) for visit in each.visits]
+        return hashlib.sha256(repr(shown).encode()).hexdigest()
 
 
 def read(store: Store, viewer: Viewer, content: bytes, order: sheets.DateOrder) -> Reading:
+    """Return what a table would change. A blank cell, or a column that it lacks, changes nothing."""
     viewer.require_reviewer("enter outcomes from a table")
     everyone, known = patients.every(store, viewer), surgeries.every(store)
     by_code: dict[str, list[Patient]] = {}
@@ -67,39 +93,68 @@ def read(store: Store, viewer: Viewer, content: bytes, order: sheets.DateOrder) 
         by_code.setdefault(patient.visits[0].patient_key, []).append(patient)
     by_number = {visit.number: patient for patient in everyone for visit in patient.visits}
     sheet = sheets.read(content, _SPELLINGS, keys=("patient_code", "case"), expected=by_code)
-    entries, doubts = [], [f"Row {number} has more cells than the header." for number in sheet.ragged]
-    for number, row in sheet.rows.items():
-        if "diagnosis" not in row:
-            continue
-        named = row.get("patient_code") or f"case {row.get('case', 'not given')}"
-        try:
-            entries.append(_entry(viewer, number, named, row, _patient(row, by_code, by_number, known), order))
-        except EegdashError as error:
-            doubts.append(f"Row {number} ({named[:40]}): {error}")
-    if not (entries or doubts):
+    rows = {number: row for number, row in sheet.rows.items() if row.keys() & _ANSWERS}
+    if not (rows or sheet.ragged):
         raise EegdashError("No row gives a diagnosis: head that column “Diagnosis”.")
-    answers = {(each.patient.visits[0].id, each.outcome.diagnosis, each.outcome.decided_on) for each in entries}
-    counts = Counter(first_visit for first_visit, _, _ in answers)
-    for each in entries:
-        if counts[each.patient.visits[0].id] > 1:
-            doubts.append(f"Row {each.row} ({each.named}): another row gives this patient another diagnosis or date.")
-    return Reading([each for each in entries if counts[each.patient.visits[0].id] == 1], doubts, sheet.ignored)
+    stored = patients.outcomes_by_case(store, everyone)
+    entries, doubts = [], [f"Row {number} has more cells than the header." for number in sheet.ragged]
+    with store.engine.connect() as connection:
+        withdrawn = set(connection.scalars(sa.select(cases.c.id).where(~cases.c.research, _WAS_CLEARED)))
+        for number, row in rows.items():
+            named = row.get("patient_code") or f"case {row.get('case', 'not given')}"
+            try:
+                patient = _patient(row, by_code, by_number, known)
+                visits = [visit for visit in patient.visits if "case" not in row or visit.number == int(row["case"])]
+                before = stored.get(visits[0].id, Outcome())
+                outcome = _outcome(viewer, row, before, order)
+                was_withdrawn = any(visit.id in withdrawn for visit in visits)
+                entry = Entry(
+                    number, named, patient, visits, "case" in row, before, outcome, _research(row), was_withdrawn
+                )
+                _require_sound(connection, entry)
+                entries.append(entry)
+            except EegdashError as error:
+                doubts.append(f"Row {number} ({named[:40]}): {error}")
+    at_odds = _at_odds(entries, rows)
+    doubts += [f"Row {each.row} ({each.named}): {at_odds[each.row]}" for each in entries if each.row in at_odds]
+    usable = [each for each in entries if each.row not in at_odds]
+    changes = [each for each in usable if each.changes_outcome or each.changes_research]
+    return Reading(changes, len(usable) - len(changes), doubts, sheet.ignored)
 
 
-def save(store: Store, viewer: Viewer, content: bytes, order: sheets.DateOrder, shown: Sequence[str]) -> int:
-    """Save the rows that were shown, and return how many they were."""
+def save(store: Store, viewer: Viewer, content: bytes, order: sheets.DateOrder, shown: str) -> int:
+    """Save the rows that were shown, and return how many they were. `shown` is their reading's digest."""
     reading = read(store, viewer, content, order)
-    if reading.basis != list(shown):
-        raise ConflictError("These patients' cases have changed since the table was shown: choose it again.")
+    if reading.digest != shown:
+        raise ConflictError("These patients' cases have changed since the table was shown, so nothing was saved.")
     with store.engine.begin() as connection:
         for each in reading.entries:
-            outcomes.put(connection, [visit.id for visit in each.patient.visits], each.outcome)
-            about = ""
+            ids, about = [visit.id for visit in each.visits], ""
+            if each.changes_outcome:
+                outcomes.put(connection, ids[0], each.outcome, "case" if each.is_by_case else "code")
             if each.research is not None:
-                connection.execute(cases.update().where(cases.c.id.in_(each.cases)).values(research=each.research))
+                outcomes.clear(connection, ids, each.visits[0].patient, research=each.research)
                 about = outcomes.about(research=each.research)
-            access.record(connection, viewer, "entered an outcome", *each.cases, about=about)
+            access.record(connection, viewer, "entered an outcome", *ids, about=about)
     return len(reading.entries)
+
+
+def _at_odds(entries: Sequence[Entry], rows: Mapping[int, Mapping[str, str]]) -> dict[int, str]:
+    """Return, by row, how another row contradicts it."""
+    told: dict[str, set[tuple[Any, ...]]] = {}
+    cleared: dict[str, set[bool | None]] = {}
+    for each in entries:
+        if rows[each.row].keys() & each.outcome.facts:
+            told.setdefault(each.patient.visits[0].id, set()).add(tuple(each.outcome.facts.values()))
+        for visit in each.visits:
+            cleared.setdefault(visit.id, set()).add(each.research)
+    found = {}
+    for each in entries:
+        if rows[each.row].keys() & each.outcome.facts and len(told[each.patient.visits[0].id]) > 1:
+            found[each.row] = "another row gives this patient another diagnosis, date or basis."
+        elif any({True, False} <= cleared[visit.id] for visit in each.visits):
+            found[each.row] = "another row says the opposite about research."
+    return found
 
 
 def _patient(
@@ -117,7 +172,7 @@ def _patient(
         found = [numbered] if numbered else []
     if "surgery" in row:
         name = surgeries.normal(row["surgery"])
-        keys = [each.key for each in known if surgeries.normal(each.name) == name] or [name]
+        keys = [each.key for each in known if patient_key(surgeries.normal(each.name)) == patient_key(name)] or [name]
         found = [patient for patient in found if patient.visits[0].surgery in keys]
     if not found:
         raise EegdashError("no case matches.")
@@ -126,19 +181,38 @@ def _patient(
     return found[0]
 
 
-def _entry(
-    viewer: Viewer, number: int, named: str, row: Mapping[str, str], patient: Patient, order: sheets.DateOrder
-) -> Entry:
-    typed = text.plain(row["diagnosis"])
-    diagnosis = next(
-        (key for key, spellings in _DIAGNOSES.items() if typed in spellings and "?" not in row["diagnosis"]), None
-    )
-    if diagnosis is None:
-        raise EegdashError(f"write “{row['diagnosis'][:40]}” as one of {', '.join(_DIAGNOSES)}.")
-    decided_on = sheets.date_of(row["decided_on"], order) if "decided_on" in row else None
-    outcome = outcomes.checked(viewer, diagnosis=diagnosis, decided_on=decided_on, basis=row.get("basis"))
-    research = details.YES_OR_NO.get(text.plain(row.get("research", "")))
-    if "research" in row and research is None:
+def _outcome(viewer: Viewer, row: Mapping[str, str], before: Outcome, order: sheets.DateOrder) -> Outcome:
+    fields = before.facts
+    if "diagnosis" in row:
+        fields["diagnosis"] = _diagnosis(row["diagnosis"])
+    if "decided_on" in row:
+        fields["decided_on"] = sheets.date_of(row["decided_on"], order)
+    if "basis" in row and row["basis"] != sheets.tidy(before.basis):
+        fields["basis"] = row["basis"]
+    return outcomes.checked(viewer, **fields)
+
+
+def _diagnosis(cell: str) -> str:
+    for key, spellings in _DIAGNOSES.items():
+        if text.plain(cell) in spellings and "?" not in cell:
+            return key
+    raise EegdashError(f"write “{cell[:40]}” as one of {', '.join(_DIAGNOSES)}.")
+
+
+def _research(row: Mapping[str, str]) -> bool | None:
+    if "research" not in row:
+        return None
+    answer = details.YES_OR_NO.get(text.plain(row["research"]))
+    if answer is None:
         raise EegdashError("say whether it is cleared for research with yes or no.")
-    ids = [visit.id for visit in patient.visits if "case" not in row or visit.number == int(row["case"])]
-    return Entry(number, named, patient, outcome, None if research is None else research == "true", ids)
+    return answer == "true"
+
+
+def _require_sound(connection: sa.Connection, entry: Entry) -> None:
+    if entry.patient.is_in_doubt and (entry.changes_outcome or entry.clears):
+        raise EegdashError(f"their outcome is in doubt: see the Notes of case {entry.visits[0].number:04d}.")
+    if entry.clears and entry.outcome.diagnosis is None:
+        raise EegdashError("give the diagnosis too, since a recording is exported only with its outcome.")
+    if entry.outcome.decided_on != entry.before.decided_on:
+        ids = [visit.id for visit in entry.patient.visits]
+        outcomes.require_possible_date(connection, ids, entry.outcome.decided_on)

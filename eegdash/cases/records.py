@@ -234,6 +234,11 @@ class Outcome(Document):
     entered_by: str = ""
     entered_at: float = 0
 
+    @property
+    def facts(self) -> dict[str, Any]:
+        """What it says, without who entered it and when."""
+        return {"diagnosis": self.diagnosis, "decided_on": self.decided_on, "basis": self.basis}
+
     @field_validator("decided_on", mode="before")
     @classmethod
     def _year_month_day(cls, value: Any) -> Any:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from eegdash.cases import access, cache, database, editing, outcomes, scratch, shelving, tables, traces, tray
+from eegdash.cases import access, attribution, cache, database, editing, scratch, shelving, tables, traces, tray
 from eegdash.cases.access import Viewer
 from eegdash.cases.store import Store
 from eegdash.cases.tables import audit, cases, sign_offs
@@ -29,7 +29,7 @@ def delete(store: Store, viewer: Viewer, case_id: str, revision: int | None = No
     traces.remove(store, case.id)
     _forget(store, case.cache_keys)
     with store.engine.begin() as connection:
-        outcomes.leave_with_the_patient(connection, case.id)
+        attribution.hand_on(connection, case.id)
         own = cases.c.id == case.id
         as_seen = sa.true() if revision is None else cases.c.revision == revision
         # Writing to the row locks it, so that no job can cache anything more for it.

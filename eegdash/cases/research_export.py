@@ -83,6 +83,11 @@ class _Writer:
         self.failures: list[str] = []
 
     def add(self, patient: Patient) -> None:
+        if patient.diagnosis is None:
+            why = "is in doubt: see its Notes" if patient.is_in_doubt else "is not known"
+            cleared = [visit for visit in patient.visits if visit.research]
+            self.failures += [f"Case {visit.number:04d} was left out, since its outcome {why}." for visit in cleared]
+            return
         subject, sessions = secrets.token_hex(5), list[Row]()
         counted: Row | None = None
         for visit in (visit for visit in patient.visits if visit.research):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import unicodedata
 import zipfile
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -161,7 +162,8 @@ def document_columns(store: Store, case: Case) -> dict[str, Any]:
 
 
 def patient_key(code: str) -> str:
-    return " ".join(code.casefold().split())
+    """Return a code as it is compared. An accent is the same whether it is part of its letter or follows it."""
+    return " ".join(unicodedata.normalize("NFC", code.casefold()).split())
 
 
 def save_result(connection: sa.Connection, case: Case, found: CaseResults | None) -> None:

@@ -36,6 +36,8 @@ cases = sa.Table(
     sa.Column("machine", sa.Text),
     sa.Column("reference_digest", sa.String(32)),
     sa.Column("research", sa.Boolean, nullable=False, server_default=sa.false()),  # it may be exported
+    # The patients as whose it was cleared for research. Empty once that is withdrawn.
+    sa.Column("cleared_for", sa.JSON(none_as_null=True)),
     # The job.
     sa.Column("status", sa.String(8), nullable=False, index=True),
     sa.Column("progress", sa.Double, nullable=False),
@@ -93,11 +95,16 @@ sign_offs = sa.Table(
     sa.Index("ix_sign_offs_times", "case_id", "at", "acknowledged_at"),  # so that an audit reads no PDF
 )
 
-# A patient's outcome is the latest among their visits. Apart from `cases`, so that it changes no revision.
+# attribution.py says whose each is. Apart from `cases`, so that it changes no revision.
 outcomes = sa.Table(
     "outcomes",
     metadata,
-    sa.Column("case_id", sa.ForeignKey("cases.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("case_id", sa.ForeignKey("cases.id", ondelete="CASCADE"), nullable=False, index=True),
+    sa.Column("patient", sa.Text, nullable=False, index=True),  # whom it was entered for: surgery and patient key
+    sa.Column("tie", sa.String(8), nullable=False),
+    sa.Column("earlier", sa.JSON(none_as_null=True)),  # what `patient` was before each correction of the code
+    sa.Column("settles", sa.JSON(none_as_null=True)),  # the ids of the doubtful entries that it answered
     sa.Column("at", sa.Double, nullable=False),
     sa.Column("diagnosis", sa.String(16)),  # none once it is withdrawn
     sa.Column("outcome", sa.JSON, nullable=False),

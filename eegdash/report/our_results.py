@@ -12,7 +12,7 @@ from eegdash.cases.records import Diagnosis
 from eegdash.evidence import statistics
 from eegdash.evidence.schema import Performance, shipped_evidence
 from eegdash.evidence.statistics import Interval, Share
-from eegdash.formatting import counted
+from eegdash.formatting import counted, listed
 from eegdash.reference.schema import AD, CONTROL
 from eegdash.report import opinion, wording
 from eegdash.report.blocks import Block, Caution, Section, Table
@@ -31,6 +31,7 @@ VERDICTS = ("control-like", "inconclusive", "ad-like")
 # With fewer in either group, even a perfect AUC has an interval that reaches far down.
 FEWEST_TO_JUDGE = 10
 MOST_PERIODS = 12
+MOST_NAMED = 20
 FLATTERY = (
     "A diagnosis that was made knowing the score flatters the score. So can missing outcomes, if those who have one "
     "are the clearer cases."
@@ -41,7 +42,7 @@ def activity(visits: Sequence[Visit], surgeries: Mapping[str, str]) -> list[Sect
     """`surgeries` gives each one's name by its key. Where there are none, nothing is said of acknowledgement."""
     results = Counter(_result(visit) for visit in visits)
     conclusions = Counter(_conclusion(visit) for visit in visits if visit.signed_at)
-    withheld = Counter(_reason(visit.withheld) for visit in visits if visit.withheld)
+    withheld = Counter(reason_named(visit.withheld) for visit in visits if visit.withheld)
     tables = [
         _tally("Results", results),
         _tally("Conclusions, of those signed", conclusions),
@@ -74,9 +75,9 @@ def against_outcomes(everyone: Sequence[Patient], own_digests: Sequence[str]) ->
     lacking = sum(diagnosis is None for diagnosis, _ in scored)
     blocks: list[Block] = [
         Caution(judgement(by_diagnosis["healthy"], by_diagnosis["ad"])),
+        *map(Caution, in_doubt(everyone)),
         "Each person counts once, by their first scored recording. "
-        f"Of {len(everyone):,} people, {len(scored):,} have a "
-        f"score, and {lacking:,} of those have no outcome.",
+        f"People: {len(everyone):,}. With a score: {len(scored):,}. Of those, with no outcome: {lacking:,}.",
         Table(
             "Verdict against outcome, with 95% intervals",
             ["Outcome", *(wording.VERDICTS[each] for each in VERDICTS)],
@@ -88,6 +89,18 @@ def against_outcomes(everyone: Sequence[Patient], own_digests: Sequence[str]) ->
         *map(Caution, _cautions([visit for diagnosis, visit in scored if diagnosis], own_digests)),
     ]
     return Section("Does the score hold here?", blocks)
+
+
+def in_doubt(everyone: Sequence[Patient]) -> list[str]:
+    """Return a sentence on those whose outcome may be another patient's, if there are any."""
+    numbers = [f"{patient.visits[0].number:04d}" for patient in everyone if patient.is_in_doubt]
+    if not numbers:
+        return []
+    named = numbers if len(numbers) <= MOST_NAMED else [*numbers[:MOST_NAMED], "others"]
+    return [
+        f"The outcome of {counted(len(numbers), 'patient')} is in doubt and is not counted, since a case was filed "
+        f"under another code or surgery. See the Notes of case {listed(named)}."
+    ]
 
 
 def judgement(healthy: Sequence[Visit], ad: Sequence[Visit]) -> str:
@@ -134,11 +147,11 @@ def _auc(healthy: Sequence[Visit], ad: Sequence[Visit]) -> Interval | None:
 
 def _cautions(counted_visits: Sequence[Visit], own_digests: Sequence[str]) -> Iterator[str]:
     if synthetic := sum(visit.machine == SYNTHETIC_MACHINE for visit in counted_visits):
-        yield f"Synthetic: {synthetic} of these recordings were made by a program, and are of nobody."
+        yield f"Synthetic: a program made {synthetic} of these recordings. Such a recording is of nobody."
     if repeats := len(counted_visits) - len({visit.digest for visit in counted_visits}):
         yield f"The same recording is filed under more than one patient, {counted(repeats, 'time')}. Each is counted."
     if own := sum(visit.reference_digest in own_digests for visit in counted_visits):
-        yield f"{own} of these scores are by this site's own reference. It flatters anyone whom it was built from."
+        yield f"This site's own reference gave {own} of these scores. It flatters anyone whom it was built from."
 
 
 def _result(visit: Visit) -> str:
@@ -153,7 +166,7 @@ def _conclusion(visit: Visit) -> str:
     return opinion.CONCLUSIONS[visit.conclusion] + (", urgent" if visit.signed_urgent else "")
 
 
-def _reason(code: str) -> str:
+def reason_named(code: str) -> str:
     return code.replace("-", " ").capitalize().replace("eeg", "EEG").replace("Stored sentence", "Not recorded")
 
 

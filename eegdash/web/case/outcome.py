@@ -1,10 +1,12 @@
 """The form for a patient's outcome. It stays open after the case is signed."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import Dash, Input, State, dcc, html
 
 from eegdash.cases import outcomes
+from eegdash.cases.outcomes import Doubt
 from eegdash.cases.records import Case
 from eegdash.formatting import moment
 from eegdash.report import authorship
@@ -19,7 +21,7 @@ _FIELDS = ("diagnosis", "decided_on", "basis", "research")
 
 
 def card(case: Case) -> Component:
-    found = outcomes.of_case(store(), case.id)
+    found, doubts, seen = outcomes.shown_on(store(), case.id)
     what = [
         parts.choice("outcome-diagnosis", "Diagnosis", {"": "Not known"} | DIAGNOSES, found.diagnosis or ""),
         parts.entry("outcome-decided_on", "Date of the diagnosis", found.decided_on, "date"),
@@ -30,15 +32,29 @@ def card(case: Case) -> Component:
         about += f" Entered{authorship.by(found.entered_by)} on {moment(found.entered_at)}."
     form = [
         html.Div(what, className="fields"),
-        parts.entry("outcome-basis", "Its basis, such as clinical follow-up or amyloid PET", found.basis),
+        parts.entry("outcome-basis", "Its basis (such as clinical follow-up or amyloid PET)", found.basis),
         parts.radios(
             "outcome-research", "May this recording be exported for research?", {"no": "No", "yes": "Yes"}, research
         ),
         parts.quiet(about),
         html.Div([parts.unsaved(), parts.action("Save the outcome", SAVE)], className="row middle"),
-        dcc.Store(SEEN, data=found.entered_at),
+        dcc.Store(SEEN, data=seen),
     ]
-    return parts.card("Outcome", parts.kept(case.id, *form), kind="snug")
+    return parts.card("Outcome", _in_doubt(doubts), parts.kept(case.id, *form), kind="snug")
+
+
+def _in_doubt(doubts: Sequence[Doubt]) -> Component:
+    if not doubts:
+        return None
+    sentences = ["This patient's outcome is in doubt, so it is not counted or exported."]
+    for outcome, brought_by in doubts:
+        diagnosis = DIAGNOSES[outcome.diagnosis] if outcome.diagnosis else "Not known"
+        if brought_by:
+            sentences.append(f"“{diagnosis}” was entered while case {brought_by:04d} had another code or surgery.")
+        else:
+            sentences.append(f"“{diagnosis}” was entered on a case that has since been filed elsewhere or deleted.")
+    sentences.append("If a code or surgery is wrong, put it right. If not, save the right outcome here.")
+    return parts.notice(" ".join(sentences), "problem")
 
 
 def register(dash: Dash) -> None:
@@ -53,7 +69,7 @@ def register(dash: Dash) -> None:
         },
         prevent_initial_call=True,
     )
-    def save(clicks: int | None, typed: dict[str, Any], seen: float, case_key: CaseKey) -> None:
+    def save(clicks: int | None, typed: dict[str, Any], seen: list[str], case_key: CaseKey) -> None:
         if clicks:
             case, research = current_case(case_key), typed.pop("research") == "yes"
             outcomes.enter(store(), viewer(), case.id, research=research, seen=seen, **typed)

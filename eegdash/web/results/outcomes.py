@@ -1,14 +1,18 @@
 """Outcomes from a table: choose it, see what it would do, and save."""
 
 import base64
+import secrets
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from dash import Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
+from dash.exceptions import PreventUpdate
 
 from eegdash import sheets
 from eegdash.cases import outcome_tables
 from eegdash.cases.outcome_tables import Entry, Reading
-from eegdash.errors import EegdashError
+from eegdash.cases.records import Outcome
+from eegdash.errors import ConflictError, EegdashError
 from eegdash.formatting import counted, listed, long_date
 from eegdash.report.our_results import DIAGNOSES
 from eegdash.web import parts
@@ -22,16 +26,24 @@ TABLE, ORDER, PREVIEW, SAVE, SHOWN = (
     "outcomes-save",
     "outcomes-shown",
 )
+CHOOSER, HELD = "outcomes-chooser", "outcomes-held"
+Table = dict[str, str]  # its name, and its contents as the browser sends them
 MOST_ROWS_SHOWN = 200
 _ORDERS = {"": "Not chosen", "day": "3 April", "month": "4 March"}
 _HOW = (
     "Head its columns “Patient code” and “Diagnosis”. It may also have “Surgery”, “Case”, “Date of diagnosis”, “Basis” "
     "and “Research” (yes or no). The diagnoses are healthy, MCI, AD, Lewy, FTD, vascular and other. "
-    "The cases' own CSV will do, with its “outcome” column filled in."
+    "The cases' own CSV will do, with its “outcome” column filled in. A blank cell changes nothing."
 )
 
 
 def render(_query: dict[str, str]) -> list[Component]:
+    order = parts.radios(ORDER, "A date such as 03/04/2025 means", _ORDERS, "")
+    form = parts.card(None, html.P(_HOW), html.Div(_chooser(), id=CHOOSER), order)
+    return [form, html.Div(id=PREVIEW, role="status"), dcc.Store(HELD), dcc.Store(SHOWN)]
+
+
+def _chooser() -> Component:
     zone = html.Div(
         [
             html.Strong("Drop a table here, or choose it"),
@@ -39,43 +51,73 @@ def render(_query: dict[str, str]) -> list[Component]:
         ],
         className="drop-zone small",
     )
-    order = parts.radios(ORDER, "A date such as 03/04/2025 means", _ORDERS, "")
-    return [parts.card(None, html.P(_HOW), dcc.Upload(zone, id=TABLE), order), html.Div(id=PREVIEW, role="status")]
+    return html.Div(dcc.Upload(zone, id=TABLE), key=secrets.token_hex(4))
 
 
 def _preview(reading: Reading, name: str) -> Component:
-    doubts = [html.Li(text) for text in reading.doubts[:MOST_ROWS_SHOWN]]
-    rows = [_row(entry) for entry in reading.entries[:MOST_ROWS_SHOWN]]
-    header = ("Row", "Patient", "Cases", "Diagnosis", "Replaces", "Date", "Research")
-    save = parts.action(f"Save {counted(len(reading.entries), 'outcome')}", SAVE, "primary", disabled=not rows)
+    # Those that need a second look come first, so that a long table cannot hide them.
+    entries = sorted(reading.entries, key=lambda each: (not _clears_again(each), not each.overwrites, not each.clears))
+    rows = [_row(entry) for entry in entries[:MOST_ROWS_SHOWN]]
+    header = ("Row", "Patient", "Cases", "Diagnosis", "Date", "Basis", "Research")
+    save = parts.action(f"Save {counted(len(entries), 'change')}", SAVE, "primary")
     return parts.card(
-        f"{name}: nothing is saved yet",
-        html.Div(
-            [html.Strong(f"{counted(len(reading.doubts), 'row')} will not be used."), html.Ul(doubts)],
-            className="notice",
-        )
-        if doubts
-        else None,
+        f"{name}: nothing is saved yet" if rows else f"{name}: there is nothing to save",
+        _doubts(reading.doubts),
+        *_cautions(entries),
+        parts.quiet(f"{counted(reading.unchanged, 'row')} would change nothing.") if reading.unchanged else None,
         parts.quiet(f"These columns are not used: {listed(reading.ignored)}.") if reading.ignored else None,
-        html.Div(save),
-        parts.table("The outcomes to be saved", header, rows) if rows else None,
-        parts.quiet(f"Only the first {MOST_ROWS_SHOWN} are shown.") if len(reading.entries) > len(rows) else None,
-        dcc.Store(SHOWN, data=reading.basis),
+        parts.table("The changes to be saved", header, rows) if rows else None,
+        parts.quiet(f"Only the first {MOST_ROWS_SHOWN} are shown.") if len(entries) > len(rows) else None,
+        html.Div(save) if rows else None,
     )
 
 
-def _row(entry: Entry) -> list[str]:
-    before, after = entry.patient.diagnosis, entry.outcome.diagnosis
-    assert after
-    return [
-        str(entry.row),
-        entry.named,
-        ", ".join(f"{visit.number:04d}" for visit in entry.patient.visits),
-        DIAGNOSES[after],
-        DIAGNOSES[before] if before and before != after else "",
-        long_date(entry.outcome.decided_on) if entry.outcome.decided_on else "",
-        {True: "Yes", False: "No", None: "As before"}[entry.research],
-    ]
+def _doubts(doubts: Sequence[str]) -> Component:
+    if not doubts:
+        return None
+    lines = html.Ul([html.Li(text) for text in doubts[:MOST_ROWS_SHOWN]])
+    return html.Div([html.Strong(f"{counted(len(doubts), 'row')} will not be used."), lines], className="notice")
+
+
+def _cautions(entries: Sequence[Entry]) -> Iterator[Component]:
+    check = "Check that this is not an old copy of the table."
+    if again := sum(map(_clears_again, entries)):
+        text = f"{counted(again, 'row')} would restore a clearance for research that was withdrawn. {check}"
+        yield parts.notice(text, "problem")
+    if replacing := sum(each.overwrites for each in entries):
+        yield parts.notice(f"{counted(replacing, 'row')} would replace a stored diagnosis, date or basis. {check}")
+    if clearing := sum(each.clears for each in entries) - again:
+        yield parts.notice(f"{counted(clearing, 'row')} would change Research from No to Yes.")
+
+
+def _clears_again(entry: Entry) -> bool:
+    return entry.clears and entry.was_withdrawn
+
+
+def _row(entry: Entry) -> list[Component]:
+    cases = ", ".join(f"{visit.number:04d}" for visit in entry.visits)
+    cells = map(_cell, _words(entry.before), _words(entry.outcome))
+    return [str(entry.row), entry.named, cases, *cells, _research(entry)]
+
+
+def _words(outcome: Outcome) -> list[str]:
+    diagnosis = DIAGNOSES[outcome.diagnosis] if outcome.diagnosis else ""
+    return [diagnosis, long_date(outcome.decided_on) if outcome.decided_on else "", outcome.basis]
+
+
+def _cell(before: str, after: str) -> Component:
+    if before == after:
+        return html.Span(f"{before} (kept)", className="quiet") if before else ""
+    return html.Strong(f"{before} → {after}") if before else after
+
+
+def _research(entry: Entry) -> Component:
+    if _clears_again(entry):
+        return html.Strong("Withdrawn → Yes", className="remark")
+    if entry.changes_research:
+        return _cell("No", "Yes") if entry.research else _cell("Yes", "No")
+    stored = " and ".join(sorted({"Yes" if visit.research else "No" for visit in entry.visits}))
+    return _cell(stored, stored)
 
 
 def _content(uploaded: str | None) -> bytes:
@@ -85,31 +127,53 @@ def _content(uploaded: str | None) -> bytes:
         raise EegdashError("The table did not arrive whole: choose it again.") from None
 
 
+def _show(table: Table, order: sheets.DateOrder) -> tuple[Component, str]:
+    """Return the preview, and the digest of what it shows."""
+    try:
+        reading = outcome_tables.read(store(), viewer(), _content(table["contents"]), order)
+    except EegdashError as error:
+        return parts.notice(str(error), "problem"), ""
+    return _preview(reading, table["name"]), reading.digest
+
+
 def register(dash: Dash) -> None:
     @dash.callback(
         Output(PREVIEW, "children"),
+        Output(SHOWN, "data"),
+        Output(HELD, "data"),
+        Output(CHOOSER, "children"),
         Input(TABLE, "contents"),
         Input(ORDER, "value"),
         State(TABLE, "filename"),
+        State(HELD, "data"),
         prevent_initial_call=True,
     )
-    def preview(uploaded: str | None, order: sheets.DateOrder, name: str) -> Component:
-        if not uploaded:
-            return None
-        try:
-            return _preview(outcome_tables.read(store(), viewer(), _content(uploaded), order), name)
-        except EegdashError as error:
-            return parts.notice(str(error), "problem")
+    def preview(uploaded: str | None, order: sheets.DateOrder, name: str, held: Table | None) -> tuple[Any, ...]:
+        if uploaded:
+            # A browser ignores the file that its chooser already holds, so the chooser is made anew.
+            table = {"contents": uploaded, "name": name}
+            return *_show(table, order), table, _chooser()
+        if held is None:
+            raise PreventUpdate
+        return *_show(held, order), no_update, no_update
 
     @dash.callback(
         Input(SAVE, "n_clicks"),
-        State(TABLE, "contents"),
+        State(HELD, "data"),
         State(ORDER, "value"),
         State(SHOWN, "data"),
         prevent_initial_call=True,
     )
-    def save(clicks: int | None, uploaded: str | None, order: sheets.DateOrder, shown: Any) -> None:
-        if clicks:
-            count = outcome_tables.save(store(), viewer(), _content(uploaded), order, shown or [])
-            parts.tell(f"Saved {counted(count, 'outcome')}.")
-            parts.go_to("/results")
+    def save(clicks: int | None, held: Table | None, order: sheets.DateOrder, shown: str) -> None:
+        if not (clicks and held):
+            return
+        try:
+            count = outcome_tables.save(store(), viewer(), _content(held["contents"]), order, shown)
+        except ConflictError as error:
+            now, digest = _show(held, order)
+            set_props(PREVIEW, {"children": now})
+            set_props(SHOWN, {"data": digest})
+            parts.tell(f"{error} Look at what it would change now.", problem=True)
+            return
+        parts.tell(f"Saved {counted(count, 'change')}.")
+        parts.go_to("/results")

@@ -10,8 +10,8 @@ from eegdash.cohorts.build import FEWEST_PER_GROUP
 from eegdash.errors import ForbiddenError
 from eegdash.formatting import moment
 from eegdash.reference.schema import AD, CONTROL
+from eegdash.report import our_results, wording
 from eegdash.report import own_reference as words
-from eegdash.report import wording
 from eegdash.web import parts
 from eegdash.web.case.current import redraw
 from eegdash.web.parts import Component
@@ -81,13 +81,13 @@ def _building() -> Component:
         )
     if viewer().role != "reviewer":
         return parts.card("Build one", html.P("A reviewer can build one from this site's patients, under Our results."))
-    groups = own_reference.candidates(patients.every(store(), viewer()))
+    everyone = patients.every(store(), viewer())
+    groups = own_reference.candidates(everyone)
     counts = Counter(groups.values())
     people = (
-        f"With a score and an outcome, there are {counts[CONTROL]} healthy people, {counts[AD]} with AD and "
-        f"{counts['MCI']} "
-        f"with MCI. A reference needs {FEWEST_PER_GROUP} of each of the first two, and as many with MCI for a third "
-        "band. "
+        f"Patients with a score and an outcome: {counts[CONTROL]} healthy, {counts[AD]} with AD and "
+        f"{counts['MCI']} with MCI. "
+        f"A reference needs {FEWEST_PER_GROUP} of each of the first two, and as many with MCI for a third band. "
         f"It takes the newest {own_reference.MOST_PER_GROUP} of each."
     )
     controls = [
@@ -95,7 +95,10 @@ def _building() -> Component:
         parts.action("Build it", BUILD, "primary", disabled=not own_reference.has_enough(groups)),
     ]
     failure = parts.notice(job.failure, "problem") if job else None
-    return parts.card("Build one from our patients", failure, html.P(people), html.Div(controls, className="row"))
+    doubts = map(parts.notice, our_results.in_doubt(everyone))
+    return parts.card(
+        "Build one from our patients", failure, html.P(people), *doubts, html.Div(controls, className="row")
+    )
 
 
 def register(dash: Dash) -> None:

@@ -1,6 +1,7 @@
 """Outcomes, the building of a reference, and the copies that an audit reads."""
 
 import json
+import unicodedata
 from contextlib import suppress
 
 import sqlalchemy as sa
@@ -18,10 +19,16 @@ def upgrade() -> None:
     op.add_column("cases", sa.Column("machine", sa.Text))
     op.add_column("cases", sa.Column("reference_digest", sa.String(32)))
     op.add_column("cases", sa.Column("research", sa.Boolean, nullable=False, server_default=sa.false()))
+    op.add_column("cases", sa.Column("cleared_for", sa.JSON(none_as_null=True)))
     op.create_index("ix_sign_offs_times", "sign_offs", ["case_id", "at", "acknowledged_at"])
     op.create_table(
         "outcomes",
-        sa.Column("case_id", sa.String(32), sa.ForeignKey("cases.id", ondelete="CASCADE"), primary_key=True),
+        sa.Column("id", sa.String(32), primary_key=True),
+        sa.Column("case_id", sa.String(32), sa.ForeignKey("cases.id", ondelete="CASCADE"), nullable=False, index=True),
+        sa.Column("patient", sa.Text, nullable=False, index=True),
+        sa.Column("tie", sa.String(8), nullable=False),
+        sa.Column("earlier", sa.JSON(none_as_null=True)),
+        sa.Column("settles", sa.JSON(none_as_null=True)),
         sa.Column("at", sa.Double, nullable=False),
         sa.Column("diagnosis", sa.String(16)),
         sa.Column("outcome", sa.JSON, nullable=False),
@@ -38,6 +45,15 @@ def upgrade() -> None:
         sa.Column("failure", sa.Text),
     )
     _copy_from_results()
+    _compose_accents()
+
+
+def _compose_accents() -> None:
+    """Bring the patients' keys into the form that new ones have, so that they go on linking."""
+    connection, cases = op.get_bind(), sa.table("cases", sa.column("patient_key"))
+    for key in connection.scalars(sa.select(cases.c.patient_key).distinct()).all():
+        if (composed := unicodedata.normalize("NFC", key)) != key:
+            connection.execute(cases.update().where(cases.c.patient_key == key).values(patient_key=composed))
 
 
 def _copy_from_results() -> None:

@@ -1,0 +1,74 @@
+"""A table of outcomes changes only what it says, and shows every change first."""
+
+import shutil
+import sqlite3
+import unicodedata
+from contextlib import closing
+
+import pytest
+
+from eegdash.cases import outcome_tables, outcomes
+from eegdash.cases.access import LOCAL
+from eegdash.cases.store import Store
+from eegdash.errors import ConflictError
+from eegdash.settings import Settings
+from eegdash.web.results.outcomes import _preview
+from tests.cases.test_whose_outcome import counted, on_one_pc, recode, visit
+from tests.sites import store_of
+from tests.test_stored_formats import FIRST
+
+
+def saved(store, table):
+    reading = outcome_tables.read(store, LOCAL, table.encode(), "")
+    assert reading.doubts == []
+    return outcome_tables.save(store, LOCAL, table.encode(), "", reading.digest)
+
+
+def test_a_blank_changes_nothing_and_a_bare_no_withdraws_the_clearance(store):
+    case_id = visit(store, "A")
+    outcomes.enter(store, LOCAL, case_id, research=True, diagnosis="mci", decided_on="2024-05-01", basis="PET")
+    assert saved(store, "Patient code,Diagnosis\nA,AD") == 1
+    assert saved(store, "Patient code,Diagnosis,Research\nA,,no") == 1
+    found = outcomes.of_case(store, case_id)
+    assert (counted(store, case_id), str(found.decided_on), found.basis) == (["ad"], "2024-05-01", "PET")
+
+
+def test_the_cases_own_table_changes_nothing_until_it_is_old_and_then_says_so(make_app):
+    app = make_app()
+    store = store_of(app)
+    case_id, *_ = visit(store, "A"), visit(store, "A"), visit(store, "B"), visit(store, "C", "healthy")
+    outcomes.enter(store, LOCAL, case_id, research=True, diagnosis="ad", basis="-a  letter")
+    table = app.test_client().get("/download/cases.csv").data
+    assert outcome_tables.read(store, LOCAL, table, "")[:3] == ([], 4, [])
+    outcomes.enter(store, LOCAL, case_id, research=False, diagnosis="ad", basis="PET")
+    reading = outcome_tables.read(store, LOCAL, table, "")
+    shown = str(_preview(reading, "cases.csv").to_plotly_json())
+    for expected in ("restore a clearance", "Withdrawn → Yes", "replace a stored", "PET → -a letter"):
+        assert expected in shown
+    outcomes.enter(store, LOCAL, case_id, research=False, diagnosis="ad", basis="Autopsy")
+    with pytest.raises(ConflictError):
+        outcome_tables.save(store, LOCAL, table, "", reading.digest)
+
+
+@on_one_pc
+def test_an_outcome_given_by_code_stays_with_the_code(store):
+    mistyped, other = visit(store, "A"), visit(store, "A")
+    saved(store, "Patient code,Diagnosis,Research\nA,AD,yes")
+    recode(store, mistyped, "B")
+    assert counted(store, mistyped, other) == ["none", "ad*"]
+
+
+@pytest.mark.parametrize(("stored", "typed"), [("NFC", "NFD"), ("NFD", "NFC")])
+@on_one_pc
+def test_an_accent_matches_however_it_is_encoded(store, stored, typed):
+    visit(store, unicodedata.normalize(stored, "É1"))
+    assert saved(store, unicodedata.normalize(typed, "Patient code,Diagnosis\né1,AD")) == 1
+
+
+def test_a_decomposed_code_from_an_earlier_release_goes_on_linking(tmp_path):
+    shutil.copytree(FIRST / "data", tmp_path / "data")
+    [file] = (path for path in (tmp_path / "data").iterdir() if path.suffix in (".db", ".sqlite", ".sqlite3"))
+    with closing(sqlite3.connect(file)) as database, database:
+        database.execute("UPDATE cases SET patient_key = ?", ["e\u03011"])
+    with closing(Store(Settings(data_dir=tmp_path / "data"))) as store:
+        assert saved(store, "Patient code,Diagnosis\n\u00e91,AD") == 1
