@@ -30,10 +30,9 @@ def value_of(patient: Patient, basis: Basis) -> str:
     return getattr(patient.counted_by, basis) or ""
 
 
-def sizes(store: Store, viewer: Viewer, basis: Basis) -> Counter[str]:
+def sizes(everyone: Sequence[Patient], basis: Basis) -> Counter[str]:
     """Return how many scored patients have each value."""
-    viewer.require_reviewer("compare groups of patients")
-    values = (value_of(patient, basis) for patient in patients.every(store, viewer) if patient.first_scored)
+    values = (value_of(patient, basis) for patient in everyone if patient.first_scored)
     return Counter(filter(None, values))
 
 

@@ -48,6 +48,7 @@ def build(
     from eegdash.cohorts.build import build_reference
     from eegdash.cohorts.cohort import pooled
     from eegdash.cohorts.participants import TableOptions
+    from eegdash.evidence.groups import in_electrodes
     from eegdash.evidence.performance import auc_of
     from eegdash.reference import library
 
@@ -63,7 +64,8 @@ def build(
     library.save(reference, output)
     _name_left_out(reference.left_out)
     print(
-        f"Wrote {output}: {reference.control.n} controls and {reference.ad.n} AD patients on {reference.layout}; "
+        f"Wrote {output}: {reference.control.n} controls and {reference.ad.n} AD patients "
+        f"on {in_electrodes(reference.layout)}; "
         f"{len(reference.people) - len(reference.trained_on)} in other groups, not trained on; "
         f"{len(reference.left_out)} left out. Cross-validated AUC {auc_of(reference.people) or float('nan'):.3f}."
     )

@@ -7,7 +7,7 @@ from typing import Any
 from eegdash import pipeline
 from eegdash.analysis.protocol import Protocol
 from eegdash.cohorts.cohort import Cohort, Measured, pooled
-from eegdash.cohorts.participants import UNKNOWN_GROUP
+from eegdash.cohorts.participants import UNKNOWN_GROUP, TableOptions, read_participants
 from eegdash.errors import CohortError
 from eegdash.evidence.groups import Groups, Member
 from eegdash.findings import Code, Level
@@ -34,7 +34,7 @@ def groups_in(cohorts: Sequence[Cohort], names: Sequence[str], protocol: Protoco
     if len(wanted) != len(names) or len(names) not in (2, 3):
         raise CohortError("Give --groups two or three different groups, such as control,AD.")
     if missing := [name for group, name in wanted.items() if group not in present]:
-        raise CohortError(f"Nobody is in the group {listed(missing)}. The groups are {listed(present or ['blank'])}.")
+        raise CohortError(f"Nobody is in the group {listed(missing)}. The groups are {listed(_labels(cohorts))}.")
     measured = pooled(
         [cohort.measure(protocol, layout, groups=wanted) for cohort in cohorts], [each.name for each in cohorts]
     )
@@ -45,6 +45,21 @@ def groups_in(cohorts: Sequence[Cohort], names: Sequence[str], protocol: Protoco
         site = person.participant_id.rpartition("/")[0]
         members.append(member._replace(machine=f"{site}: {member.machine}") if len(cohorts) > 1 else member)
     return Groups.of(names, members, {wanted[group]: reasons for group, reasons in left_out.items()})
+
+
+class _AsWritten(TableOptions):
+    def group_named(self, label: str) -> str:
+        return label
+
+
+def _labels(cohorts: Sequence[Cohort]) -> list[str]:
+    """Return the groups' names as the tables spell them."""
+    found: dict[str, str] = {}
+    for cohort in cohorts:
+        for person in read_participants(cohort.folder, _AsWritten(cohort.table.group_column)):
+            found.setdefault(cohort.table.group_named(person.group), person.group)
+    found.pop(UNKNOWN_GROUP, None)
+    return sorted(found.values(), key=str.casefold) or ["blank"]
 
 
 def scored_results(measured: Measured) -> tuple[list[tuple[Person, dict[str, Any]]], dict[str, Counter[str]]]:

@@ -48,7 +48,8 @@ class Member(NamedTuple):
         return cls(
             person,
             machine_of(result["recording"]),
-            f"the {method['protocol']} protocol (method {method['method_version']}) on {method['layout']}",
+            f"the {method['protocol']} protocol (method {method['method_version']}), "
+            f"against the average of {in_electrodes(method['layout'])}",
             np.array([[values.get(place) for place in PLACES] for values in by_place], float),
             np.array([curves.get(place, blank) for place in PLACES], float),
         )
@@ -152,6 +153,11 @@ class Groups:
     @cached_property
     def _is_known(self) -> BoolArray:
         return np.all([np.isfinite(values).sum(axis=0) >= 2 for values in self._markers.values()], axis=0)
+
+
+def in_electrodes(layout: str | None) -> str:
+    """Return a layout's name for readers, to whom "16 sites" means hospitals."""
+    return (layout or "the usable sites").replace("sites", "electrodes")
 
 
 def p_of_any_difference(samples: Sequence[FloatArray]) -> Number:

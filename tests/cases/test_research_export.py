@@ -134,7 +134,7 @@ def test_two_sites_pool_their_people_and_each_counts_once(tmp_path):
     found = json.loads(compared.stdout)
     assert [(each["n"], each["left_out"]) for each in found["groups"].values()] == [(8, 4), (8, 4)]
     assert found["markers"]["relative_theta"]["O1"]["auc"] == 1
-    assert "Synthetic: 16" in (tmp_path / "a.html").read_text("utf-8")
+    assert "Synthetic: a program made 16" in (tmp_path / "a.html").read_text("utf-8")
     assert "Every marker" in CliRunner().invoke(app, ["compare", folders[0], "--groups", "healthy,ad"]).stdout
     built = CliRunner().invoke(app, ["reference", "build", *folders[:2], "-o", str(tmp_path / "pooled.json")])
     assert "8 controls and 8 AD patients" in built.stdout

@@ -14,10 +14,14 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import eegdash
+from eegdash.analysis.protocol import STANDARD
+from eegdash.cohorts.cohort import Cohort
+from eegdash.cohorts.participants import TableOptions
 from eegdash.cohorts.training import HAMADICHAREF_EIGHT
 from eegdash.errors import CohortError
 from eegdash.evidence import groups as grouping
 from eegdash.evidence import statistics
+from eegdash.evidence.folders import groups_in
 from eegdash.evidence.groups import Groups, shipped_people
 from eegdash.evidence.papers import PLAIN_FUSION_PENALTY
 from eegdash.report.groups import numbers, people, sections
@@ -137,3 +141,26 @@ def test_a_group_s_name_stays_text_in_the_file_and_the_table():
     assert (float(row["p"]), float(row["second_mean"])) == pytest.approx(
         (stats.ttest_ind(control, ad).pvalue, ad.mean())
     )
+
+
+def test_the_table_has_the_fusion_and_the_tests_of_all_three_groups(three):
+    rows = csv.DictReader(io.StringIO(numbers.as_csv(three, "O1").decode("utf-8-sig")))
+    found = {(row["measure"], row["place"]): row for row in rows if (row["first"], row["second"]) == ("control", "AD")}
+    for place in ("overall", "O1"):
+        area = statistics.auc(*three.fusion(("control", "AD"), place).cross_validated)
+        assert float(found["fusion_cross_validated", place]["auc"]) == pytest.approx(area)
+    for measure, samples in (
+        ("sample_entropy", [of(group, "markers", "sample_entropy", "O1") for group in THREE]),
+        ("entropy_at_scale_12", [of(group, "mse", "O1")[:, 11] for group in THREE]),
+    ):
+        assert float(found[measure, "O1"]["p_all_groups"]) == pytest.approx(stats.f_oneway(*samples).pvalue)
+
+
+def test_the_electrodes_are_not_called_sites(three):
+    assert people.table(three).caption.endswith("against the average of 16 electrodes")
+
+
+def test_a_missing_group_is_answered_with_the_folder_s_own_names(tmp_path):
+    (tmp_path / "participants.tsv").write_text("participant_id\tgroup\n1\thealthy\n2\tad\n3\tftd\n4\tn/a\n")
+    with pytest.raises(CohortError, match=r"The groups are ad, ftd and healthy\."):
+        groups_in([Cohort(tmp_path, TableOptions())], ["healthy", "mci"], STANDARD, None)

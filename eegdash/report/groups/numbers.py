@@ -32,24 +32,32 @@ def as_json(groups: Groups) -> Json:
     }
 
 
-def as_csv(groups: Groups) -> bytes:
-    """Return a row for each pair of groups, measure and place. A measure is a marker, or a scale's entropy."""
-    header = [
-        "first",
-        "second",
-        "measure",
-        "place",
-        *_TEST,
-        *(f"{side}_{part}" for side in ("first", "second") for part in ("n", "mean", "sd")),
-    ]
+def as_csv(groups: Groups, fused_at: str = "overall") -> bytes:
+    """Return a row for each pair of groups, measure and place. A measure is a marker, a scale's entropy, or the fusion.
+
+    The fusion is given overall and at `fused_at`. `p_all_groups` is blank unless there are three.
+    """
+    moments = [f"{side}_{part}" for side in ("first", "second") for part in ("n", "mean", "sd")]
+    header = ["first", "second", "measure", "place", *_TEST, *moments, "p_all_groups"]
     rows = []
     for pair in groups.pairs:
-        for measure, by_place in _every_test(groups, pair).items():
+        for measure, by_place in (_every_test(groups, pair) | _fusions(groups, pair, fused_at)).items():
             for place, test in by_place.items():
                 own = [value for name in pair for value in test[name].values()]
                 cells = [test["p"], test["p_corrected"], test["auc"], typed_text(test["higher_in"])]
-                rows.append([*map(typed_text, pair), measure, place, *cells, *own])
+                rows.append([*map(typed_text, pair), measure, place, *cells, *own, test.get("p_all_groups")])
     return to_csv(header, rows)
+
+
+def _fusions(groups: Groups, pair: Pair, fused_at: str) -> dict[str, Json]:
+    """Return the AUC and the moments of the fused log-odds. They have no p, since each depends on the other people."""
+    found: dict[str, Json] = {}
+    for place in dict.fromkeys(("overall", fused_at)):
+        if fused := groups.fusion(pair, place):
+            for name, odds in fused._asdict().items():
+                test = {"p": None, "p_corrected": None, "auc": area(*odds).value, "higher_in": pair[1]}
+                found.setdefault(f"fusion_{name}", {})[place] = test | dict(zip(pair, map(_moments, odds), strict=True))
+    return found
 
 
 def _every_test(groups: Groups, pair: Pair) -> dict[str, Json]:
@@ -62,7 +70,11 @@ def _every_test(groups: Groups, pair: Pair) -> dict[str, Json]:
             f"entropy_at_scale_{n}": statistics.compare(*both)
             for n, both in enumerate(zip(first, second, strict=True), 1)
         }
-        for (measure, test), *samples in zip(_worded(pair, compared).items(), first, second, strict=False):
+        tests = _worded(pair, compared)
+        if len(groups.members) > 2:
+            for test, p in zip(tests.values(), groups.p_by_scale(place), strict=True):
+                test["p_all_groups"] = p
+        for (measure, test), *samples in zip(tests.items(), first, second, strict=False):
             found.setdefault(measure, {})[place] = test | dict(zip(pair, map(_moments, samples), strict=True))
     return found
 

@@ -82,4 +82,4 @@ def _about_machines(groups: Groups) -> Iterator[str]:
     if synthetic := sum(
         count for each in counts for machine, count in each.items() if machine.endswith(SYNTHETIC_MACHINE)
     ):
-        yield f"Synthetic: {synthetic} of these recordings were made by a program, and are of nobody."
+        yield f"Synthetic: a program made {synthetic} of these recordings. Such a recording is of nobody."

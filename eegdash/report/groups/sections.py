@@ -49,7 +49,7 @@ def _by_electrode(groups: Groups, keys: Sequence[str]) -> Iterator[Block]:
             plain = sum(value is not None and value < SIGNIFICANT for value in p.values())
             corrected = sum(value < SIGNIFICANT for value in statistics.holm(p).values())
             caption = f"{MARKERS[key].label}, {second} less {first}: "
-            caption += f"{plain} of {len(p)} differ, and {corrected} once corrected"
+            caption += f"{plain} of {len(p)} {_differ(plain)}, and {corrected} once corrected"
             if p:
                 yield Chart(caption, figures.t_tests(groups, (first, second), key), 280)
         rows = [_row(site, [groups.values(name, key, site) for name in groups.members]) for site in groups.places]
@@ -81,7 +81,7 @@ def _rocs(groups: Groups, pair: Pair, keys: Sequence[str], place: str) -> Iterat
     corrected = statistics.holm({key: found.p for key, found in compared.items()})
     differing = sum(p < SIGNIFICANT for p in corrected.values())
     yield (
-        f"Once corrected for their number, {differing} of {len(compared)} markers differ. "
+        f"Once corrected for their number, {differing} of {len(compared)} markers {_differ(differing)}. "
         "A single marker's direction is chosen from these same people, so its AUC is never under 0.5, "
         "and the best of them is flattered."
     )
@@ -125,6 +125,10 @@ def area(first: FloatArray, second: FloatArray) -> Interval:
 def _row(title: str, samples: Sequence[FloatArray]) -> list[str]:
     cells = [f"{np.mean(x):.3g} ± {np.std(x, ddof=1):.2g}".replace("-", "−") if len(x) > 1 else "–" for x in samples]
     return [_name(title)[0].upper() + _name(title)[1:], *cells, p_value(p_of_any_difference(samples))]
+
+
+def _differ(count: int) -> str:
+    return "differs" if count == 1 else "differ"
 
 
 def _name(place: str) -> str:

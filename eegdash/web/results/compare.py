@@ -5,16 +5,18 @@ from collections import Counter
 from typing import Any, cast
 from urllib.parse import urlencode
 
-from dash import Dash, Input, State, dcc, html
+from dash import Dash, Input, Output, State, dcc, html
+from dash.exceptions import PreventUpdate
 from flask import Blueprint, Response, request
 
 from eegdash.analysis.markers import MARKERS
-from eegdash.cases import access, stored_groups, surgeries
+from eegdash.cases import access, patients, stored_groups, surgeries
+from eegdash.cases.patients import Patient
 from eegdash.cases.records import printable
 from eegdash.errors import CohortError, EegdashError
 from eegdash.evidence.groups import Groups, shipped_people
 from eegdash.recording.electrodes import SITES
-from eegdash.report import opinion
+from eegdash.report import opinion, our_results
 from eegdash.report.groups import numbers, sections
 from eegdash.report.our_results import DIAGNOSES
 from eegdash.web import parts
@@ -25,6 +27,7 @@ from eegdash.web.site import site, store, viewer
 
 routes = Blueprint("compare", __name__, url_prefix="/download")
 BASIS, MARKER, PLACE, COMPARE = "compare-basis", "compare-marker", "compare-place", "compare-go"
+DRAWN = "compare-drawn"
 SHIPPED = "shipped"
 _BASES = {
     "outcome": "Our patients, by outcome",
@@ -40,7 +43,8 @@ Query = dict[str, str]
 
 def render(query: Query) -> list[Component]:
     basis = _basis(query)
-    sizes, names = _sizes(basis), _names(basis)
+    everyone = _patients(basis)
+    sizes, names = _sizes(basis, everyone), _names(basis)
     chosen = _chosen(query, basis, sizes)
     options: Any = [
         {"value": value, "label": f"{names.get(value, value)} ({count})"}
@@ -69,10 +73,12 @@ def render(query: Query) -> list[Component]:
     last = [parts.quiet(_about(basis)), html.Button("Compare", id=COMPARE, className="primary push")]
     form = parts.card(
         None,
-        parts.address_choice(BASIS, "by", "People", bases, basis, "wide"),
+        parts.address_choice(BASIS, "by", "People", bases, basis, "wider"),
         html.Div(slots, className="fields three", key=basis),
         html.Div(last, className="row middle"),
     )
+    if basis == "outcome":
+        form.children += map(parts.notice, our_results.in_doubt(everyone))
     if not any(chosen.values()):
         return [form, None if sizes else parts.notice("No patient with a score has one of these yet.")]
     try:
@@ -85,13 +91,13 @@ def render(query: Query) -> list[Component]:
 def download(kind: str) -> Response:
     query = request.args.to_dict()
     basis = _basis(query)
-    groups = _groups(query, basis, _chosen(query, basis, _sizes(basis)))
+    groups = _groups(query, basis, _chosen(query, basis, _sizes(basis, _patients(basis))))
     if basis != SHIPPED:
         with store().engine.begin() as connection:
             access.record(connection, viewer(), "exported a comparison", "")
-    if kind == "csv":
-        return attachment(numbers.as_csv(groups), "text/csv", "comparison.csv")
     key, place = _drawn(query, groups)
+    if kind == "csv":
+        return attachment(numbers.as_csv(groups, place), "text/csv", "comparison.csv")
     return attachment(sections.as_html(groups, place, key).encode(), "text/html", "comparison.html")
 
 
@@ -100,10 +106,9 @@ def _comparison(query: Query, groups: Groups) -> list[Component]:
     places = parts.place_choices([each for each in groups.places if each in SITES])
     people, *analyses = map(parts.section, sections.sections(groups, [key], place))
     controls = [
-        parts.address_choice(
-            MARKER, "marker", "Marker", {each: MARKERS[each].label for each in groups.marker_keys}, key, "wide"
-        ),
-        parts.address_choice(PLACE, "place", "Curves and ROC at", places, place),
+        parts.choice(MARKER, "Marker", {each: MARKERS[each].label for each in groups.marker_keys}, key, "wide"),
+        parts.choice(PLACE, "Curves and ROC at", places, place),
+        dcc.Store(DRAWN, data={"marker": key, "place": place}),
         html.A("Save as one HTML file", href=f"/download/comparison.html?{urlencode(query)}", className="button push"),
         html.A("Save as CSV", href=f"/download/comparison.csv?{urlencode(query)}", className="button"),
     ]
@@ -127,10 +132,17 @@ def _about(basis: str) -> str:
     return "Each patient counts once, by their first scored recording, with any corrections that were made to it."
 
 
-def _sizes(basis: str) -> Counter[str]:
+def _patients(basis: str) -> list[Patient]:
+    if basis == SHIPPED:
+        return []
+    viewer().require_reviewer("compare groups of patients")
+    return patients.every(store(), viewer())
+
+
+def _sizes(basis: str, everyone: list[Patient]) -> Counter[str]:
     if basis == SHIPPED:
         return Counter(member.person.group for member in shipped_people()[0])
-    return stored_groups.sizes(store(), viewer(), cast(stored_groups.Basis, basis))
+    return stored_groups.sizes(everyone, cast(stored_groups.Basis, basis))
 
 
 def _names(basis: str) -> dict[Any, str]:
@@ -185,28 +197,42 @@ def _groups(query: Query, basis: str, chosen: dict[str, list[str]]) -> Groups:
     return Groups.of(list(wanted), renamed, reasons)
 
 
+def _address(basis: str, values: dict[str, Any], typed: dict[str, Any]) -> str:
+    query = {"by": basis, "of": basis} | {slot: json.dumps(each) for slot, each in values.items() if each}
+    return f"/results/compare?{urlencode(query | {name: text for name, text in typed.items() if text})}"
+
+
 def register(dash: Dash) -> None:
-    parts.put_in_address(dash, BASIS, MARKER, PLACE)
+    parts.put_in_address(dash, BASIS)
+    form = {
+        "basis": State(BASIS, "value"),
+        "values": {slot: State(f"compare-{slot}", "value") for slot in _SLOTS},
+        "names": {f"{slot}-name": State(f"compare-{slot}-name", "value") for slot in _SLOTS},
+    }
+    drawing = {"marker": MARKER, "place": PLACE}
 
     @dash.callback(
         inputs={"clicks": Input(COMPARE, "n_clicks")},
-        state={
-            "basis": State(BASIS, "value"),
-            "values": {slot: State(f"compare-{slot}", "value") for slot in _SLOTS},
-            "names": {f"{slot}-name": State(f"compare-{slot}-name", "value") for slot in _SLOTS},
-            "drawn": {
-                name: State(control, "value", allow_optional=True)
-                for name, control in (("marker", MARKER), ("place", PLACE))
-            },
-        },
+        state=form | {"drawn": {name: State(id, "value", allow_optional=True) for name, id in drawing.items()}},
         prevent_initial_call=True,
     )
     def compare(
         clicks: int | None, basis: str, values: dict[str, Any], names: dict[str, Any], drawn: dict[str, Any]
     ) -> None:
         if clicks:
-            query = {"by": basis, "of": basis} | {slot: json.dumps(each) for slot, each in values.items() if each}
-            parts.go_to(
-                f"/results/compare?{urlencode(query | {name: text for name, text in (names | drawn).items() if text})}"
-            )
+            parts.go_to(_address(basis, values, names | drawn))
             redraw()
+
+    @dash.callback(
+        output=Output(parts.ADDRESS, "href", allow_duplicate=True),
+        inputs={"wanted": {name: Input(id, "value") for name, id in drawing.items()}},
+        state=form | {"drawn": State(DRAWN, "data")},
+        prevent_initial_call=True,
+    )
+    def draw_another(
+        wanted: dict[str, Any], basis: str, values: dict[str, Any], names: dict[str, Any], drawn: dict[str, Any]
+    ) -> str:
+        """The form goes into the address too, or the new page would lose what was typed into it."""
+        if wanted == drawn:  # Dash also calls this when the controls first appear
+            raise PreventUpdate
+        return _address(basis, values, names | wanted)
