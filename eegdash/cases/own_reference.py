@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Sequence
+from typing import Literal
 
 import sqlalchemy as sa
 
@@ -30,6 +31,14 @@ class Order(Document):
     groups: dict[str, str]  # by the case's id
 
 
+class Unscored(Document):
+    """Someone in a reference who is not in its figures."""
+
+    group: str
+    by: Literal["own", "shipped"]  # which reference gave them no score
+    reason: str  # a finding's code
+
+
 class Built(Document):
     """A reference that was built, and how it did beside the shipped one on the people whom both could score."""
 
@@ -38,6 +47,7 @@ class Built(Document):
     at: float
     cases: list[str]
     left_out: int
+    unscored: tuple[Unscored, ...] = ()
     synthetic: int
     own: Performance  # cross-validated
     shipped: Performance

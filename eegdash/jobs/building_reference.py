@@ -1,7 +1,7 @@
 """A worker's building of a reference from stored cases, by the same code as 'eegdash reference build'."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -10,11 +10,11 @@ from eegdash import pipeline
 from eegdash.analysis.model import Analysis
 from eegdash.analysis.protocol import STANDARD
 from eegdash.cases import access, own_reference, results, shelving
-from eegdash.cases.own_reference import Built, Order
+from eegdash.cases.own_reference import Built, Order, Unscored
 from eegdash.cases.records import Case
 from eegdash.cases.store import Store, put_document
 from eegdash.cases.stored_groups import person_of
-from eegdash.cohorts.build import build_reference, without_individuals
+from eegdash.cohorts.build import Training, build_reference, without_individuals
 from eegdash.cohorts.cohort import Measured
 from eegdash.errors import CohortError, EegdashError
 from eegdash.evidence import performance, statistics
@@ -71,7 +71,8 @@ def _analysis(store: Store, case: Case) -> Analysis:
 
 
 def _figures(order: Order, measured: Measured, reference: Reference, digest: str) -> Built:
-    shipped = {person.participant_id: person for person in performance.against(measured, None).people()}
+    as_shipped = performance.against(measured, None)
+    shipped = {person.participant_id: person for person in as_shipped.people()}
     own = [person for person in reference.people if None not in (person.score, shipped[person.participant_id].score)]
     theirs = [shipped[person.participant_id] for person in own]
     control, ad = (
@@ -87,8 +88,21 @@ def _figures(order: Order, measured: Measured, reference: Reference, digest: str
         at=time.time(),
         cases=[person.participant_id for person in reference.people],
         left_out=len(order.groups) - len(reference.people),
+        unscored=tuple(_unscored(reference, as_shipped)),
         synthetic=sum(measured.averaged[person.participant_id].facts.synthetic for person in reference.people),
         own=performance.performance(own),
         shipped=performance.performance(theirs),
         lead=statistics.auc_difference(control, ad),
     )
+
+
+def _unscored(reference: Reference, as_shipped: performance.Evaluation) -> Iterator[Unscored]:
+    measured = as_shipped.measured
+    for person in reference.trained_on:
+        name = person.participant_id
+        if reasons := as_shipped.judged[name].reasons:
+            yield Unscored(group=person.group, by="shipped", reason=reasons[0].code)
+        elif person.score is None:
+            model = Training(measured).model(without=name)
+            judged = pipeline.assessment_of(measured.averaged[name], measured.circumstances(person), model=model)
+            yield Unscored(group=person.group, by="own", reason=judged.reasons[0].code)

@@ -4,6 +4,7 @@ from eegdash.analysis.background import SLOWEST_NORMAL_HZ
 from eegdash.analysis.rejection import State
 from eegdash.findings import Code, Level
 from eegdash.formatting import duration, listed
+from eegdash.reference import library
 from eegdash.reference.schema import Reference
 from eegdash.report import finding_words, wording
 from eegdash.report.finding_words import Remedy
@@ -210,4 +211,8 @@ def scored_on(result: Result) -> str:
 
 def compared_with(reference: Reference) -> str:
     ages = f", aged {reference.ages[0]:g} to {reference.ages[1]:g}" if reference.ages else ""
-    return f"Compared with {reference.control.n} healthy people and {reference.ad.n} with AD{ages}."
+    people = f"{reference.control.n} healthy people and {reference.ad.n} with AD{ages}"
+    shipped = library.main_reference()  # by name, since an earlier release's has another digest
+    if reference.name == shipped.name and reference.credit:
+        return f"Compared with {people}."
+    return f"Compared with the reference “{reference.name}”, not the shipped one: {people}."

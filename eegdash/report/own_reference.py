@@ -1,12 +1,17 @@
 """A reference from the site's own patients, beside the shipped one."""
 
+from collections import Counter
+from collections.abc import Iterator
+
 from eegdash.cases.own_reference import Built
+from eegdash.evidence.groups import in_electrodes
 from eegdash.evidence.schema import Performance
-from eegdash.formatting import moment
+from eegdash.findings import Code
+from eegdash.formatting import counted, moment
 from eegdash.reference.schema import AD, CONTROL, Reference
 from eegdash.report import wording
 from eegdash.report.blocks import Block, Caution, Table
-from eegdash.report.our_results import auc_in, shares_in
+from eegdash.report.our_results import auc_in, reason_named, shares_in
 
 # About the size of the shipped reference's groups.
 SMALL_GROUP = 30
@@ -16,23 +21,25 @@ def figures(built: Built, reference: Reference, deleted: int) -> list[Block]:
     names = ("AUC", "Healthy: control-like", "Healthy: AD-like", "AD: AD-like", "AD: control-like")
     rows = [list(row) for row in zip(names, _column(built.own), _column(built.shipped), strict=True)]
     blocks: list[Block] = [
-        f"{wording.who_they_are(reference)} They were recorded on {reference.layout}. "
+        f"{wording.who_they_are(reference)} It uses {in_electrodes(reference.layout)} of each recording. "
         f"{built.by} built it on {moment(built.at)}.",
         Table(
             "On the same people, with 95% intervals", ["Measure", "This one, cross-validated", "The shipped one"], rows
         ),
+        *_not_in_the_table(built),
         Caution(_verdict(built)),
     ]
     if min(reference.control.n, reference.ad.n) < SMALL_GROUP:
         blocks.append(Caution(f"A group has fewer than {SMALL_GROUP} people, so its bands and its score are unsteady."))
     if built.synthetic:
         blocks.append(
-            Caution(
-                f"Synthetic: {built.synthetic} of its recordings were made by a program. Do not use it for patients."
-            )
+            Caution(f"Synthetic: a program made {built.synthetic} of its recordings. Do not use it for patients.")
         )
     if built.left_out:
-        blocks.append(f"{built.left_out} more had other electrodes than most, or could not serve.")
+        blocks.append(
+            f"It was built without {counted(built.left_out, 'other patient')}, whose recording had other electrodes "
+            "than most, was unfit for a reference, or was missing."
+        )
     if "MCI" in reference.other_groups:
         blocks.append("People with MCI are not fitted. Their band is drawn on the curve at the back of the head.")
     remains = (
@@ -41,7 +48,19 @@ def figures(built: Built, reference: Reference, deleted: int) -> list[Block]:
         "and a list of scores with no names. Deleting a patient changes none of these. "
         "To leave them out, build it again."
     )
-    return [*blocks, f"{remains} {deleted} of its people's cases have been deleted since." if deleted else remains]
+    if deleted:
+        remains += f" Deleted since it was built: {deleted} of its people's cases."
+    return [*blocks, remains]
+
+
+def _not_in_the_table(built: Built) -> Iterator[str]:
+    for (group, by, reason), count in Counter((each.group, each.by, each.reason) for each in built.unscored).items():
+        who = counted(count, "healthy control") if group == CONTROL else f"{counted(count, 'patient')} with AD"
+        which = "the shipped reference" if by == "shipped" else "this reference, when fitted without them,"
+        why = reason_named(reason)
+        if reason == Code.UNLIKE_REFERENCE:
+            why = "Their markers are unlike those of its people"
+        yield f"The table leaves out {who}, because {which} withholds their score. {why}."
 
 
 def _column(found: Performance) -> list[str]:

@@ -12,7 +12,7 @@ from eegdash.cases.store import Store
 from eegdash.errors import ConflictError, ForbiddenError, StaleError
 from eegdash.figures import curves
 from eegdash.jobs import worker
-from eegdash.report import our_results
+from eegdash.report import explanation, our_results
 from eegdash.settings import Settings
 from scripts.stored_fixture import small_edf
 from tests.report.test_one_story import Patient
@@ -65,15 +65,17 @@ def test_an_outcome_stays_with_its_patient(store):
     second, third = (add_case(store, viewer=NORTH, patient_code="p1") for _ in range(2))
     assert diagnoses(store, first, second, namesake) == ["ad", "ad", None]
     with pytest.raises(StaleError):
-        outcomes.enter(store, LOCAL, second.id, research=False, seen=0, diagnosis="healthy")
+        outcomes.enter(store, LOCAL, second.id, research=False, seen=[], diagnosis="healthy")
     change("note", patient_code="P2")(store, NORTH, first)
     assert (diagnoses(store, first, second), access.find(store, LOCAL, first.id).is_for_research) == (
         [None, "ad"],
         False,
     )
-    removal.delete(store, LOCAL, second.id)
-    change("note", patient_code="P-1")(store, NORTH, third)
-    assert diagnoses(store, third) == ["ad"], "a code that is corrected on the only visit keeps it"
+    change("note", patient_code="P1")(store, NORTH, access.find(store, LOCAL, first.id))
+    assert access.find(store, LOCAL, first.id).is_for_research
+    for case in (first, second):
+        removal.delete(store, LOCAL, case.id)
+    assert diagnoses(store, third) == ["ad"]
 
 
 def test_a_table_of_outcomes_is_never_guessed_at(store):
@@ -96,10 +98,10 @@ F;;AD;;
     reading = outcome_tables.read(store, LOCAL, table, "")
     assert sorted(re.match(r"Row (\d)", doubt)[1] for doubt in reading.doubts) == list("245679")
     with pytest.raises(ConflictError):
-        outcome_tables.save(store, LOCAL, table, "day", reading.basis)
+        outcome_tables.save(store, LOCAL, table, "day", reading.digest)
     with pytest.raises(ForbiddenError):
-        outcome_tables.save(store, NORTH, table, "", reading.basis)
-    assert outcome_tables.save(store, LOCAL, table, "", reading.basis) == 1
+        outcome_tables.save(store, NORTH, table, "", reading.digest)
+    assert outcome_tables.save(store, LOCAL, table, "", reading.digest) == 1
     assert diagnoses(store, *cases) == [None, "ad", None, None, None, None]
     assert [access.find(store, LOCAL, case.id).is_for_research for case in cases[:2]] == [False, True]
 
@@ -115,7 +117,7 @@ def test_each_person_counts_once_by_their_first_scored_recording(make_app):
     everyone = patients.every(store, LOCAL)
     judgement, counts, table, *_ = our_results.against_outcomes(everyone, []).blocks
     assert "too early" in judgement
-    assert "Of 3 people, 2 have a score, and 1 of those have no outcome" in counts
+    assert "People: 3. With a score: 2. Of those, with no outcome: 1." in counts
     assert [cell[-6:] for cell in table.rows[0][1:]] == ["1 of 1", "0 of 1", "0 of 1"]
     results, withheld = our_results.activity([visit for each in everyone for visit in each.visits], {})[0].blocks
     assert {row[0]: row[1] for row in results.rows} == {
@@ -189,6 +191,8 @@ def test_a_site_becomes_its_own_reference_and_goes_back(store, tmp_path):
     reference = store.reference_of(new.result)
     assert (reference.name, reference.digest, reference.ages) == ("Ours", built.digest, (60, 84))
     assert [access.find(store, LOCAL, case.id).result for case in cases] == [case.result for case in cases]
+    assert "the reference “Ours”" in explanation.compared_with(reference)
+    assert "the reference" not in explanation.compared_with(store.reference_of(cases[0].result))
     assert "MCI (n = 8)" in str(curves.mse({"a": new.result.mse["O1"]}, reference, "posterior"))
     assert [
         person for person in reference.people if person.participant_id or person.age or person.mse or person.overall
