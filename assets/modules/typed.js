@@ -11,12 +11,14 @@ import { user } from "./session.js";
  * @property {unknown} shown what the field held before it was typed into
  * @property {boolean} isDraft whether drafts.js saves it
  * @property {number} [savedAt] when drafts.js did
- * @property {unknown} [theirs] a value that was saved from elsewhere meanwhile
+ * @property {string} [theirs] a value that was saved from elsewhere meanwhile, as the field shows it
  */
 
 const FIELDS = ["Input", "Textarea", "RadioItems", "Dropdown"];
 /** What the server last drew in each field, by storage key. @type {Map<string, unknown>} */
 const drawn = new Map();
+/** Each field's options, by storage key. @type {Map<string, { value: unknown, label: unknown }[]>} */
+const choices = new Map();
 /** It raises "change" whenever an entry does. */
 export const changes = new EventTarget();
 
@@ -99,15 +101,27 @@ export function restore(node, askedAt, form) {
   }
 }
 
+/**
+ * Return a value as its field shows it: a choice by its label.
+ * @param {string} scope @param {string} id @param {unknown} value
+ */
+export function inWords(scope, id, value) {
+  const options = choices.get(keyOf(scope, id)) ?? [];
+  return String(options.find((option) => areSame(option.value, value))?.label ?? value);
+}
+
 /** @param {DashProps} field @param {number} askedAt @param {DashProps} form */
 function restoreField(field, askedAt, form) {
   const [scope, id] = [String(form["data-keep"]), idInPage(/** @type {DashId} */ (field.id))];
   const stored = field.value ?? "";
   drawn.set(keyOf(scope, id), stored);
+  if (Array.isArray(field.options)) choices.set(keyOf(scope, id), field.options);
   const entry = find(scope, id);
   if (!entry) return;
   const pageHasIt = entry.savedAt ? entry.savedAt < askedAt : areSame(entry.value, stored);
   if (pageHasIt) return forget(entry);
-  if (!entry.isDraft && !areSame(entry.shown, stored)) put({ ...entry, shown: stored, theirs: stored });
+  if (!entry.isDraft && !areSame(entry.shown, stored)) {
+    put({ ...entry, shown: stored, theirs: inWords(scope, id, stored) });
+  }
   if (!form.disabled) field.value = entry.value; // a signed case shows what was signed
 }

@@ -45,7 +45,8 @@ function showIn(place, form) {
   const waiting = entries.filter(({ isDraft }) => !isDraft);
   const lines = [...aboutDraft(form, entries.filter(({ isDraft }) => isDraft)), ...aboutWaiting(form, waiting)];
   for (const { id, theirs } of entries.filter((entry) => entry.theirs !== undefined)) {
-    lines.push(`${labelOf(id)} was meanwhile saved from elsewhere as “${theirs}”. What you typed replaces that.`);
+    const done = theirs ? `saved from elsewhere as “${theirs}”` : "cleared from elsewhere";
+    lines.push(`“${labelOf(id)}” was meanwhile ${done}. What you typed replaces that.`);
   }
   if (place.getAttribute("data-says") === lines.join()) return;
   place.setAttribute("data-says", lines.join());
@@ -79,6 +80,6 @@ function aboutDraft(form, entries) {
 function aboutWaiting(form, entries) {
   if (!entries.length) return [];
   if (!form.disabled) return [`Not saved yet: ${entries.map(({ id }) => labelOf(id)).sort().join(", ")}.`];
-  const texts = entries.map(({ id, value }) => `${labelOf(id)}: “${value}”`);
+  const texts = entries.map(({ scope, id, value }) => `${labelOf(id)}: “${typed.inWords(scope, id, value)}”`);
   return [`The case was signed before you saved this, so it is not in the report. ${texts.join("; ")}.`];
 }
