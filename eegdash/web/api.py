@@ -176,7 +176,10 @@ def from_form() -> tuple[Notes, Review]:
 
 
 def _state(case: Case) -> Response:
-    found = outcomes.of_case(store(), case.id)
+    found, doubts, _ = outcomes.shown_on(store(), case.id)
+    entered = None
+    if found.diagnosis:
+        entered = models.Outcome(**dict(found), research=case.is_for_research, in_doubt=bool(doubts))
     state = models.CaseState(
         id=case.id,
         label=case.notes.label,
@@ -189,7 +192,7 @@ def _state(case: Case) -> Response:
         warnings=list(sources.report_of(store(), viewer(), case).alerts) if case.result else [],
         revision=case.revision,
         referral=models.Referral.of(case),
-        outcome=models.Outcome(**dict(found), research=case.is_for_research) if found.diagnosis else None,
+        outcome=entered,
     )
     answer = state.model_dump(mode="json")
     if case.result:

@@ -209,6 +209,8 @@ class Outcome(_Model):
     basis: str
     research: bool
     """Whether this recording may be exported."""
+    in_doubt: bool
+    """Whether a change of code or surgery has made it unclear whose it is. It is then not counted or exported."""
 
 
 class CaseState(_Model):

@@ -39,9 +39,15 @@ def test_an_outcome_by_the_api_alters_no_signed_report_and_reaches_the_csv(make_
     ):
         assert patient.client.put(address, json=wrong).status_code == 400
     sent = {"diagnosis": "mci", "decided_on": "2025-06-01", "basis": "PET", "research": True}
-    assert patient.client.put(address, json=sent).json["outcome"] == sent
+    assert patient.client.put(address, json=sent).json["outcome"] == sent | {"in_doubt": False}
     revised = patient.client.put(address, json={"diagnosis": "ad"}).json
-    assert revised["outcome"] == {"diagnosis": "ad", "decided_on": None, "basis": "", "research": False}
+    assert revised["outcome"] == {
+        "diagnosis": "ad",
+        "decided_on": None,
+        "basis": "",
+        "research": False,
+        "in_doubt": False,
+    }
     assert (patient.get("/report.pdf").data, revised["revision"], revised["warnings"]) == (*before, [])
     [row] = csv.DictReader(io.StringIO(patient.client.get("/download/cases.csv").text))
     expected = {

@@ -6,7 +6,7 @@ from eegdash.cases import access, outcomes, patients, removal, research_export, 
 from eegdash.cases.access import LOCAL
 from eegdash.errors import EegdashError, StaleError
 from eegdash.report import our_results
-from tests.sites import add_case
+from tests.sites import add_case, store_of
 from tests.web.test_roles import change
 
 on_one_pc = pytest.mark.parametrize("store", ["one PC"], indirect=True)
@@ -121,3 +121,11 @@ def test_a_diagnosis_cannot_be_dated_before_the_patient_was_an_adult(store, age,
     with pytest.raises(EegdashError, match=refusal):
         outcomes.enter(store, LOCAL, later, research=False, diagnosis="ad", decided_on=day)
     outcomes.enter(store, LOCAL, later, research=False, diagnosis="ad", decided_on="2010-01-01")
+
+
+def test_a_script_is_told_of_the_doubt(make_app):
+    app = make_app()
+    mistyped, _ = visit(store_of(app), "A", "ad"), visit(store_of(app), "B", "healthy")
+    for code, is_in_doubt in (("B", True), ("A", False)):
+        recode(store_of(app), mistyped, code)
+        assert app.test_client().get(f"/api/v1/cases/{mistyped}").json["outcome"]["in_doubt"] is is_in_doubt
