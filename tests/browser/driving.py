@@ -53,6 +53,14 @@ def click_point(page, chart, custom):
     page.mouse.click(*point_of(page, chart, custom))
 
 
+def keys_over_plots(page):
+    """Return how many charts have a key that reaches down into the plot."""
+    return page.evaluate("""() => [...document.querySelectorAll(".js-plotly-plot")].filter((chart) => {
+        const [key, plot] = [".legend", ".nsewdrag"].map((part) => chart.querySelector(part)?.getBoundingClientRect());
+        return key && plot && key.bottom > plot.top + 2;
+    }).length""")
+
+
 def overflow(page):
     """Pixels to scroll, across and down."""
     return page.evaluate("""() => {

@@ -7,7 +7,7 @@ from eegdash.reference import library
 from eegdash.reference.schema import AD
 from eegdash.web.learn.course import lessons
 from scripts.live import LAPTOP, eventually, settle, visit
-from tests.browser.driving import PROJECTOR, click_point, open_tab, overflow, plotted, point_of, press
+from tests.browser.driving import PROJECTOR, click_point, keys_over_plots, open_tab, overflow, plotted, point_of, press
 
 
 def readout(page, name):
@@ -117,10 +117,12 @@ def test_the_gallery_and_its_quiz(page, server):
     expect(readout(page, "Diagnosis")).to_have_text("Hidden")
 
 
-def test_each_lesson_is_one_screen_with_its_answer_open(page, server):
+def test_each_lesson_is_one_screen_with_its_answer_open_and_its_keys_clear(page, server):
     visit(page, f"{server.url}/learn")
     for number, lesson in enumerate(lessons().values(), 1):
         open_tab(page, f"{number}. {lesson.tab}")
+        settle(page)
+        assert keys_over_plots(page) == 0, lesson.slug  # on the projector, where a key is nearest to wrapping
         page.click(".question summary")
         for viewport in (LAPTOP, {"width": 1920, "height": 1080}, PROJECTOR):
             page.set_viewport_size(viewport)

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
+from eegdash.figures.style import Figure
 from eegdash.web import parts
 from eegdash.web.learn.course import lessons
 from eegdash.web.learn.lesson import Lesson, View
@@ -14,7 +15,6 @@ from eegdash.web.site import site
 SCREEN, READOUTS = "lesson-screen", "lesson-readouts"
 # The figures pass through the browser, which alone knows how large the type must be.
 FIGURES, RESIZED = "lesson-figures", "lesson-resized"
-_BLANK = {"data": [], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
 
 
 def render(lesson: Lesson, given: Mapping[str, Any], slide_index: int | None = None) -> list[Component]:
@@ -24,7 +24,7 @@ def render(lesson: Lesson, given: Mapping[str, Any], slide_index: int | None = N
     for name, panel in view.panels.items():
         dragged: Any = {"data-sets": lesson.dragged[name]} if name in lesson.dragged else {}  # for assets/drag.js
         caption = html.Figcaption(panel.caption, id={"lesson-caption": name})
-        chart = parts.graph(_BLANK, panel.caption, id={"lesson-figure": name})
+        chart = parts.graph(_blank_for(panel.figure), panel.caption, id={"lesson-figure": name})
         figures.append(html.Figure([caption, chart], className=f"panel-{name}", style={"gridArea": name}, **dragged))
     return [
         html.Div(_readouts(view), id=READOUTS, className="readouts", role="status"),
@@ -33,6 +33,16 @@ def render(lesson: Lesson, given: Mapping[str, Any], slide_index: int | None = N
         dcc.Store(FIGURES, data=[panel.figure for panel in view.panels.values()]),
         dcc.Store(RESIZED),
     ]
+
+
+def _blank_for(figure: Figure) -> Figure:
+    """Return what a chart holds until its figure comes.
+
+    Plotly fits a key to the margins of what the chart held before. Between its own wide margins a key would wrap,
+    and then be drawn a row too low.
+    """
+    hidden = {"visible": False}
+    return {"data": [], "layout": {"xaxis": hidden, "yaxis": hidden, "margin": figure["layout"]["margin"]}}
 
 
 def _readouts(view: View) -> list[Component]:
