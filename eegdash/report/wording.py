@@ -3,10 +3,12 @@
 from eegdash.analysis.markers import MARKERS
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.rejection import State
+from eegdash.evidence.schema import shipped_evidence
 from eegdash.findings import Code
 from eegdash.formatting import counted, duration, listed
 from eegdash.recording.electrodes import BY_SIDE, LAYOUTS, region_label
 from eegdash.reference.schema import AD, CONTROL, Reference
+from eegdash.report.evidence.meaning import people_counted
 from eegdash.scoring.result import Contribution, Result, Score
 
 VERDICTS = {
@@ -83,10 +85,18 @@ def how_much(result: Result) -> str:
 
 
 def how_often(score: Score, reference: Reference | None) -> str:
-    """How many patients and healthy people of the reference get this verdict, in cross-validation."""
+    """Return how many patients and healthy people get this verdict.
+
+    For the reference that the Evidence page is about, these are that page's counts, with the everyday false alarms.
+    Any other reference has only its own people, in cross-validation.
+    """
     if reference is None or score.verdict == "withheld":
         return ""
-    patients, healthy = (_in_ten(*reference.gets_verdict(group, score.verdict)) for group in (AD, CONTROL))
+    shares = [reference.gets_verdict(group, score.verdict) for group in (AD, CONTROL)]
+    if reference.digest == shipped_evidence().reference_digest:
+        people = people_counted(shipped_evidence())
+        shares = [people.patients.share(score.verdict), people.healthy.share(score.verdict)]
+    patients, healthy = (_in_ten(*share) for share in shares)
     return f"{patients.capitalize()} people with established AD get this result, and {healthy} healthy people."
 
 

@@ -8,7 +8,7 @@ from eegdash.formatting import fixed
 from eegdash.reference import library
 from eegdash.report import wording
 from eegdash.report.blocks import Section, Table
-from eegdash.report.evidence import accuracy, everyday, papers, robustness
+from eegdash.report.evidence import accuracy, everyday, meaning, papers, robustness
 from eegdash.report.evidence.acute import acute_section
 from eegdash.report.evidence.background import background_section
 from eegdash.report.evidence.conclusions import conclusions
@@ -54,27 +54,27 @@ def render(part: str) -> Component:
 def _score() -> list[Component]:
     evidence = shipped_evidence()
     people: list[str | Table] = [
-        f"The reference is {wording.who_they_are(library.main_reference())} They come from one hospital, "
-        "have established "
-        "dementia or none, and were cleaned more thoroughly than an upload will be. "
-        "None has mild cognitive impairment.",
-        "The second hospital is APAVA, from Valladolid. No model was trained or chosen on it, but the protocol was "
-        "designed with it in view, so it is not fully independent.",
+        f"The reference is {wording.who_they_are(library.main_reference())} They all come from one hospital. Each has "
+        "established dementia or is healthy, and none has mild cognitive impairment. Their recordings were cleaned "
+        "more thoroughly than an upload will be.",
+        "The second hospital's cohort is APAVA, from Valladolid. No model was trained or chosen on it. But we had seen "
+        "its recordings when we designed the protocol, so it is not a fully independent test.",
         accuracy.people_table(evidence),
     ]
     marks = {percent: f"{percent}%" for percent in (1, 10, 30, 50, 70, 90)}
-    slider = dcc.Slider(1, 90, 1, value=10, id=PREVALENCE, marks=marks, updatemode="drag")
-    meaning = parts.card(
+    slider = dcc.Slider(1, 90, 1, value=meaning.SURGERY_PERCENT, id=PREVALENCE, marks=marks, updatemode="drag")
+    where_you_work = parts.card(
         "What a verdict means where you work",
         parts.field("Of the people whom you test, how many have AD? (%)", slider),
-        html.Div(id=MEANING),
+        html.Div(id=MEANING, className="stack"),
+        html.P(meaning.rests_on(meaning.people_counted(evidence))),
         parts.notice(accuracy.EARLY_DISEASE),
     )
     in_short = parts.card(
         "In short", html.Ol([html.Li(text) for text in conclusions(evidence)], className="lead stack")
     )
-    separation, *others = map(parts.section, accuracy.score_sections(evidence))
-    return [in_short, parts.section(Section("Who the people are", people)), separation, meaning, *others]
+    separation, *others = map(parts.section, accuracy.score_sections(evidence, library.main_reference().people))
+    return [in_short, parts.section(Section("Who the people are", people)), separation, where_you_work, *others]
 
 
 def _everyday() -> list[Component]:
@@ -112,8 +112,12 @@ def _robustness() -> list[Component]:
 
 def register(dash: Dash) -> None:
     @dash.callback(Output(MEANING, "children"), Input(PREVALENCE, "value"))
-    def meaning(percent: float | None) -> Component:
-        return parts.block(accuracy.prevalence_table(shipped_evidence(), [min(max(percent or 1, 1), 99) / 100]))
+    def at_prevalence(percent: float | None) -> list[Component]:
+        people, prevalence = meaning.people_counted(shipped_evidence()), min(max(percent or 1, 1), 99) / 100
+        return [
+            html.P(meaning.answer(people, prevalence), className="lead"),
+            parts.block(accuracy.prevalence_table(people, [prevalence])),
+        ]
 
     @dash.callback(Output(DIFFERENCES, "children"), Input(MARKER, "value"))
     def differences(key: str) -> list[Component]:

@@ -8,9 +8,10 @@ from eegdash.evidence.schema import CohortEvidence, Evidence, Performance
 from eegdash.figures import evidence as figures
 from eegdash.formatting import counted, fixed, p_value
 from eegdash.recording.electrodes import SITES
-from eegdash.reference.schema import AD, CONTROL
+from eegdash.reference.schema import CONTROL, Person
 from eegdash.report import wording
 from eegdash.report.blocks import Chart, Section, Table, with_error
+from eegdash.report.evidence import meaning, verdict_rule
 from eegdash.report.evidence.rivals import rivals_table, what_fusion_adds
 
 EARLY_DISEASE = (
@@ -20,7 +21,10 @@ EARLY_DISEASE = (
 _BASES = {
     "cross-validated": "each person is scored by a model fitted without them",
     "held out": "the model never saw these people",
-    "overlap unknown": "none is the reference's own, but a trimmed or later recording of its people would go unnoticed",
+    "overlap unknown": (
+        "none of these recordings is in the reference, but eegdash would not notice a trimmed copy of one, or a later "
+        "recording of the same person"
+    ),
     "in-sample": "the model was fitted on these very people, so the figures flatter it",
 }
 
@@ -99,28 +103,18 @@ def subgroups_table(evidence: Evidence) -> Table:
     )
 
 
-def _short_of_certain(chance: float) -> str:
-    """Return a chance in percent. A few dozen people cannot show that anything is certain."""
-    return ">99" if chance > 0.99 else f"{100 * chance:.0f}"
-
-
-def prevalence_table(evidence: Evidence, prevalences: Sequence[float]) -> Table:
-    columns = [(cohort, prevalence) for prevalence in prevalences for cohort in evidence.cohorts]
-
-    def chance(verdict: str, cohort: CohortEvidence, prevalence: float) -> str:
-        shares = cohort.score.share(AD, verdict), cohort.score.share(CONTROL, verdict)
-        middle, low, high = statistics.chance_of_ad(*shares, prevalence)
-        return f"{_short_of_certain(middle)}% ({_short_of_certain(low)}–{100 * high:.0f})"
-
-    rows = [
-        [wording.VERDICTS[verdict], *(chance(verdict, *column) for column in columns)]
-        for verdict in ("ad-like", "inconclusive", "control-like")
-    ]
-    header = ["Verdict", *(f"Where {prevalence:.0%} have AD, going by {cohort.name}" for cohort, prevalence in columns)]
+def prevalence_table(people: meaning.Counted, prevalences: Sequence[float]) -> Table:
+    rows = []
+    for verdict in ("ad-like", "inconclusive", "control-like"):
+        chances = [people.chance_of_ad(verdict, prevalence) for prevalence in prevalences]
+        shares = [str(group.share(verdict)) for group in (people.patients, people.healthy)]
+        rows.append([wording.VERDICTS[verdict], *shares, *(f"{each.percent} ({each.interval})" for each in chances)])
+    header = ["Verdict", "Patients who got it", "Healthy people who got it"]
+    header += [f"Where {prevalence:.0%} have AD" for prevalence in prevalences]
     return Table("The chance of AD after each verdict, with a 90% interval", header, rows)
 
 
-def score_sections(evidence: Evidence) -> list[Section]:
+def score_sections(evidence: Evidence, reference_people: Sequence[Person] = ()) -> list[Section]:
     cohorts = evidence.cohorts
     bases = " ".join(f"{titled(cohort)}: {_BASES[cohort.basis]}." for cohort in cohorts)
     unread = [f"Missing or unreadable in {c.name}: {counted(c.unread, 'recording')}." for c in cohorts if c.unread]
@@ -134,7 +128,7 @@ def score_sections(evidence: Evidence) -> list[Section]:
                 accuracy_table(evidence),
                 Chart("ROC curve", figures.rocs({titled(cohort): cohort.score.roc for cohort in cohorts})),
                 Chart(
-                    "Calibration, with the groups weighted equally. The score is no probability",
+                    "Calibration, with the groups weighted equally. The score is not a probability",
                     figures.calibration(cohorts),
                 ),
             ],
@@ -143,8 +137,9 @@ def score_sections(evidence: Evidence) -> list[Section]:
         Section(
             "Who gets which verdict",
             [
-                "The score sees slowing, not its cause. Groups other than AD and controls, such as frontotemporal "
-                "dementia (FTD), are never trained on.",
+                "The score sees slowing, not its cause. The model is trained only on AD and controls, and never on "
+                "other groups such as frontotemporal dementia (FTD).",
+                f"{verdict_rule.RULE} {verdict_rule.healthy_in_ad_band(reference_people)}".strip(),
                 verdicts_table(evidence),
                 *([subgroups] if subgroups.rows else []),
             ],
@@ -166,7 +161,8 @@ def markers_table(evidence: Evidence) -> Table:
         if all(key in cohort.markers for cohort in evidence.cohorts)
     ]
     return Table(
-        "Each marker alone, averaged over the head. The direction is read off each cohort, so no AUC is under 0.5",
+        "Each marker alone, averaged over the head. Each cohort decides whether higher or lower counts as AD, so no "
+        "AUC is under 0.5",
         header,
         rows,
     )

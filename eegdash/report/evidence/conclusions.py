@@ -6,28 +6,32 @@ from eegdash.evidence.schema import Everyday, Evidence
 from eegdash.evidence.statistics import Share
 from eegdash.formatting import listed
 from eegdash.reference.schema import AD, CONTROL
+from eegdash.report.evidence import meaning
 
 
 def conclusions(evidence: Evidence) -> list[str]:
     found = [_finding_ad(evidence), _missing_ad(evidence)]
     if evidence.everyday:
         found.append(_everyday(evidence.everyday))
+        found.append(meaning.answer(meaning.people_counted(evidence), meaning.SURGERY_PERCENT / 100))
     return [*found, _the_science(evidence)]
 
 
 def _finding_ad(evidence: Evidence) -> str:
     patients = _of(_summed(evidence, AD, "ad-like"), "people with established AD")
     controls = _of(_summed(evidence, CONTROL, "ad-like"), "healthy people")
-    text = f"In {listed([cohort.name for cohort in evidence.cohorts])}, {patients} read AD-like, and {controls}."
+    text = f"In {listed([cohort.name for cohort in evidence.cohorts])}, {patients} read AD-like, as did {controls}."
     if any("FTD" in cohort.groups for cohort in evidence.cohorts):
         with_ftd = _of(_summed(evidence, "FTD", "ad-like"), "with frontotemporal dementia")
-        text += f" So did {with_ftd}: the score sees slowing, not its cause."
+        text += f" The same goes for {with_ftd}: the score sees slowing, not its cause."
     return text
 
 
 def _missing_ad(evidence: Evidence) -> str:
     missed = _of(_summed(evidence, AD, "control-like"), "people with established AD")
-    return f"A control-like result does not rule AD out: {missed} got one. It has not been tried in early disease."
+    return (
+        f"A control-like result does not rule AD out: {missed} got one. The score has not been tried in early disease."
+    )
 
 
 def _everyday(found: Everyday) -> str:
@@ -35,8 +39,8 @@ def _everyday(found: Everyday) -> str:
     in_hospital = _of(found.share((ANCONA,), CONTROL, "ad-like", "urgent"), "hospital controls")
     return (
         f"On everyday recordings from other machines, {_of(cleared, 'healthy people')} read control-like, and "
-        f"{alarmed.hits} got a false alarm, as did {in_hospital}. Most were young, and all served in tuning, so expect "
-        "worse."
+        f"{alarmed.hits} got a false alarm. So did {in_hospital}. Most of these people were young, and eegdash was "
+        "tuned on all of them, so expect worse results in a clinic."
     )
 
 

@@ -8,7 +8,7 @@ from eegdash.evidence.schema import Evidence
 from eegdash.recording.electrodes import FULL_LAYOUT, LAYOUTS
 from eegdash.reference.schema import Reference
 from eegdash.report.blocks import Section, Table
-from eegdash.report.evidence import accuracy, papers
+from eegdash.report.evidence import accuracy, meaning, papers
 from eegdash.report.evidence.conclusions import conclusions
 from eegdash.report.html_file import to_html
 
@@ -28,6 +28,7 @@ def evidence_html(cohort: Cohort, evaluation: Evaluation, own: Reference | None)
     )
     unread = Table("Missing or unreadable", ["Person", "Why"], list(evaluation.measured.unread.items()), 2)
     differences = [block for key in MAPPED for block in accuracy.difference_blocks(evidence, key)]
+    people = meaning.people_counted(evidence)
     sections = [
         Section("In short", conclusions(evidence)),
         Section(
@@ -37,7 +38,7 @@ def evidence_html(cohort: Cohort, evaluation: Evaluation, own: Reference | None)
         *accuracy.score_sections(evidence),
         Section(
             "What a verdict means",
-            [accuracy.prevalence_table(evidence, PREVALENCES), accuracy.EARLY_DISEASE],
+            [accuracy.prevalence_table(people, PREVALENCES), meaning.rests_on(people), accuracy.EARLY_DISEASE],
         ),
         Section("Markers", [accuracy.markers_table(evidence), *differences]),
         *papers.paper_sections(evidence),
