@@ -4,10 +4,11 @@ from eegdash.evidence.schema import AcuteEvidence, Alarms
 from eegdash.report.blocks import Section, Table
 
 HOW_TESTED = (
-    "The clips are 10 or 15 s long. To be measured, each is laid end to end to 90 s, with a cut at each join that no "
-    "rule looks across. They were published as textbook figures, so they flatter a detector, and the number of "
-    "distinct people is unknown. Their groups are model-labelled, from the authors' captions and the experts' votes. "
-    "The rules were set with all these clips and people in view, so expect fewer finds and more false alarms in others."
+    "The clips are 10 or 15 s long. To measure one, we repeat it until it lasts 90 s, and no rule looks across a join. "
+    "The clips were published as textbook figures, so they are easier to detect than everyday cases. We do not know "
+    "how many different people they come from. Their groups are model-labelled, from the authors' captions and the "
+    "experts' votes. The rules were set on these same clips and people, so expect fewer finds and more false alarms "
+    "in others."
 )
 SOURCES = (
     "The clips come from the VE-CAM-S study's figures (MGH Clinical Data Animation Center; MIT licence) and from "
@@ -20,16 +21,16 @@ def found_table(found: AcuteEvidence) -> Table:
     rows = [
         _row("Periodic discharges or seizures", found.discharges),
         _row("Encephalopathy or rhythmic delta", found.slowing),
-        _row("Either, at the clip's own length", found.unrepeated),
-        _row("Those raised alone, as 45 s within a healthy recording", found.within_healthy),
+        _row("Both kinds, without repeating the clip", found.unrepeated),
+        _row("Clips that were raised, when 45 s of each is put into a healthy recording", found.within_healthy),
     ]
     return Table("Clips of very ill people", ["Clips", *_HEADER], rows)
 
 
 def explained_away(found: AcuteEvidence) -> str:
     return (
-        f"Of the clips, {found.control_like} read control-like, and {found.explained_away} are put down to sleep, the "
-        "eyes or the cap with nothing raised."
+        f"Of the clips, {found.control_like} read control-like. In {found.explained_away}, eegdash blames sleep, the "
+        "eyes or the cap, and raises nothing for a specialist."
     )
 
 

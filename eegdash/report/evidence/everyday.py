@@ -29,11 +29,11 @@ SOURCES = (
     "that source."
 )
 TUNING = (
-    "Each person is judged by a sleep model and a score that were fitted without them. But the features, the "
-    "entropy's band, the rules of vigilance and the score's two limits were tuned with all of these people and AHEPA "
-    "in view, so the figures flatter what a new clinic will see. APAVA had no part in that tuning, but the ideas that "
-    "it started from were found with APAVA in view. All but Ancona's people are probably much younger than a memory "
-    "clinic's, and only two raw recordings are of patients."
+    "Each person is judged by a sleep model and a score that were fitted without them. Even so, these figures are "
+    "better than a new clinic will see, because these people and AHEPA's were used to tune the features, the "
+    "entropy's band, the rules of vigilance and the score's two limits. APAVA was not used in that tuning, but we had "
+    "seen its recordings when we chose the ideas to start from. Except at Ancona, the people are probably much "
+    "younger than a memory clinic's patients. Only two of the raw recordings are of people with AD."
 )
 
 
@@ -71,12 +71,12 @@ def stress_table(found: Everyday) -> Table:
         return Share(sum(share.hits for share in shares), sum(share.of for share in shares))
 
     rows = {
-        "Two minutes of rest among unmarked sleep: within 8 points of the rest alone": summed("sleep-awake"),
-        "The same among unmarked open eyes": summed("bissau-closed", "mumtaz-closed"),
+        "Two minutes of rest among unmarked sleep score within 8 points of those minutes alone": summed("sleep-awake"),
+        "The same, among unmarked open eyes": summed("bissau-closed", "mumtaz-closed"),
         "AD-like patients who stay so with synthetic drift and muscle tone added": found.patients_made_raw,
         "AD-like patients who stay so when set among a healthy person's sleep": found.patients_among_sleep,
-        "Bissau's healthy people inside the control band: points of the MSE curve": found.headset_curve,
-        "The same: electrodes of the sample entropy map": found.headset_map,
+        "Points of the MSE curve that lie inside the control band, in Bissau's healthy people": found.headset_curve,
+        "Electrodes of the sample entropy map that do so, in the same people": found.headset_map,
     }
     return Table("Mixed and spoiled recordings", ["Test", "Result"], [[k, str(v)] for k, v in rows.items()])
 

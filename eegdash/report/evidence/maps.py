@@ -8,7 +8,8 @@ from eegdash.evidence.statistics import Share
 from eegdash.report.blocks import Section, Table
 
 RULE = (
-    "A map looks like AD where a quarter of its electrodes lie beyond the range of nine controls in ten, on AD's side. "
+    "An electrode counts when its value lies further towards AD than in nine of ten controls. A map looks like AD when "
+    "a quarter of its electrodes count. "
     "The Summary shows the first of these maps. It was chosen on these same everyday recordings."
 )
 

@@ -18,12 +18,13 @@ _NONE = Comparison()
 _ROLES = {"main": "Main", "further": "Further", "null": "Null", "untested": "Untested"}
 _ANSWERS = {True: "Yes", False: "No", None: "Not scored"}
 RULE = (
-    "A paper is not reproduced unless its main positive finding holds. It is reproduced if its further positive "
-    "findings hold too, and otherwise partly. Null findings are shown and not scored, since finding nothing is easy."
+    "A paper is reproduced if all its positive findings hold. It is partly reproduced if the main one holds but a "
+    "further one does not, and not reproduced if the main one fails. Null findings are shown but not scored, since "
+    "finding nothing is easy."
 )
 _NOT_RAW = (
-    "Zhao and Hamadicharef used raw EEG. Their protocols reject nothing here, but a cohort that was cleaned before it "
-    "was published, as AHEPA and APAVA were, is not raw: on it, these protocols ran on cleaned data."
+    "Zhao and Hamadicharef used raw EEG, so their protocols reject nothing here. But AHEPA and APAVA were cleaned "
+    "before they were published. On such a cohort, these protocols ran on cleaned data."
 )
 
 
@@ -107,7 +108,7 @@ def _roc_by_electrode(evidence: Evidence, key: str) -> Table:
 def _cannot_serve(evidence: Evidence, part: str, needs: str) -> Blocks:
     for cohort in evidence.cohorts:
         if getattr(cohort, part) is None:
-            yield f"{cohort.name} cannot serve this protocol: too few of its recordings have {needs}."
+            yield f"This protocol cannot be run on {cohort.name}: too few of its recordings have {needs}."
 
 
 def _abasolo(evidence: Evidence) -> Blocks:
@@ -130,7 +131,7 @@ def _escudero(evidence: Evidence) -> Blocks:
 
 def _park(evidence: Evidence) -> Blocks:
     yield (
-        "The paper compared controls, mild cognitive impairment (MCI) and severe AD. No MCI recordings are to be had, "
+        "The paper compared controls, mild cognitive impairment (MCI) and severe AD. We found no MCI recordings, "
         "so its method is run on the groups that each cohort has."
     )
     yield from _cannot_serve(evidence, "park", "an unbroken 20 s stretch")
@@ -158,10 +159,10 @@ def _park(evidence: Evidence) -> Blocks:
 
 def _zhao(evidence: Evidence) -> Blocks:
     yield (
-        "The paper's N = 5120 is taken as the number of amplitude bins over the whole window; it may instead be a "
-        f"window's length. The values, and its threshold of {published.ZHAO_THRESHOLD}, therefore cannot be compared "
-        "with ours, only their directions. Our threshold is set on the reference's controls, under the protocol "
-        "that the cohort is scored by, so it can be tried even where the main finding cannot."
+        "We take the paper's N = 5120 to be the number of amplitude bins over the whole window, but it may be the "
+        f"window's length. So its values and its threshold of {published.ZHAO_THRESHOLD} cannot be compared with "
+        "ours; only the direction of each difference can. Our own threshold is set on the reference's controls, under "
+        "the protocol that scores the cohort. It can therefore be tested even where the main finding cannot."
     )
     yield from _cannot_serve(evidence, "zhao", "seconds 60 to 300")
     serving = {cohort.name: cohort.zhao for cohort in evidence.cohorts if cohort.zhao}
@@ -175,8 +176,8 @@ def _zhao(evidence: Evidence) -> Blocks:
 
 def _hamadicharef(evidence: Evidence) -> Blocks:
     yield (
-        "The paper fitted its fusion to 41 people and tested it on the same 41. Eight free weights can separate so few "
-        "almost whatever they measure, so the cross-validated figure is the one to expect of a new patient."
+        "The paper fitted its fusion to 41 people and tested it on the same 41. With so few people, eight free "
+        "weights can separate the groups on almost any markers. For a new patient, expect the cross-validated figure."
     )
     yield from _cannot_serve(evidence, "hamadicharef", "4 minutes")
     for cohort in evidence.cohorts:

@@ -13,7 +13,7 @@ def rivals_table(evidence: Evidence) -> Table:
         for people, rivals in _by_people(evidence).items()
         for rival in rivals
     ]
-    header = ["People", "Marker", "Score's AUC", "Marker's AUC", "Score less marker"]
+    header = ["People", "Marker", "Score's AUC", "Marker's AUC", "Score minus marker"]
     return Table("The score and one marker on the same people, with 95% intervals (DeLong)", header, rows, 2)
 
 
@@ -32,9 +32,9 @@ def what_fusion_adds(evidence: Evidence) -> str:
         sentences.append("Fusion adds no accuracy that these people can show: every difference's interval includes 0.")
     elif len(ahead) + len(behind) < len(pairs):
         sentences.append(
-            "Every other difference's interval includes 0, so there fusion adds no accuracy that can be shown."
+            "In every other comparison the interval includes 0, so fusion adds no accuracy that can be shown."
         )
-    sentences.append(f"The best marker was picked with {evidence.cohorts[0].name}'s labels, which flatters it there.")
+    sentences.append(f"The best marker was chosen on {evidence.cohorts[0].name}, so its AUC there is too high.")
     return " ".join(sentences)
 
 

@@ -12,9 +12,9 @@ from eegdash.scoring import change
 from eegdash.simulation.artefacts import ARTEFACTS
 
 UNCLEANED = (
-    "Where the two figures are alike, that row says nothing for the cleaning: hum and drift go in the filters, which "
-    "run either way, and the choice of the best epochs passes over most bursts. Where a score is withheld, the forced "
-    "one is compared."
+    "Where a row's two figures are alike, it does not show that the cleaning helps. The filters remove hum and drift "
+    "with or without cleaning, and choosing the best epochs avoids most bursts. Where a score is withheld, we compare "
+    "the score that it would have had."
 )
 
 
@@ -72,7 +72,7 @@ def slow_waves_text(found: Robustness) -> str:
         for band, (median, low) in found.slow_power_kept.items()
     )
     return (
-        "Slow waves are the disease's sign, and cleaning must spare them. In the typical epoch, "
+        "Slow waves are the sign of AD, so cleaning must not remove them. In the typical epoch, "
         f"the median AD patient keeps {kept}."
     )
 
@@ -83,12 +83,13 @@ def repeat_text(found: Robustness, reference: Reference) -> str:
         "{} into {:.0f} to {:.0f}".format(score, *change.within_noise_of(score, noise)) for score in (5, 50, 95)
     ]
     return (
-        f"The log-odds of the two halves of a recording correlate at r = {found.halves.r:.2f}, and in 95% of the "
-        f"reference people they differ by under {noise:.2f}. That much noise can turn a score of {listed(examples)}. "
-        "It comes from within one sitting, so it understates the noise between visits, which is unknown. "
-        f"The halves differ by no more than their 90% intervals allow in {found.halves.covered}. The "
-        f"log-odds drift through a sitting, by {fixed(found.halves.drift)} on average; without that drift it is "
-        f"{found.halves.covered_without_drift}. The interval covers chance, and no such change of state."
+        f"We scored each half of each recording. The halves' log-odds correlate at r = {found.halves.r:.2f}, and in "
+        f"95% of the reference people they differ by under {noise:.2f}. That much noise can turn a score of "
+        f"{listed(examples)}. This is the noise within one sitting. The noise between visits is unknown, and will be "
+        f"larger. In {found.halves.covered}, the halves agree as closely as their 90% intervals predict. The log-odds "
+        f"also drift during a sitting, by {fixed(found.halves.drift)} on average. With that drift taken out, the "
+        f"halves agree in {found.halves.covered_without_drift}. The interval allows for chance, but not for such a "
+        "change in the person's state."
     )
 
 
@@ -130,6 +131,6 @@ def robustness_sections(found: Robustness, reference: Reference) -> list[Section
         Section("Repeatability", [repeat_text(found, reference)]),
         Section(
             "Small headsets and unlinked sides",
-            ["Of these, only the 10-site reference has met a real headset.", headsets_table(found)],
+            ["Of these, only the 10-site reference has been tested on a real headset.", headsets_table(found)],
         ),
     ]
