@@ -9,17 +9,27 @@ import numpy as np
 from eegdash.analysis.rejection import REASONS, Reason, State
 from eegdash.figures import maps, style, traces
 from eegdash.figures.style import INK, PAPER, Figure, Trace
+from eegdash.findings import Code, Level
 from eegdash.formatting import clock
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray
+from eegdash.scoring import acute
 from eegdash.scoring.result import Result
 
-STATE_NAMES = {State.AWAKE: "Awake", State.EYES_OPEN: "Eyes open", State.DROWSY: "Drowsy", State.ARTEFACT: "Artefact"}
+STATE_NAMES = {
+    State.AWAKE: "Awake",
+    State.EYES_OPEN: "Eyes open",
+    State.DROWSY: "Drowsy",
+    State.ARTEFACT: "Artefact",
+    State.PATTERN: "Abnormal pattern",
+}
+ROUND_MICROVOLTS = (1, 2, 5, 10, 20, 50, 100, 200, 500)
 SHOWN_HZ = (0.5, 20.5)
 # The strip of states lies under the spectrogram, on the same axis.
 STRIP_TOP, STRIP_BOTTOM = -0.6, -6.0
 # A run of one state has room for its name if it takes this share of the recording.
 NAMED_SHARE = 0.14
+_PATTERNS = (*acute.CODES, Code.MARKEDLY_SLOW)
 
 
 class Spectrogram(NamedTuple):
@@ -30,10 +40,11 @@ class Spectrogram(NamedTuple):
 def one_trace(x: FloatArray, hz: float, colour: str = INK) -> Figure:
     """It fills the figure's height. Negative is up."""
     seconds, reach = len(x) / hz, 1.05 * float(np.abs(x).max())
+    tick = max((size for size in ROUND_MICROVOLTS if size < reach), default=ROUND_MICROVOLTS[0])
     return style.figure(
         [style.line(np.arange(len(x)) / hz, x, colour, width=1.6)],
         style.axis("Time (s)", range=[0, seconds], dtick=1, gridcolor=style.faded(INK, 0.3)),
-        style.axis("µV", range=[reach, -reach], nticks=4, showgrid=False),
+        style.axis("µV", range=[reach, -reach], tickvals=[-tick, 0, tick], showgrid=False),
     )
 
 
@@ -97,7 +108,7 @@ def vigilance_strip(
     }
     middle = np.full(len(targets), np.mean(SHOWN_HZ))
     data = [image, style.dots(list(targets), middle, style.faded(INK, 0), customdata=list(targets.values()))]
-    states = [Reason(state).state if state in REASONS else State.AWAKE for state in result.detail.epoch_states]
+    states = _states(result)
     shapes, labels, named = [], [], set()
     for first, last, state in _runs(result, states):
         # Left-out epochs are less tall, so the states differ by more than colour.
@@ -115,6 +126,23 @@ def vigilance_strip(
     step = next(step for step in (10, 30, 60, 120, 300, 600) if end / step <= 8)
     y = style.axis("Hz", range=[STRIP_BOTTOM, SHOWN_HZ[1]], tickvals=[5, 10, 20], showgrid=False)
     return style.figure(data, _clock_axis(0, end, step, showgrid=False), y, shapes=shapes, annotations=labels)
+
+
+def _states(result: Result) -> list[State]:
+    """Return each epoch's state. Where a pattern leaves little else, its epochs are measured, but they are not rest."""
+    detail = result.detail
+    urgent = [each for each in result.findings if each.level is Level.URGENT and each.code in _PATTERNS]
+    spans = [span for each in urgent for span in each.seconds]
+    states = []
+    for start, state in zip(detail.epoch_starts, detail.epoch_states, strict=True):
+        middle = start + detail.protocol.epoch_seconds / 2
+        if state in REASONS:
+            states.append(Reason(state).state)
+        elif any(first <= middle < last for first, last in spans):
+            states.append(State.PATTERN)
+        else:
+            states.append(State.AWAKE)
+    return states
 
 
 def _runs(result: Result, values: list[Any]) -> list[tuple[float, float, Any]]:
