@@ -46,16 +46,17 @@ class Example:
         plan: pipeline.Plan | None = None,
         *,
         band: tuple[float, float] | None = None,
+        sites: Sequence[str] = (),
     ) -> "Example":
-        """`band` narrows the cleaned version."""
+        """`band` narrows the cleaned version. `sites` are the traces to keep, in place of the usual ones."""
         analysis, timeline = pipeline.run(source, plan or pipeline.Plan())
         result = pipeline.result_of(name, analysis, Circumstances())
         if not result.quality.epochs_total:
             raise RecordingError("It is too short to show.")
         cleaned = in_band(timeline, band) if band else timeline.filtered
-        return cls(
-            name, result, _version(timeline.recorded, timeline.hz, result), _version(cleaned, timeline.hz, result)
-        )
+        sites = sites or _usual_sites(result.recording.electrodes)
+        versions = (_version(x, timeline.hz, result, sites) for x in (timeline.recorded, cleaned))
+        return cls(name, result, *versions)
 
     @property
     def seconds(self) -> float:
@@ -69,14 +70,14 @@ class Example:
         return used[len(used) // 2] if used else 0
 
 
-def _sites_to_show(electrodes: Sequence[str]) -> list[str]:
+def _usual_sites(electrodes: Sequence[str]) -> list[str]:
     present = [[site for site in row if site in electrodes] for row in _ROWS]
     return [row[0] for row in present if row] or list(electrodes[: len(_ROWS)])
 
 
-def _version(x: FloatArray, hz: int, result: Result) -> Version:
+def _version(x: FloatArray, hz: int, result: Result, sites: Sequence[str]) -> Version:
     electrodes = result.recording.electrodes
-    rows = {site: x[electrodes.index(site)] for site in _sites_to_show(electrodes)}
+    rows = {site: x[electrodes.index(site)] for site in sites}
     traces = {
         site: band_pass(row, DISPLAY_BAND, hz, order=2)[:: hz // HZ].astype(np.float32) for site, row in rows.items()
     }

@@ -1,82 +1,64 @@
-"""What fools the test: a healthy synthetic recording with a spell of trouble, scored with and without the checks."""
+"""What fools the test: a synthetic recording with one kind of trouble, scored with and without the checks."""
 
-from functools import cache
-from typing import get_args
-
-from eegdash import pipeline
-from eegdash.analysis.protocol import ESCUDERO_2006, STANDARD
 from eegdash.figures import classroom
 from eegdash.findings import Code
-from eegdash.recording.model import Recording
-from eegdash.reference import library
 from eegdash.report import explanation, wording
-from eegdash.scoring import verdict
-from eegdash.scoring.averaging import AveragedMarkers
+from eegdash.scoring.result import Result
 from eegdash.simulation import spells
-from eegdash.simulation.spells import SPELL_STARTS, Trouble
+from eegdash.simulation.spells import SPELL_STARTS
 from eegdash.web.learn import example
 from eegdash.web.learn.controls import Choice, Slider
-from eegdash.web.learn.example import Example
 from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
+from eegdash.web.learn.troubles import STATED_HZ, TROUBLES, TRUE_HZ, analysed
 
 PAGE_SECONDS, STEP = 8, 2
 LAST_PAGE, IN_THE_SPELL = spells.SECONDS - PAGE_SECONDS, SPELL_STARTS + 40
-SITES = ("Fp1", "C3", "O1")
-BEFORE, DURING, CHECKED = "Unchecked score, before", "Unchecked score, during", "With the checks"
-_TROUBLES: dict[Trouble, str] = {
-    "dozing": "Dozing", "open-eyes": "Open eyes", "drift": "Drift", "interference": "Interference",
-}  # fmt: skip
-
-
-def unchecked_scores(recording: Recording) -> list[float]:
-    """Before the spell and during it, by the papers' method of 2006 with nothing cleaned or left out."""
-    analysis = pipeline.analyse_recording(recording, ESCUDERO_2006.model_copy(update={"clean": False}))
-    reference, averaged = library.shipped(ESCUDERO_2006.name), AveragedMarkers.of(analysis)
-    assert reference
-    assert reference.model
-    first, count = SPELL_STARTS // ESCUDERO_2006.epoch_seconds, len(averaged.rejected)
-    estimates = [
-        verdict.estimate(averaged.over(list(part)), reference.model) for part in (range(first), range(first, count))
-    ]
-    return [estimate.value for estimate in estimates if estimate]
-
-
-@cache
-def analysed(trouble: Trouble) -> tuple[Example, list[float]]:
-    recording = spells.with_spell(trouble)
-    return Example.of("Synthetic", recording, band=STANDARD.waveform_band), unchecked_scores(recording)
+BEFORE, AFTER, CHECKED = "Unchecked, before", "Unchecked, after", "With the checks"
+_SUBTRACTED = (Code.INTERFERENCE_REMOVED, Code.HEARTBEAT_REMOVED)
 
 
 def prepare() -> None:
-    for trouble in get_args(Trouble):
-        analysed(trouble)
+    for key in TROUBLES:
+        analysed(key)
 
 
 def draw(settings: Settings) -> View:
-    shown, (before, during) = analysed(settings["trouble"])
+    trouble = TROUBLES[settings["trouble"]]
+    shown, before, after = analysed(settings["trouble"])
     result, start = shown.result, settings["at"]
     version = shown.cleaned if settings["signal"] == "cleaned" else shown.recorded
-    rows = {site: version.traces[site] for site in SITES}
     how = "cleaned and filtered, as the entropies see them" if version is shown.cleaned else "as recorded"
-    page = classroom.few_traces(rows, example.HZ, result, start=start, seconds=PAGE_SECONDS, sensitivity=100)
+    page = classroom.few_traces(
+        version.traces, example.HZ, result, start=start, seconds=PAGE_SECONDS, sensitivity=trouble.microvolts
+    )
     targets = {at + PAGE_SECONDS / 2: float(at) for at in range(0, LAST_PAGE + 1, STEP)}
     strip = classroom.vigilance_strip(version.spectrogram, result, page=(start, start + PAGE_SECONDS), targets=targets)
     panels = {
         "traces": Panel(f"Synthetic traces, {how}", page),
         "strip": Panel("The vigilance strip, under the spectrogram (bright is strong)", strip),
     }
-    readouts = {BEFORE: f"{before:.0f}", DURING: f"{during:.0f}", CHECKED: wording.without_interval(result.score)}
-    subtracted = [finding.text for finding in result.findings if finding.code is Code.INTERFERENCE_REMOVED]
-    return View(panels, readouts, " ".join([explanation.scored_on(result), *subtracted]))
+    readouts = {
+        BEFORE: f"{before:.0f}",
+        AFTER: f"{after:.0f}",
+        CHECKED: wording.without_interval(result.score),
+    }
+    return View(panels, readouts, _what_the_checks_did(result))
 
 
-def _slide(trouble: Trouble, idea: str, notes: str, *, signal: str = "recorded") -> Slide:
+def _what_the_checks_did(result: Result) -> str:
+    if result.score.reasons:
+        return result.score.reasons[0]
+    subtracted = [finding.text for finding in result.findings if finding.code in _SUBTRACTED]
+    return " ".join([explanation.scored_on(result), *subtracted])
+
+
+def _slide(trouble: str, idea: str, notes: str, *, signal: str = "recorded") -> Slide:
     return Slide(
         idea=idea,
         notes=notes,
         grid='"traces" "strip"',
         settings={"trouble": trouble, "signal": signal},
-        readouts=(BEFORE, DURING, CHECKED),
+        readouts=(BEFORE, AFTER, CHECKED),
     )
 
 
@@ -85,10 +67,10 @@ LESSON = Lesson(
     tab="What fools it",
     title="What fools the test",
     text=(
-        f"This synthetic person is healthy. After {SPELL_STARTS} seconds something goes wrong, and nobody marks it. "
-        "Unchecked (by the method of 2006, with nothing cleaned), the score climbs towards AD. "
-        "eegdash gives every five seconds a state, leaves out dozing, open eyes and large swings, "
-        "and removes steady drift and interference from the rest."
+        "This recording is synthetic, and healthy but for one thing that nobody has marked. "
+        "The unchecked score (the method of 2006, with nothing cleaned) is higher after that is added than before. "
+        "eegdash leaves out dozing, open eyes and large swings. It removes drift, interference and the heartbeat. "
+        "It gives no score where it finds discharges or a wrong sampling rate."
     ),
     question="What if the person dozes throughout?",
     answer=(
@@ -96,7 +78,7 @@ LESSON = Lesson(
         "awake."
     ),
     controls=[
-        Choice("trouble", "What goes wrong", {str(key): label for key, label in _TROUBLES.items()}),
+        Choice("trouble", "What goes wrong", {key: each.label for key, each in TROUBLES.items()}, is_dropdown=True),
         Choice("signal", "Traces", {"recorded": "As recorded", "cleaned": "Cleaned"}),
         Slider("at", "Second (or click the strip)", low=0, high=LAST_PAGE, step=STEP, default=IN_THE_SPELL),
     ],
@@ -108,9 +90,9 @@ LESSON = Lesson(
             "dozing",
             "Dozing looks like AD",
             f"A healthy synthetic person nods off after {SPELL_STARTS} seconds. Alpha drops out and theta appears, "
-            "just as on the first slide. Below, time runs across and frequency up: follow the bright band from 10 Hz "
-            "to theta. Unchecked, by the method of 2006, the score jumps. The strip tells dozing from AD by where on "
-            "the head the theta lies, and only the waking part is scored.",
+            "as in AD. Below, time runs across and frequency up: follow the bright band from alpha down to theta. "
+            "The unchecked score uses the method of 2006 with nothing cleaned, and it jumps. eegdash tells dozing "
+            "from AD by where on the head the theta lies, and scores only the waking part.",
         ),
         _slide(
             "open-eyes",
@@ -144,6 +126,43 @@ LESSON = Lesson(
             "The same seconds, with the line fitted and taken away: it is gone from the spectrogram. Nothing had to "
             "be left out. Where a line cannot be removed, the score is withheld.",
             signal="cleaned",
+        ),
+        _slide(
+            "wrong-rate",
+            "A wrong sampling rate slows everything",
+            f"The same healthy signal was sampled {TRUE_HZ} times a second, but its file says {STATED_HZ}. So every "
+            f"wave seems {1 - STATED_HZ / TRUE_HZ:.0%} slower, and alpha sinks to the edge of theta. The fine ripple "
+            "on the traces is mains hum, which is always at 50 or 60 Hz. Here it is at neither, so eegdash withholds "
+            "the score and names the rate that would fit.",
+        ),
+        _slide(
+            "wrong-rate-no-hum",
+            "With no hum to go by, the checks miss it",
+            "The same wrong rate, but with no mains hum, as after a notch filter. Nothing in the signal gives the "
+            "mistake away, and a healthy recording reads AD-like. Ask where the rate comes from: it is in the file's "
+            "header, or someone typed it. If every recording from one machine reads AD-like, check its rate.",
+        ),
+        _slide(
+            "heartbeat",
+            "The heartbeat can reach the scalp",
+            "Narrow spikes come about once a second, from start to end. They are the heart's, and could be taken for "
+            "the brain's discharges. But they point opposite ways at the left temple (T3) and the right (T4), since "
+            "the heart lies far off and to one side. Left in, they raise the unchecked score a little.",
+        ),
+        _slide(
+            "heartbeat",
+            "Every beat is alike, so it can be subtracted",
+            "The same seconds, cleaned. eegdash finds the beats without an ECG lead, averages them, and subtracts "
+            "that average from each. The spikes are gone, and nothing had to be left out.",
+            signal="cleaned",
+        ),
+        _slide(
+            "discharges",
+            "Discharges need a specialist, not a score",
+            f"After {SPELL_STARTS} seconds, a sharp wave and a slow wave repeat about once a second over the left "
+            "temple (T3). In a real person that can mean seizures or a new lesion. The unchecked score sees only "
+            "more slow waves, and rises. eegdash gives no score, and asks for prompt review. It is no seizure "
+            "detector: it looks for repeating discharges, and never for single spikes.",
         ),
     ],
 )
