@@ -31,7 +31,7 @@
     back: () => move(-1),
     blank: () => root.classList.toggle("blanked"),
     "full-screen": () => (document.fullscreenElement ? document.exitFullscreen() : enterFullScreen()),
-    notes: () => window.open("/learn/notes", "eegdash-notes", "popup,width=760,height=640"),
+    notes: () => window.open("/learn/notes" + location.search, "eegdash-notes", "popup,width=760,height=640"),
     "notes-here": () => root.classList.toggle("with-notes"),
     leave: () => (document.fullscreenElement ? document.exitFullscreen() : slide().querySelector(".leave").click()),
   };
@@ -75,8 +75,9 @@
 
   otherWindow.onmessage = ({ data }) => {
     if (slide() && data.action) ACTIONS[data.action]();
-    if (slide() && data.isAsking) otherWindow.postMessage({ shown: announced });
+    if (slide() && data.isAsking) otherWindow.postMessage({ shown: announced, search: location.search });
     if (!notes() || !("shown" in data)) return;
+    if (data.shown && data.search !== location.search) return location.replace(location.pathname + data.search);
     for (const each of document.querySelectorAll("[data-notes-of]")) each.setAttribute("aria-current", each.dataset.notesOf === data.shown);
     notes().querySelector("[aria-current=true]")?.scrollIntoView({ block: "center" });
   };
@@ -88,7 +89,7 @@
     const shown = slide()?.dataset.slide;
     if (!shown || Number(shown) === asked) asked = undefined;
     if (shown === announced) return;
-    otherWindow.postMessage({ shown: (announced = shown) });
+    otherWindow.postMessage({ shown: (announced = shown), search: location.search });
     if (shown) return;
     root.classList.remove("blanked", "with-notes");
     if (document.fullscreenElement) document.exitFullscreen();

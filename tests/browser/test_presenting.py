@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from eegdash.web.learn.course import talk
 from scripts.live import eventually, settle, visit
-from tests.browser.driving import PROJECTOR, overflow, press
+from tests.browser.driving import PROJECTOR, keys_over_plots, overflow, press
 
 TALK = talk()
 # All but the teacher's own buttons. Chart text counts at the size that it is drawn.
@@ -24,11 +24,12 @@ def is_full_screen(page):
 def test_a_clicker_walks_the_whole_talk_and_each_slide_fits_the_projector_in_large_type(new_page, server):
     page = new_page(PROJECTOR)
     visit(page, f"{server.url}/learn/slides/1")
-    for number, placed in TALK.items():
+    for number in TALK:
         is_at(page, number)
         settle(page)
-        assert overflow(page) == [0, 0], placed.slide.idea
-        assert page.evaluate(SMALLEST_TYPE) >= 18, placed.slide.idea
+        assert overflow(page) == [0, 0], number
+        assert keys_over_plots(page) == 0, number
+        assert page.evaluate(SMALLEST_TYPE) >= 18, number
         page.keyboard.press("PageDown")
     is_at(page, len(TALK))
     page.set_viewport_size({"width": 1920, "height": 1080})
@@ -52,6 +53,9 @@ def test_quick_presses_all_count_even_after_a_slider_was_dragged(page, server, o
     before = page.locator("#lesson-readouts").inner_text()
     page.locator(".control-regularity .dash-slider-track").click()
     expect(page.locator("#lesson-readouts")).not_to_have_text(before, use_inner_text=True)
+    page.locator(".control-regularity [role=slider]").press("Home")
+    expect(page.locator("h1")).to_contain_text("Irregular")
+    page.locator("h1").click()
     for key in (onward, onward, onward, onward, back):
         page.keyboard.press(key)
     is_at(page, 8)
@@ -63,9 +67,12 @@ def test_the_notes_stay_off_the_slide_and_their_window_follows_it_and_turns_it(p
     with page.expect_popup() as opened:
         press(page, "Notes")
     current = opened.value.locator("[data-notes-of][aria-current=true]")
-    expect(current).to_contain_text(TALK[2].slide.notes)
+    expect(current).to_contain_text(TALK[2].notes({}))
     opened.value.keyboard.press("PageDown")
     is_at(page, 3)
-    expect(current).to_contain_text(TALK[3].slide.notes)
+    expect(current).to_contain_text(TALK[3].notes({}))
+    page.goto(f"{server.url}/learn/slides/2?above=slowed")
+    expect(opened.value).to_have_url(f"{server.url}/learn/notes?above=slowed")
+    expect(current).to_contain_text(TALK[2].notes({}))
     page.keyboard.press("n")
     expect(page.locator(".slide-notes")).to_be_visible()

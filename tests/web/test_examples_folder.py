@@ -69,6 +69,9 @@ def test_the_slides_start_at_the_recording_that_was_chosen_on_the_page(make_app,
     with make_app(examples=folder).test_request_context():
         assert "Recording 2: what do you see?" in str(page.render("slides/recordings", {"recording": "2"}))
         assert "A: Recording 1" in str(page.render("slides/2", {"above": "1"}))
+        for path in ("slides/2", "notes"):
+            shown = str(page.render(path, {"above": "1", "below": "2"}))
+            assert ("A is slowed" in shown, "B is slowed" in shown) == (True, False)
 
 
 def test_a_recording_that_cannot_be_scored_is_still_shown_with_the_reason(make_app, tmp_path):

@@ -10,7 +10,7 @@ from eegdash.reference.schema import AD, CONTROL
 from eegdash.scoring.averaging import KEPT_HZ
 from eegdash.simulation import spells
 from eegdash.web import home
-from eegdash.web.learn import course, fooling, matches, page, people, rhythm, slowing, why
+from eegdash.web.learn import course, fooling, matches, page, people, rhythm, slowing, troubles, why
 from scripts.live import eventually
 
 LESSONS = course.lessons()
@@ -53,7 +53,7 @@ def test_every_slide_has_notes_one_or_two_figures_and_settings_that_its_lesson_t
     for placed in course.talk().values():
         lesson, slide = placed.lesson, placed.slide
         assert 1 <= len(lesson.view({}, slide).panels) <= 2, slide.idea
-        assert len(slide.notes.split()) > 10, slide.idea
+        assert len(placed.notes({}).split()) > 10, slide.idea
         assert dict(slide.settings).items() <= lesson.settings(slide.settings).items(), slide.idea
         assert set(slide.controls) <= {control.key for control in lesson.controls}, slide.idea
 
@@ -85,7 +85,7 @@ def test_an_opening_trace_has_its_people_s_spectrum_and_a_rhythm_to_count_and_is
     ],
 )
 def test_each_trouble_fools_the_unchecked_score_and_the_real_checks_catch_it(trouble, state, seconds):
-    shown, (before, during) = fooling.analysed(trouble)
+    shown, before, during = troubles.analysed(trouble)
     assert before < 35 < 50 < during
     assert shown.result.score.verdict == "control-like"
     assert shown.result.quality.seconds_by_state[state] >= seconds

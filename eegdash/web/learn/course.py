@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -34,6 +34,16 @@ class PlacedSlide(NamedTuple):
     @property
     def slide(self) -> Slide:
         return self.lesson.slides[self.index_in_lesson]
+
+    def carried(self, query: Mapping[str, str]) -> dict[str, str]:
+        """Return the choices from the lesson's page that this slide takes."""
+        return {key: query[key] for key in self.lesson.carried if key in query and key not in self.slide.settings}
+
+    def idea(self, query: Mapping[str, str]) -> str:
+        return self.lesson.idea(self.slide, self.carried(query))
+
+    def notes(self, query: Mapping[str, str]) -> str:
+        return self.lesson.notes(self.slide, self.carried(query))
 
 
 def lessons(examples: Sequence[Example] = ()) -> dict[str, Lesson]:

@@ -10,6 +10,8 @@ from eegdash.web.learn.controls import Control
 from eegdash.web.parts import Component
 
 Settings = dict[str, Any]
+# Words that hold for only some settings are given as a function of the settings.
+Words = str | Callable[[Settings], str]
 
 
 class Panel(NamedTuple):
@@ -28,13 +30,14 @@ class View:
 class Slide:
     """One idea. It sets the lesson's controls itself, so that Next and Back are enough to teach with."""
 
-    idea: str
-    notes: str  # for the teacher
+    idea: Words
+    notes: Words  # for the teacher, about the slide as it opens
     grid: str  # of one or two panels
     settings: Mapping[str, Any] = field(default_factory=dict)
     controls: Sequence[str] = ()  # those that the teacher can move
     readouts: Sequence[str] = ()
     has_remark: bool = False
+    has_footnote: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,9 +56,21 @@ class Lesson:
     dragged: Mapping[str, str] = field(default_factory=dict)
     carried: Sequence[str] = ()  # the controls whose choice on the page goes along to the slides
     fleeting: str = ""  # a control that goes back to its default when any other moves
+    footnote: Callable[[], str] | None = None  # about a figure, whatever the settings
 
     def settings(self, given: Mapping[str, Any]) -> Settings:
         return {control.key: control.read(given.get(control.key)) for control in self.controls}
+
+    def idea(self, slide: Slide, given: Mapping[str, Any]) -> str:
+        return self._said(slide.idea, {**slide.settings, **given})
+
+    def notes(self, slide: Slide, given: Mapping[str, Any]) -> str:
+        return self._said(slide.notes, {**slide.settings, **given})
+
+    def _said(self, words: Words, given: Mapping[str, Any]) -> str:
+        if isinstance(words, str):
+            return words
+        return words(self.settings(given))
 
     def view(self, given: Mapping[str, Any], slide: Slide | None = None) -> View:
         """Only what the page, or that slide, shows."""

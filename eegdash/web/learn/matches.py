@@ -78,6 +78,14 @@ def draw(settings: Settings) -> View:
     return View({"trace": Panel(caption, figure)}, readouts)
 
 
+def _how_regular(settings: Settings) -> str:
+    x = series(settings["regularity"] / 100)
+    shorter, longer = matching_pairs(x, settings["m"], settings["r"])
+    if longer.sum() > shorter.sum() / 2:
+        return "Regular: most matches survive, entropy is low"
+    return "Irregular: most matches stray, entropy is high"
+
+
 LESSON = Lesson(
     slug="sample-entropy",
     tab="Sample entropy",
@@ -85,10 +93,13 @@ LESSON = Lesson(
     text=(
         "Take a template of m samples, and find every other place where the trace does the same, to within r. "
         "Then look one sample further: some matches stay close, and some stray. "
-        "Sample entropy counts this for all templates. The more that survive, the lower it is."
+        "Sample entropy counts this for all templates. The more matches stay close, or survive, the lower the entropy."
     ),
     question="What is the sample entropy of a perfect wave?",
-    answer="Zero, once r is too small to confuse its rising and falling sides: every match survives, so A equals B.",
+    answer=(
+        "Zero: every match survives, so A equals B. This needs an r small enough to tell the wave's rising side from "
+        "its falling side."
+    ),
     controls=[
         Slider("template", "Template (or click the trace)", low=1, high=LAST_TEMPLATE, step=1, default=23),
         Slider("m", "Template length, m", low=1, high=3, step=1, default=2),
@@ -111,7 +122,7 @@ LESSON = Lesson(
             readouts=["This template"],
         ),
         Slide(
-            idea="Regular: matches survive, entropy is low",
+            idea=_how_regular,
             notes=(
                 "Count this for every template. B pairs match, and A of them still match one sample on. In a regular "
                 "wave most do, so the logarithm of B over A is small. That is sample entropy."
@@ -122,7 +133,7 @@ LESSON = Lesson(
             readouts=[MATCHING, SURVIVING, ENTROPY],
         ),
         Slide(
-            idea="Irregular: matches stray, entropy is high",
+            idea=_how_regular,
             notes=(
                 "In noise, the last two samples say nothing of the next. Few matches survive, and the entropy is high."
             ),

@@ -60,7 +60,7 @@ def draw(settings: Settings) -> View:
         "rocs": Panel(f"That fusion's ROC curves, with {counted(count, 'marker')}", rocs),
     }
     readouts = {name: f"{auc:.2f}" for name, auc in zip(_READOUTS, aucs[count - 1], strict=True)}
-    return View(panels, readouts, "To pick the lower line's best point would be to overfit again.")
+    return View(panels, readouts, "Choosing the number of markers by the dashed line would be overfitting too.")
 
 
 LESSON = Lesson(
@@ -68,7 +68,7 @@ LESSON = Lesson(
     tab="Overfitting",
     title="A fit flatters itself",
     text=(
-        "Fit a model to a few people and test it on the same people, and it looks better with every marker added. "
+        "Fit a model to a few people and test it on the same people, and it looks better as markers are added. "
         "Test each person on a model fitted without them (cross-validation), and it does less well, and far less "
         "steadily. That is why eegdash reports only what it scores on people it has not seen."
     ),
@@ -83,9 +83,9 @@ LESSON = Lesson(
             notes=(
                 "This is not eegdash's score, but a plain fusion on as many people as a paper of 2008 had. Tested on "
                 "the people it was fitted to, it climbs to perfection. Tested on each person left out in turn, it "
-                "stays well under that, and jumps about as one or two people change places. To pick that line's best "
-                "point would be to overfit again. End on this: of any AUC, ask whether the model had seen those "
-                "people."
+                "stays well under that, and jumps about as one or two people change places. Choosing the number of "
+                "markers by that dashed line would be overfitting too. End on this: whenever you see an AUC, ask "
+                "whether the model had seen those people."
             ),
             grid='"growth"',
             settings={"markers": MOST_MARKERS},

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 
 from eegdash.figures import classroom, curves, maps, traces
+from eegdash.findings import Level
 from eegdash.reference import library
 from eegdash.report import captions, explanation, wording
+from eegdash.scoring.result import Result
 from eegdash.web.learn import example
 from eegdash.web.learn.controls import Choice, Slider
 from eegdash.web.learn.example import Example
@@ -25,7 +27,12 @@ def _start_of(own: Example, percent: float) -> float:
 
 
 def _best_place(own: Example) -> float:
-    return min(_PLACES, key=lambda percent: abs(_start_of(own, percent) - own.middle_of_the_scored))
+    """Return the place of what is urgent, or else of the scored rest."""
+    spans = [span for finding in own.result.findings if finding.level is Level.URGENT for span in finding.seconds]
+    second = own.middle_of_the_scored
+    if spans:
+        second = (sum(spans[0]) - PAGE_SECONDS) / 2
+    return min(_PLACES, key=lambda percent: abs(_start_of(own, percent) - second))
 
 
 def draw(examples: Sequence[Example], settings: Settings) -> View:
@@ -50,7 +57,7 @@ def draw(examples: Sequence[Example], settings: Settings) -> View:
         "traces": Panel(f"{name}, {'cleaned' if version is own.cleaned else 'as recorded'}", page),
         "strip": Panel("The vigilance strip, under the spectrogram", strip),
         "map": Panel(
-            f"{name}: sample entropy{caveat}",
+            f"{name}: {captions.MAP_NAMES[result.method.map_marker].lower()}{caveat}",
             maps.of_result(result, result.method.map_marker, reference),
         ),
         "curve": Panel(
@@ -64,31 +71,49 @@ def draw(examples: Sequence[Example], settings: Settings) -> View:
     return View(panels, {"Score": wording.without_interval(result.score)}, remark)
 
 
+def _notes_on_traces(result: Result) -> str:
+    task = "Have the class count the rhythm, and check the strip against the traces."
+    if result.score.urgent:
+        task = "This may not be a resting rhythm. Have the class describe the traces before they see the result."
+    elif not result.quality.epochs_used:
+        task = "eegdash found no waking rest to score. Have the class look for the reason in the traces and the strip."
+    return f"{task} {wording.states_seen(result)}"
+
+
+def _notes_on_result(result: Result) -> str:
+    if result.score.urgent:
+        return (
+            "eegdash gives no score, because this may be something other than dementia. Ask what should happen next: "
+            "a specialist should see it promptly, and recording again is not the answer."
+        )
+    if result.score.verdict == "withheld":
+        return "With no score, the map and the curve would mislead. Read out the reason, and ask what to do next."
+    reference = library.matching(result.detail.protocol, result.method.layout)
+    on_map = captions.of_map(result, reference, result.method.map_marker)
+    return f"The map: {on_map} {captions.of_curve(result, reference)}"
+
+
+def _grid_for_result(result: Result) -> str:
+    if result.score.urgent:
+        return '"traces"'
+    if result.score.verdict == "withheld":
+        return '"strip"'
+    return '"map" "curve"'
+
+
 def _slides(number: int, own: Example) -> list[Slide]:
     result, settings = own.result, {"recording": str(number), "at": _best_place(own)}
-    reference = library.matching(result.detail.protocol, result.method.layout)
-    grid, notes = (
-        '"strip"',
-        "With no score, the map and the curve would mislead. Ask how the recording could be mended.",
-    )
-    if result.score.verdict != "withheld":
-        grid = '"map" "curve"'
-        on_map = captions.of_map(result, reference, result.method.map_marker)
-        notes = f"The map: {on_map} {captions.of_curve(result, reference)}"
     return [
         Slide(
             idea=f"{own.name}: what do you see?",
-            notes=(
-                "Have the class count the rhythm, and check the strip against the traces. "
-                f"{wording.states_seen(result)}"
-            ),
+            notes=_notes_on_traces(result),
             grid='"traces" "strip"',
             settings=settings,
         ),
         Slide(
             idea=f"{own.name}: what eegdash says",
-            notes=notes,
-            grid=grid,
+            notes=_notes_on_result(result),
+            grid=_grid_for_result(result),
             settings=settings,
             readouts=["Score"],
             has_remark=True,

@@ -15,7 +15,7 @@ def render(path: str, query: dict[str, str]) -> Component:
     if slug == "slides":
         return presenting.slide_page(rest, query)
     if slug == "notes":
-        return presenting.notes_page()
+        return presenting.notes_page(query)
     lessons = course.lessons(site().examples)
     lesson = lessons.get(slug) or next(iter(lessons.values()))
     links = {f"/learn/{each.slug}": f"{number}. {each.tab}" for number, each in enumerate(lessons.values(), 1)}
@@ -35,6 +35,7 @@ def _words(lesson: Lesson, query: dict[str, str]) -> Component:
         html.Div([html.H1(lesson.title), presenting.button_for(lesson)], className="lesson-title"),
         html.P(lesson.text),
         *(control.component(settings[control.key]) for control in lesson.controls),
+        stage.footnote(lesson),
         html.Details([html.Summary(lesson.question), html.P(lesson.answer)], className="question"),
         kind="side",
     )

@@ -11,8 +11,9 @@ from eegdash.recording.electrodes import COMMON
 from eegdash.reference import library
 from eegdash.reference.schema import AD, CONTROL, Person
 from eegdash.report import wording
+from eegdash.report.evidence import verdict_rule
 from eegdash.web.learn.controls import Choice, Slider
-from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
+from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View, Words
 
 SHELF = 10
 SCORE = "Cross-validated score"
@@ -59,9 +60,13 @@ def shelf(kind: str) -> list[Person]:
     return nearest[:SHELF]
 
 
+def _person(settings: Settings) -> Person:
+    people = shelf(settings["show"])
+    return people[(settings["person"] - 1) % len(people)]
+
+
 def draw(settings: Settings) -> View:
-    reference, people = library.main_reference(), shelf(settings["show"])
-    person = people[(settings["person"] - 1) % len(people)]
+    reference, person = library.main_reference(), _person(settings)
     is_hidden = settings["show"] == "quiz" and settings["guess"] == "none"
     mse = curves.mse({curves.THIS_PERSON: person.mse}, reference, "posterior", brief=True)
     spectrum = curves.spectrum({curves.THIS_PERSON: person.spectrum}, reference, "posterior", brief=True)
@@ -76,7 +81,7 @@ def draw(settings: Settings) -> View:
         "map": Panel("Sample entropy", heads),
         "spectrum": Panel("Spectrum, back of the head", spectrum),
         "curve": Panel("Multiscale entropy, back of the head", mse),
-        "score": Panel("Everyone's scores" if is_hidden else "Score, over the other people's", scale),
+        "score": Panel("Everyone's scores" if is_hidden else "This person's score, among the others", scale),
     }
     who = {"F": "Woman", "M": "Man"}.get(person.sex or "", "Person")
     readouts = {"Person": f"{who}, {person.age or 0:.0f}", SCORE: "Hidden", "Diagnosis": "Hidden"}
@@ -96,7 +101,33 @@ def _remark(person: Person, settings: Settings) -> str:
     return " ".join(remarks)
 
 
-def _gallery_slide(show: str, idea: str, notes: str) -> Slide:
+def _notes_on_answer(settings: Settings) -> str:
+    person = _person(settings)
+    if person.verdict == "inconclusive":
+        outcome = "The score could not tell either way."
+    elif person.group == "FTD" and person.verdict == "ad-like":
+        outcome = "This is another dementia, and it reads AD-like: the score sees slowing, not its cause."
+    elif person.group == "FTD":
+        outcome = "This person has another dementia, and reads control-like: that verdict does not mean healthy."
+    elif person.verdict == _TYPICAL_VERDICTS[person.group]:
+        outcome = "The score agrees with the hospital's diagnosis."
+    else:
+        outcome = "The score disagrees with the hospital's diagnosis."
+    return (
+        f"{outcome} Did the class do better? The black bar is the score's 90% interval. {verdict_rule.RULE} "
+        "The lesson's page has more people to guess."
+    )
+
+
+def _notes_on_missed(_settings: Settings) -> str:
+    missed, patients = library.main_reference().gets_verdict(AD, "control-like")
+    return (
+        f"This person has established AD, and the EEG of a healthy person. In this cohort, {missed} of {patients} "
+        "patients read control-like. So a control-like result must never delay a referral."
+    )
+
+
+def _gallery_slide(show: str, idea: str, notes: Words) -> Slide:
     readouts = ["Person", SCORE, "Diagnosis"]
     return Slide(idea=idea, notes=notes, grid='"map" "curve"', settings={"show": show}, readouts=readouts)
 
@@ -115,13 +146,11 @@ def _quiz_slides(person: int) -> list[Slide]:
         ),
         Slide(
             idea="The answer",
-            notes=(
-                "Did the score agree with the class, and with the hospital? It sees slowing, not its cause, so it "
-                "cannot tell one dementia from another. The lesson's page has more people to guess."
-            ),
+            notes=_notes_on_answer,
             grid='"score"',
             settings=settings | {"guess": "answer"},
             readouts=["Person", SCORE, "Diagnosis"],
+            has_footnote=True,
         ),
     ]
 
@@ -136,9 +165,7 @@ LESSON = Lesson(
         "Some patients have an EEG like a healthy person's, and frontotemporal dementia (FTD) can look like AD."
     ),
     question="Can a control-like result rule AD out?",
-    answer=(
-        "No. Look at those whom the score gets wrong: they include people with established AD and a brisk alpha rhythm."
-    ),
+    answer=("No. Choose Scored wrongly: it shows people with established AD and a brisk alpha rhythm."),
     controls=[
         Choice(
             "show",
@@ -155,6 +182,7 @@ LESSON = Lesson(
     grid='"map curve" "score spectrum"',
     draw=draw,
     fleeting="guess",
+    footnote=lambda: verdict_rule.healthy_in_ad_band(library.main_reference().people),
     slides=[
         _gallery_slide(
             CONTROL,
@@ -164,14 +192,9 @@ LESSON = Lesson(
             "typical.",
         ),
         _gallery_slide(
-            AD, "A real person with AD", "Typical too: the map is darker, and the curve stays up at its end."
+            AD, "A real person with AD", "Typical too: the map is darker than the last, and the curve ends higher."
         ),
-        _gallery_slide(
-            "wrong",
-            "A normal EEG does not rule out AD",
-            "This person has established AD, and the EEG of a healthy person. That is common, and no marker mends it. "
-            "So a control-like result must never delay a referral.",
-        ),
+        _gallery_slide("wrong", "A normal EEG does not rule out AD", _notes_on_missed),
         *(slide for person in (1, 2, 3) for slide in _quiz_slides(person)),
     ],
 )

@@ -41,7 +41,6 @@ def slide_page(asked: str, query: Mapping[str, str]) -> Component:
     number = _number_asked(talk, asked, query)
     placed = talk[number]
     lesson, slide = placed.lesson, placed.slide
-    carried = {key: query[key] for key in lesson.carried if key in query and key not in slide.settings}
     settings = lesson.settings(slide.settings)
     controls = [
         control.component(settings[control.key]) for control in lesson.controls if control.key in slide.controls
@@ -57,10 +56,11 @@ def slide_page(asked: str, query: Mapping[str, str]) -> Component:
     place: Any = {"data-slide": number, "data-slides": len(talk)}
     return html.Div(
         [
-            html.H1(slide.idea),
-            *stage.render(lesson, carried, placed.index_in_lesson),
+            html.H1(placed.idea(query), id={stage.IDEA: number}),
+            *stage.render(lesson, placed.carried(query), placed.index_in_lesson),
+            stage.footnote(lesson) if slide.has_footnote else None,
             html.Div(controls, className="slide-controls") if controls else None,
-            html.Aside(slide.notes, className="slide-notes", **parts.aria(label="Notes for the teacher")),
+            html.Aside(placed.notes(query), className="slide-notes", **parts.aria(label="Notes for the teacher")),
             html.Div(tools, className="row middle slide-tools"),
         ],
         className="presenting",
@@ -69,13 +69,13 @@ def slide_page(asked: str, query: Mapping[str, str]) -> Component:
     )
 
 
-def notes_page() -> Component:
+def notes_page(query: Mapping[str, str]) -> Component:
     cards = []
     for title, slides in groupby(course.talk(site().examples).items(), key=lambda item: item[1].lesson.title):
         notes = []
         for number, placed in slides:
             place: Any = {"data-notes-of": number}
-            notes.append(html.Div([html.H3(f"{number}. {placed.slide.idea}"), html.P(placed.slide.notes)], **place))
+            notes.append(html.Div([html.H3(f"{number}. {placed.idea(query)}"), html.P(placed.notes(query))], **place))
         cards.append(parts.card(title, *notes))
     printing: Any = {"data-print": ""}
     return html.Div(

@@ -11,11 +11,12 @@ from eegdash.figures.style import INK
 from eegdash.measures.arrays import FloatArray
 from eegdash.reference import library
 from eegdash.reference.schema import AD, CONTROL
+from eegdash.report.evidence import verdict_rule
+from eegdash.report.evidence.verdict_rule import MIDDLE
 from eegdash.web.learn.controls import Slider
 from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
 
 THRESHOLDS = np.arange(0, 101)
-MIDDLE = 50
 
 
 def _scores() -> tuple[FloatArray, FloatArray]:
@@ -32,9 +33,7 @@ def alarm_rates() -> tuple[FloatArray, FloatArray]:
 
 def few_people() -> str:
     control, ad = _scores()
-    return (
-        f"These rates come from only {len(ad)} patients and {len(control)} controls: 100% here is not 100% in a crowd."
-    )
+    return f"These rates come from only {len(ad)} patients and {len(control)} controls, so they are rough."
 
 
 def draw(settings: Settings) -> View:
@@ -56,6 +55,22 @@ def draw(settings: Settings) -> View:
     return View(panels, readouts, few_people())
 
 
+def _who_is_missed(settings: Settings) -> str:
+    at, (false_alarms, hits) = settings["threshold"], alarm_rates()
+    if hits[at] < 1:
+        return "This line misses some patients"
+    return f"This line finds every patient, but alarms {false_alarms[at]:.0%} of controls"
+
+
+def _the_trade(settings: Settings) -> str:
+    at, (false_alarms, hits) = settings["threshold"], alarm_rates()
+    if hits[at] > hits[MIDDLE] and false_alarms[at] > false_alarms[MIDDLE]:
+        return "Finding more means more false alarms"
+    if hits[at] < hits[MIDDLE] and false_alarms[at] < false_alarms[MIDDLE]:
+        return "Fewer false alarms means more patients missed"
+    return "The line trades missed patients against false alarms"
+
+
 LESSON = Lesson(
     slug="reading-a-test",
     tab="Thresholds",
@@ -66,24 +81,25 @@ LESSON = Lesson(
         "once."
     ),
     question="Why does eegdash have two lines?",
-    answer="Near any one line a verdict would be a toss-up. Between its two, eegdash says inconclusive.",
+    answer=f"Near a single line, a verdict would be a toss-up. {verdict_rule.RULE}",
     controls=[Slider("threshold", "Threshold (or drag on a chart)", low=0, high=100, step=1, default=MIDDLE)],
     grid='"scores" "scores" "roc" "roc" "roc"',
     draw=draw,
     dragged={"roc": "threshold", "scores": "threshold"},
     slides=[
         Slide(
-            idea="Any line misses some patients",
+            idea=_who_is_missed,
             notes=(
                 "Each mark is a real person. Call everyone to the right of the line AD. Sensitivity is the share of "
-                "patients found, and specificity the share of controls cleared. Ask how to find more patients."
+                "patients found, and specificity the share of controls cleared. This one line is for teaching: "
+                "eegdash itself has two, and says inconclusive between them. Ask how to find more patients."
             ),
             grid='"scores"',
             controls=["threshold"],
             readouts=["Sensitivity", "Specificity"],
         ),
         Slide(
-            idea="Finding more means more false alarms",
+            idea=_the_trade,
             notes="Lower the line, and more patients are found; but count the healthy people who are now alarmed.",
             grid='"scores"',
             settings={"threshold": 10},

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.signal import find_peaks
 
-from eegdash.analysis.protocol import protocol_named
+from eegdash.analysis.protocol import STANDARD, protocol_named
 from eegdash.figures import style
 from eegdash.figures.style import INK, MUTED
 from eegdash.measures import multiscale_entropy, spectral
@@ -22,6 +22,7 @@ SCALES = 48
 PHASE_STEP = 0.06
 # Beyond this scale, too few means are left for a steady curve. Before it, chance seldom makes a dip this deep.
 STEADY_SCALES, TROUGH_NATS = 24, 0.18
+ALPHA_HZ = 10
 PERIOD, TROUGH = "One period", "First clear trough"
 
 
@@ -89,6 +90,14 @@ def first_trough(entropy: FloatArray) -> int | None:
     return int(dips[0]) + 1 if len(dips) and dips[0] < STEADY_SCALES else None
 
 
+def _where_the_troughs_move(settings: Settings) -> str:
+    if settings["frequency"] < ALPHA_HZ:
+        return "A slower rhythm moves the troughs right"
+    if settings["frequency"] > ALPHA_HZ:
+        return "A faster rhythm moves the troughs left"
+    return f"At {ALPHA_HZ} Hz the troughs are where they were"
+
+
 LESSON = Lesson(
     slug="rhythm",
     tab="A rhythm in noise",
@@ -112,7 +121,7 @@ LESSON = Lesson(
             low=5,
             high=25,
             step=0.5,
-            default=10,
+            default=ALPHA_HZ,
             presets={"5 Hz": 5, "10 Hz": 10, "20 Hz": 20},
         ),
         Slider("strength", "Strength (noise SDs)", low=0, high=3, step=0.25, default=1.5),
@@ -132,11 +141,11 @@ LESSON = Lesson(
             readouts=[PERIOD, TROUGH],
         ),
         Slide(
-            idea="A slower rhythm moves them right",
+            idea=_where_the_troughs_move,
             notes=(
-                "The period is longer, so the troughs lie at larger scales. eegdash draws only the first twelve, so a "
-                "healthy curve falls at its end and a slowed one does not. Much of what this entropy sees in AD is "
-                "slowing."
+                "The period is longer, so the troughs lie at larger scales. For a recording, eegdash draws only the "
+                f"first {STANDARD.scales} scales. A healthy curve ends on its way down into the first trough, and a "
+                "slowed one ends before it has fallen far. Much of what this entropy sees in AD is slowing."
             ),
             grid='"trace" "curve" "curve"',
             settings={"frequency": 7},

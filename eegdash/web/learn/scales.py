@@ -42,6 +42,12 @@ def draw(settings: Settings) -> View:
     return View(panels | {"curves": Panel("Multiscale entropy of the two synthetic noises", figure)}, readouts)
 
 
+def _what_averaging_does(settings: Settings) -> str:
+    if settings["scale"] == 1:
+        return "At scale 1, nothing is averaged yet"
+    return "Averaging flattens mere noise"
+
+
 LESSON = Lesson(
     slug="scales",
     tab="Scales",
@@ -80,11 +86,11 @@ LESSON = Lesson(
             readouts=["White noise: entropy", "1/f noise: entropy"],
         ),
         Slide(
-            idea="Averaging flattens mere noise",
+            idea=_what_averaging_does,
             notes=(
-                "Replace each run of twenty samples by its mean: that is scale 20. The white noise all but vanishes, "
-                "and the 1/f noise still wanders. Measure the entropy again with the same r, and the order has "
-                "changed."
+                f"Replace each run of {SCALES} samples by its mean: that is scale {SCALES}. The white noise all but "
+                "vanishes, and the 1/f noise still wanders. Measure the entropy again with the same r: now the 1/f "
+                "noise has the higher."
             ),
             grid='"white" "pink"',
             settings={"scale": SCALES},

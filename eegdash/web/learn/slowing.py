@@ -18,7 +18,7 @@ from eegdash.web.downloads import attachment
 from eegdash.web.learn import example
 from eegdash.web.learn.controls import Slider, Switches
 from eegdash.web.learn.example import Example
-from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
+from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View, Words
 
 routes = Blueprint("lesson", __name__, url_prefix="/download")
 # Long enough for a score after an epoch or two is lost, and short enough to analyse between two frames of a drag.
@@ -111,6 +111,22 @@ def download() -> Response:
     )
 
 
+def _by_verdict(*, healthy: str, between: str, slowed: str) -> Words:
+    """Return a title that follows the slider, by the verdict that the recording gets there."""
+
+    def idea(settings: Settings) -> str:
+        verdict = _analysed(settings["slowing"], ()).result.score.verdict
+        return {"control-like": healthy, "ad-like": slowed}.get(verdict, between)
+
+    return idea
+
+
+_TRACES_IDEA = _by_verdict(
+    healthy="Healthy: alpha at the back of the head",
+    between="In between: alpha begins to slow",
+    slowed="Slowed: alpha fades, and theta spreads",
+)
+
 LESSON = Lesson(
     slug="slowing",
     tab="Healthy to AD",
@@ -118,7 +134,7 @@ LESSON = Lesson(
     text=(
         "This recording is synthetic, and goes through the same analysis as an upload. "
         "As it slows, the rhythm at the back of the head fades and theta grows. "
-        "Entropy falls, the curve stops dipping at its end, and the score rises. "
+        "Entropy falls, the curve falls less at its end, and the score rises. "
         "Spoil the recording, and see the checks catch it."
     ),
     question="Why is the score withheld with open eyes?",
@@ -134,18 +150,18 @@ LESSON = Lesson(
     draw=draw,
     slides=[
         Slide(
-            idea="Healthy: alpha at the back of the head",
+            idea=_TRACES_IDEA,
             notes=(
                 "A synthetic recording, which goes through the same analysis as an upload. Odd numbers are on the "
-                "left of the head. Alpha is largest at P3 and O1. The score runs from 0 to 100, and is likeness to "
-                "AD, not a risk."
+                "left of the head. Alpha is largest at P3 and O1. The score runs from 0 to 100. It says how "
+                "like AD the EEG is, and is not the person's chance of having AD."
             ),
             grid='"traces"',
             controls=["slowing"],
             readouts=["Peak frequency", "Score"],
         ),
         Slide(
-            idea="Slowed: alpha fades, and theta spreads",
+            idea=_TRACES_IDEA,
             notes="The same recording, slowed. Go Back and Next a few times, and let the class watch O1.",
             grid='"traces"',
             settings={"slowing": 100},
@@ -153,7 +169,11 @@ LESSON = Lesson(
             readouts=["Peak frequency", "Score"],
         ),
         Slide(
-            idea="A slower trace has less entropy",
+            idea=_by_verdict(
+                healthy="A healthy trace has more entropy than a slowed one",
+                between="As the trace slows, its entropy falls",
+                slowed="A slower trace has less entropy",
+            ),
             notes=(
                 "Heads from above, nose up. Darker is more predictable. The two on the right are the means of real "
                 "controls and real patients. The groups overlap widely, which is why the map is no part of the score."
@@ -163,7 +183,11 @@ LESSON = Lesson(
             controls=["slowing"],
         ),
         Slide(
-            idea="And its curve falls less at the end",
+            idea=_by_verdict(
+                healthy="A healthy curve falls at the end",
+                between="As the trace slows, its curve falls less at the end",
+                slowed="And its curve falls less at the end",
+            ),
             notes=(
                 "Each band holds eight in ten of a real group. Healthy curves fall towards the trough that alpha "
                 "cuts; in AD that trough has moved off the right-hand edge. This slope and two shares of the spectrum "

@@ -12,7 +12,7 @@ from eegdash.web.learn.lesson import Lesson, View
 from eegdash.web.parts import Component
 from eegdash.web.site import site
 
-SCREEN, READOUTS = "lesson-screen", "lesson-readouts"
+SCREEN, READOUTS, IDEA = "lesson-screen", "lesson-readouts", "slide-idea"
 # The figures pass through the browser, which alone knows how large the type must be.
 FIGURES, RESIZED = "lesson-figures", "lesson-resized"
 
@@ -33,6 +33,10 @@ def render(lesson: Lesson, given: Mapping[str, Any], slide_index: int | None = N
         dcc.Store(FIGURES, data=[panel.figure for panel in view.panels.values()]),
         dcc.Store(RESIZED),
     ]
+
+
+def footnote(lesson: Lesson) -> Component:
+    return html.P(lesson.footnote(), className="footnote") if lesson.footnote else None
 
 
 def _blank_for(figure: Figure) -> Figure:
@@ -68,6 +72,7 @@ def register(dash: Dash) -> None:
         Output(FIGURES, "data"),
         Output({"lesson-caption": ALL}, "children"),
         Output(READOUTS, "children"),
+        Output({IDEA: ALL}, "children"),
         controls,
         screen_state,
         prevent_initial_call=True,
@@ -79,6 +84,8 @@ def register(dash: Dash) -> None:
             default = lesson.settings({})[lesson.fleeting]
             if given.pop(lesson.fleeting, default) != default:  # setting it draws the lesson a second time
                 set_props({"control": lesson.fleeting}, {"value": default})
-        view = lesson.view(given, None if screen["slide"] is None else lesson.slides[screen["slide"]])
+        slide = None if screen["slide"] is None else lesson.slides[screen["slide"]]
+        view = lesson.view(given, slide)
+        ideas = [lesson.idea(slide, given)] if slide else []
         panels = view.panels.values()
-        return [panel.figure for panel in panels], [panel.caption for panel in panels], _readouts(view)
+        return [panel.figure for panel in panels], [panel.caption for panel in panels], _readouts(view), ideas

@@ -1,8 +1,7 @@
 """The first lesson: a healthy trace over a slowed one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,39 +10,22 @@ from eegdash.analysis.protocol import STANDARD
 from eegdash.figures import classroom, style
 from eegdash.figures.style import CONTROLS, INK, PATIENTS, Figure, Look
 from eegdash.measures import spectral
-from eegdash.measures.arrays import FloatArray
 from eegdash.reference import library
-from eegdash.reference.schema import AD, CONTROL, Person, Verdict
+from eegdash.reference.schema import AD, CONTROL, Person
 from eegdash.report import wording
 from eegdash.scoring.averaging import KEPT_HZ
 from eegdash.simulation.synthetic import with_spectrum
-from eegdash.web.learn import example
+from eegdash.web.learn import example, pair_words
 from eegdash.web.learn.controls import Choice
 from eegdash.web.learn.example import Example
-from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View
+from eegdash.web.learn.exhibits import HIGHEST_HZ, Exhibit, Kind, Pair
+from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View, Words
 
 SECONDS, HZ = 4, 256
-HIGHEST_HZ = 20
 SLOW_SHARES = ("Theta's share, A", "Theta's share, B")
 
 
-class Exhibit(NamedTuple):
-    option: str  # its name in a list
-    source: str  # said from the start
-    answer: str  # said once the class has looked
-    of_spectrum: str
-    look: Look
-    trace: FloatArray
-    hz: int
-    decibels: FloatArray  # of relative power, at KEPT_HZ
-
-    @property
-    def theta_share(self) -> float:
-        power = np.interp(spectral.FREQUENCIES, KEPT_HZ, 10 ** (self.decibels / 10))
-        return float(spectral.relative_power(power, "theta"))
-
-
-def _synthetic_exhibit(key: str, people: Sequence[Person], who: str, look: Look, seed: int) -> Exhibit:
+def _synthetic_exhibit(key: Kind, people: Sequence[Person], who: str, look: Look, seed: int) -> Exhibit:
     """With these people's median spectrum at the back of the head, and their median size."""
     band = STANDARD.waveform_band
     assert band
@@ -55,6 +37,7 @@ def _synthetic_exhibit(key: str, people: Sequence[Person], who: str, look: Look,
         source="synthetic, from a measured spectrum",
         answer=f"synthetic, from the spectrum of {len(people)} {who}",
         of_spectrum=f"the median of {len(people)} {who}",
+        kind=key,
         look=look,
         trace=trace * np.sqrt(variance / band_pass(trace, band, HZ).var()),
         hz=HZ,
@@ -78,19 +61,22 @@ def _recorded(own: Example) -> Exhibit:
     result, site, first = own.result, list(own.cleaned.traces)[-1], round(own.middle_of_the_scored * example.HZ)
     source = f"{own.name} at {site}{', synthetic' if result.recording.synthetic else ''}"
     look = {"control-like": CONTROLS, "ad-like": PATIENTS}.get(result.score.verdict) or style.look_of("")
+    verdict = wording.VERDICTS[result.score.verdict].replace("Control", "control").replace("Incon", "incon")
     return Exhibit(
         option=own.name,
         source=source,
-        answer=f"{source}, scored {wording.VERDICTS[result.score.verdict].replace('Control', 'control')}",
+        answer=f"{source}, scored {verdict}",
         of_spectrum=source,
+        kind=_kind_of(own),
         look=look,
         trace=own.cleaned.traces[site][first : first + SECONDS * example.HZ],
         hz=example.HZ,
         decibels=np.array(result.detail.spectrum[site], float),
+        verdict=verdict,
     )
 
 
-def _spectra(pair: Mapping[str, Exhibit]) -> Figure:
+def _spectra(pair: Pair) -> Figure:
     shown = KEPT_HZ <= HIGHEST_HZ
     data = [
         style.line(
@@ -116,8 +102,12 @@ def _spectra(pair: Mapping[str, Exhibit]) -> Figure:
     )
 
 
+def _pair(exhibits: Mapping[str, Exhibit], settings: Settings) -> Pair:
+    return {"A": exhibits[settings.get("above", "healthy")], "B": exhibits[settings.get("below", "slowed")]}
+
+
 def draw(exhibits: Mapping[str, Exhibit], settings: Settings) -> View:
-    pair = {"A": exhibits[settings.get("above", "healthy")], "B": exhibits[settings.get("below", "slowed")]}
+    pair = _pair(exhibits, settings)
     is_told = settings["answer"] == "shown"
     panels = {"spectra": Panel("How much there is of each frequency", _spectra(pair))}
     for letter, each in pair.items():
@@ -126,7 +116,7 @@ def draw(exhibits: Mapping[str, Exhibit], settings: Settings) -> View:
     if not is_told:
         return View(panels, {}, "Look for a rhythm, and count its big waves in one second.")
     return View(
-        panels, {name: f"{each.theta_share:.0%}" for name, each in zip(SLOW_SHARES, pair.values(), strict=True)}
+        panels, {name: f"{each.share('theta'):.0%}" for name, each in zip(SLOW_SHARES, pair.values(), strict=True)}
     )
 
 
@@ -137,8 +127,8 @@ def lesson(examples: Sequence[Example]) -> Lesson:
     controls = [Choice("answer", "Which is which", {"hidden": "Hidden", "shown": "Shown"})]
     if scored:
         by_score = sorted(scored, key=lambda key: scored[key].result.score.value or 0)
-        above = next((key for key in by_score if _is_clearly(scored[key], "control-like")), "healthy")
-        below = next((key for key in by_score[::-1] if _is_clearly(scored[key], "ad-like")), "slowed")
+        above = next((key for key in by_score if exhibits[key].kind == "healthy"), "healthy")
+        below = next((key for key in by_score[::-1] if exhibits[key].kind == "slowed"), "slowed")
         options = {key: each.option for key, each in exhibits.items()}
         controls.append(Choice("above", "Trace A", options, default=above, is_dropdown=True))
         controls.append(Choice("below", "Trace B", options, default=below, is_dropdown=True))
@@ -148,65 +138,55 @@ def lesson(examples: Sequence[Example]) -> Lesson:
         title="What differs?",
         text=(
             "An EEG is the brain's voltage on the scalp, a few millionths of a volt. Here are four seconds from the "
-            "back of the head, at rest with eyes closed: one trace as in health, and one as in Alzheimer's disease "
-            "(AD). A synthetic trace is from nobody: it has the median spectrum of a real group, with random phases."
+            "back of the head, at rest with eyes closed. Is either trace slowed, as in Alzheimer's disease (AD)? "
+            "A synthetic trace is from nobody: it has the median spectrum of a real group, with random phases."
         ),
-        question="So what differs?",
+        question="What differs in AD?",
         answer=(
-            "The healthy trace has a clear rhythm of about ten waves a second, called alpha. In AD that rhythm slows "
+            "A healthy trace has a clear rhythm of about ten waves a second, called alpha. In AD that rhythm slows "
             "and fades, and slower theta waves (4 to 8 a second) take its place. The other lessons turn this into "
             "numbers."
         ),
         controls=controls,
         grid='"a" "b"',
         draw=partial(draw, exhibits),
-        slides=_SLIDES,
+        slides=_slides(exhibits),
         carried=["above", "below"],
     )
 
 
-def _is_clearly(own: Example, verdict: Verdict) -> bool:
+def _kind_of(own: Example) -> Kind:
     """The background must bear the verdict out, for the class has only the trace to go by."""
-    background = own.result.background
+    background, verdict = own.result.background, own.result.score.verdict
     is_slowed = bool(background and background.diffuse_slowing)
-    return own.result.score.verdict == verdict and is_slowed == (verdict == "ad-like")
+    if verdict == "ad-like" and is_slowed:
+        return "slowed"
+    if verdict == "control-like" and not is_slowed:
+        return "healthy"
+    return "unclear"
 
 
 def _can_be_shown(own: Example) -> bool:
     return own.result.score.value is not None and list(own.cleaned.traces)[-1] not in own.result.detail.faults
 
 
-_SLIDES = (
-    Slide(
-        idea="What differs?",
-        notes=(
-            "Four seconds of EEG from the back of the head, at rest with eyes closed. One is as in health, and one as "
-            "in Alzheimer's disease (AD). Give the class half a minute, and have them count big waves between two "
-            "grid lines. A trace labelled synthetic is from nobody: it has a real group's median spectrum, with "
-            "random phases."
+def _slides(exhibits: Mapping[str, Exhibit]) -> list[Slide]:
+    def of_pair(words: Callable[[Pair], str]) -> Words:
+        return lambda settings: words(_pair(exhibits, settings))
+
+    return [
+        Slide(idea="What differs?", notes=of_pair(pair_words.opening_notes), grid='"a" "b"'),
+        Slide(
+            idea=of_pair(pair_words.which_is_slowed),
+            notes=of_pair(pair_words.notes_on_traces),
+            grid='"a" "b"',
+            settings={"answer": "shown"},
         ),
-        grid='"a" "b"',
-    ),
-    Slide(
-        idea="B is slowed, as in Alzheimer's disease (AD)",
-        notes=(
-            "A has alpha: about ten waves a second, waxing and waning. In B slower theta waves have taken over. Each "
-            "trace has its own scale, since size depends on the skull and the machine. Not every patient has this "
-            "slowing, and some healthy people do. Of a recording of your own, eegdash knows only the score, so tell "
-            "the class its diagnosis."
+        Slide(
+            idea=of_pair(pair_words.where_the_power_is),
+            notes=of_pair(pair_words.notes_on_spectra),
+            grid='"spectra"',
+            settings={"answer": "shown"},
+            readouts=SLOW_SHARES,
         ),
-        grid='"a" "b"',
-        settings={"answer": "shown"},
-    ),
-    Slide(
-        idea="Power moves from alpha to theta",
-        notes=(
-            "The spectrum counts the waves for us. Find alpha's peak in A, then the shaded theta band, where B lies "
-            "higher. A group's spectrum is smoother than one person's, whose peak may be anywhere. Next: entropy, "
-            "which asks how predictable a trace is."
-        ),
-        grid='"spectra"',
-        settings={"answer": "shown"},
-        readouts=SLOW_SHARES,
-    ),
-)
+    ]
