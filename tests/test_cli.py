@@ -80,7 +80,7 @@ def test_a_site_builds_uses_and_evaluates_its_own_reference(cohort, tmp_path):
     assert (len(found["people"]), found["auc"], found["basis"]) == (21, 1, "in-sample")
     assert (found["people"][-1]["score"], found["people"][-1]["verdict"]) == (None, "withheld")
     assert all(
-        text in page.read_text("utf-8") for text in ("sub-020", "Hamadicharef 2008", "cannot serve this protocol")
+        text in page.read_text("utf-8") for text in ("sub-020", "Hamadicharef 2008", "This protocol cannot be run")
     )
     own = eegdash.analyse(next(cohort.glob("*/sub-000/eeg/*.set")), reference=first)
     assert (own.method.reference, own.score.value) == (cohort.name, found["people"][0]["score"])
