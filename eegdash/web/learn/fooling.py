@@ -68,7 +68,7 @@ LESSON = Lesson(
     title="What fools the test",
     text=(
         "This recording is synthetic, and healthy but for one thing that nobody has marked. "
-        "The unchecked score (the method of 2006, with nothing cleaned) is higher after that is added than before. "
+        "Adding that thing raises the unchecked score, which uses the method of 2006 with nothing cleaned. "
         "eegdash leaves out dozing, open eyes and large swings. It removes drift, interference and the heartbeat. "
         "It gives no score where it finds discharges or a wrong sampling rate."
     ),

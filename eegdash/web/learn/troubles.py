@@ -50,8 +50,8 @@ TROUBLES = {
     "heartbeat": Trouble(
         "The heartbeat",
         partial(mishaps.with_heartbeat, seconds=SECONDS),
-        ("T3", "T4"),
-        microvolts=50,
+        ("T4", "T3"),  # in this order their spikes point apart
+        microvolts=70,
         is_throughout=True,
     ),
     "discharges": Trouble("Discharges", _with_discharges, ("Fp1", "T3", "O1")),
