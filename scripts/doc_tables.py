@@ -9,7 +9,18 @@ from eegdash.evidence.schema import shipped_evidence
 from eegdash.recording.electrodes import region_label
 from eegdash.reference import library
 from eegdash.report.blocks import Table
-from eegdash.report.evidence import accuracy, acute, background, everyday, maps, papers, rivals, robustness
+from eegdash.report.evidence import (
+    accuracy,
+    acute,
+    background,
+    everyday,
+    maps,
+    meaning,
+    papers,
+    rivals,
+    robustness,
+    verdict_rule,
+)
 
 ROOT = Path(__file__).parent.parent
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,6 +46,7 @@ def generated() -> dict[str, str]:
     assert evidence.background
     assert evidence.acute
     assert evidence.maps
+    people = meaning.people_counted(evidence)
     rows = [
         [MARKERS[f.marker].title, region_label(f.region), f"{f.weight:.2f}", f"{f.centre:.4f}"] for f in model.features
     ]
@@ -68,6 +80,8 @@ def generated() -> dict[str, str]:
         "background tests": f"{background.HOW_TESTED} {background.TUNING}",
         "acute tests": f"{acute.HOW_TESTED} {acute.SOURCES}",
         "explained away": acute.explained_away(evidence.acute),
+        "prevalence": f"{meaning.answer(people, meaning.SURGERY_PERCENT / 100)} {meaning.rests_on(people)}",
+        "verdict rule": verdict_rule.RULE,
         "map rule": maps.RULE,
         "fusion": rivals.what_fusion_adds(evidence),
         "paper rule": papers.RULE,

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import eegdash
 from eegdash.analysis.protocol import STANDARD
-from eegdash.cases import access, accounts, backup, intake, surgeries
+from eegdash.cases import access, accounts, backup, delivery, drafts, intake, outcomes, surgeries, traces, tray
 from eegdash.cases.access import Viewer
 from eegdash.cases.editing import edit
 from eegdash.cases.records import Notes, Review
@@ -18,7 +18,7 @@ from eegdash.cohorts.build import FEWEST_PER_GROUP, build_reference
 from eegdash.cohorts.cohort import Cohort
 from eegdash.jobs import worker
 from eegdash.recording.electrodes import LAYOUTS
-from eegdash.recording.files import Part
+from eegdash.recording.files import FileSet, Part
 from eegdash.reference import library
 from eegdash.report import sources
 from eegdash.scoring.rulings import Ruling
@@ -61,6 +61,8 @@ def add_cases(store: Store) -> dict[str, str]:
         mmse=25,
         sex="female",
         comment="A comment",
+        referrer="A referrer",
+        question="A question",
     )
     ids = {"signed": add(small_edf(0.6), notes), "new": add(small_edf(0.1), Notes()), "failed": add(b"", Notes())}
     with edit(store, REVIEWER, ids["signed"], 0) as editor:
@@ -69,6 +71,13 @@ def add_cases(store: Store) -> dict[str, str]:
         editor.add_time_note(12, "A note")
         editor.draft(conclusion="focal", urgent=True, stance="disagrees", impression="A comment", advice="Some advice")
         editor.sign_off("", lambda case: sources.signed_copy(store, REVIEWER, case))
+    delivery.acknowledge(store, CLINICIAN, ids["signed"])
+    outcomes.enter(store, REVIEWER, ids["signed"], research=True, diagnosis="mci", basis="A basis")
+    with edit(store, CLINICIAN, ids["new"], 0) as editor:
+        editor.ask_for_review("urgent")
+    drafts.write(store, REVIEWER, ids["new"], impression="A draft")
+    (store.scratch / "upload").write_bytes(b"Not yet filed")
+    tray.hold(store, CLINICIAN, [FileSet(Part("waiting.edf", store.scratch / "upload"))], "", {"patient_code": "S-2"})
     return ids
 
 
@@ -78,12 +87,15 @@ def main() -> None:
     write_reference(folder / "reference.json")
     with closing(Store(Settings(data_dir=folder / "data", reference=folder / "reference.json"))) as store:
         surgeries.add(store, access.LOCAL, CLINICIAN.surgery)
+        surgeries.change_department(store, access.LOCAL, name="A department")
         for viewer in (CLINICIAN, REVIEWER):
             accounts.add(store, viewer.name, PASSWORD, viewer.role, viewer.surgery or None)
         ids = add_cases(store)
         results = {name: access.find(store, REVIEWER, case_id).result for name, case_id in ids.items()}
         scores = {name: result.score.value for name, result in results.items() if result}
         backup.back_up(store, folder / "backup.zip")
+        for case_id in ids.values():
+            traces.remove(store, case_id)  # each version makes its own
     for disposable in ("cache", "tmp"):
         shutil.rmtree(folder / "data" / disposable)
     (folder / "expected.json").write_text(json.dumps({"ids": ids, "scores": scores}, indent=2) + "\n")

@@ -11,11 +11,12 @@ from flask import g
 import eegdash
 from eegdash.analysis import protocol
 from eegdash.analysis.markers import MARKERS
-from eegdash.cases import access, audit, backup, patients, sessions, surgeries, traces
+from eegdash.cases import access, audit, backup, integrity, outcomes, patients, sessions, surgeries, traces, tray
 from eegdash.cases.editing import edit
 from eegdash.cases.signing import signatures, signed_report
 from eegdash.cases.store import Store
 from eegdash.reference import library
+from eegdash.report import sources
 from eegdash.settings import Settings
 from eegdash.web.case import page
 from scripts.stored_fixture import CLINICIAN, PASSWORD, REVIEWER, small_edf
@@ -56,6 +57,15 @@ def assert_whole(store, release):
     )
     assert "signed off" in [line.action for line in audit.trail(store, "0001")]
     assert sessions.sign_in(store, CLINICIAN.name, PASSWORD, "127.0.0.1")
+    if release.name not in ("1.0.0", "1.1.0"):
+        assert (signed.notes.question, signed.signed.department) == ("A question", "A department")
+        assert (signed.signed.opinion.conclusion, signed.signed.acknowledged_by) == ("focal", CLINICIAN.name)
+        assert (outcomes.of_case(store, signed.id).basis, signed.is_for_research) == ("A basis", True)
+        assert sources.report_of(store, CLINICIAN, signed).is_urgent
+        waiting = access.find(store, REVIEWER, cases["new"].id)
+        assert (waiting.open_request.urgency, waiting.draft.impression) == ("urgent", "A draft")
+        assert [each.cells for each in tray.held(store, CLINICIAN)] == [{"patient_code": "S-2"}]
+    assert integrity.check(store)[1:] == ([], [], [], [])
 
     for change in ("reopen", "undo"):
         with edit(store, REVIEWER, signed.id, access.find(store, REVIEWER, signed.id).revision) as editor:
