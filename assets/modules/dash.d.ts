@@ -42,7 +42,7 @@ interface PlotlyChart extends HTMLElement {
     title?: unknown;
     showlegend?: boolean;
     margin?: Record<string, number>;
-    meta?: { title?: string; table?: unknown[][] };
+    meta?: { title?: string; cautions?: string[]; table?: unknown[][] };
     xaxis?: { title?: { text?: string } };
     yaxis?: { title?: { text?: string } };
   };

@@ -1,8 +1,9 @@
-// Any figure of a case can be saved as SVG or PNG, and its numbers as CSV. The saved picture says whose it is.
+// Any figure of a case can be saved as SVG or PNG, and its numbers as CSV. The saved picture says whose it is,
+// and carries any caution that the page gives.
 import { closest, onDrawn, tell } from "./dash.js";
 
 const KINDS = ["SVG", "PNG", "CSV"];
-const [TITLE_PIXELS, LEAST_WIDTH, PNG_SCALE] = [44, 700, 3];
+const [LINE_PIXELS, LEAST_WIDTH, PNG_SCALE] = [16, 860, 3];
 
 export function start() {
   onDrawn(offer);
@@ -36,7 +37,8 @@ function offer() {
 async function save(chart, kind, name) {
   const { stem = "figure", whose = "" } = /** @type {HTMLElement} */ (chart.closest(".case")).dataset;
   const content = kind === "csv" ? csv(chart, whose, name) : await picture(chart, kind, whose, name);
-  const file = `${stem}-${name.toLowerCase().replace(/[^a-z0-9]+/g, "-").slice(0, 80)}.${kind}`;
+  const words = name.toLowerCase().replace(/\(.*?\)/g, "").match(/[a-z0-9]+/g) ?? [];
+  const file = `${[stem, ...words.slice(0, 12)].join("-")}.${kind}`;
   Object.assign(document.createElement("a"), { href: content, download: file }).click();
 }
 
@@ -44,16 +46,19 @@ async function save(chart, kind, name) {
 function picture(chart, format, whose, name) {
   const layout = structuredClone(chart.layout);
   const asText = (/** @type {string} */ text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+  const cautions = (layout.meta?.cautions ?? []).map((text) => `<b>${asText(text)}</b>`);
+  const lines = [asText(whose), asText(name), ...cautions];
+  const room = LINE_PIXELS * (lines.length + 1);
   layout.title = {
-    text: `${asText(whose)}<br>${asText(name)}`,
+    text: lines.join("<br>"),
     font: { size: 12 },
     x: 0.01,
     y: 1,
     yanchor: "top",
     pad: { t: 14 },
   };
-  layout.margin = { ...layout.margin, t: (layout.margin?.t ?? 0) + TITLE_PIXELS + (layout.showlegend ? 24 : 0) };
-  const size = { width: Math.max(chart.clientWidth, LEAST_WIDTH), height: chart.clientHeight + TITLE_PIXELS };
+  layout.margin = { ...layout.margin, t: (layout.margin?.t ?? 0) + room + (layout.showlegend ? 24 : 0) };
+  const size = { width: Math.max(chart.clientWidth, LEAST_WIDTH), height: chart.clientHeight + room };
   return Plotly.toImage({ data: chart.data, layout }, { format, ...size, scale: format === "png" ? PNG_SCALE : 1 });
 }
 
@@ -64,7 +69,9 @@ function csv(chart, whose, name) {
     if (typeof value !== "string") return String(value ?? "");
     return `"${value.replace(/^\s*[=+\-@]/, "'$&").replaceAll('"', '""')}"`; // or a spreadsheet would run it
   };
-  const lines = rows.map((row, n) => [...row, n ? name : "what", n ? whose : "whose"].map(cell).join(","));
+  const caution = chart.layout.meta?.cautions?.join(" ");
+  const about = { what: name, whose, ...(caution ? { caution } : {}) };
+  const lines = rows.map((row, n) => [...row, ...(n ? Object.values(about) : Object.keys(about))].map(cell).join(","));
   return `data:text/csv;charset=utf-8,${encodeURIComponent(`\ufeff${lines.join("\r\n")}\r\n`)}`;
 }
 

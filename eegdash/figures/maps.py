@@ -120,13 +120,6 @@ def of_result(result: Result, key: str, reference: Reference | None, *, ringed: 
     return against_controls([head], Comparison.of_marker(reference, key), MARKERS[key].digits)
 
 
-def in_grey(figure: Figure) -> Figure:
-    """Return a map without AD's colour, for a result from which nothing may be concluded."""
-    axis = figure["layout"]["coloraxis"]
-    greys = [[place, "#" + 3 * f"{sum(bytes.fromhex(colour[1:])) // 3:02x}"] for place, colour in axis["colorscale"]]
-    return figure | {"layout": figure["layout"] | {"coloraxis": axis | {"colorscale": greys}}}
-
-
 def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False) -> Figure:
     """In a row; or with the first large, and up to two small ones stacked beside it."""
     placements = [HeadPlacement(HEAD_SPACING * n, 0, 1) for n in range(len(heads))]

@@ -40,6 +40,18 @@ def says_nothing(result: Result, *, is_set_aside: bool) -> bool:
     return result.score.verdict == "withheld" or is_set_aside
 
 
+def cautions(result: Result, *, is_set_aside: bool) -> list[str]:
+    """Return the sentence that goes with each picture of such a result, or none."""
+    if not says_nothing(result, is_set_aside=is_set_aside):
+        return []
+    why = "The score is withheld"
+    if is_set_aside:
+        why = "A specialist has set the result aside"
+    elif result.score.urgent:
+        why = "This EEG needs prompt specialist review"
+    return [f"{why}. Draw no conclusion about AD from its markers or pictures."]
+
+
 def of_map(result: Result, reference: Reference | None, key: str, *, is_set_aside: bool = False) -> str:
     if reference is None or says_nothing(result, is_set_aside=is_set_aside):
         return f"{_IN_AD[key]} Draw no conclusion from it here."

@@ -11,7 +11,7 @@ import pypdf
 
 from eegdash.analysis.filtering import Excerpt
 from eegdash.cases.records import Notes, TracePage
-from eegdash.figures import curves, maps, score, strip, style
+from eegdash.figures import caution, curves, maps, score, strip, style
 from eegdash.findings import Level
 from eegdash.formatting import duration, long_date
 from eegdash.measures.arrays import FloatArray
@@ -85,7 +85,10 @@ def with_markers(pdf: bytes, report: Report, result: Result, reference: Referenc
         "case": report.case_title,
         "footer": " ".join([wording.RESEARCH_USE, *([f"{wording.SYNTHETIC}."] if report.is_synthetic else [])]),
         "place": region_label(place),
-        "markers": [(row.marker.title, f"{row.flag} {row.value}", row.controls, row.patients) for row in rows],
+        "cautions": captions.cautions(result, is_set_aside=report.is_set_aside),
+        "markers": [
+            (wording.marker_title(row.marker), f"{row.flag} {row.value}", row.controls, row.patients) for row in rows
+        ],
     }
     return _with_page(pdf, "markers.typ", data, at_front=False)
 
@@ -254,8 +257,6 @@ def _figures(report: Report, details: Details) -> dict[str, str]:
         place = wording.main_place(result)
         own = {curves.THIS_PERSON: curves.mse_of(result, place)}
         heads = maps.of_result(result, result.method.map_marker, reference)
-        if captions.says_nothing(result, is_set_aside=report.is_set_aside):
-            heads = maps.in_grey(heads)
         height = LOW_PICTURES_MM if report.opinion or report.referral else PICTURES_HIGH_MM
         sized["maps"] = (heads, MAP_MM, height)
         sized["mse"] = (
@@ -263,6 +264,10 @@ def _figures(report: Report, details: Details) -> dict[str, str]:
             WIDTH_MM - MAP_MM - 4,
             height,
         )
+    cautions = captions.cautions(result, is_set_aside=report.is_set_aside)
+    for name in sized.keys() & {"scale", "maps", "mse"}:
+        figure, width, high = sized[name]
+        sized[name] = (caution.applied(figure, cautions), width, high)
     return {name: to_svg(*arguments).decode() for name, arguments in sized.items()}
 
 

@@ -2,7 +2,7 @@
 
 from dash import Dash, Input, Output, html
 
-from eegdash.figures import curves
+from eegdash.figures import caution, curves
 from eegdash.figures.style import Figure
 from eegdash.report import background
 from eegdash.web import parts
@@ -39,14 +39,15 @@ def render(view: CaseView) -> Component:
         parts.graph(sides, "The spectrum on the left and on the right", id=SIDES),
         html.H3("The scored epochs, over the two groups' bands"),
         parts.graph(whole, "The spectrum over the two groups' bands", id=SPECTRUM),
-        parts.quiet(f"{band_note(view)} Its power is relative to that from 2 to 30 Hz."),
+        parts.quiet(" ".join([band_note(view), "Its power is relative to that from 2 to 30 Hz.", *view.cautions])),
     )
     return html.Div([description, spectra], className="split")
 
 
 def _figures(view: CaseView, place: str) -> tuple[Figure, Figure]:
     own = {curves.THIS_PERSON: view.result.detail.spectrum[place]}
-    return curves.left_and_right(view.result, place), curves.spectrum(own, view.reference, place, brief=True)
+    over_the_bands = caution.applied(curves.spectrum(own, view.reference, place, brief=True), view.cautions)
+    return curves.left_and_right(view.result, place), over_the_bands
 
 
 def register(dash: Dash) -> None:

@@ -13,9 +13,11 @@ from eegdash.cases import access
 from eegdash.cases.editing import Editor, edit, stale
 from eegdash.cases.records import Case
 from eegdash.reference.schema import Reference
-from eegdash.report import sources
+from eegdash.report import captions, sources
 from eegdash.report.model import Report
 from eegdash.scoring.result import Result
+from eegdash.web import parts
+from eegdash.web.parts import Component
 from eegdash.web.site import store, viewer
 
 CASE_KEY, REDRAW = "case-key", "case-redraw"
@@ -36,6 +38,15 @@ class CaseView(NamedTuple):
         if key not in made:
             made[key] = sources.report_of(store(), viewer(), self.case)
         return made[key]
+
+    @property
+    def cautions(self) -> list[str]:
+        """Why its pictures are grey, if they are."""
+        return captions.cautions(self.result, is_set_aside=self.report.is_set_aside)
+
+
+def caution_notices(view: CaseView) -> list[Component]:
+    return [parts.notice(text, "problem" if view.report.urgent else "") for text in view.cautions]
 
 
 def key_of(case: Case, tab: str) -> CaseKey:

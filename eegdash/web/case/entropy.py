@@ -5,13 +5,13 @@ from typing import NamedTuple
 from dash import Dash, Input, Output, html
 
 from eegdash.analysis.markers import MARKERS
-from eegdash.figures import curves, maps, style
+from eegdash.figures import caution, curves, maps, style
 from eegdash.figures.style import Figure
 from eegdash.recording.electrodes import region_label
 from eegdash.reference.comparison import Comparison
-from eegdash.report import captions
+from eegdash.report import wording
 from eegdash.web import parts
-from eegdash.web.case.current import CURRENT, CaseKey, CaseView, current_view
+from eegdash.web.case.current import CURRENT, CaseKey, CaseView, caution_notices, current_view
 from eegdash.web.parts import Component
 
 MARKER, MODE, MAP, ABOUT = "maps-marker", "maps-mode", "maps-map", "maps-about"
@@ -70,13 +70,7 @@ def render(view: CaseView) -> Component:
         html.P(note, id=NOTE, className="quiet"),
     ]
     cards = [parts.card(None, *left), parts.card(None, *right)]
-    if not captions.says_nothing(result, is_set_aside=view.report.is_set_aside):
-        return html.Div(cards, className="split")
-    why = "A specialist has set the result aside" if view.report.is_set_aside else view.report.headline
-    caution = parts.notice(
-        f"{why}: draw no conclusion about AD from these pictures.", "problem" if view.report.urgent else ""
-    )
-    return [caution, html.Div(cards, className="split faded")]
+    return [*caution_notices(view), html.Div(cards, className="split")]
 
 
 def band_note(view: CaseView) -> str:
@@ -115,10 +109,13 @@ def _drawn(view: CaseView, picked: Picked) -> tuple[Figure, str, Figure, str]:
     if picked.group and picked.place != "posterior":
         note += f" {picked.group}'s band is known only for the back of the head."
     about = "" if picked.mode == "curves" or picked.scale else MARKERS[picked.key].sentence
-    mapped = f"Entropy at scale {picked.scale} (nats)" if picked.scale else MARKERS[picked.key].title
-    heads = style.titled(_map(view, picked), "Multiscale entropy (nats)" if picked.mode == "curves" else mapped)
+    mapped = f"Entropy at scale {picked.scale} (nats)" if picked.scale else wording.marker_title(MARKERS[picked.key])
+    if picked.mode == "curves":
+        mapped = "Multiscale entropy (nats)"
+    heads = style.titled(_map(view, picked), f"{mapped} at each electrode")
     less = ", less the controls' median" if picked.drawn_as == "difference" else ""
     curve = style.titled(curve, f"Multiscale entropy (nats), {region_label(picked.place)}{less}")
+    heads, curve = (caution.applied(figure, view.cautions) for figure in (heads, curve))
     return heads, f"{about} {_KEYS[picked.mode]}".strip(), curve, note
 
 

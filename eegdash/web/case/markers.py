@@ -5,7 +5,7 @@ from dash import Dash, Input, Output, html
 from eegdash.report import wording
 from eegdash.report.marker_rows import marker_rows
 from eegdash.web import parts
-from eegdash.web.case.current import CURRENT, CaseKey, CaseView, current_view
+from eegdash.web.case.current import CURRENT, CaseKey, CaseView, caution_notices, current_view
 from eegdash.web.parts import Component
 
 PLACE, TABLE = "markers-place", "markers-table"
@@ -25,20 +25,16 @@ def render(view: CaseView) -> Component:
         "Ranges are the 10th to 90th centile of people; ▲ and ▼ mark a value outside the controls'. The push is in "
         "log-odds, and + is towards AD. A marker with none is not in the model."
     )
-    drivers = html.P(" ".join(wording.drivers(view.result, view.reference)))
-    if view.report.is_set_aside:
-        drivers = parts.notice(
-            "The result was set aside after a specialist's review. Conclude nothing from these numbers."
-        )
+    drivers = caution_notices(view) or [html.P(" ".join(wording.drivers(view.result, view.reference)))]
     return parts.card(
-        None, html.Div(tools, className="row"), drivers, parts.quiet(key), html.Div(_table(view, place), id=TABLE)
+        None, html.Div(tools, className="row"), *drivers, parts.quiet(key), html.Div(_table(view, place), id=TABLE)
     )
 
 
 def _table(view: CaseView, place: str) -> Component:
     rows = [
         [
-            row.marker.title,
+            wording.marker_title(row.marker),
             f"{row.flag} {row.value}",
             row.controls,
             row.patients,

@@ -7,7 +7,7 @@ from dash import Dash, Input, Output, dcc, html
 from eegdash.analysis.markers import MARKERS
 from eegdash.cases import traces
 from eegdash.errors import EegdashError
-from eegdash.figures import curves, maps, score, strip, style
+from eegdash.figures import caution, curves, maps, score, strip, style
 from eegdash.figures.style import Figure
 from eegdash.findings import Code, Level
 from eegdash.recording.electrodes import region_label
@@ -29,8 +29,7 @@ def render(view: CaseView) -> Component:
     heading = [*alerts(report), *signed, referral.strip(view.case)]
     if report.set_aside:
         return [*heading, _set_aside(report)]
-    is_faded = captions.says_nothing(view.result, is_set_aside=report.is_set_aside)
-    pictures = html.Div(_pictures(view), className="column faded" if is_faded else "column")
+    pictures = html.Div(_pictures(view), className="column")
     return [*heading, html.Div([_score(view), pictures], className="split summary"), _foot(view)]
 
 
@@ -71,7 +70,10 @@ def _foot(view: CaseView) -> Component:
 def _map(view: CaseView, key: str) -> tuple[Figure, str]:
     _, result, reference = view
     caption = captions.of_map(result, reference, key, is_set_aside=view.report.is_set_aside)
-    return style.titled(maps.of_result(result, key, reference), f"{MARKERS[key].title} at each electrode"), caption
+    heads = style.titled(
+        maps.of_result(result, key, reference), f"{wording.marker_title(MARKERS[key])} at each electrode"
+    )
+    return caution.applied(heads, view.cautions), caption
 
 
 def _pictures(view: CaseView) -> list[Component]:
@@ -80,6 +82,7 @@ def _pictures(view: CaseView) -> list[Component]:
         return [nothing_to_draw()]
     place, (heads, caption) = wording.main_place(result), _map(view, result.method.map_marker)
     curve = curves.mse({curves.THIS_PERSON: curves.mse_of(result, place)}, reference, place, brief=True)
+    curve = caution.applied(curves.with_pointer(curve), view.cautions)
     choice = parts.radios(MARKER, "Measure", captions.MAP_NAMES, result.method.map_marker)
     return [
         parts.card(
@@ -91,7 +94,7 @@ def _pictures(view: CaseView) -> list[Component]:
         ),
         parts.card(
             f"Multiscale entropy, {region_label(place)}",
-            parts.graph(curves.with_pointer(curve), f"Multiscale entropy, {region_label(place)}"),
+            parts.graph(curve, f"Multiscale entropy, {region_label(place)}"),
             parts.quiet(captions.of_curve(result, reference, is_set_aside=view.report.is_set_aside)),
         ),
     ]
@@ -109,7 +112,7 @@ def _score(view: CaseView) -> Component:
     children.append(_headline(report))
     is_explained = report.score is not None and not report.is_set_aside
     if is_explained and found.value is not None:
-        scale = score.compact_scale(found.value, found.low, found.high)
+        scale = caution.applied(score.compact_scale(found.value, found.low, found.high), view.cautions)
         children.append(parts.graph(scale, "The score on its scale", height=54, still=True))
     children.append(html.P([finding, " ", report.how_often], id="finding"))
     children += [parts.notice([text, *link(text)], "problem" if text in urgent else "") for text in report.notices]
