@@ -7,7 +7,7 @@ from eegdash.cases.records import Case
 from eegdash.formatting import fixed
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Reference
-from eegdash.report import opinion, patient, since, wording
+from eegdash.report import captions, opinion, patient, since, wording
 from eegdash.report.sources import result_of
 from eegdash.scoring import change
 
@@ -48,8 +48,17 @@ def given_score(visit: Case) -> tuple[Number, Number, Number]:
 
 
 def is_sound(visit: Case) -> bool:
-    """Return whether the recording is good enough for its markers to be followed."""
-    return result_of(visit).quality.grade != "poor"
+    """Return whether its markers may be followed: it has a score to go by, and the recording is not poor."""
+    return since.has_score(visit) and result_of(visit).quality.grade != "poor"
+
+
+def cautions(*visits: Case) -> list[str]:
+    """Return the caution on the pictures of each of these visits that has no score to go by."""
+    return [
+        f"{name(visit)}: {text}"
+        for visit in visits
+        for text in captions.cautions(result_of(visit), is_set_aside=opinion.sets_result_aside(visit))
+    ]
 
 
 def why_not_compared(first: Case, second: Case) -> str:
@@ -72,9 +81,11 @@ def changes(first: Case, second: Case, reference: Reference | None, also: str) -
     for key in dict.fromkeys((*KEY_MARKERS, also)):
         before, after = (result_of(visit).regions[key]["posterior"] for visit in (first, second))
         change_seen, noise = difference(before, after), noises.get(key)
+        if cautions(first, second):
+            change_seen = None
         exceeds = None if change_seen is None or noise is None else abs(change_seen) > noise
         numbers = [fixed(value, MARKERS[key].digits) for value in (before, after, change_seen, noise)]
-        rows.append([MARKERS[key].title, *numbers, _ANSWERS[exceeds]])
+        rows.append([wording.marker_title(MARKERS[key]), *numbers, _ANSWERS[exceeds]])
     return rows
 
 

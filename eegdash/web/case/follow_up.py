@@ -7,8 +7,9 @@ from eegdash.cases import access, editing, listing, mix_ups
 from eegdash.cases.records import Case
 from eegdash.errors import ConflictError
 from eegdash.figures import score
+from eegdash.figures.style import Figure
 from eegdash.formatting import counted, listed
-from eegdash.report import patient, visits
+from eegdash.report import patient, since, visits
 from eegdash.report.marker_rows import spreads_at
 from eegdash.report.sources import result_of
 from eegdash.scoring import change
@@ -80,22 +81,19 @@ def _over_time(view: CaseView, cases: list[Case]) -> Component:
     dated = [case for case in comparable if case.notes.recorded_on]
     if not dated:
         return parts.card("Over time", html.P("Give each visit its recording date under Notes."), kind="snug")
-    dates = [str(case.date) for case in dated]
-    charts = {"Score": score.score_over_time(dates, [visits.given_score(case) for case in dated])}
-    for key in visits.KEY_MARKERS:
-        values = [result_of(case).regions[key]["posterior"] if visits.is_sound(case) else None for case in dated]
-        spreads = [spread for spread in spreads_at(view.reference, key, "posterior") if spread]
-        charts[MARKERS[key].label] = score.marker_over_time(dates, values, MARKERS[key].unit or "share", spreads)
     figures = [
         html.Figure([html.Figcaption(title), parts.graph(chart, f"{title} over time", height=170)])
-        for title, chart in charts.items()
+        for title, chart in _trends(view, dated).items()
     ]
-    notes = [
-        "Markers are at the back of the head, over the ranges of controls (blue) and AD (orange). "
-        "Poor recordings, and scores that were withheld or that a specialist set aside, are not drawn."
-    ]
+    notes = []
+    if any(map(visits.is_sound, dated)):
+        notes.append("Markers are at the back of the head, over the ranges of controls (blue) and AD (orange).")
+    if unscored := [f"{visits.name(case)} ({visits.outcome(case)})" for case in dated if not since.has_score(case)]:
+        notes.append(f"Not drawn, for want of a score to go by: {'; '.join(unscored)}.")
+    if any(since.has_score(case) and not visits.is_sound(case) for case in dated):
+        notes.append("A poor recording's markers are not drawn.")
     if others := len(cases) - len(comparable):
-        notes.append(f"Also left off: {counted(others, 'visit')} with another protocol, headset or reference.")
+        notes.append(f"Left off: {counted(others, 'visit')} with another protocol, headset or reference.")
     if len(dated) < len(comparable):
         notes.append("A visit with no recording date is left off.")
     if len({case.upload.digest for case in dated}) < len(dated):
@@ -105,6 +103,21 @@ def _over_time(view: CaseView, cases: list[Case]) -> Component:
         notes.append(f"Only the {len(cases)} visits nearest to this one are shown.")
     title = f"{total} visits of {patient.isolated(view.case.notes.patient_code)}"
     return parts.card(title, html.Div(figures, className="fields four"), parts.quiet(" ".join(notes)), kind="snug")
+
+
+def _trends(view: CaseView, dated: list[Case]) -> dict[str, Figure]:
+    """Return each chart by its title. A chart gets only the visits that it draws, so its axis names no other."""
+    charts = {}
+    if scored := [case for case in dated if since.has_score(case)]:
+        dates = [str(case.date) for case in scored]
+        charts["Score"] = score.score_over_time(dates, [visits.given_score(case) for case in scored])
+    if sound := [case for case in dated if visits.is_sound(case)]:
+        dates = [str(case.date) for case in sound]
+        for key in visits.KEY_MARKERS:
+            values = [result_of(case).regions[key]["posterior"] for case in sound]
+            spreads = [spread for spread in spreads_at(view.reference, key, "posterior") if spread]
+            charts[MARKERS[key].label] = score.marker_over_time(dates, values, MARKERS[key].unit or "share", spreads)
+    return charts
 
 
 def register(dash: Dash) -> None:

@@ -6,7 +6,7 @@ from eegdash.analysis.markers import MARKERS
 from eegdash.cases import traces as stored_traces
 from eegdash.cases.records import Case
 from eegdash.errors import EegdashError
-from eegdash.figures import curves, maps, traces
+from eegdash.figures import caution, curves, maps, style, traces
 from eegdash.figures.style import Figure
 from eegdash.reference.comparison import Comparison
 from eegdash.reference.schema import Reference
@@ -35,14 +35,27 @@ def side_by_side(first: Case, second: Case, key: str) -> list[Component]:
         html.Div([html.H3(f"{name}: {visits.name(case)}"), html.P(visits.circumstances(case), className="typed")])
         for name, case in pair.items()
     ]
-    pictures = [
-        _picture(f"{MARKERS[key].label}, on one scale", heads, 230),
-        _picture("Its change, which may lie wholly within the usual range", change, 230),
-        _picture("Multiscale entropy, back of the head", curves.mse(mse, reference, "posterior", brief=True), 270),
-        _picture("Spectrum, back of the head", curves.spectrum(spectra, reference, "posterior", brief=True), 270),
+    cautions, label = visits.cautions(first, second), MARKERS[key].label
+
+    def picture(caption: str, figure: Figure, height: int, kind: str = "") -> Component:
+        saved_as = f"{caption} (from {visits.name(first)} to {visits.name(second)})"
+        return _picture(caption, caution.applied(style.titled(figure, saved_as), cautions), height, kind)
+
+    if cautions:
+        pictures = [picture(f"{label}, on one scale", heads, 230, "both")]
+    else:
+        pictures = [
+            picture(f"{label}, on one scale", heads, 230),
+            picture(f"{label}: its change, which may lie within the usual range", change, 230),
+        ]
+    pictures += [
+        picture("Multiscale entropy, back of the head", curves.mse(mse, reference, "posterior", brief=True), 270),
+        picture("Spectrum, back of the head", curves.spectrum(spectra, reference, "posterior", brief=True), 270),
         *_traces(pair),
     ]
+    is_urgent = any(result.score.urgent for result in results.values())
     return [
+        *(parts.notice(text, "problem" if is_urgent else "") for text in cautions),
         None if visits.are_dated(first, second) else parts.notice(since.UNDATED_PAIR),
         html.Div(about, className="two-visits"),
         _table(visits.changes(first, second, reference, key)),
@@ -66,8 +79,8 @@ def _table(rows: list[list[str]]) -> Component:
     return html.Div(parts.table("Changes", visits.CHANGES_HEADER, labelled, (1, 2, 3, 4)), className="changes")
 
 
-def _picture(caption: str, figure: Figure, height: int) -> Component:
-    return html.Figure([html.Figcaption(caption), parts.graph(figure, caption, height=height)])
+def _picture(caption: str, figure: Figure, height: int, kind: str = "") -> Component:
+    return html.Figure([html.Figcaption(caption), parts.graph(figure, caption, height=height)], className=kind)
 
 
 def _maps(first: Case, second: Case, key: str, reference: Reference | None) -> tuple[Figure, Figure]:
@@ -106,5 +119,6 @@ def _traces(pair: dict[str, Case]) -> list[Component]:
     pictures = []
     for name, case in pair.items():
         figure = trace_page.figure(pages[name], excerpts[name], {}, result_of(case), seconds=TRACE_SECONDS, gain=gain)
+        figure = style.titled(figure, f"Traces of {visits.name(case)}")
         pictures.append(_picture(f"{name}: {TRACE_SECONDS} s of traces", figure, 420))
     return pictures
