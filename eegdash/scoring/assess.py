@@ -108,13 +108,17 @@ def _shows_closed_eyes(averaged: AveragedMarkers, background: Background, given:
 
 
 def _naming_a_typed_rate(findings: list[Finding], facts: Facts) -> list[Finding]:
-    """A mistyped rate can cause any doubt about the signal, so each says what was typed."""
+    """A mistyped rate can cause any doubt about the signal, so each says what was typed.
+
+    Where the mains hum bears the rate out, it must not explain away a finding about the brain.
+    """
     typed = [each.values["hz"] for each in facts.findings if each.code in (Code.RATE_GIVEN, Code.RATE_CORRECTED)]
     if not typed:
         return findings
+    is_borne_out = bool(facts.hum) and not facts.rate_doubts
     return [
         each
-        if each.code in _NOT_OF_THE_SIGNAL
+        if each.code in _NOT_OF_THE_SIGNAL or (is_borne_out and each.level is not Level.WITHHELD)
         else each.model_copy(update={"values": each.values | {"typed_hz": typed[-1]}})
         for each in findings
     ]

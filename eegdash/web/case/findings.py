@@ -11,6 +11,7 @@ from eegdash.recording.model import WINDOW_SECONDS
 from eegdash.report import authorship, finding_words, patterns
 from eegdash.scoring.result import Result, WordedFinding
 from eegdash.web import parts
+from eegdash.web.case import overrule
 from eegdash.web.case.current import CURRENT, CaseKey, editing
 from eegdash.web.parts import Component
 from eegdash.web.site import viewer
@@ -57,7 +58,9 @@ def _entry(finding: WordedFinding, case: Case, result: Result) -> Component:
     elif finding.seconds:
         minute = max(int(min(finding.seconds[0][0] - LEAD_SECONDS, result.recording.seconds - WINDOW_SECONDS) // 60), 0)
         text = f"{patterns.where(finding, result)}: examine that hour"
-        items.append(parts.action(text, {"window": minute, "bar": finding.code}, disabled=case.signed is not None))
+        dropped = overrule.checks_dropped(case)
+        question, is_barred = dropped and f"Examine that hour?\n\n{dropped}", not overrule.may_read_again(case)
+        items.append(parts.action(text, {"window": minute, "bar": finding.code}, confirm=question, disabled=is_barred))
     if finding.check:
         items.append(
             html.Span(

@@ -122,7 +122,7 @@ def _score(view: CaseView) -> Component:
         children.append(_next_step(report))
     for doubt in result.findings:
         if doubt.code is Code.WRONG_RATE and not case.signed:
-            children.append(html.Div(overrule.button("rate", f"Analyse it at {doubt.values['hz']:g} Hz")))
+            children.append(overrule.rate_offer(case, doubt.values["hz"]))
     if report.since.text:
         children.append(html.P(report.since.text, id="since"))
     can_force = reference and reference.model and result.quality.epochs_used and not (case.review.force or case.signed)
