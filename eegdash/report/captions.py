@@ -21,6 +21,8 @@ _IN_AD = {
     "mse_peak_scale": "In AD, entropy peaks at a longer time scale.",
     "sample_entropy": "In AD, the trace is more repetitive.",
 }
+_UNLIKE_THE_SCORE = ", unlike the score, which rests on other signs"
+_DESPITE = {"control-like": _UNLIKE_THE_SCORE, "inconclusive": ", but the score is inconclusive. Go by the score"}
 _PLAIN_NAMES = {
     "fast_theta_share": "Slow waves mixed in",
     "relative_theta": "Slow waves mixed in",
@@ -57,19 +59,19 @@ def of_map(result: Result, reference: Reference | None, key: str, *, is_set_asid
         return f"{_IN_AD[key]} Draw no conclusion from it here."
     comparison, values = Comparison.of_marker(reference, key), result.markers[key]
     beyond, compared = comparison.towards_ad(values)
-    seen = (
-        f"{len(beyond)} of {compared} electrodes (◆) {'is' if len(beyond) == 1 else 'are'}"
-        if beyond
-        else "No electrode is"
-    )
-    text = f"{_IN_AD[key]} {seen} past the healthy range."
+    looks_like_ad, verdict = comparison.looks_like_ad(values), result.score.verdict
+    seen = f"{len(beyond)} of {compared} electrodes (◆) {'is' if len(beyond) == 1 else 'are'} past the healthy range"
+    if looks_like_ad:
+        text = f"{seen}. That is a quarter or more, so this map looks like AD{_DESPITE.get(verdict, '')}."
+    elif beyond:
+        text = f"{seen}, under the quarter that would look like AD."
+    else:
+        text = "No electrode is past the healthy range."
+    if verdict == "ad-like" and not looks_like_ad:
+        text += f" So this map looks healthy{_UNLIKE_THE_SCORE}."
     if None in values.values():
-        text += " × is an electrode that was set aside."
-    looks_like_ad = comparison.looks_like_ad(values)
-    if result.score.verdict == "inconclusive" or looks_like_ad == (result.score.verdict == "ad-like"):
-        return text
-    look = "like AD" if looks_like_ad else "healthy"
-    return f"{text} So this map looks {look}, unlike the score, which rests on other signs."
+        text += " × was set aside."
+    return f"{_IN_AD[key]} {text}"
 
 
 def of_curve(result: Result, reference: Reference | None, *, is_set_aside: bool = False) -> str:
