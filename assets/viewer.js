@@ -178,7 +178,7 @@
     "?": () => (byId("keys").open ? byId("keys").close() : byId("keys").showModal()),
     note: () => request("adding", { at: viewer.selection?.from ?? viewer.start, isDragged: Boolean(viewer.selection) }),
     "remove-note": removeNote,
-    report: () => request("reporting", { start: viewer.start, time: shared.draw.clock(viewer.start), montage: view().montage, cleaned: view().signal === "cleaned", filters: { low: view().low, high: view().high, notch: view().notch } }),
+    report: () => request("reporting", { start: viewer.start, time: shared.draw.clock(viewer.start), montage: view().montage, cleaned: view().signal === "cleaned", is_flipped: view().polarity < 0, filters: { low: view().low, high: view().high, notch: view().notch } }),
   };
   const request = (store, data) => setProps(store, { data: { ...data, sent: Date.now() } });
 

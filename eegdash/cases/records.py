@@ -179,6 +179,7 @@ class TracePage(BaseModel):
     montage: Montage = "longitudinal"
     cleaned: bool = True
     filters: Filters | None = None  # None in format 1
+    is_flipped: bool = False  # the viewer's polarity switch
 
 
 class Opinion(Document):

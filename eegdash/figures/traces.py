@@ -78,8 +78,9 @@ def page(
     ears: Mapping[str, FloatArray] | None = None,
     gain: int = 0,
     with_numbers: bool = False,
+    is_flipped: bool = False,
 ) -> Figure:
-    """Negative is up. `gain` is the microvolts between two rows, or 0 for whatever fits."""
+    """Negative is up, unless flipped. `gain` is the microvolts between two rows, or 0 for whatever fits."""
     detail, start, stop = result.detail, excerpt.start, excerpt.start + seconds
     every = 2 if cleaned and detail.protocol.pass_band[1] < excerpt.hz / 5 else 1  # the filter left nothing to lose
     x = (excerpt.cleaned if cleaned else excerpt.recorded)[:, ::every]
@@ -91,6 +92,8 @@ def page(
     data = []
     for place, row in enumerate(rows):
         swing = (row.samples - (row.samples.mean() if len(row.samples) else 0)) / sensitivity
+        if is_flipped:
+            swing = -swing
         height = (_STEPS_PER_ROW * (-place - np.clip(swing, -6, 6))).astype("<i2")
         trace = style.line([], [], row.colour, width=1, x0=start, dx=every / excerpt.hz)
         trace["line"]["simplify"] = False  # thinning a line this jagged costs more than drawing it
@@ -117,7 +120,7 @@ def page(
     bar = stop + 0.008 * seconds
     data.append(style.line([bar, bar], [bottom, bottom + _STEPS_PER_ROW], INK, width=3))
     labels.append(style.label(bar, bottom + _STEPS_PER_ROW / 2, f" {sensitivity:g} µV", colour=INK, xanchor="left"))
-    labels.append(style.label(bar, 0, "neg. up", xanchor="left"))
+    labels.append(style.label(bar, 0, "flipped" if is_flipped else "neg. up", xanchor="left"))
     ticks = np.arange(np.ceil(start), stop + 0.01, 1 if seconds <= 15 else 2).tolist()
     return style.figure(
         data,

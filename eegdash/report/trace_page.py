@@ -64,6 +64,7 @@ def figure(
         ears=ears,
         gain=gain,
         with_numbers=bool(gain),
+        is_flipped=page.is_flipped,
     )
 
 
@@ -83,7 +84,8 @@ def as_in_the_viewer(x: FloatArray, filters: Filters, hz: int) -> FloatArray:
 
 def title(page: TracePage, start: float, ears: Mapping[str, FloatArray], result: Result) -> str:
     montage = MONTAGES[_montage(page, ears, result)].lower()
-    return f"Trace from {result.detail.clock(start)}: {montage} montage, {_signal(page)}"
+    polarity = "polarity flipped, " if page.is_flipped else ""
+    return f"Trace from {result.detail.clock(start)}: {montage} montage, {polarity}{_signal(page)}"
 
 
 def raised_on(start: float, result: Result) -> str:

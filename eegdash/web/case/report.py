@@ -154,6 +154,8 @@ def _trace_page(view: CaseView) -> Component:
     text = "A page from the first finding." if view.result.to_check else "The first page that was scored throughout."
     if chosen:
         signal = "cleaned" if chosen.cleaned else "raw"
+        if chosen.is_flipped:
+            signal += ", polarity flipped"
         text = f"From {view.result.detail.clock(chosen.start)}, {MONTAGES[chosen.montage].lower()}, {signal}."
     link = dcc.Link("Traces", href=f"/cases/{view.case.id}?tab=traces")
     how = (
