@@ -64,7 +64,7 @@
     byId("remove-note").hidden = config.isFrozen || !notesOnPage().length;
     byId("remove-note").title = selectedNote() ? `Remove: ${selectedNote().text}` : "Click the note to remove first";
     byId("page").ariaLabel = `EEG from ${span}. ${describePage(now)}`;
-    sessionStorage.setItem(`viewer ${config.id}`, JSON.stringify({ start: now.start, settings: SETTINGS.map((name) => byId(name).value) }));
+    sessionStorage.setItem(`viewer ${config.id}`, JSON.stringify({ start: now.start, notchOffered: viewer.notchOffered, settings: SETTINGS.map((name) => byId(name).value) }));
   }
 
   const isOnPage = (time) => time >= viewer.start && time < viewer.start + view().seconds;
@@ -277,7 +277,7 @@
       address.searchParams.delete("at"); // so that a reload keeps the reviewer's place
       history.replaceState(history.state, "", address);
     }
-    viewer = { canvas: byId("page"), config, start: kept.start, selection: null, drawn: null, source: null };
+    viewer = { canvas: byId("page"), config, start: kept.start, notchOffered: kept.notchOffered, selection: null, drawn: null, source: null };
     byId("page").addEventListener("wheel", scroll, { passive: false });
     new ResizeObserver(() => redraw()).observe(byId("page"));
   }
@@ -291,6 +291,7 @@
     const own = Object.assign(viewer, { written });
     if (config.revision !== own.config.revision) own.clickedNote = undefined;
     own.config = config;
+    if (own.notchOffered !== config.notch) byId("notch").value = own.notchOffered = config.notch;
     try {
       if (own.source?.key !== config.signalKey || !own.source.samples) await fetchSource(config);
     } catch (error) {

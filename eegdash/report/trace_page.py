@@ -7,10 +7,10 @@ import numpy as np
 from scipy import signal
 
 from eegdash.analysis.filtering import Excerpt, band_pass
-from eegdash.analysis.patterns.survey import STEP_SECONDS
 from eegdash.cases.records import Filters, TracePage
 from eegdash.figures import traces
 from eegdash.figures.style import Figure
+from eegdash.findings import Code
 from eegdash.formatting import listed
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.derivations import MONTAGES, Montage, rows_of
@@ -19,20 +19,48 @@ from eegdash.scoring.result import Result, WordedFinding
 
 SECONDS, RAW_BAND = 10, (0.5, 40.0)
 NOTCH_Q = 15  # as in assets/viewer-signal.js
+# A technician's mark is shown from its onset, where its label stands.
+_MARKED = (Code.MARKED_SEIZURE, Code.MARKED_SPIKES)
+# These show best in scored epochs, which have the clearest rhythm.
+_OF_THE_RHYTHM = (Code.ASYMMETRIC_RHYTHM, Code.WEAKER_HEMISPHERE)
 
 
 def telling_page(result: Result) -> TracePage:
     """Return the middle of the weightiest finding, or else the first page that was scored throughout."""
+    for finding in result.to_check:
+        if finding.check != "dismissed" and (start := clearest_start(finding, result)) is not None:
+            return TracePage(start=start, cleaned=False)  # raw, since the cleaning can take a discharge for a blink
+    used = _scored_starts(result)
+    return TracePage(start=next(iter(_scored_pages(result) or used), result.recording.window[0]))
+
+
+def clearest_start(finding: WordedFinding, result: Result) -> float | None:
+    """Return the start of the page that best shows a finding, or None if it has no place in the hour that was read.
+
+    That is the middle of its longest stretch, since a stretch's edges can be half normal.
+    """
     first, last = result.recording.window
-    if finding := _finding_to_show(result):
-        start, stop = max(finding.seconds, key=lambda span: span[1] - span[0])
-        spare = max(stop - start - SECONDS, 0) // (2 * STEP_SECONDS) * STEP_SECONDS
-        # Raw, since the cleaning can take a discharge for a blink.
-        return TracePage(start=max(min(start + spare, last - SECONDS), first), cleaned=False)
+    spans = [(start, min(stop, last)) for start, stop in finding.seconds if first <= start < last]
+    if not spans:
+        return None
+    start, stop = max(spans, key=lambda span: span[1] - span[0])
+    middle = float((start + stop - SECONDS) // 2)
+    if finding.code in _MARKED:
+        middle = start // 1 - 1
+    elif finding.code in _OF_THE_RHYTHM:
+        clear = [at for at in _scored_pages(result) if start <= at <= stop - SECONDS]
+        middle = min(clear, key=lambda at: abs(at - middle), default=middle)
+    return max(min(middle, last - SECONDS), first)
+
+
+def _scored_starts(result: Result) -> list[float]:
     epochs = zip(result.detail.epoch_starts, result.detail.epoch_states, strict=True)
-    used = [start for start, state in epochs if state == "used"]
-    unbroken = (start for start in used if start + result.detail.protocol.epoch_seconds in used)
-    return TracePage(start=next(unbroken, used[0] if used else first))
+    return [start for start, state in epochs if state == "used"]
+
+
+def _scored_pages(result: Result) -> list[float]:
+    used = _scored_starts(result)
+    return [start for start in used if start + result.detail.protocol.epoch_seconds in used]
 
 
 def figure(
@@ -100,12 +128,6 @@ def _signal(page: TracePage) -> str:
     low, high = (f"{hz:g} Hz" if hz else "off" for hz in (page.filters.low, page.filters.high))
     notch = listed([str(mains) for mains in page.filters.notch]) + " Hz" if page.filters.notch else "off"
     return f"{'as cleaned' if page.cleaned else 'raw'}; low filter {low}, high {high}, notch {notch}"
-
-
-def _finding_to_show(result: Result) -> WordedFinding | None:
-    first, last = result.recording.window
-    standing = (each for each in result.to_check if each.check != "dismissed" and each.seconds)
-    return next((each for each in standing if first <= each.seconds[0][0] < last), None)
 
 
 def _montage(page: TracePage, ears: Mapping[str, FloatArray], result: Result) -> Montage:

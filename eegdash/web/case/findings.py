@@ -8,7 +8,7 @@ from eegdash.cases import authors
 from eegdash.cases.records import Case
 from eegdash.findings import Code, Level
 from eegdash.recording.model import WINDOW_SECONDS
-from eegdash.report import authorship, finding_words, patterns
+from eegdash.report import authorship, finding_words, patterns, trace_page
 from eegdash.scoring.result import Result, WordedFinding
 from eegdash.web import parts
 from eegdash.web.case import overrule
@@ -27,8 +27,8 @@ def link_for(text: str, case: Case, result: Result) -> list[Component]:
     if finding is None or not finding.seconds:
         return []
     address = f"/cases/{case.id}?tab=traces"
-    if spans := _spans(finding, result):
-        address += f"&at={spans[0][0]:.0f}"
+    if (target := _target(finding, result)) is not None:
+        address += f"&at={target:.0f}"
     return [" ", dcc.Link("Show in Traces", href=address, className="nowrap")]
 
 
@@ -40,7 +40,15 @@ def for_the_viewer(result: Result) -> list[dict[str, Any]]:
 
 
 def strip(case: Case, result: Result) -> list[Component]:
-    return [_entry(finding, case, result) for finding in result.to_check if finding.code is not Code.STORED_SENTENCE]
+    """Return the findings in a fixed order. The result's own changes with a dismissal, under the reviewer's hand."""
+    in_order = sorted(result.to_check, key=lambda finding: (list(Code).index(finding.code), finding.seconds))
+    return [_entry(finding, case, result) for finding in in_order if finding.code is not Code.STORED_SENTENCE]
+
+
+def _target(finding: WordedFinding, result: Result) -> float | None:
+    """Return the time at which the viewer shows the same page as the PDF. It opens a second before its target."""
+    start = trace_page.clearest_start(finding, result)
+    return None if start is None else start + 1
 
 
 def _spans(finding: WordedFinding, result: Result) -> list[tuple[float, float]]:
@@ -52,9 +60,13 @@ def _spans(finding: WordedFinding, result: Result) -> list[tuple[float, float]]:
 def _entry(finding: WordedFinding, case: Case, result: Result) -> Component:
     name = finding_words.name_of(finding).capitalize()
     items: list[Component] = [html.Strong(name, title=finding.text)]
-    if spans := _spans(finding, result):
-        going: Any = {"data-go-to": spans[0][0]}
-        items.append(html.Button(patterns.where(finding, result), title="Go there", disable_n_clicks=True, **going))
+    if (target := _target(finding, result)) is not None:
+        going: Any = {"data-go-to": target}
+        items.append(
+            html.Button(
+                patterns.where(finding, result), title="Go to where it is clearest", disable_n_clicks=True, **going
+            )
+        )
     elif finding.seconds:
         minute = max(int(min(finding.seconds[0][0] - LEAD_SECONDS, result.recording.seconds - WINDOW_SECONDS) // 60), 0)
         text = f"{patterns.where(finding, result)}: examine that hour"

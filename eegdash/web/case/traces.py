@@ -125,9 +125,13 @@ def _select(name: str, label: str, choices: Mapping[Any, str], default: object) 
     )
 
 
-def _settings(result: Result) -> list[Component]:
+def _notch(result: Result) -> str:
+    """Return the notch that suits the recording's hum, as its choice is named."""
     hum = (50, 60) if result.detail.hum is None else result.detail.hum
+    return " ".join(map(str, hum))
 
+
+def _settings(result: Result) -> list[Component]:
     def hertz(*values: float) -> dict[float, str]:
         return {0: "Off"} | {value: f"{value:g} Hz" for value in values}
 
@@ -138,9 +142,7 @@ def _settings(result: Result) -> list[Component]:
         _select("seconds", "Page", {seconds: f"{seconds} s" for seconds in (5, 10, 15, 20, 30)}, 10),
         _select("low", "Low", hertz(0.1, 0.3, 0.5, 1, 1.6, 5), 0.5),
         _select("high", "High", hertz(15, 30, 35, 50, 70), 70),
-        _select(
-            "notch", "Notch", {"": "Off", "50": "50 Hz", "60": "60 Hz", "50 60": "50 and 60"}, " ".join(map(str, hum))
-        ),
+        _select("notch", "Notch", {"": "Off", "50": "50 Hz", "60": "60 Hz", "50 60": "50 and 60"}, _notch(result)),
         _select("signal", "Signal", {"recorded": "Raw", "cleaned": "Cleaned"}, "recorded"),
         _select("polarity", "Polarity", {1: "As stored", -1: "Flipped"}, 1),
         _button("?", "Keys", className="push"),
@@ -190,6 +192,7 @@ def _config(case: Case, result: Result) -> dict[str, Any]:
         "revision": case.revision,
         "isFrozen": case.stage == "signed off",
         "hz": detail.protocol.hz,
+        "notch": _notch(result),
         "window": result.recording.window,
         "electrodes": result.recording.electrodes,
         "averaged": traces.averaged_sites(result),
