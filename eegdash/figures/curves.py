@@ -198,10 +198,10 @@ def _table(name: str, x: np.ndarray, curves: NamedCurves, bands: Sequence[_Group
 
 
 def _band(x: np.ndarray, band: Band, look: Look, legend: str) -> list[Trace]:
-    return [
-        style.area(np.r_[x, x[::-1]], band.low + band.high[::-1], look.colour),
-        style.line(x, band.median, look.colour, name=look.name + legend, dash=look.dash),
-    ]
+    median = style.line(x, band.median, look.colour, name=look.name + legend, dash=look.dash)
+    if look.colour == THIRD_COLOUR:  # only its edges, since a third fill would merge with AD's
+        return [*(style.line(x, edge, look.colour, width=1) for edge in (band.low, band.high)), median]
+    return [style.area(np.r_[x, x[::-1]], band.low + band.high[::-1], look.colour), median]
 
 
 def _own(x: np.ndarray, curves: NamedCurves, template: str, *, markers: bool) -> list[Trace]:

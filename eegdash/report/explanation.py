@@ -22,7 +22,7 @@ _STEPS = {
     "inconclusive": "Go by the clinical picture, as if there had been no EEG. It must not delay a referral.",
     "ad-like": (
         "If there are memory problems, refer as usual and enclose this report. Review medicines and look for "
-        "delirium: they slow the EEG too, as other dementias do."
+        "delirium, since they slow the EEG too, as other dementias do."
     ),
 }
 _EMERGENCY = "If the patient is drowsy, newly confused or having seizures, treat it as an emergency."
@@ -153,7 +153,7 @@ def next_step(result: Result, signed: SignedOpinion | None = None) -> str:
         return _SIGNED_WITHOUT_A_SCORE_STEP
     step = _STEPS.get(score.verdict) or _step_without_a_score(result)
     if other_findings(result) and not signed:
-        return f"{_SPECIALIST_STEP} As for memory: {step[0].lower()}{step[1:]}"
+        return f"{_SPECIALIST_STEP} As for memory, {step[0].lower()}{step[1:]}"
     return step
 
 
@@ -192,7 +192,7 @@ def asks_to_record_again(result: Result) -> bool:
 
 
 def to_forward(whose: str, problems: list[str]) -> str:
-    return f"eegdash could not analyse the EEG of {whose}. Please could you help? It says: {' '.join(problems)}"
+    return f"eegdash could not analyse the EEG of {whose}. Please could you help? {' '.join(problems)}"
 
 
 def scored_on(result: Result) -> str:

@@ -52,7 +52,7 @@ def _little_rest(finding: Finding) -> str:
     text = "The person seems to be drowsy or asleep (the waking rhythm comes and goes)"
     if finding.code is Code.NO_WAKING_RHYTHM:
         text = (
-            "No steady waking rhythm was found (the traces do not show why: drowsiness can do that, and so can illness)"
+            "No steady waking rhythm was found (drowsiness can do that, and so can illness; the traces do not show why)"
         )
     elif finding.code is Code.ASLEEP:
         text = "The person seems to be asleep (there are sleep spindles)"
@@ -111,7 +111,7 @@ WORDINGS = {
         "With open eyes a healthy person can read AD-like"
     ),
     Code.WRONG_RATE: Wording(
-        "The sampling rate of {stated:g} Hz seems wrong: the mains hum stands at {line:g} Hz and not at {mains}, "
+        "The sampling rate of {stated:g} Hz seems wrong. The mains hum stands at {line:g} Hz and not at {mains}, "
         "which fits a rate of {hz:g} Hz",
         "check the rate, and analyse it again at the true one",
         Remedy.CHECK_RATE,
@@ -122,7 +122,7 @@ WORDINGS = {
         "check the labels, or leave both out under Traces",
     ),
     Code.BACK_TO_FRONT: Wording(
-        "The labels are in doubt: the alpha rhythm is at the front of the head, as it is with a cap back to front",
+        "The labels are in doubt, since the alpha rhythm is at the front of the head, as it is with a cap back to front",
         "check the cap and the labels; if they are right, a specialist should look at the traces",
     ),
     Code.REDUCED_RANK: Wording(

@@ -108,6 +108,8 @@ def _drawn(view: CaseView, picked: Picked) -> tuple[Figure, str, Figure, str]:
     note = f"{band_note(view)} Click a point to map that scale."
     if picked.group and picked.place != "posterior":
         note += f" {picked.group}'s band is known only for the back of the head."
+    elif picked.group:
+        note += f" {picked.group}'s band lies between the two thin lines."
     about = "" if picked.mode == "curves" or picked.scale else MARKERS[picked.key].sentence
     mapped = f"Entropy at scale {picked.scale} (nats)" if picked.scale else wording.marker_title(MARKERS[picked.key])
     if picked.mode == "curves":
