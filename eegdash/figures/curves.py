@@ -65,16 +65,24 @@ def mse(
     data = [trace for look, band, legend in bands for trace in _band(scales, band, look, legend)]
     own = _own(scales, curves, "Scale {:.0f}: {:.3f}", markers=True)
     data += [trace | {"customdata": scales.tolist()} for trace in own]
-    x = style.axis("Scale (samples averaged)", dtick=1, range=[0.8, len(scales) + 0.2], showgrid=False)
+    x = style.axis("Scale (samples averaged)", dtick=1, range=[0.7, len(scales) + 0.3], showgrid=False)
     shapes = [] if picked is None else [style.box(picked - 0.2, picked + 0.2, 0, 1, style.GRID, yref="paper")]
-    return style.figure(data, x, style.axis(title), shapes=shapes, meta=_table("scale", scales, curves, bands))
+    y = style.axis(title, range=_tight_range(data))
+    return style.figure(data, x, y, shapes=shapes, meta=_table("scale", scales, curves, bands))
+
+
+def _tight_range(data: Sequence[Trace]) -> list[float]:
+    """Plotly's own range leaves so much room around the markers that a low chart goes flat."""
+    known = [value for trace in data for value in trace["y"] if value is not None] or [0.0]
+    room = 0.03 * (max(known) - min(known) or 1)
+    return [min(known) - room, max(known) + room]
 
 
 def with_pointer(figure: Figure) -> Figure:
     """Return a curve that says where to look, for a reader who has not seen one before."""
     last = figure["layout"]["xaxis"]["range"][1]
     pointer = style.label(last, 0, "Look at this end: AD is higher", yref="paper", xanchor="right", yanchor="bottom")
-    return figure | {"layout": figure["layout"] | {"annotations": [pointer]}}
+    return figure | {"layout": figure["layout"] | {"annotations": [pointer | {"bgcolor": style.PAPER}]}}
 
 
 def spectrum(curves: NamedCurves, reference: Reference | None, place: str, *, brief: bool = False) -> Figure:
@@ -107,7 +115,8 @@ def left_and_right(result: Result, place: str) -> Figure:
                 KEPT_HZ[KEPT_HZ <= 30], levels[KEPT_HZ <= 30], colour, name=f"{name}: {' '.join(sites)}", dash=dash
             )
         )
-    missing = [] if pairs else [style.label(15, 0.5, "No good pair of electrodes here", yref="paper")]
+    why = "No good pair of electrodes here" if power else "Not measured, since the background is not described"
+    missing = [] if pairs else [style.label(15, 0.5, why, yref="paper")]
     x = style.axis("Frequency (Hz)", range=[0, 30], tickvals=[2, 4, 8, 10, 13, 20, 30])
     return style.figure(data or [style.line([], [], INK)], x, style.axis("Power (dB re 1 µV²/Hz)"), annotations=missing)
 

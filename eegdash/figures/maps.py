@@ -22,6 +22,7 @@ SEQUENTIAL = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725") 
 DIVERGING = ("#542788", "#b2abd2", "#f7f7f7", "#f4a582", "#b2182b")
 GRID = np.linspace(-1.04, 1.04, 41)
 HEAD_SPACING = 2.55
+KEY_Y = -1.38  # of a key that lies under the heads and their titles
 # With fewer electrodes, colour between them would be invention.
 FEWEST_TO_FILL = 6
 # Away from AD, usual, just beyond the controls' range, and far towards AD. Usual is nearly the paper's colour.
@@ -92,7 +93,9 @@ def beside_groups(
     return head_maps(heads, marker_scale(key, None if fit else reference, values), first_large=bool(ringed))
 
 
-def against_controls(heads: Sequence[Head], comparison: Comparison, digits: int, *, with_groups: bool = True) -> Figure:
+def against_controls(
+    heads: Sequence[Head], comparison: Comparison, digits: int, *, with_groups: bool = True, key_below: bool = False
+) -> Figure:
     """Colour each head by how far it lies from the controls, towards AD. With the groups, the first is drawn large."""
     if with_groups:
         groups = ((style.CONTROLS, comparison.controls), (style.PATIENTS, comparison.patients))
@@ -109,22 +112,44 @@ def against_controls(heads: Sequence[Head], comparison: Comparison, digits: int,
     scale = Scale(
         "", low, high, digits, (AWAY, USUAL, USUAL, BEYOND, FAR), (low, -edge / 4, edge / 4, edge, high), ticks
     )
-    return head_maps(coloured, scale, first_large=with_groups)
+    figure = head_maps(coloured, scale, first_large=with_groups)
+    return _with_key_below(figure, scale) if key_below else figure
 
 
-def of_result(result: Result, key: str, reference: Reference | None, *, ringed: Sequence[str] = ()) -> Figure:
+def _with_key_below(figure: Figure, scale: Scale) -> Figure:
+    """Return a map of departures with its key under the heads, which leaves them a narrow card's whole width."""
+    layout = figure["layout"]
+    left, right = np.add(layout["xaxis"]["range"], (0.1, -0.1)).tolist()
+    # Usual is always in the middle, or a long scale would push its word into the first.
+    shades = np.interp(GRID, (GRID[0], 0, GRID[-1]), (scale.low, 0, scale.high))
+    bar = _heatmap(
+        np.linspace(left, right, len(GRID)), np.array([KEY_Y - 0.02, KEY_Y + 0.02]), np.tile(shades, (2, 1)).round(2)
+    )
+    names = ((left, "away from AD", "left"), ((left + right) / 2, "usual", "center"), (right, "towards AD", "right"))
+    labels = [style.label(x, KEY_Y - 0.05, text, xanchor=side, yanchor="top") for x, text, side in names]
+    changes = {
+        "annotations": layout["annotations"] + labels,
+        "coloraxis": layout["coloraxis"] | {"showscale": False},
+        "yaxis": layout["yaxis"] | {"range": [KEY_Y - 0.27, layout["yaxis"]["range"][1]]},
+    }
+    return {"data": [*figure["data"], bar], "layout": layout | changes}
+
+
+def of_result(
+    result: Result, key: str, reference: Reference | None, *, ringed: Sequence[str] = (), key_below: bool = False
+) -> Figure:
     """Return a person's map of one marker: against the controls or, with none to compare, on its own scale."""
     head = Head("This person", result.markers[key], ringed=ringed, is_named=bool(ringed))
     if reference is None or not reference.if_it_has(key):
         return head_maps([head], marker_scale(key, None, head.values))
-    return against_controls([head], Comparison.of_marker(reference, key), MARKERS[key].digits)
+    return against_controls([head], Comparison.of_marker(reference, key), MARKERS[key].digits, key_below=key_below)
 
 
 def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False) -> Figure:
     """In a row; or with the first large, and up to two small ones stacked beside it."""
     placements = [HeadPlacement(HEAD_SPACING * n, 0, 1) for n in range(len(heads))]
     if first_large and len(heads) > 1:
-        placements[1:] = [HeadPlacement(1.85, y, 0.46) for y in ((0.62, -0.62) if len(heads) > 2 else (0,))]
+        placements[1:] = [HeadPlacement(1.6, y, 0.4) for y in ((0.7, -0.6) if len(heads) > 2 else (0,))]
     fills = [_fill(head, placement, scale) for head, placement in zip(heads, placements, strict=True)]
     data = [fill for fill in fills if fill]
     labels = []
@@ -151,11 +176,11 @@ def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False)
     numbers = [head.shown or head.values for head in heads]
     rows = [[site, *(each.get(site) for each in numbers)] for site in numbers[0]]
     right_edge = placements[-1].at(1.2, 0)[0]
-    if first_large:
-        right_edge += 0.15  # for the small heads' titles
+    if first_large and not scale.ticks:
+        right_edge += 0.15  # for the small heads' titles, which give each group's size
     return style.figure(
         data,
-        style.hidden_axis(-1.2, right_edge, constrain="domain"),
+        style.hidden_axis(-1.12, right_edge, constrain="domain"),
         style.hidden_axis(-1.42, 1.18, scaleanchor="x", constrain="domain"),
         annotations=labels,
         coloraxis={
@@ -196,11 +221,15 @@ def _fill(head: Head, placement: HeadPlacement, scale: Scale) -> Trace | None:
     values = np.array(list(known.values()))
     surface = np.clip(_grid_weights(tuple(known)) @ values, values.min(), values.max()).reshape(len(GRID), -1)
     places = 2 - int(np.floor(np.log10(scale.high - scale.low)))
+    return _heatmap(*placement.at(GRID, GRID), surface.round(places))
+
+
+def _heatmap(x: FloatArray, y: FloatArray, z: FloatArray) -> Trace:
     return {
         "type": "heatmap",
-        "x": style.numbers(placement.at(GRID, 0)[0]),
-        "y": style.numbers(placement.at(0, GRID)[1]),
-        "z": surface.round(places).tolist(),
+        "x": style.numbers(x),
+        "y": style.numbers(y),
+        "z": z.tolist(),
         "zsmooth": "fast",
         "coloraxis": "coloraxis",
         "hoverinfo": "skip",

@@ -4,6 +4,7 @@ import csv
 from xml.etree import ElementTree
 
 import pytest
+import requests
 from playwright.sync_api import expect
 
 from scripts.live import eventually, visit
@@ -32,7 +33,7 @@ def test_a_scale_picked_on_the_curve_is_mapped_and_can_be_saved(page, server, re
     assert ("=<i>SAVE" in drawn, "Entropy at scale 9" in drawn, rows[0]["what"]) == (
         True,
         True,
-        "Entropy at scale 9 (nats)",
+        "Entropy at scale 9 (nats) at each electrode",
     )
 
 
@@ -41,6 +42,21 @@ def test_sample_entropy_is_one_click_away(page, server, recording):
     expect(page.locator("#summary-map-caption")).to_contain_text("peaks")
     page.get_by_text("Sample entropy", exact=True).click()
     expect(page.locator("#summary-map-caption")).to_contain_text("repetitive")
+
+
+def test_the_pictures_fill_a_laptop_s_screen_and_an_opinion_does_not_crush_them(page, server, recording):
+    def head_and_curve():
+        head = plotted(page, "#summary-map", "plot._fullLayout.xaxis.l2p(1) - plot._fullLayout.xaxis.l2p(-1)")
+        return head, page.locator(".js-plotly-plot").last.evaluate("(plot) => plot._fullLayout.yaxis._length")
+
+    recording.write_bytes(edf_bytes(0.8, seed=31))
+    case_id = open_case(page, server, recording, question="Forgetful")
+    assert (min(head_and_curve()) > 200, overflow(page)) == (True, [0, 0])
+    opinion = {"conclusion": "focal", "urgent": True, "impression": "A focus", "advice": "MRI", "signed_by": "Test"}
+    opinion["revision"] = server.case(case_id)["revision"]
+    requests.post(f"{server.url}/api/v1/cases/{case_id}/opinion", json=opinion).raise_for_status()
+    visit(page, page.url)
+    assert min(head_and_curve()) > 160
 
 
 def test_the_answer_for_two_visits_is_on_a_phone_s_screen(new_page, server, tmp_path):

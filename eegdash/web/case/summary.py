@@ -29,8 +29,18 @@ def render(view: CaseView) -> Component:
     heading = [*alerts(report), *signed, referral.strip(view.case)]
     if report.set_aside:
         return [*heading, _set_aside(report)]
-    pictures = html.Div(_pictures(view), className="column")
-    return [*heading, html.Div([_score(view), pictures], className="split summary"), _foot(view)]
+    beside = [html.Div(_pictures(view), className="pictures")]
+    if _is_explained(report) and report.opinion is None:  # the score's card is full
+        beside.insert(0, _next_step(report))
+    return [
+        *heading,
+        html.Div([_score(view), html.Div(beside, className="column")], className="split summary"),
+        _foot(view),
+    ]
+
+
+def _is_explained(report: Report) -> bool:
+    return report.score is not None and not report.is_set_aside
 
 
 def _set_aside(report: Report) -> Component:
@@ -64,6 +74,8 @@ def _foot(view: CaseView) -> Component:
     if reference:
         limits.append(dcc.Link(explanation.compared_with(reference), href="/evidence"))
     lines = [html.Details([html.Summary(quality), html.Ul(notes)], id="quality"), parts.quiet(limits)]
+    if view.report.since.text:
+        lines.insert(0, html.P(view.report.since.text, id="since"))
     return html.Div(lines, className="foot")
 
 
@@ -71,7 +83,8 @@ def _map(view: CaseView, key: str) -> tuple[Figure, str]:
     _, result, reference = view
     caption = captions.of_map(result, reference, key, is_set_aside=view.report.is_set_aside)
     heads = style.titled(
-        maps.of_result(result, key, reference), f"{wording.marker_title(MARKERS[key])} at each electrode"
+        maps.of_result(result, key, reference, key_below=True),
+        f"{wording.marker_title(MARKERS[key])} at each electrode",
     )
     return caution.applied(heads, view.cautions), caption
 
@@ -90,7 +103,6 @@ def _pictures(view: CaseView) -> list[Component]:
             html.Div([html.H2("Entropy at each electrode"), choice], className="row card-head"),
             parts.graph(heads, "This person's scalp map of entropy, beside the two groups'", id=MAP),
             html.P(caption, id=CAPTION, className="quiet"),
-            kind="taller",
         ),
         parts.card(
             f"Multiscale entropy, {region_label(place)}",
@@ -110,7 +122,7 @@ def _score(view: CaseView) -> Component:
     link = partial(findings.link_for, case=case, result=result)
     children = [parts.notice([html.Strong(text), *link(text)], "problem") for text in report.other_findings]
     children.append(_headline(report))
-    is_explained = report.score is not None and not report.is_set_aside
+    is_explained = _is_explained(report)
     if is_explained and found.value is not None:
         scale = caution.applied(score.compact_scale(found.value, found.low, found.high), view.cautions)
         children.append(parts.graph(scale, "The score on its scale", height=54, still=True))
@@ -118,13 +130,11 @@ def _score(view: CaseView) -> Component:
     children += [parts.notice([text, *link(text)], "problem" if text in urgent else "") for text in report.notices]
     if is_explained:
         children += [_strip(view), _pushes(view)]
-    if report.opinion is None:
+    elif report.opinion is None:
         children.append(_next_step(report))
     for doubt in result.findings:
         if doubt.code is Code.WRONG_RATE and not case.signed:
             children.append(overrule.rate_offer(case, doubt.values["hz"]))
-    if report.since.text:
-        children.append(html.P(report.since.text, id="since"))
     can_force = reference and reference.model and result.quality.epochs_used and not (case.review.force or case.signed)
     if report.score is None and can_force:
         children.append(html.Div(overrule.button("force", "Show the score anyway", kind="minor")))
