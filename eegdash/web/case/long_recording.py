@@ -10,6 +10,7 @@ from eegdash.recording.model import WINDOW_SECONDS
 from eegdash.recording.pauses import on_the_clock
 from eegdash.scoring.result import Result
 from eegdash.web import parts
+from eegdash.web.case import overrule
 from eegdash.web.case.current import CURRENT, CaseKey, editing
 from eegdash.web.parts import Component
 
@@ -25,7 +26,7 @@ def strip(case: Case, result: Result) -> list[Component]:
         return []
     step = 60 * next((minutes for minutes in BAR_MINUTES if whole / 60 / minutes <= MOST_BARS), BAR_MINUTES[-1])
     count, (first, last) = math.ceil(whole / step), result.recording.window
-    bars = []
+    bars, dropped, is_barred = [], overrule.checks_dropped(case), not overrule.may_read_again(case)
     for number in range(count):
         start = number * step
         samples = survey.rhythm[start // survey.step_seconds : (start + step) // survey.step_seconds]
@@ -34,14 +35,15 @@ def strip(case: Case, result: Result) -> list[Component]:
         minute = int(max(min(start, whole - WINDOW_SECONDS), 0) // 60)
         hour = result.detail.span(60 * minute, 60 * minute + WINDOW_SECONDS)
         label = duration(on_the_clock(start, result.detail.pauses)) if number % math.ceil(count / LABELS) == 0 else ""
+        question = f"Analyse {hour} instead? The result will be of that hour, and keeps what this one raised."
         bar = parts.action(
             html.Span(label),
             {"window": minute, "bar": number},
             "examined" if first < start + step and start < last else "",
-            confirm=f"Analyse {hour} instead? The result will be of that hour, and keeps what this one raised.",
+            confirm=f"{question}\n\n{dropped}".strip(),
             title=f"Analyse {hour}",
             style={"--height": f"{height:.0%}"},
-            disabled=case.signed is not None,
+            disabled=is_barred,
             **parts.aria(label=f"Analyse {hour}"),
         )
         bars.append(bar)
