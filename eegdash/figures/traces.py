@@ -101,14 +101,17 @@ def page(
         data.append(trace | {"y": {"dtype": "i2", "bdata": base64.b64encode(height.tobytes()).decode()}})
 
     top, bottom = 1.3 * _STEPS_PER_ROW, -(len(rows) + 0.1) * _STEPS_PER_ROW
-    shapes, labels = [], []
+    shapes, labels, before = [], [], ""
     for first, state in zip(detail.epoch_starts, detail.epoch_states, strict=True):
         last = first + detail.protocol.epoch_seconds
-        if state in REASONS and first < stop and last > start:
-            shapes.append(style.box(max(first, start), min(last, stop), bottom, top, left_out_fill(state)))
-            labels.append(
-                style.label(max(first, start), bottom, state_label(state), colour=INK, xanchor="left", yanchor="bottom")
-            )
+        if first >= stop or last <= start:
+            continue
+        left = max(first, start)
+        if state in REASONS:
+            shapes.append(style.box(left, min(last, stop), bottom, top, left_out_fill(state)))
+        if state in REASONS and state != before:  # once for a run, since part of an epoch has no room for it
+            labels.append(style.label(left, bottom, state_label(state), colour=INK, xanchor="left", yanchor="bottom"))
+        before = state
     events = [(mark.onset, marks.LABELS[mark.kind]) for mark in detail.marks] + detail.breaks
     line_ends: list[float] = []  # where the last label ends, on each line of labels
     for onset, text in sorted(event for event in events if start <= event[0] < stop)[:40]:
