@@ -5,8 +5,6 @@ from typing import Any
 
 from eegdash.figures.style import Figure
 
-_COLOUR_KEYS = ("color", "fillcolor")
-
 
 def applied(figure: Figure, cautions: Sequence[str]) -> Figure:
     """Return the figure in grey, with the cautions that it is saved under. With none, it stays as it is."""
@@ -20,7 +18,7 @@ def applied(figure: Figure, cautions: Sequence[str]) -> Figure:
 def _in_grey(part: dict[str, Any]) -> dict[str, Any]:
     grey = dict(part)
     for key, value in part.items():
-        if key in _COLOUR_KEYS and isinstance(value, str):
+        if key.endswith("color") and isinstance(value, str):
             grey[key] = _grey(value)
         elif key == "colorscale":
             grey[key] = [[place, _grey(colour)] for place, colour in value]

@@ -153,6 +153,8 @@ def next_step(result: Result, signed: SignedOpinion | None = None) -> str:
         return _SIGNED_WITHOUT_A_SCORE_STEP
     step = _STEPS.get(score.verdict) or _step_without_a_score(result)
     if other_findings(result) and not signed:
+        if score.verdict == "ad-like":  # its step names memory itself
+            return f"{_SPECIALIST_STEP} {step}"
         return f"{_SPECIALIST_STEP} As for memory, {step[0].lower()}{step[1:]}"
     return step
 

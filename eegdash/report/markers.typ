@@ -11,6 +11,7 @@
 )
 
 #text(size: 14pt, weight: "bold")[Appendix: markers, #d.place]
+#for words in d.cautions { block(strong(words)) }
 
 #if d.markers.len() == 0 [There is no usable stretch to measure them on.] else [
   #table(

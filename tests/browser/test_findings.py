@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from eegdash.simulation import synthetic
 from eegdash.simulation.patterns import with_discharges
-from tests.browser.driving import open_case, open_tab, page_starts_at, press
+from tests.browser.driving import open_case, open_tab, overflow, page_starts_at, press
 
 
 def test_a_finding_is_reached_stepped_through_and_dismissed(page, server, tmp_path):
@@ -15,10 +15,11 @@ def test_a_finding_is_reached_stepped_through_and_dismissed(page, server, tmp_pa
         ill = with_discharges(ill, ["T4", "T6"], during=during)
     (tmp_path / "ill.edf").write_bytes(synthetic.to_edf(ill))
     case_id = open_case(page, server, tmp_path / "ill.edf")
-    first, second = (start for start, _ in server.case(case_id)["result"]["findings"][0]["seconds"])
+    (first, end), (second, _) = server.case(case_id)["result"]["findings"][0]["seconds"]
 
     page.get_by_role("link", name="Show in Traces").first.click()
-    page_starts_at(page, first - 1)
+    page_starts_at(page, (first + end - 10) // 2)
+    assert overflow(page) == [0, 0]
     expect(page.locator("#traces-page")).to_have_attribute("aria-label", re.compile("repeating discharges, right"))
     page.keyboard.press("f")
     page_starts_at(page, second - 1)
@@ -29,6 +30,11 @@ def test_a_finding_is_reached_stepped_through_and_dismissed(page, server, tmp_pa
     press(page, "Dismiss")
     expect(page.locator(".raised")).to_contain_text("Dismissed")
     page_starts_at(page, first - 1)
+    page.select_option("#traces-polarity", "-1")
+    press(page, "Page to report")
+    expect(page.locator("#toast")).to_contain_text("Your report will show")
+    open_tab(page, "Report")
+    expect(page.locator("main")).to_contain_text("polarity flipped", timeout=5000)
     open_tab(page, "Summary")
     expect(page.locator("#verdict")).to_have_text("Control-like")
     expect(page.locator(".summary")).to_contain_text("Dismissed by a reviewer")

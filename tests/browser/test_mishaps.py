@@ -8,17 +8,28 @@ import edfio
 from playwright.sync_api import expect
 
 from eegdash.simulation import artefacts, synthetic
-from tests.browser.driving import open_case, press
+from tests.browser.driving import open_case, open_tab, press
 from tests.recording.test_long_and_odd import night_with_rest_at
 
 
 def test_a_wrong_rate_is_corrected_with_one_click(page, server, tmp_path):
     humming = artefacts.inject(synthetic.synthesise(seconds=64, hz=250), "hum")
     (tmp_path / "a.edf").write_bytes(synthetic.to_edf(replace(humming, hz=200)))
-    open_case(page, server, tmp_path / "a.edf")
+    open_case(page, server, tmp_path / "a.edf", tab="traces")
+    assert page.input_value("#traces-notch") == ""
+    open_tab(page, "Summary")
+    with page.expect_download() as picture:
+        page.get_by_role("button", name="Save as SVG: This person's scalp map").click()
+    with page.expect_download() as numbers:
+        page.get_by_role("button", name="Save as CSV: This person's scalp map").click()
+    for saved in (picture.value, numbers.value):
+        assert "Draw no conclusion" in saved.path().read_text("utf-8")
+        assert "-mse-peak-scale-at-each-electrode." in saved.suggested_filename
     press(page, "Analyse it at 250 Hz")
     expect(page.locator("#verdict")).to_have_text("Control-like")
     expect(page.locator(".summary")).to_contain_text("although the file says 200 Hz")
+    open_tab(page, "Traces")
+    assert page.input_value("#traces-notch") == "50"
 
 
 def test_the_survey_of_a_long_recording_moves_the_window(page, server, tmp_path):

@@ -3,15 +3,23 @@
 from dataclasses import replace
 
 import pytest
+from dash import html
+from flask import g
 
-from eegdash.cases.access import Viewer
-from eegdash.cases.editing import Editor
+from eegdash.cases.access import LOCAL, Viewer
+from eegdash.cases.editing import Editor, edit
+from eegdash.cases.records import Notes
 from eegdash.errors import ForbiddenError
-from eegdash.findings import Code
+from eegdash.findings import Code, Level
+from eegdash.report import composing, trace_page
 from eegdash.simulation import artefacts, synthetic
 from eegdash.simulation.patterns import with_discharges
+from eegdash.web.case import findings, summary
+from eegdash.web.case.current import view_of
 from tests.pdfs import pdf_pages
-from tests.report.test_one_story import Patient
+from tests.report.test_one_story import Patient, words_in
+from tests.results import result
+from tests.sites import add_account, run_jobs
 
 DISCHARGES = Code.REPEATING_DISCHARGES
 
@@ -67,6 +75,64 @@ def test_correcting_the_rate_keeps_a_ruling_on_its_samples(make_app):
     patient.do("rule_on_stretch", "leave_out", 50, 75)
     patient.do("correct_rate")
     assert sorted(patient.case.result.detail.left_out) == [8, 9, 10, 11]
+
+
+@pytest.fixture
+def ill_at_a_wrong_rate(make_app):
+    ill = with_discharges(synthetic.synthesise(seconds=80, hz=250), ["T3", "T5"], during=(20, 70))
+    return Patient(make_app(), synthetic.to_edf(replace(artefacts.inject(ill, "hum"), hz=256)))
+
+
+def test_a_rate_that_the_hum_bears_out_explains_no_finding_away(ill_at_a_wrong_rate):
+    ill_at_a_wrong_rate.do("correct_rate")
+    [urgent] = ill_at_a_wrong_rate.case.result.texts(Level.URGENT)
+    assert "sampling rate" not in urgent
+
+
+def test_the_rate_is_offered_only_to_a_reviewer_after_a_dismissal_and_asks_first(ill_at_a_wrong_rate):
+    patient, gp = ill_at_a_wrong_rate, Viewer("gp", "clinician")
+    add_account(patient.store, "rev", "reviewer")
+
+    def offers(viewer):
+        with patient.app.test_request_context():
+            g.viewer = viewer
+            buttons = [
+                each for each in summary._score(view_of(patient.case))._traverse() if isinstance(each, html.Button)
+            ]
+        return [getattr(each, "data-confirm", "") for each in buttons if each.children == "Analyse it at 250 Hz"]
+
+    assert offers(gp) == [""]
+    with edit(patient.store, Viewer("rev", "reviewer"), patient.id, patient.case.revision) as editor:
+        editor.check_finding(DISCHARGES, "dismissed")
+    run_jobs(patient.store)
+    assert offers(gp) == []
+    assert "Dismissed by rev: repeating discharges" in offers(LOCAL)[0]
+
+
+def test_no_sentence_about_a_wrong_rate_chains_colons():
+    humming = artefacts.inject(synthetic.synthesise(seconds=40, hz=250), "hum")
+    report = composing.of_result(result(replace(humming, hz=200, sampling_hz=200)), None, Notes())
+    assert "seems wrong" in report.to_forward
+    assert max(sentence.count(":") for sentence in report.to_forward.split(". ")) == 1
+
+
+def test_findings_keep_their_order_after_a_dismissal(patient):
+    found, first = patient.case.result, patient.case.result.to_check[0]
+    second = first.model_copy(update={"code": Code.RHYTHMIC_DELTA})
+    with patient.app.test_request_context():
+        g.viewer = LOCAL
+        before, after = (
+            words_in(findings.strip(patient.case, found.model_copy(update={"findings": order})))
+            for order in ([first, second], [second, first])
+        )
+    assert before == after
+
+
+def test_the_link_and_the_pdf_land_in_the_middle_of_the_longest_stretch(patient):
+    finding = patient.case.result.to_check[0].model_copy(update={"seconds": ((5, 15), (60, 75), (100, 110))})
+    found = patient.case.result.model_copy(update={"findings": [finding]})
+    assert trace_page.telling_page(found).start == 62
+    assert findings.link_for(finding.text, patient.case, found)[1].href.endswith("&at=63")
 
 
 def test_a_clinician_cannot_dismiss(patient):

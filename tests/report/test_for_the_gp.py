@@ -92,6 +92,21 @@ def test_a_caption_says_so_where_its_picture_disagrees_with_the_verdict():
     assert "no conclusion" in captions.of_curve(result(SLOWED, age=30), reference)
 
 
+@pytest.mark.parametrize(
+    ("marked", "verdict", "words"),
+    [
+        (4, "control-like", "4 of 19 electrodes (◆) are past the healthy range, under the quarter"),
+        (5, "control-like", "a quarter or more, so this map looks like AD, unlike the score"),
+        (5, "inconclusive", "looks like AD, but the score is inconclusive"),
+        (4, "ad-like", "looks healthy, unlike the score"),
+    ],
+)
+def test_the_map_s_caption_gives_its_rule(marked, verdict, words):
+    found, values = result(HEALTHY), dict.fromkeys(SITES, 1) | dict.fromkeys(SITES[:marked], 12)
+    changes = {"markers": {"mse_peak_scale": values}, "score": found.score.model_copy(update={"verdict": verdict})}
+    assert words in captions.of_map(found.model_copy(update=changes), library.main_reference(), "mse_peak_scale")
+
+
 def test_since_the_last_visit(app):
     store = store_of(app)
 

@@ -9,8 +9,9 @@ from flask import g
 from pypdf import PdfReader
 
 import eegdash
+from eegdash.analysis.filtering import Excerpt
 from eegdash.cases.access import LOCAL
-from eegdash.cases.records import Filters, Opinion
+from eegdash.cases.records import Filters, Opinion, TracePage
 from eegdash.figures import curves, maps, strip
 from eegdash.reference import library
 from eegdash.reference.comparison import Comparison
@@ -63,6 +64,21 @@ def test_the_difference_from_controls_and_the_third_band(clearest):
     ftd = np.median([each.mse for each in reference.people if each.group == "FTD" and each.mse], axis=0)
     assert columns["A"] == pytest.approx(np.subtract(own, usual), abs=1e-3)
     assert columns["FTD median"] == pytest.approx(ftd - usual, abs=1e-3)
+
+
+def test_the_third_band_is_outlined_so_that_it_cannot_merge_with_ad_s(clearest):
+    figure = curves.mse({"A": clearest.mse["O1"]}, library.main_reference(), "posterior", third_group="FTD")
+    third = [trace for trace in figure["data"] if trace["line"]["color"] == curves.THIRD_COLOUR]
+    assert [trace.get("fill") for trace in third] == [None] * 3
+
+
+def test_a_flipped_page_prints_flipped_and_says_so(clearest):
+    x = np.random.default_rng(0).normal(0, 10, (len(clearest.recording.electrodes), 2560))
+    flipped = TracePage(start=0, is_flipped=True)
+    drawn = trace_page.figure(flipped, Excerpt(0, 256, x, x), {}, clearest)
+    assert drawn["data"] == trace_page.figure(TracePage(start=0), Excerpt(0, 256, -x, -x), {}, clearest)["data"]
+    assert "neg. up" not in str(drawn["layout"])
+    assert "polarity flipped" in trace_page.title(flipped, 0, {}, clearest)
 
 
 def test_what_moves_the_score_points_the_way_of_the_verdict():

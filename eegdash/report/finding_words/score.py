@@ -122,7 +122,7 @@ WORDINGS = {
         "check the labels, or leave both out under Traces",
     ),
     Code.BACK_TO_FRONT: Wording(
-        "The labels are in doubt, since the alpha rhythm is at the front of the head, as it is with a cap back to front",
+        "The labels are in doubt, since the alpha rhythm is at the front of the head, as with a cap back to front",
         "check the cap and the labels; if they are right, a specialist should look at the traces",
     ),
     Code.REDUCED_RANK: Wording(

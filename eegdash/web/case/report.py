@@ -151,11 +151,9 @@ def _what_signing_does(case: Case) -> Component:
 
 def _trace_page(view: CaseView) -> Component:
     chosen = view.case.draft.trace_page
-    text = (
-        "The clearest page of the first finding."
-        if view.result.to_check
-        else "The first page that was scored throughout."
-    )
+    text = "The first page that was scored throughout."
+    if view.result.to_check:
+        text = "The clearest page of the first finding."
     if chosen:
         signal = "cleaned" if chosen.cleaned else "raw"
         if chosen.is_flipped:

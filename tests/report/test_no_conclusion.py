@@ -1,0 +1,59 @@
+"""A result with no score to go by is grey, and carries its caution, wherever it is drawn."""
+
+import re
+
+import pytest
+from dash import dcc
+from flask import g
+
+from eegdash.cases.access import LOCAL
+from eegdash.report import visits
+from eegdash.web.case import page
+from tests.pdfs import pdf_pages
+from tests.report.test_one_story import Patient, file_of, words_in
+from tests.sites import edf_bytes
+
+CAUTION = "Draw no conclusion about AD"
+
+
+def drawn(patient, tab):
+    with patient.app.test_request_context():
+        g.viewer = LOCAL
+        return page.render(patient.id, {"tab": tab})
+
+
+def figures_in(component):
+    return [each.figure for each in component._traverse() if isinstance(each, dcc.Graph)]
+
+
+def assert_grey_and_cautioned(component):
+    figures = [each for each in figures_in(component) if "coloraxis" in each["layout"] or "'Controls'" in str(each)]
+    assert figures
+    for figure in figures:
+        colours = re.findall(r"#(\w\w)(\w\w)(\w\w)", str(figure)) + re.findall(r"rgba\((\d+),(\d+),(\d+)", str(figure))
+        assert [colour for colour in colours if len(set(colour)) > 1] == []
+        assert CAUTION in figure["layout"]["meta"]["cautions"][0]
+
+
+def test_a_withheld_case_s_own_figures_are_grey_so_that_saved_ones_are(make_app):
+    patient = Patient(make_app(), edf_bytes(), age=30)
+    for tab in ("summary", "background", "entropy"):
+        assert_grey_and_cautioned(drawn(patient, tab))
+    markers = words_in(drawn(patient, "markers"))
+    assert (CAUTION in markers, "scale (scale)" in markers) == (True, False)
+    assert CAUTION in pdf_pages(patient.get("/report.pdf?markers=true").data)[-1]
+
+
+@pytest.mark.parametrize("why", ["urgent", "set aside"])
+def test_follow_up_draws_no_change_to_a_visit_with_no_score_to_go_by(make_app, why):
+    app = make_app()
+    first = Patient(app, edf_bytes(0.1), recorded_on="2024-03-04", age=73)
+    second = Patient(app, file_of("Needs prompt specialist review" if why == "urgent" else "AD-like"))
+    if why == "set aside":
+        second.sign("disagrees")
+    tab = drawn(second, "follow-up")
+    assert_grey_and_cautioned(tab)
+    assert (CAUTION in words_in(tab), "its change" in words_in(tab).lower()) == (True, False)
+    assert {row[3] for row in visits.changes(first.case, second.case, None, "sample_entropy")} == {"–"}
+    axes = [each["layout"]["xaxis"] for each in figures_in(tab)]
+    assert [axis["tickvals"] for axis in axes if axis.get("type") == "date"] == [["2024-03-04"]] * 4
