@@ -50,7 +50,7 @@ def test_the_pictures_fill_a_laptop_s_screen_and_an_opinion_does_not_crush_them(
         return head, page.locator(".js-plotly-plot").last.evaluate("(plot) => plot._fullLayout.yaxis._length")
 
     recording.write_bytes(edf_bytes(0.8, seed=31))
-    case_id = open_case(page, server, recording, question="Forgetful")
+    case_id = open_case(page, server, recording, question="Forgetful", patient_code="FLOOR", recorded_on="2025-01-01")
     assert (min(head_and_curve()) > 200, overflow(page)) == (True, [0, 0])
     opinion = {"conclusion": "focal", "urgent": True, "impression": "A focus", "advice": "MRI", "signed_by": "Test"}
     opinion["revision"] = server.case(case_id)["revision"]

@@ -85,8 +85,8 @@ def ill_at_a_wrong_rate(make_app):
 
 def test_a_rate_that_the_hum_bears_out_explains_no_finding_away(ill_at_a_wrong_rate):
     ill_at_a_wrong_rate.do("correct_rate")
-    [urgent] = ill_at_a_wrong_rate.case.result.texts(Level.URGENT)
-    assert "sampling rate" not in urgent
+    urgent = " ".join(ill_at_a_wrong_rate.case.result.texts(Level.URGENT))
+    assert ("repeating discharges" in urgent, "sampling rate" in urgent) == (True, False)
 
 
 def test_the_rate_is_offered_only_to_a_reviewer_after_a_dismissal_and_asks_first(ill_at_a_wrong_rate):
