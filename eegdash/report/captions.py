@@ -22,7 +22,7 @@ _IN_AD = {
     "sample_entropy": "In AD, the trace is more repetitive.",
 }
 _UNLIKE_THE_SCORE = ", unlike the score, which rests on other signs"
-_DESPITE = {"control-like": _UNLIKE_THE_SCORE, "inconclusive": ", but the score is inconclusive. Go by the score"}
+_DESPITE = {"control-like": _UNLIKE_THE_SCORE, "inconclusive": ", but the score is inconclusive"}
 _PLAIN_NAMES = {
     "fast_theta_share": "Slow waves mixed in",
     "relative_theta": "Slow waves mixed in",
