@@ -78,8 +78,9 @@ def page(
     ears: Mapping[str, FloatArray] | None = None,
     gain: int = 0,
     with_numbers: bool = False,
+    is_flipped: bool = False,
 ) -> Figure:
-    """Negative is up. `gain` is the microvolts between two rows, or 0 for whatever fits."""
+    """Negative is up, unless flipped. `gain` is the microvolts between two rows, or 0 for whatever fits."""
     detail, start, stop = result.detail, excerpt.start, excerpt.start + seconds
     every = 2 if cleaned and detail.protocol.pass_band[1] < excerpt.hz / 5 else 1  # the filter left nothing to lose
     x = (excerpt.cleaned if cleaned else excerpt.recorded)[:, ::every]
@@ -91,6 +92,8 @@ def page(
     data = []
     for place, row in enumerate(rows):
         swing = (row.samples - (row.samples.mean() if len(row.samples) else 0)) / sensitivity
+        if is_flipped:
+            swing = -swing
         height = (_STEPS_PER_ROW * (-place - np.clip(swing, -6, 6))).astype("<i2")
         trace = style.line([], [], row.colour, width=1, x0=start, dx=every / excerpt.hz)
         trace["line"]["simplify"] = False  # thinning a line this jagged costs more than drawing it
@@ -98,14 +101,17 @@ def page(
         data.append(trace | {"y": {"dtype": "i2", "bdata": base64.b64encode(height.tobytes()).decode()}})
 
     top, bottom = 1.3 * _STEPS_PER_ROW, -(len(rows) + 0.1) * _STEPS_PER_ROW
-    shapes, labels = [], []
+    shapes, labels, before = [], [], ""
     for first, state in zip(detail.epoch_starts, detail.epoch_states, strict=True):
         last = first + detail.protocol.epoch_seconds
-        if state in REASONS and first < stop and last > start:
-            shapes.append(style.box(max(first, start), min(last, stop), bottom, top, left_out_fill(state)))
-            labels.append(
-                style.label(max(first, start), bottom, state_label(state), colour=INK, xanchor="left", yanchor="bottom")
-            )
+        if first >= stop or last <= start:
+            continue
+        left = max(first, start)
+        if state in REASONS:
+            shapes.append(style.box(left, min(last, stop), bottom, top, left_out_fill(state)))
+        if state in REASONS and state != before:  # once for a run, since part of an epoch has no room for it
+            labels.append(style.label(left, bottom, state_label(state), colour=INK, xanchor="left", yanchor="bottom"))
+        before = state
     events = [(mark.onset, marks.LABELS[mark.kind]) for mark in detail.marks] + detail.breaks
     line_ends: list[float] = []  # where the last label ends, on each line of labels
     for onset, text in sorted(event for event in events if start <= event[0] < stop)[:40]:
@@ -117,7 +123,7 @@ def page(
     bar = stop + 0.008 * seconds
     data.append(style.line([bar, bar], [bottom, bottom + _STEPS_PER_ROW], INK, width=3))
     labels.append(style.label(bar, bottom + _STEPS_PER_ROW / 2, f" {sensitivity:g} µV", colour=INK, xanchor="left"))
-    labels.append(style.label(bar, 0, "neg. up", xanchor="left"))
+    labels.append(style.label(bar, 0, "flipped" if is_flipped else "neg. up", xanchor="left"))
     ticks = np.arange(np.ceil(start), stop + 0.01, 1 if seconds <= 15 else 2).tolist()
     return style.figure(
         data,

@@ -151,9 +151,13 @@ def _what_signing_does(case: Case) -> Component:
 
 def _trace_page(view: CaseView) -> Component:
     chosen = view.case.draft.trace_page
-    text = "A page from the first finding." if view.result.to_check else "The first page that was scored throughout."
+    text = "The first page that was scored throughout."
+    if view.result.to_check:
+        text = "The clearest page of the first finding."
     if chosen:
         signal = "cleaned" if chosen.cleaned else "raw"
+        if chosen.is_flipped:
+            signal += ", polarity flipped"
         text = f"From {view.result.detail.clock(chosen.start)}, {MONTAGES[chosen.montage].lower()}, {signal}."
     link = dcc.Link("Traces", href=f"/cases/{view.case.id}?tab=traces")
     how = (

@@ -7,7 +7,7 @@ from dash import Dash, Input, Output, dcc, html
 from eegdash.analysis.markers import MARKERS
 from eegdash.cases import traces
 from eegdash.errors import EegdashError
-from eegdash.figures import curves, maps, score, strip, style
+from eegdash.figures import caution, curves, maps, score, strip, style
 from eegdash.figures.style import Figure
 from eegdash.findings import Code, Level
 from eegdash.recording.electrodes import region_label
@@ -29,9 +29,18 @@ def render(view: CaseView) -> Component:
     heading = [*alerts(report), *signed, referral.strip(view.case)]
     if report.set_aside:
         return [*heading, _set_aside(report)]
-    is_faded = captions.says_nothing(view.result, is_set_aside=report.is_set_aside)
-    pictures = html.Div(_pictures(view), className="column faded" if is_faded else "column")
-    return [*heading, html.Div([_score(view), pictures], className="split summary"), _foot(view)]
+    beside = [html.Div(_pictures(view), className="pictures")]
+    if _is_explained(report) and report.opinion is None:  # the score's card is full
+        beside.insert(0, _next_step(report))
+    return [
+        *heading,
+        html.Div([_score(view), html.Div(beside, className="column")], className="split summary"),
+        _foot(view),
+    ]
+
+
+def _is_explained(report: Report) -> bool:
+    return report.score is not None and not report.is_set_aside
 
 
 def _set_aside(report: Report) -> Component:
@@ -65,13 +74,19 @@ def _foot(view: CaseView) -> Component:
     if reference:
         limits.append(dcc.Link(explanation.compared_with(reference), href="/evidence"))
     lines = [html.Details([html.Summary(quality), html.Ul(notes)], id="quality"), parts.quiet(limits)]
+    if view.report.since.text:
+        lines.insert(0, html.P(view.report.since.text, id="since"))
     return html.Div(lines, className="foot")
 
 
 def _map(view: CaseView, key: str) -> tuple[Figure, str]:
     _, result, reference = view
     caption = captions.of_map(result, reference, key, is_set_aside=view.report.is_set_aside)
-    return style.titled(maps.of_result(result, key, reference), f"{MARKERS[key].title} at each electrode"), caption
+    heads = style.titled(
+        maps.of_result(result, key, reference, key_below=True),
+        f"{wording.marker_title(MARKERS[key])} at each electrode",
+    )
+    return caution.applied(heads, view.cautions), caption
 
 
 def _pictures(view: CaseView) -> list[Component]:
@@ -80,6 +95,7 @@ def _pictures(view: CaseView) -> list[Component]:
         return [nothing_to_draw()]
     place, (heads, caption) = wording.main_place(result), _map(view, result.method.map_marker)
     curve = curves.mse({curves.THIS_PERSON: curves.mse_of(result, place)}, reference, place, brief=True)
+    curve = caution.applied(curves.with_pointer(curve), view.cautions)
     choice = parts.radios(MARKER, "Measure", captions.MAP_NAMES, result.method.map_marker)
     return [
         parts.card(
@@ -87,11 +103,10 @@ def _pictures(view: CaseView) -> list[Component]:
             html.Div([html.H2("Entropy at each electrode"), choice], className="row card-head"),
             parts.graph(heads, "This person's scalp map of entropy, beside the two groups'", id=MAP),
             html.P(caption, id=CAPTION, className="quiet"),
-            kind="taller",
         ),
         parts.card(
             f"Multiscale entropy, {region_label(place)}",
-            parts.graph(curves.with_pointer(curve), f"Multiscale entropy, {region_label(place)}"),
+            parts.graph(curve, f"Multiscale entropy, {region_label(place)}"),
             parts.quiet(captions.of_curve(result, reference, is_set_aside=view.report.is_set_aside)),
         ),
     ]
@@ -107,21 +122,19 @@ def _score(view: CaseView) -> Component:
     link = partial(findings.link_for, case=case, result=result)
     children = [parts.notice([html.Strong(text), *link(text)], "problem") for text in report.other_findings]
     children.append(_headline(report))
-    is_explained = report.score is not None and not report.is_set_aside
+    is_explained = _is_explained(report)
     if is_explained and found.value is not None:
-        scale = score.compact_scale(found.value, found.low, found.high)
+        scale = caution.applied(score.compact_scale(found.value, found.low, found.high), view.cautions)
         children.append(parts.graph(scale, "The score on its scale", height=54, still=True))
     children.append(html.P([finding, " ", report.how_often], id="finding"))
     children += [parts.notice([text, *link(text)], "problem" if text in urgent else "") for text in report.notices]
     if is_explained:
         children += [_strip(view), _pushes(view)]
-    if report.opinion is None:
+    elif report.opinion is None:
         children.append(_next_step(report))
     for doubt in result.findings:
         if doubt.code is Code.WRONG_RATE and not case.signed:
-            children.append(html.Div(overrule.button("rate", f"Analyse it at {doubt.values['hz']:g} Hz")))
-    if report.since.text:
-        children.append(html.P(report.since.text, id="since"))
+            children.append(overrule.rate_offer(case, doubt.values["hz"]))
     can_force = reference and reference.model and result.quality.epochs_used and not (case.review.force or case.signed)
     if report.score is None and can_force:
         children.append(html.Div(overrule.button("force", "Show the score anyway", kind="minor")))
