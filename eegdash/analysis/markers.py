@@ -54,7 +54,9 @@ class Marker:
 
     @property
     def title(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
+        if not self.unit or self.label.endswith(f" {self.unit}"):
+            return self.label
+        return f"{self.label} ({self.unit})"
 
     def show(self, value: float | None) -> str:
         return "–" if value is None or value != value else f"{value:z.{self.digits}f}".replace("-", "−")

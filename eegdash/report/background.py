@@ -50,6 +50,8 @@ def findings(result: Result) -> dict[str, str]:
         last = {"Delta": _DELTA[found.delta].format(share=found.delta_share)} if found.delta else {}
         if found.delta == "usual" and result.has(*acute.DELTA):
             last["Delta"] = "Not in excess for most of the recording, but see below."
+        if result.has(Code.WRONG_RATE):
+            last["Delta"] = "Not graded: the sampling rate is in doubt."
         last["Acute patterns"] = patterns.described(result)
         if dismissed := patterns.dismissed(result):
             last["Raised, and dismissed by a reviewer"] = dismissed

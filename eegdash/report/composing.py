@@ -1,9 +1,8 @@
 """Making the one report: of a result, of a case, and of a signed case as it stands today."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from eegdash.cases.mix_ups import MixUp
 from eegdash.cases.records import Case, Notes, SignOff, damaged
 from eegdash.errors import DamagedCaseError
 from eegdash.findings import Code, Level
@@ -11,6 +10,9 @@ from eegdash.reference.schema import Reference
 from eegdash.report import background, explanation, finding_words, opinion, patient, since, wording
 from eegdash.report.model import Report, Rhythm, SignedOpinion, Statement
 from eegdash.scoring.result import Result, Score
+
+if TYPE_CHECKING:  # it would load the database's libraries into 'eegdash analyse'
+    from eegdash.cases.mix_ups import MixUp
 
 REOPENED = (
     "The specialist has reopened report {number} to revise it. The opinion shown is the one that they last signed."
@@ -26,7 +28,7 @@ class Surroundings(NamedTuple):
     """What a case's report takes from beyond the case itself."""
 
     reference: Reference | None
-    mix_ups: Sequence[MixUp]
+    mix_ups: Sequence["MixUp"]
     visits: Sequence[Case]
     replaced: SignOff | None  # the signature before the last
 

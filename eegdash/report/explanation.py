@@ -211,10 +211,14 @@ def scored_on(result: Result) -> str:
     return f"{best}; {listed(left_out)} left out."
 
 
+def is_shipped(reference: Reference) -> bool:
+    """It is known by its name, since an earlier release's has another digest."""
+    return reference.name == library.main_reference().name and bool(reference.credit)
+
+
 def compared_with(reference: Reference) -> str:
     ages = f", aged {reference.ages[0]:g} to {reference.ages[1]:g}" if reference.ages else ""
     people = f"{reference.control.n} healthy people and {reference.ad.n} with AD{ages}"
-    shipped = library.main_reference()  # by name, since an earlier release's has another digest
-    if reference.name == shipped.name and reference.credit:
+    if is_shipped(reference):
         return f"Compared with {people}."
     return f"Compared with the reference “{reference.name}”, not the shipped one: {people}."

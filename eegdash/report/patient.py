@@ -3,10 +3,13 @@
 import datetime as dt
 import re
 import unicodedata
+from typing import TYPE_CHECKING
 
-from eegdash.cases.mix_ups import MixUp
 from eegdash.cases.records import Case, Notes
 from eegdash.formatting import long_date
+
+if TYPE_CHECKING:
+    from eegdash.cases.mix_ups import MixUp
 
 MEDICATION_CHARACTERS = 120
 _DIRECTION_MARKS = re.compile("[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]")
@@ -64,7 +67,7 @@ def file_stem(case: Case) -> str:
     return "_".join(filter(None, (code, age, str(notes.recorded_on or ""), f"case-{case.number:04d}")))
 
 
-def mix_up(found: MixUp) -> str:
+def mix_up(found: "MixUp") -> str:
     """Return the warning for a possible mix-up. No other code is named, since it may be printed."""
     match found.kind:
         case "other code":

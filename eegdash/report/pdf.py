@@ -86,9 +86,7 @@ def with_markers(pdf: bytes, report: Report, result: Result, reference: Referenc
         "footer": " ".join([wording.RESEARCH_USE, *([f"{wording.SYNTHETIC}."] if report.is_synthetic else [])]),
         "place": region_label(place),
         "cautions": captions.cautions(result, is_set_aside=report.is_set_aside),
-        "markers": [
-            (wording.marker_title(row.marker), f"{row.flag} {row.value}", row.controls, row.patients) for row in rows
-        ],
+        "markers": [(row.marker.title, f"{row.flag} {row.value}", row.controls, row.patients) for row in rows],
     }
     return _with_page(pdf, "markers.typ", data, at_front=False)
 

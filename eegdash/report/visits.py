@@ -85,7 +85,7 @@ def changes(first: Case, second: Case, reference: Reference | None, also: str) -
             change_seen = None
         exceeds = None if change_seen is None or noise is None else abs(change_seen) > noise
         numbers = [fixed(value, MARKERS[key].digits) for value in (before, after, change_seen, noise)]
-        rows.append([wording.marker_title(MARKERS[key]), *numbers, _ANSWERS[exceeds]])
+        rows.append([MARKERS[key].title, *numbers, _ANSWERS[exceeds]])
     return rows
 
 

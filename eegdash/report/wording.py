@@ -1,6 +1,6 @@
 """The words for a result, shared by the page, the report and the command line."""
 
-from eegdash.analysis.markers import MARKERS, Marker
+from eegdash.analysis.markers import MARKERS
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.rejection import State
 from eegdash.evidence.schema import shipped_evidence
@@ -127,11 +127,6 @@ def main_place(result: Result) -> str:
 
 def quality_line(result: Result) -> str:
     return f"Recording quality: {result.quality.grade}. {result.quality.summary}"
-
-
-def marker_title(marker: Marker) -> str:
-    """Return its name and unit, unless the name ends in the unit, as "MSE peak scale" does."""
-    return marker.label if marker.label.endswith(f" {marker.unit}") else marker.title
 
 
 def reference_name(reference: Reference) -> str:

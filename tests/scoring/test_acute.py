@@ -177,3 +177,4 @@ def test_a_wrong_rate_neither_hides_rhythmic_delta_nor_makes_it_of_theta(hz, sta
     ill = artefacts.inject(with_rhythmic_delta(synthetic.synthesise(seconds=90, hz=250), FRONT, hz=hz), "hum")
     found = result(replace(ill, hz=stated, sampling_hz=stated, seconds=90 * 250 / stated))
     assert (found.has("wrong-rate"), "rhythmic-delta" in raised(found)) == (True, is_urgent)
+    assert "Not graded" in background.as_text(found)

@@ -9,7 +9,6 @@ from eegdash.figures import caution, curves, maps, style
 from eegdash.figures.style import Figure
 from eegdash.recording.electrodes import region_label
 from eegdash.reference.comparison import Comparison
-from eegdash.report import wording
 from eegdash.web import parts
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, caution_notices, current_view
 from eegdash.web.parts import Component
@@ -111,7 +110,7 @@ def _drawn(view: CaseView, picked: Picked) -> tuple[Figure, str, Figure, str]:
     elif picked.group:
         note += f" {picked.group}'s band lies between the two thin lines."
     about = "" if picked.mode == "curves" or picked.scale else MARKERS[picked.key].sentence
-    mapped = f"Entropy at scale {picked.scale} (nats)" if picked.scale else wording.marker_title(MARKERS[picked.key])
+    mapped = f"Entropy at scale {picked.scale} (nats)" if picked.scale else MARKERS[picked.key].title
     if picked.mode == "curves":
         mapped = "Multiscale entropy (nats)"
     heads = style.titled(_map(view, picked), f"{mapped} at each electrode")

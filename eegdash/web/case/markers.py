@@ -34,7 +34,7 @@ def render(view: CaseView) -> Component:
 def _table(view: CaseView, place: str) -> Component:
     rows = [
         [
-            wording.marker_title(row.marker),
+            row.marker.title,
             f"{row.flag} {row.value}",
             row.controls,
             row.patients,

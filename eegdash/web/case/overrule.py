@@ -56,7 +56,7 @@ def checks_dropped(case: Case) -> str:
     ]
     if not checked:
         return ""
-    return "\n".join(["That drops these checks.", *checked])
+    return "\n".join(["Another hour or rate drops these checks.", *checked])
 
 
 def rate_offer(case: Case, hz: float) -> Component:

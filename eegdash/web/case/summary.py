@@ -71,8 +71,10 @@ def _foot(view: CaseView) -> Component:
     notes = [html.Li(note) for note in (result.quality.summary, *result.quality.notes)]
     quality = f"{explanation.scored_on(result)} Recording quality: {result.quality.grade}."
     limits: list[Component] = [html.Strong(wording.RESEARCH_USE), f" {wording.LIMITS} {view.report.looked_for} "]
-    if reference:
+    if reference and explanation.is_shipped(reference):
         limits.append(dcc.Link(explanation.compared_with(reference), href="/evidence"))
+    elif reference:  # the Evidence page is about the shipped one
+        limits.append(explanation.compared_with(reference))
     lines = [html.Details([html.Summary(quality), html.Ul(notes)], id="quality"), parts.quiet(limits)]
     if view.report.since.text:
         lines.insert(0, html.P(view.report.since.text, id="since"))
@@ -84,7 +86,7 @@ def _map(view: CaseView, key: str) -> tuple[Figure, str]:
     caption = captions.of_map(result, reference, key, is_set_aside=view.report.is_set_aside)
     heads = style.titled(
         maps.of_result(result, key, reference, key_below=True),
-        f"{wording.marker_title(MARKERS[key])} at each electrode",
+        f"{MARKERS[key].title} at each electrode",
     )
     return caution.applied(heads, view.cautions), caption
 
