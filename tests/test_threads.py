@@ -8,7 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from eegdash.analysis.markers import Epochs
+from eegdash.analysis.protocol import STANDARD
 from eegdash.analysis.threads import single_threaded_blas
+from eegdash.measures import entropy
 from eegdash.recording.quiet import quiet_libraries
 
 
@@ -63,3 +66,10 @@ def test_blas_is_restored_by_the_last_thread_to_leave_while_the_first_lives_on()
     while_the_other_is_inside = threads()
     other.leave()
     assert (1 in while_the_other_is_inside, threads()) == (True, {2})
+
+
+def test_two_threads_can_work_out_their_entropies_at_once(monkeypatch):
+    both_inside = threading.Barrier(2, timeout=10)
+    monkeypatch.setattr(entropy, "multiscale_entropy", lambda *_, **__: both_inside.wait())
+    with ThreadPoolExecutor(2) as pool:
+        assert set(pool.map(lambda _: Epochs(None, None, STANDARD).mse, range(2))) == {0, 1}

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 from eegdash.analysis.protocol import Protocol
+from eegdash.analysis.threads import per_instance
 from eegdash.measures import entropy, spectral, symbolic, waveform
-from eegdash.measures.arrays import FloatArray, ratio
+from eegdash.measures.arrays import FloatArray, median, ratio
 
 
 @dataclass
@@ -18,15 +19,19 @@ class Epochs:
     whole_band: FloatArray  # what the spectra see
     protocol: Protocol
 
-    @cached_property
+    @per_instance
     def mse(self) -> FloatArray:
         return entropy.multiscale_entropy(self.x, scales=self.protocol.scales, m=self.protocol.m, r=self.protocol.r)
 
-    @cached_property
+    @per_instance
     def spectrum(self) -> FloatArray:
         return spectral.welch_spectrum(self.whole_band, self.protocol.hz)
 
-    @cached_property
+    @per_instance
+    def medians(self) -> FloatArray:
+        return median(self.x)
+
+    @per_instance
     def hjorth(self) -> waveform.Hjorth:
         return waveform.hjorth(self.x)
 
@@ -127,12 +132,12 @@ _TABLE = (
     Marker("hjorth_complexity", "Hjorth complexity", "How far the trace is from a pure sine wave, which gives 1.",
            HAMADICHAREF, digits=2, per_epoch=lambda e: e.hjorth.complexity),
     Marker("lempel_ziv", "Lempel-Ziv complexity", "How often new patterns appear in the trace split at its median.",
-           HAMADICHAREF, per_epoch=lambda e: symbolic.lempel_ziv(e.x)),
+           HAMADICHAREF, per_epoch=lambda e: symbolic.lempel_ziv(e.x, medians=e.medians)),
     Marker("lempel_ziv_3", "Three-symbol Lempel-Ziv",
            "How often new patterns appear in the trace split into three levels.",
-           "compared in Escudero 2006", per_epoch=lambda e: symbolic.lempel_ziv(e.x, symbols=3)),
+           "compared in Escudero 2006", per_epoch=lambda e: symbolic.lempel_ziv(e.x, symbols=3, medians=e.medians)),
     Marker("lzw_compression", "LZW compression", "The compressed trace's length as a share of the original's.",
-           HAMADICHAREF, per_epoch=lambda e: symbolic.lzw_compression(e.x)),
+           HAMADICHAREF, per_epoch=lambda e: symbolic.lzw_compression(e.x, medians=e.medians)),
 )
 # fmt: on
 MARKERS = {marker.key: marker for marker in _TABLE}

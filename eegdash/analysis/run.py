@@ -160,12 +160,14 @@ def _measure_epochs(
     )
     step = max(BATCH_SAMPLES // (length * len(names)), 1)
 
+    def epochs_of(x: FloatArray, batch: slice) -> FloatArray:
+        # In C order, which indexing does not give, or every marker would make a copy of its own.
+        return filtering.cut(x, starts[batch], length).take(good, axis=1).astype(float)
+
     def one_batch(first: int) -> None:
         batch = slice(first, first + step)
-        whole = filtering.cut(timeline.filtered, starts[batch], length)[:, good].astype(float)
-        narrow = whole
-        if waveform is not timeline.filtered:
-            narrow = filtering.cut(waveform, starts[batch], length)[:, good].astype(float)
+        whole = epochs_of(timeline.filtered, batch)
+        narrow = whole if waveform is timeline.filtered else epochs_of(waveform, batch)
         epochs = Epochs(narrow, narrow if protocol.band else whole, protocol)
         spectra = spectral.welch_spectrum(whole, protocol.hz) if protocol.band else epochs.spectrum
         tables.values[batch, good] = np.stack([function(epochs) for function in PER_EPOCH.values()], axis=-1)

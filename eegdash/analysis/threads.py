@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cached_property
-from typing import TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 from threadpoolctl import ThreadpoolController
 
@@ -30,6 +30,17 @@ def in_parallel(function: Callable[[T], U], items: Iterable[T], threads: int | N
             yield from pool.map(function, items)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+class per_instance(Generic[T]):
+    """Like `functools.cached_property`, which in Python 3.11 lets only one thread at a time into any instance's."""
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute = compute
+
+    def __get__(self, instance: Any, _owner: type) -> T:
+        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return value
 
 
 def side_by_side(first: Callable[[], T], second: Callable[[], U]) -> tuple[T, U]:

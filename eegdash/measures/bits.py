@@ -1,4 +1,4 @@
-"""Two machine operations that Numba does not offer. LLVM fits them to whichever processor runs the code."""
+"""Machine operations that Numba does not offer. LLVM fits them to whichever processor runs the code."""
 
 from typing import Any
 
@@ -15,6 +15,16 @@ def count_bits(_typing: Any, word: Any) -> Any:
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), generate
+
+
+@intrinsic
+def leading_zeros(_typing: Any, word: Any) -> Any:
+    """The number of zero bits above the highest set bit of a 64-bit word."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctlz(arguments[0], ir.IntType(1)(0))
 
     return types.int64(types.uint64), generate
 

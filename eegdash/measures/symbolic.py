@@ -1,32 +1,34 @@
 """Measures of how well a trace compresses, once its samples are turned into two or three symbols."""
 
 import numpy as np
+from numba import uint64
 
 from eegdash.measures.arrays import FloatArray, IntArray, compiled, median, over_rows
+from eegdash.measures.bits import leading_zeros
 
 
-def lempel_ziv(x: FloatArray, *, symbols: int = 2) -> FloatArray:
+def lempel_ziv(x: FloatArray, *, symbols: int = 2, medians: FloatArray | None = None) -> FloatArray:
     """Phrases in the Lempel-Ziv (1976) parsing, over N / log(N) in base `symbols`, a random series' count.
 
     Two symbols split at the median: Hamadicharef 2008's "Kolmogorov complexity". Three add a middle band
-    (compared in Escudero 2006). Higher means less compressible.
+    (compared in Escudero 2006). Higher means less compressible. Give `medians` if they are already known.
     """
 
     def normalised(rows: FloatArray) -> FloatArray:
         n = rows.shape[1]
-        return count_phrases(to_symbols(rows, symbols)) * np.log(n) / (n * np.log(symbols))
+        return count_phrases(to_symbols(rows, symbols, medians)) * np.log(n) / (n * np.log(symbols))
 
     return over_rows(normalised, x)
 
 
-def lzw_compression(x: FloatArray) -> FloatArray:
+def lzw_compression(x: FloatArray, *, medians: FloatArray | None = None) -> FloatArray:
     """Bits that LZW needs for the trace split at its median, over the one bit a sample that it had."""
-    return over_rows(lambda rows: count_lzw_bits(to_symbols(rows, 2)) / rows.shape[1], x)
+    return over_rows(lambda rows: count_lzw_bits(to_symbols(rows, 2, medians)) / rows.shape[1], x)
 
 
-def to_symbols(rows: FloatArray, symbols: int) -> IntArray:
+def to_symbols(rows: FloatArray, symbols: int, medians: FloatArray | None = None) -> IntArray:
     """Two symbols: below the median or not. Three: a middle band reaches a sixteenth of each extreme from it."""
-    middle = median(rows)[..., None]
+    middle = (median(rows) if medians is None else medians).reshape(*rows.shape[:-1], 1)
     if symbols == 2:
         return (rows >= middle).astype(np.uint8)
     if symbols != 3:
@@ -38,33 +40,40 @@ def to_symbols(rows: FloatArray, symbols: int) -> IntArray:
 
 def count_phrases(rows: IntArray) -> IntArray:
     """Return the number of phrases in each row. A phrase grows for as long as it has been seen before."""
-    counts, words = np.zeros(len(rows), np.int64), rows.shape[1] // 64 + 1
-    _count_phrases(rows, np.zeros((len(rows), 3, words), np.uint64), np.zeros(words, np.uint64), counts)
+    counts, bits = np.zeros(len(rows), np.int64), 2 if rows.max(initial=0) > 1 else 1
+    _count_phrases(rows, bits, np.empty(rows.shape[1], np.uint64), counts)
     return counts
 
 
 @compiled
-def _count_phrases(rows: IntArray, places: IntArray, ends: IntArray, counts: IntArray) -> None:
-    """`ends` has a bit for each earlier place where the phrase so far ends.
+def _count_phrases(rows: IntArray, bits: int, words: IntArray, counts: IntArray) -> None:
+    """Each place has a word that holds the next symbols, the first in its highest `bits`.
 
-    The next symbol shifts those bits on by one and keeps the `places` that hold it, 64 places to a word.
+    Two words' XOR is smaller the more symbols they start with in common, so the best match is a minimum.
     """
-    none, one, top = np.uint64(0), np.uint64(1), np.uint64(63)
+    n = rows.shape[1]
     for row in range(len(rows)):
-        anywhere = ~none  # a new phrase may end wherever its first symbol stood
-        for t in range(rows.shape[1]):
-            symbol, word = rows[row, t], t // 64
-            counts[row] += anywhere != none
-            seen = carry = none
-            for w in range(word + 1):
-                before = ends[w]
-                ends[w] = after = (before << one | carry | anywhere) & places[row, symbol, w]
-                carry = before >> top
-                seen |= after
-            places[row, symbol, np.uint64(word)] |= one << np.uint64(t % 64)
-            anywhere = none if seen else ~none
-        for w in range(len(ends)):
-            ends[w] = none
+        word = uint64(0)
+        for t in range(n - 1, -1, -1):
+            word = words[uint64(t)] = word >> uint64(bits) | uint64(rows[row, uint64(t)]) << uint64(64 - bits)
+        t = 0
+        while t < n:
+            own, nearest = words[t], ~uint64(0)
+            for earlier in range(t):
+                nearest = min(nearest, words[uint64(earlier)] ^ own)
+            seen = leading_zeros(nearest) // bits
+            if not nearest:  # the match is longer than a word
+                for earlier in range(t):
+                    if words[uint64(earlier)] != own:
+                        continue
+                    length = 0
+                    while t + length < n and words[uint64(earlier + length)] == words[uint64(t + length)]:
+                        length += 64 // bits
+                    if t + length < n:
+                        length += leading_zeros(words[uint64(earlier + length)] ^ words[uint64(t + length)]) // bits
+                    seen = max(seen, length)
+            counts[row] += 1
+            t += seen + 1
 
 
 def count_lzw_bits(rows: IntArray) -> IntArray:

@@ -17,6 +17,7 @@ from eegdash.recording.source import Source
 # Twice the fastest protocol's rate. Faster files are thinned as they are read.
 MOST_HELD_HZ = 512
 BLOCK_SAMPLES = 2**16
+CACHED_SAMPLES = 2**13  # with no filter's margin to read again, a block can stay in the processor's cache
 PROBES, PROBE_SECONDS = 3, 4
 # Far above any amplifier's range in any unit, and small enough to square in single precision.
 LARGEST_SAMPLE = 1e12
@@ -56,7 +57,7 @@ def read_window(
         columns = [column for column, index in enumerate(channels) if source.channels[index].hz == rate]
         up, down = rate_ratio(hz, rate)
         margin = 0 if up == down else down * math.ceil(16 * max(up, down) / (up * down))  # the filter's reach
-        step = down * math.ceil(BLOCK_SAMPLES / down)
+        step = CACHED_SAMPLES if up == down else down * math.ceil(BLOCK_SAMPLES / down)
         first, last = round(start * rate), round(stop * rate)
         for block in range(first, last, step):
             lead = min(margin, block - first)

@@ -106,3 +106,12 @@ def test_theta_excess_and_the_rhythm_ignore_the_background(steepness):
     assert spectral.theta_excess(background) == pytest.approx(0, abs=1e-9)
     assert spectral.theta_excess(background * np.where((hz >= 4) & (hz < 8), 10, 1)) == pytest.approx(10)
     assert spectral.rhythm_frequency(background * np.where(abs(hz - 10) <= 1, 1.5, 1)) == pytest.approx(10)
+
+
+@pytest.mark.parametrize("symbols", [2, 3])
+def test_phrases_longer_than_a_machine_word_are_counted_as_antropy_counts_them(symbols):
+    chance = np.random.default_rng(0)
+    for period in (1, 7, 31, 32, 33, 64, 65, 130):
+        series = np.resize(chance.integers(symbols, size=period), 600).astype(np.uint8)
+        series[chance.integers(600, size=4)] = symbols - 1
+        assert symbolic.count_phrases(series[None])[0] == antropy.lziv_complexity(series.astype(np.uint32))
