@@ -117,7 +117,7 @@ _TABLE = (
     Marker("theta_beta_ratio", "Theta/beta ratio", "Slow power against fast power, leaving alpha aside.",
            OURS, "dB", 1, per_epoch=lambda e: spectral.theta_beta_ratio(e.spectrum)),
     Marker("zero_crossing_interval", "Zero-crossing interval",
-           "Of the waves of alpha or theta length, the share of alpha length.",
+           "The share of alpha waves among all alpha and theta waves, judged by their length.",
            HAMADICHAREF, per_epoch=lambda e: waveform.zero_crossing_interval(e.x, e.protocol.hz)),
     Marker("fractal_dimension", "Fractal dimension", "How jagged the trace is: 1 for a smooth line, 2 for noise.",
            HAMADICHAREF, per_epoch=lambda e: waveform.fractal_dimension(e.x)),

@@ -26,8 +26,8 @@ _DELTA = {
 }
 HOW_TESTED = (
     "The rhythm and its reactivity were tested on real people. The limits for the gradient, diffuse slowing and "
-    "asymmetry were set on real people, but not checked against a specialist's reading. Finding a focus was tested "
-    "only on injected ones, and its false alarms on real healthy people."
+    "asymmetry were set on real people, but not checked against a specialist's reading. The search for focal "
+    "slowing was tested only on synthetic foci. Its false alarms were counted in real healthy people."
 )
 NOT_MEASURED = "This result was stored before the background was measured, so it is not described."
 _NOT_AWAKE = "Not assessed: it needs waking rest."

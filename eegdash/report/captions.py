@@ -70,7 +70,7 @@ def of_map(result: Result, reference: Reference | None, key: str, *, is_set_asid
     if verdict == "ad-like" and not looks_like_ad:
         text += f" So this map looks healthy{_UNLIKE_THE_SCORE}."
     if None in values.values():
-        text += " × was set aside."
+        text += " × marks one that was left out."
     return f"{_IN_AD[key]} {text}"
 
 

@@ -23,7 +23,7 @@ _STEPS = {
     "inconclusive": "Go by the clinical picture, as if there had been no EEG. It must not delay a referral.",
     "ad-like": (
         "If there are memory problems, refer as usual and enclose this report. Review medicines and look for "
-        "delirium, since they slow the EEG too, as other dementias do."
+        "delirium. Medicines, delirium and other dementias can all slow the EEG."
     ),
 }
 _EMERGENCY = "If the patient is drowsy, newly confused or having seizures, treat it as an emergency."
@@ -74,8 +74,8 @@ def finding(result: Result, signed: SignedOpinion | None = None) -> str:
         return "No score can be given. That counts neither for nor against Alzheimer's disease."
     hz = result.background.rhythm_hz if result.background else None
     if score.verdict == "ad-like" and has_other_cause:
-        cause = "what is named above" if other_findings(result) else "what the specialist found"
-        return f"The EEG has the slowing that is seen in AD, but {cause} could cause that too."
+        cause = "the finding above" if other_findings(result) else "what the specialist found"
+        return f"The EEG has the slowing that is seen in AD, but {cause} could also cause it."
     if score.verdict == "ad-like":
         return _ad_like(hz)
     if score.verdict == "control-like" and (has_other_cause or conclusion == "diffuse-slowing"):
@@ -195,7 +195,7 @@ def asks_to_record_again(result: Result) -> bool:
 
 
 def to_forward(whose: str, problems: list[str]) -> str:
-    return f"eegdash could not analyse the EEG of {whose}. Please could you help? {' '.join(problems)}"
+    return f"eegdash could not score the EEG of {whose}. Please could you help? {' '.join(problems)}"
 
 
 def scored_on(result: Result) -> str:
@@ -207,8 +207,8 @@ def scored_on(result: Result) -> str:
     if not left_out:
         return f"{best}."
     if by_state[State.AWAKE] > result.quality.seconds_used:
-        best += f", of {duration(by_state[State.AWAKE])}"
-    return f"{best}; {listed(left_out)} left out."
+        best = f"Scored on the best {duration(result.quality.seconds_used)} of {duration(by_state[State.AWAKE])} awake"
+    return f"{best}. Left out: {listed(left_out)}."
 
 
 def is_shipped(reference: Reference) -> bool:

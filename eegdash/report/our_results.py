@@ -33,8 +33,8 @@ FEWEST_TO_JUDGE = 10
 MOST_PERIODS = 12
 MOST_NAMED = 20
 FLATTERY = (
-    "A diagnosis that was made knowing the score flatters the score. So can missing outcomes, if those who have one "
-    "are the clearer cases."
+    "If whoever made a diagnosis knew the score, that flatters the score: it looks more accurate than it is. Missing "
+    "outcomes can do the same, if the patients who have an outcome are the clearer cases."
 )
 
 
@@ -52,7 +52,7 @@ def activity(visits: Sequence[Visit], surgeries: Mapping[str, str]) -> list[Sect
     if surgeries:
         by_surgery = _grouped(visits, lambda visit: surgeries.get(visit.surgery, "Unassigned"))[::-1]
         times.append(_times("Surgery", by_surgery, is_service=True))
-    about = "Times run from the upload. They are of the cases that have got that far, so the count stands beside each."
+    about = "Times run from the upload. Each covers only the cases that have got that far, and gives their number."
     return [
         Section(counted(len(visits), "case"), [table for table in tables if table.rows]),
         Section("Time to a report", [about, *times]),
@@ -79,7 +79,7 @@ def against_outcomes(everyone: Sequence[Patient], own_digests: Sequence[str]) ->
         "Each person counts once, by their first scored recording. "
         f"People: {len(everyone):,}. With a score: {len(scored):,}. Of those, with no outcome: {lacking:,}.",
         Table(
-            "Verdict against outcome, with 95% intervals",
+            "Verdict against outcome, among those with a score, with 95% intervals",
             ["Outcome", *(wording.VERDICTS[each] for each in VERDICTS)],
             rows,
         ),
@@ -109,8 +109,7 @@ def judgement(healthy: Sequence[Visit], ad: Sequence[Visit]) -> str:
     if here is None or min(len(healthy), len(ad)) < FEWEST_TO_JUDGE:
         return (
             f"It is too early to say: that takes at least {FEWEST_TO_JUDGE} healthy people and {FEWEST_TO_JUDGE} with "
-            "AD, "
-            f"and so far there are {len(healthy)} and {len(ad)}."
+            f"AD, and so far you have {len(healthy)} healthy and {len(ad)} with AD."
         )
     if _shares(healthy)[2].interval()[0] > shares_in(shipped, CONTROL)[2].interval()[1]:
         return "The score does not hold here: it calls clearly more healthy people AD-like than it did as shipped."

@@ -119,7 +119,7 @@ def title(page: TracePage, start: float, ears: Mapping[str, FloatArray], result:
 def raised_on(start: float, result: Result) -> str:
     on_page = [each for each in result.to_check if any(a < start + SECONDS and b >= start for a, b in each.seconds)]
     names = finding_words.in_brief(on_page)
-    return f"Raised on this page: {'; '.join(names)}." if names else ""
+    return f"Raised on this page of traces: {'; '.join(names)}." if names else ""
 
 
 def _signal(page: TracePage) -> str:

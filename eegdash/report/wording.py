@@ -38,7 +38,7 @@ _PLAINLY = {
     "relative_theta": ("Theta, a slow band, has {} of the power {where}", "more", "less", "about as much"),
     "fast_theta_share": ("Slow waves of 5.5–8 Hz have {} of the power {where}", "more", "less", "about as much"),
     "slow_alpha_share": (
-        "The slow half of alpha, 7–9.5 Hz, has {} of that band {where}",
+        "Slow alpha (7–9.5 Hz) makes up {} of the alpha {where}",
         "more",
         "less",
         "about as much",
@@ -97,7 +97,7 @@ def how_often(score: Score, reference: Reference | None) -> str:
         people = people_counted(shipped_evidence())
         shares = [people.patients.share(score.verdict), people.healthy.share(score.verdict)]
     patients, healthy = (_in_ten(*share) for share in shares)
-    return f"{patients.capitalize()} people with established AD get this result, and {healthy} healthy people."
+    return f"{patients.capitalize()} people with established AD get this result, as do {healthy} healthy people."
 
 
 def _in_ten(count: int, total: int) -> str:
@@ -212,7 +212,7 @@ def methods(result: Result, reference: Reference | None) -> str:
     if reference and reference.model:
         features = listed([f"{MARKERS[f.marker].label} ({region_label(f.region)})" for f in reference.model.features])
         sentences.append(
-            f"The score is a ridge logistic regression on {features}. Its 90% interval covers the size of the "
+            f"The score is a ridge logistic regression on {features}. Its 90% interval allows for the size of the "
             "reference cohort and the spread of this person's epochs."
         )
     return " ".join(filter(None, sentences))
@@ -227,7 +227,7 @@ def _choice_of_epochs(result: Result) -> str:
     return (
         "Narrow-band interference was subtracted, and epochs with signs of dozing or open eyes were left out. "
         f"{averaged if count else 'None was left to average.'} "
-        f"Entropies and other markers of the waveform see {low:g}–{high:g} Hz."
+        f"Entropies and other markers of the waveform are computed on {low:g}–{high:g} Hz."
     )
 
 

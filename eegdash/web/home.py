@@ -35,7 +35,7 @@ def render() -> Component:
             _lecturer_s_recordings(),
             parts.card(
                 "Synthetic examples" if site().is_demo else "No recording to hand?",
-                parts.quiet("These are synthetic: made by a program, from nobody. They go through the real analysis."),
+                parts.quiet("These are synthetic: a program made them. They go through the real analysis."),
                 html.Div(examples, className="row"),
             ),
             parts.quiet(["Research use, not a diagnosis. ", dcc.Link("How far can it be trusted?", href="/evidence")]),

@@ -46,7 +46,7 @@ def test_from_a_table_of_outcomes_to_our_own_reference(page, tmp_path):
         press(page, "Save 16 changes")
         expect(page.locator("#toast")).to_contain_text("nothing was saved")
         press(page, "Save 15 changes")
-        expect(page.locator("main")).to_contain_text("so far there are 8 and 8")
+        expect(page.locator("main")).to_contain_text("so far you have 8 healthy and 8 with AD")
         choose(page, "results-period", "The last 30 days")
         page.wait_for_url("**period=30-days")
         assert serious_findings(page) == []

@@ -34,7 +34,7 @@ def test_every_output_names_it_and_the_pdf_shows_it(patient):
     patient.assert_all_say("Needs prompt specialist review", "repeating discharges", "not for single spikes")
     page = " ".join(pdf_pages(patient.get("/report.pdf").data)[1].split())
     assert "Lateralised periodic discharges (LPDs), left, about 1 Hz" in page
-    assert "Raised on this page: repeating discharges, left" in page
+    assert "Raised on this page of traces: repeating discharges, left" in page
 
 
 def test_confirming_changes_no_result_and_dismissing_is_a_change_by_hand(patient):

@@ -203,7 +203,7 @@ def test_changes_by_hand_that_leave_no_score_are_not_blamed_on_the_recording(mak
     patient = Patient(make_app(), file_of("AD-like"))
     patient.do("rule_on_stretch", "leave_out", 0, 9999)
     assert "0:00–1:00" in patient.case.history[-1].description
-    assert "could not analyse" not in patient.assert_all_say("Undo them")["page"]
+    assert "could not score" not in patient.assert_all_say("Undo them")["page"]
 
 
 @pytest.mark.parametrize("contents", ["{broken", "{}"])

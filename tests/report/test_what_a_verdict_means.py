@@ -61,7 +61,7 @@ def test_the_evidence_page_s_summary_is_in_the_slide_s_notes():
 def test_how_often_on_the_summary_comes_from_the_same_counts(verdict):
     patients, healthy = (round(10 * group.rate(verdict)) for group in (PEOPLE.patients, PEOPLE.healthy))
     said = wording.how_often(SimpleNamespace(verdict=verdict), library.main_reference())
-    assert said == f"{patients} in 10 people with established AD get this result, and {healthy} in 10 healthy people."
+    assert said == f"{patients} in 10 people with established AD get this result, as do {healthy} in 10 healthy people."
 
 
 def test_the_rule_as_it_is_told_gives_every_reference_person_s_verdict():

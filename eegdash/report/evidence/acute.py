@@ -29,8 +29,8 @@ def found_table(found: AcuteEvidence) -> Table:
 
 def explained_away(found: AcuteEvidence) -> str:
     return (
-        f"Of the clips, {found.control_like} read control-like. In {found.explained_away}, eegdash blames sleep, the "
-        "eyes or the cap, and raises nothing for a specialist."
+        f"Of the clips, {found.control_like} read control-like. {found.explained_away} are put down to sleep, the "
+        "eyes or the cap without being raised for a specialist."
     )
 
 

@@ -23,7 +23,7 @@ def _finding_ad(evidence: Evidence) -> str:
     text = f"In {listed([cohort.name for cohort in evidence.cohorts])}, {patients} read AD-like, as did {controls}."
     if any("FTD" in cohort.groups for cohort in evidence.cohorts):
         with_ftd = _of(_summed(evidence, "FTD", "ad-like"), "with frontotemporal dementia")
-        text += f" The same goes for {with_ftd}: the score sees slowing, not its cause."
+        text += f" {with_ftd} also read AD-like, because the score sees slowing but not its cause."
     return text
 
 
@@ -39,7 +39,7 @@ def _everyday(found: Everyday) -> str:
     in_hospital = _of(found.share((ANCONA,), CONTROL, "ad-like", "urgent"), "hospital controls")
     return (
         f"On everyday recordings from other machines, {_of(cleared, 'healthy people')} read control-like, and "
-        f"{alarmed.hits} got a false alarm. So did {in_hospital}. Most of these people were young, and eegdash was "
+        f"{alarmed.hits} got a false alarm, as did {in_hospital}. Most of these people were young, and eegdash was "
         "tuned on all of them, so expect worse results in a clinic."
     )
 
@@ -49,7 +49,7 @@ def _the_science(evidence: Evidence) -> str:
     verdicts = [claims.verdict(found) for found in first.findings.values()]
     tested = [verdict for verdict in verdicts if verdict != claims.UNTESTED]
     held = len(tested) - tested.count(claims.NOT_REPRODUCED)
-    text = f"Of the {len(tested)} papers that {first.name} can test, the main finding holds in {held}."
+    text = f"We could test {len(tested)} papers on {first.name}'s recordings. The main finding holds in {held}."
     ratios = [rival for cohort in evidence.cohorts for rival in cohort.rivals if rival.role == "ratio"]
     if ratios and all(rival.score_lead.low <= 0 for rival in ratios):
         text += " On these people the fused score is not measurably better than a plain ratio of slow to alpha waves."

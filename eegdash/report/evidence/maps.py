@@ -8,9 +8,9 @@ from eegdash.evidence.statistics import Share
 from eegdash.report.blocks import Section, Table
 
 RULE = (
-    "An electrode counts when its value lies further towards AD than in nine of ten controls. A map looks like AD when "
-    "a quarter of its electrodes count. "
-    "The Summary shows the first of these maps. It was chosen on these same everyday recordings."
+    "An electrode is marked if its value lies further towards AD than in nine of ten controls. A map looks like AD if "
+    "a quarter of its electrodes are marked. "
+    "The Summary shows the first map in the table. It was chosen on these same everyday recordings."
 )
 
 

@@ -12,7 +12,7 @@ from eegdash.scoring import change
 from eegdash.simulation.artefacts import ARTEFACTS
 
 UNCLEANED = (
-    "Where a row's two figures are alike, it does not show that the cleaning helps. The filters remove hum and drift "
+    "A row whose two figures are alike is no evidence that the cleaning helps. The filters remove hum and drift "
     "with or without cleaning, and choosing the best epochs avoids most bursts. Where a score is withheld, we compare "
     "the score that it would have had."
 )
@@ -80,11 +80,12 @@ def slow_waves_text(found: Robustness) -> str:
 def repeat_text(found: Robustness, reference: Reference) -> str:
     noise = change.noise_log_odds(reference) or 0
     examples = [
-        "{} into {:.0f} to {:.0f}".format(score, *change.within_noise_of(score, noise)) for score in (5, 50, 95)
+        "a score of {} could be anywhere from {:.0f} to {:.0f}".format(score, *change.within_noise_of(score, noise))
+        for score in (5, 50, 95)
     ]
     return (
         f"We scored each half of each recording. The halves' log-odds correlate at r = {found.halves.r:.2f}, and in "
-        f"95% of the reference people they differ by under {noise:.2f}. That much noise can turn a score of "
+        f"95% of the reference people they differ by under {noise:.2f}. With that much noise, "
         f"{listed(examples)}. This is the noise within one sitting. The noise between visits is unknown, and will be "
         f"larger. In {found.halves.covered}, the halves agree as closely as their 90% intervals predict. The log-odds "
         f"also drift during a sitting, by {fixed(found.halves.drift)} on average. With that drift taken out, the "

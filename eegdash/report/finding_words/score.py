@@ -62,7 +62,7 @@ def _little_rest(finding: Finding) -> str:
         text += f" ({rate:.0f} blinks a minute)"
     if usable := finding.values["usable"]:
         return f"{text}, which leaves only {usable} s of waking rest to score"
-    return f"{text}, which leaves no waking rest to score"
+    return f"{text}, so there is no waking rest to score"
 
 
 def _unlike_reference(finding: Finding) -> str:
@@ -150,7 +150,7 @@ WORDINGS = {
         Remedy.RECORD_AGAIN,
     ),
     Code.TOO_SHORT: Wording(
-        "The recording is too short ({usable} s usable, and a score needs {needed} s)",
+        "The recording is too short for a score ({usable} s usable, and it needs {needed} s)",
         _RECORD_AGAIN,
         Remedy.RECORD_AGAIN,
     ),
@@ -205,7 +205,7 @@ WORDINGS = {
         "Scored on the reference for {layout}, which was made by dropping electrodes from full caps"
     ),
     Code.BEST_EPOCHS_USED: Wording(
-        "The {used} waking epochs with the clearest rhythm are averaged, which leaves {spare} unused"
+        "The {used} waking epochs with the clearest rhythm are averaged, and the other {spare} are not used"
     ),
-    Code.FIRST_EPOCHS_USED: Wording("The {used} first usable epochs are averaged, which leaves {spare} unused"),
+    Code.FIRST_EPOCHS_USED: Wording("The {used} first usable epochs are averaged, and the other {spare} are not used"),
 }

@@ -35,11 +35,11 @@ def render(view: CaseView) -> Component:
     spectra = parts.card(
         None,
         parts.choice(PLACE, "Spectrum at", places, place),
-        html.H3("Left over right, in all the waking epochs"),
+        html.H3("Left and right sides, in all the waking epochs"),
         parts.graph(sides, "The spectrum on the left and on the right", id=SIDES),
         html.H3("The scored epochs, over the two groups' bands"),
         parts.graph(whole, "The spectrum over the two groups' bands", id=SPECTRUM),
-        parts.quiet(" ".join([band_note(view), "Its power is relative to that from 2 to 30 Hz.", *view.cautions])),
+        parts.quiet(" ".join([band_note(view), "Power is shown as a share of 2–30 Hz.", *view.cautions])),
     )
     return html.Div([description, spectra], className="split")
 

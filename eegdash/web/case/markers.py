@@ -22,8 +22,8 @@ def render(view: CaseView) -> Component:
         ),
     ]
     key = (
-        "Ranges are the 10th to 90th centile of people; ▲ and ▼ mark a value outside the controls'. The push is in "
-        "log-odds, and + is towards AD. A marker with none is not in the model."
+        "Ranges are the 10th to 90th centile of people; ▲ and ▼ mark a value outside the controls'. The push is how "
+        "much a marker moves the score, in log-odds, and + is towards AD. A marker with no push is not in the score."
     )
     drivers = caution_notices(view) or [html.P(" ".join(wording.drivers(view.result, view.reference)))]
     return parts.card(

@@ -99,7 +99,7 @@ def _changes(view: CaseView) -> Component:
     ]
     return parts.card(
         "Changes to the analysis",
-        html.Ol(changes) if changes else parts.quiet("None. Epochs and electrodes are overruled on the Traces tab."),
+        html.Ol(changes) if changes else parts.quiet("None. To leave out epochs or electrodes, use Traces."),
         *([html.H3("Notes removed from the traces"), html.Ul(removed)] if removed else []),
     )
 

@@ -27,7 +27,7 @@ def card(case: Case) -> Component:
         parts.entry("outcome-decided_on", "Date of the diagnosis", found.decided_on, "date"),
     ]
     research = "yes" if case.is_for_research else "no"
-    about = "It holds for all this patient's visits, and changes no report."
+    about = "The outcome applies to all this patient's visits, and changes no report."
     if found.entered_at:
         about += f" Entered{authorship.by(found.entered_by)} on {moment(found.entered_at)}."
     form = [

@@ -108,7 +108,7 @@ def _form(view: CaseView) -> list[Component]:
     result = f"{view.report.result_name}: {view.report.set_aside or view.report.result_in_brief}"
     urgency = "Is it urgent?"
     if view.result.score.urgent:
-        urgency += " (eegdash raised it as urgent. “Not urgent” lifts that in every output.)"
+        urgency += " (eegdash raised it as urgent. “Not urgent” removes that from every output.)"
     written = [
         parts.radios("report-conclusion", "Your conclusion", opinion.CONCLUSIONS, drawn["conclusion"]),
         parts.radios("report-urgent", urgency, _URGENCY, drawn["urgent"]),
@@ -142,7 +142,8 @@ def _what_signing_does(case: Case) -> Component:
         return None
     effects = (
         f"If it is urgent, the report adds: “{explanation.URGENT_OPINION_STEP}”",
-        "A result that you disagree with, or that does not fit your conclusion, leaves the Summary and the GP's page.",
+        "If you disagree with the automatic result, or it does not fit your conclusion, it is removed from the "
+        "Summary and the GP's page.",
         "A drafted line of the background is left out if it does not fit your conclusion. "
         "Lines that you edit all stay.",
     )

@@ -15,7 +15,9 @@ def opening_notes(pair: Pair) -> str:
         f"The next slide gives the answer: {which_is_slowed(pair)}.",
     ]
     if not all(each.verdict for each in pair.values()):
-        sentences.append("A synthetic trace is from nobody: it has a real group's median spectrum, with random phases.")
+        sentences.append(
+            "A synthetic trace is of no real person. It has a real group's median spectrum, with random phases."
+        )
     return " ".join(sentences)
 
 
