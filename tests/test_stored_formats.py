@@ -136,7 +136,9 @@ def test_every_tab_and_export_opens_on_what_was_stored_even_after_a_marker_is_ad
         paths += [f"/download/{case_id}/{export}" for export in ("markers.csv", "overview", "samples")]
         assert [client.get(path).status_code for path in paths] == [409 if name == "failed" else 200] * len(paths)
         if name == "signed":
-            assert drawn["summary"].index("A comment") < drawn["summary"].index("id='verdict'")
+            has_conclusion = client.get(f"/api/v1/cases/{case_id}").json["opinion"]["conclusion"]
+            result = "Set aside" if has_conclusion else "id='verdict'"
+            assert drawn["summary"].index("A comment") < drawn["summary"].index(result)
             assert ("before the background was measured" in drawn["background"]) == (release == FIRST)
     assert "A comment" in client.get("/download/cases.csv").text
     served = client.get(f"/api/v1/cases/{ids['signed']}").json

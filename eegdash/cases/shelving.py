@@ -22,7 +22,7 @@ REPLACED = f"The file in this case's folder is not the one that was uploaded, an
 def shelve(store: Store, case_id: str, files: FileSet) -> Upload:
     """Move a new case's files into its folder, all or none."""
     parts = [files.main, *files.others]
-    upload = Upload(names=[_name(part) for part in parts], digest=_digest(files))
+    upload = Upload(names=[_name(part) for part in parts], digest=_digest(_as_stored(files)))
     folder = Path(tempfile.mkdtemp(dir=store.scratch))
     for number, part in enumerate(parts):
         if bids.is_table(part):  # several recordings can inherit one
@@ -70,7 +70,8 @@ def with_companions(store: Store, case: Case, added: Sequence[Part]) -> Upload:
     """Return the case's upload as it will be once `move_in` has added these files."""
     files = completed(checked_files(store, case), added)
     names = [*case.upload.names, *(_name(part) for part in added)]
-    return Upload(names=names, main=names.index(_name(files.main)), digest=_digest(files))
+    stored = _as_stored(files)
+    return Upload(names=names, main=names.index(stored.main.name), digest=_digest(stored))
 
 
 def move_in(store: Store, case: Case, added: Sequence[Part]) -> None:
@@ -84,11 +85,17 @@ def _name(part: Part) -> str:
     return printable(PurePosixPath(part.name).name)[-200:] or "recording"
 
 
+def _as_stored(files: FileSet) -> FileSet:
+    main, *others = (Part(_name(part), part.path) for part in (files.main, *files.others))
+    return FileSet(main, others)
+
+
 def _digest(files: FileSet) -> str:
+    """The files must have the names that are stored for them, or a later check would not agree."""
     parts = [files.main, *files.others]
     digest = hashlib.sha256()
     # Siblings are matched by name, so with several files the names bear on what is read.
-    digest.update(repr([_name(part) for part in parts] if files.others else "").encode())
+    digest.update(repr([part.name for part in parts] if files.others else "").encode())
     for part in parts:
         with part.path.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from eegdash import sheets, text
-from eegdash.cases import access, details, intake, shelving, surgeries
+from eegdash.cases import access, details, intake, reserve, shelving, surgeries
 from eegdash.cases.access import Viewer
 from eegdash.cases.records import Review, Upload, printable
 from eegdash.cases.store import Store
@@ -33,6 +33,7 @@ class Held(NamedTuple):
 def hold(store: Store, viewer: Viewer, recordings: Sequence[FileSet], folder: str, cells: Cells) -> None:
     """Move recordings into the viewer's tray, each with these cells."""
     surgeries.to_file_under(store, viewer)
+    reserve.require_room_for_an_upload(store.settings.data_dir)
     waiting = held(store, viewer)
     if len(waiting) + len(recordings) > MOST_WAITING:
         raise BusyError(f"At most {MOST_WAITING} recordings can wait for their details: file those first.")
