@@ -42,7 +42,12 @@
   }
 
   function redraw(error) {
-    if (error instanceof Error) return isOpen() && say("place", `The traces could not be fetched. ${error.message}`);
+    if (error instanceof Error) {
+      if (!isOpen()) return;
+      byId("place").classList.add("notice", "problem");
+      return say("place", error instanceof TypeError ? "The server does not answer: reload the page." : error.message);
+    }
+    byId("place")?.classList.remove("notice", "problem");
     if (!isDrawPending) requestAnimationFrame(draw);
     isDrawPending = true;
   }

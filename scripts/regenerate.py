@@ -48,7 +48,7 @@ OUTSIDERS = {
 
 
 def references(study: FieldStudy) -> None:
-    """The references of the papers' protocols are left as they were released, since stored results name them."""
+    """Build the references of a new method. Those of a released one stay, since visits are compared only on one."""
     sleep_models = study.sleep_models()
     vigilance.SLEEP_MODELS.write_text(readable_json(sleep_models.model_dump()), encoding="utf-8")
     controls = study.everyday_controls(sleep_models)
@@ -59,14 +59,15 @@ def references(study: FieldStudy) -> None:
     ahepa = study.cohort(AHEPA)
     wanted = [(protocol, layout) for protocol in (STANDARD, ESCUDERO_2006) for layout in LAYOUTS]
     for protocol, layout in [*wanted, (PARK, FULL_LAYOUT)]:
-        if protocol != STANDARD and library.shipped_path(protocol.name, layout).exists():
+        path = library.shipped_path(protocol.name, layout)
+        if path.exists() and library.applies(library.load(path), protocol, layout):
             continue
         measured = ahepa.measure(protocol, layout)
         # No second hospital can test a model under Park's protocol, so only its bands ship.
         reference = build_reference(
             measured, name="AHEPA", credit=CREDIT, with_model=protocol != PARK, progress=ahepa.progress
         )
-        library.save(reference, library.shipped_path(protocol.name, layout))
+        library.save(reference, path)
 
 
 def evidence(study: FieldStudy) -> None:

@@ -83,6 +83,7 @@ def _when_made(store: Store, case: Case, patience: float, use: Callable[[Path, I
     if case.result is None:
         raise ConflictError("This case has no result yet, so it has no traces.")
     path, deadline = path_of(store, case), time.monotonic() + patience
+    may_try_again = patience > 0  # a reader who cannot wait is told of the last failure instead
     while True:
         try:
             found = trace_file.read_index(path)
@@ -98,21 +99,24 @@ def _when_made(store: Store, case: Case, patience: float, use: Callable[[Path, I
                 path.unlink()
         except (FileNotFoundError, PermissionError):  # Windows gives the second while a file is being replaced
             pass
-        _ask_a_worker(store, case)
+        _ask_a_worker(store, case, may_try_again=may_try_again)
+        may_try_again = False
         if time.monotonic() > deadline:
             raise NotReadyError(BEING_MADE)
         time.sleep(LOOK_SECONDS)
 
 
-def _ask_a_worker(store: Store, case: Case) -> None:
-    """Queue the job unless it is queued. If it has failed, say why, and let the next reader try again."""
+def _ask_a_worker(store: Store, case: Case, *, may_try_again: bool) -> None:
+    """Queue the job unless it is queued. If it has failed, say why."""
     own = trace_jobs.c.case_id == case.id
     with store.engine.connect() as connection:
         job = connection.execute(sa.select(trace_jobs.c.failure).where(own)).first()
     if job and job.failure:
+        if not may_try_again:
+            raise EegdashError(f"No traces can be drawn, so no new PDF can be made or signed. {job.failure}")
         with store.engine.begin() as connection:
-            connection.execute(trace_jobs.delete().where(own))
-        raise EegdashError(f"The traces could not be made. {job.failure}")
+            connection.execute(trace_jobs.delete().where(own, trace_jobs.c.failure.is_not(None)))
+        job = None
     if job is None:
         now = access.find(store, access.LOCAL, case.id)
         if path_of(store, now) != path_of(store, case):

@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 import sqlalchemy as sa
+from flask import g
 from typer.testing import CliRunner
 
 from eegdash.cases import access, audit, backup, traces
@@ -16,7 +17,9 @@ from eegdash.cli import app
 from eegdash.errors import EegdashError
 from eegdash.jobs import worker
 from eegdash.settings import Settings
+from eegdash.web.case import page
 from tests import services
+from tests.report.test_one_story import Patient, words_in
 from tests.sites import add_case, edf_bytes, run_jobs
 
 
@@ -54,6 +57,11 @@ def test_a_missing_or_exchanged_recording_is_neither_drawn_nor_scored(store, con
             path.write_bytes(content)
     with pytest.raises(EegdashError, match=words):
         traces.read(store, drawn, 0, 10)
+    for _ in range(2):  # as the Summary reads them
+        with pytest.raises(EegdashError, match=words):
+            traces.read(store, drawn, 0, 10, patience=0)
+    store.files(drawn).main.path.write_bytes(edf_bytes())
+    assert traces.read(store, drawn, 0, 10).excerpt.recorded.any()
     run_jobs(store)
     assert words in access.find(store, LOCAL, waiting.id).failure.message
 
@@ -121,3 +129,13 @@ def test_a_damaged_backup_restores_whole_or_not_at_all(tmp_path):
                     restored.files(access.find(restored, LOCAL, case.id)).main.path.read_bytes() == b"a recording" * 50
                 )
     assert refused > 20
+
+
+def test_the_summary_says_that_its_recording_is_another_file(make_app):
+    patient = Patient(make_app(), edf_bytes())
+    traces.remove(patient.store, patient.id)
+    patient.store.files(patient.case).main.path.write_bytes(edf_bytes(0.1))
+    with patient.app.test_request_context():
+        g.viewer = LOCAL
+        first, second = (words_in(page.render(patient.id, {})) for _ in range(2))
+    assert ("being drawn again" in first, "may be another person's" in second) == (True, True)

@@ -59,7 +59,7 @@ def test_a_failure_to_make_them_is_told_and_a_dead_worker_s_job_is_taken_up(stor
     hidden.rename(upload)
     store.announce_job = lambda: TRACES.claim(store, "doomed")
     with pytest.raises(NotReadyError):
-        traces.index(store, case, patience=0)
+        traces.index(store, case, patience=0.01)
     TRACES.recover(store, dead=["doomed"])
     run_jobs(store)
     assert traces.index(store, case, patience=0).samples == 40 * 256

@@ -1,5 +1,7 @@
 """A wrong code gives nobody another's outcome, and putting it right puts everything right."""
 
+import random
+
 import pytest
 
 from eegdash.cases import access, outcomes, patients, removal, research_export, surgeries
@@ -129,3 +131,28 @@ def test_a_script_is_told_of_the_doubt(make_app):
     for code, is_in_doubt in (("B", True), ("A", False)):
         recode(store_of(app), mistyped, code)
         assert app.test_client().get(f"/api/v1/cases/{mistyped}").json["outcome"]["in_doubt"] is is_in_doubt
+
+
+@on_one_pc
+def test_a_case_s_page_and_the_audit_agree_on_who_is_in_doubt_after_any_recoding(store):
+    chance = random.Random(0)
+    for round_ in range(6):
+        codes = [f"{letter}{round_}" for letter in "ABC"]
+        ids = [visit(store, code, chance.choice(["ad", None])) for code in codes]
+        for _ in range(12):
+            if chance.random() < 0.6:
+                recode(store, chance.choice(ids), chance.choice(codes))
+            else:
+                outcomes.enter(store, LOCAL, chance.choice(ids), research=False, diagnosis=chance.choice(["ad", "ftd"]))
+            counted(store, *ids)
+
+
+@on_one_pc
+def test_an_outcome_saved_under_a_mistyped_code_is_in_doubt_for_both_once_that_is_put_right(store):
+    other, mistyped = visit(store, "A", "ad"), visit(store, "B")
+    for code in "ABA":
+        recode(store, mistyped, code)
+    outcomes.enter(store, LOCAL, mistyped, research=False, diagnosis="ftd")
+    recode(store, mistyped, "B")
+    assert counted(store, other, mistyped) == ["doubt*", "doubt"]
+    assert outcomes.of_case(store, other).diagnosis == "ad"

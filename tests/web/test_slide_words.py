@@ -1,5 +1,7 @@
 """What a slide says about its figures: it follows the data, or is held to it here."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -25,6 +27,7 @@ from eegdash.web.learn import (
     troubles,
 )
 from eegdash.web.learn.example import Example
+from eegdash.web.learn.pair_words import which_is_slowed
 
 LESSONS = course.lessons()
 HEALTHY, SLOWED, BETWEEN, URGENT = "1", "2", "3", "4"
@@ -230,3 +233,11 @@ def test_a_lecturer_s_urgent_recording_is_shown_as_ill_and_not_as_badly_recorded
     assert "count the rhythm" not in lesson.notes(traces, {})
     assert "specialist" in lesson.notes(result, {})
     assert list(lesson.view({}, result).panels) == ["traces"]
+
+
+def test_a_slowed_trace_with_no_more_theta_than_the_other_is_not_set_against_it():
+    def exhibit(kind, theta):
+        return SimpleNamespace(kind=kind, share=lambda _band: theta)
+
+    said = [which_is_slowed({"A": exhibit("healthy", 0.26), "B": exhibit("slowed", theta)}) for theta in (0.29, 0.5)]
+    assert ["no more theta" in each for each in said] == [True, False]

@@ -13,7 +13,9 @@ def conclusions(evidence: Evidence) -> list[str]:
     found = [_finding_ad(evidence), _missing_ad(evidence)]
     if evidence.everyday:
         found.append(_everyday(evidence.everyday))
-        found.append(meaning.answer(meaning.people_counted(evidence), meaning.SURGERY_PERCENT / 100))
+        people = meaning.people_counted(evidence)
+        answer = meaning.answer(people, meaning.SURGERY_PERCENT / 100)
+        found.append(f"{answer} {meaning.rests_on_in_brief(people)}")
     return [*found, _the_science(evidence)]
 
 

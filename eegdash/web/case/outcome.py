@@ -53,7 +53,7 @@ def _in_doubt(doubts: Sequence[Doubt]) -> Component:
             sentences.append(f"“{diagnosis}” was entered while case {brought_by:04d} had another code or surgery.")
         else:
             sentences.append(f"“{diagnosis}” was entered on a case that has since been filed elsewhere or deleted.")
-    sentences.append("If a code or surgery is wrong, put it right. If not, save the right outcome here.")
+    sentences.append("Check the code and the surgery. Once they are right, save the right outcome here.")
     return parts.notice(" ".join(sentences), "problem")
 
 

@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, dcc, html
 
 from eegdash.analysis.markers import MARKERS
 from eegdash.cases import traces
-from eegdash.errors import EegdashError
+from eegdash.errors import EegdashError, NotReadyError
 from eegdash.figures import caution, curves, maps, score, strip, style
 from eegdash.figures.style import Figure
 from eegdash.findings import Code, Level
@@ -149,8 +149,10 @@ def _strip(view: CaseView) -> Component:
         return None
     try:
         excerpt = traces.read(store(), view.case, start, strip.SECONDS, patience=0).excerpt
-    except EegdashError:  # a worker is making them again, and the verdict must not wait for that
-        return None
+    except NotReadyError:  # the verdict must not wait for a worker
+        return parts.quiet("This person's traces are being drawn again from the recording. Reload to see them.")
+    except EegdashError as error:
+        return parts.notice(str(error), "problem")
     about = "Four typical seconds of this person's scored EEG"
     return html.Figure(
         [html.Figcaption(about, className="quiet"), parts.graph(strip.figure(excerpt, view.result), about, still=True)],

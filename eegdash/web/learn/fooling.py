@@ -13,7 +13,7 @@ from eegdash.web.learn.troubles import STATED_HZ, TROUBLES, TRUE_HZ, analysed
 
 PAGE_SECONDS, STEP = 8, 2
 LAST_PAGE, IN_THE_SPELL = spells.SECONDS - PAGE_SECONDS, SPELL_STARTS + 40
-BEFORE, AFTER, CHECKED = "Unchecked, before", "Unchecked, after", "With the checks"
+BEFORE, AFTER, CHECKED = "Unchecked, without it", "Unchecked, with it", "With the checks"
 _SUBTRACTED = (Code.INTERFERENCE_REMOVED, Code.HEARTBEAT_REMOVED)
 
 
@@ -137,7 +137,7 @@ LESSON = Lesson(
         ),
         _slide(
             "wrong-rate-no-hum",
-            "With no hum to go by, the checks miss it",
+            "Only mains hum shows a wrong rate: with none, it is missed",
             "The same wrong rate, but with no mains hum, as after a notch filter. Nothing in the signal gives the "
             "mistake away, and a healthy recording reads AD-like. Ask where the rate comes from: it is in the file's "
             "header, or someone typed it. If every recording from one machine reads AD-like, check its rate.",

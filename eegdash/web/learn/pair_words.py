@@ -25,6 +25,8 @@ def which_is_slowed(pair: Pair) -> str:
     slowed = [letter for letter, each in pair.items() if each.kind == "slowed"]
     if len(slowed) == len(pair):
         return f"Both are slowed, {_AS_IN_AD}"
+    if slowed and _with_more(pair, "theta") != slowed[0]:
+        return f"{slowed[0]} is slowed, but has no more theta than the other"
     if slowed:
         return f"{slowed[0]} is slowed, {_AS_IN_AD}"
     if all(each.kind == "healthy" for each in pair.values()):

@@ -32,7 +32,14 @@ def _crowd(counts: tuple[int, ...]) -> Figure:
         "hoverinfo": "skip",
     }
     key = [
-        style.dots([np.nan], [np.nan], colour, name=f"{count} {fate}", size=12, symbol="square")
+        style.dots(
+            [np.nan],
+            [np.nan],
+            colour,
+            name=f"{count} {fate.removesuffix('s') if count == 1 else fate}",
+            size=12,
+            symbol="square",
+        )
         for count, (fate, colour) in zip(counts, _FATES.items(), strict=True)
     ]
     x, y = style.hidden_axis(-0.5, PER_ROW - 0.5), style.hidden_axis(-0.5, CROWD / PER_ROW - 0.5)
