@@ -47,7 +47,6 @@
       byId("place").classList.add("notice", "problem");
       return say("place", error instanceof TypeError ? "The server does not answer: reload the page." : error.message);
     }
-    byId("place")?.classList.remove("notice", "problem");
     if (!isDrawPending) requestAnimationFrame(draw);
     isDrawPending = true;
   }
@@ -64,6 +63,7 @@
     const rows = shared.signal.page(source.samples, [...montages[now.montage], ...others], config.averaged, now);
     if (rows) viewer.drawn = shared.draw.page(byId("page"), config, now, rows, viewer.selection, selectedNote());
     const span = `${shared.draw.clock(now.start)}–${shared.draw.clock(now.start + now.seconds)}`;
+    byId("place").classList.remove("notice", "problem");
     say("place", rows ? `${span} of ${shared.draw.clock(Math.round(last))}, ${now.gain} µV/mm` : `Fetching ${span}…`);
     byId("signal").disabled = now.montage === "ear";
     byId("remove-note").hidden = config.isFrozen || !notesOnPage().length;

@@ -137,7 +137,7 @@ LESSON = Lesson(
         ),
         _slide(
             "wrong-rate-no-hum",
-            "Only mains hum shows a wrong rate: with none, it is missed",
+            "Without mains hum, it goes unnoticed",
             "The same wrong rate, but with no mains hum, as after a notch filter. Nothing in the signal gives the "
             "mistake away, and a healthy recording reads AD-like. Ask where the rate comes from: it is in the file's "
             "header, or someone typed it. If every recording from one machine reads AD-like, check its rate.",

@@ -87,8 +87,8 @@ def _notes_on_clinic(settings: Settings) -> str:
 
 def _notes_on_surgery(settings: Settings) -> str:
     return (
-        f"The test is the same. {meaning.answer(_counted(), settings['surgery'] / 100)} So a result means little "
-        f"without the clinical picture. {meaning.rests_on(_counted())} The Evidence page gives the same figures."
+        f"The test is the same. {meaning.answer(_counted(), settings['surgery'] / 100)} {meaning.rests_on(_counted())} "
+        "So a result means little without the clinical picture. The Evidence page gives the same figures."
     )
 
 
