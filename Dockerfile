@@ -4,6 +4,12 @@ ENV PYTHONUNBUFFERED=1 \
     EEGDASH_DATA_DIR=/data \
     NUMBA_CACHE_DIR=/home/eegdash/kernels
 
+# So that a patient's code prints in any script. Debian keeps only the latest version, so none can be pinned.
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends fonts-noto-cjk fonts-noto-core \
+    && rm -rf /var/lib/apt/lists/*
+
 WORKDIR /src
 COPY requirements.txt requirements-dev.txt ./
 RUN pip install --no-cache-dir --requirement requirements.txt

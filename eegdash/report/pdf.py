@@ -250,7 +250,10 @@ def _figures(report: Report, details: Details) -> dict[str, str]:
     if report.score is not None and found.value is not None:
         sized["scale"] = (score.compact_scale(found.value, found.low, found.high), HALF_MM, 16)
         if details.strip:
-            sized["strip"] = (strip.figure(details.strip, result), WIDTH_MM, 20)
+            seconds = strip.figure(details.strip, result)
+            sized["strip"] = (seconds, WIDTH_MM, 20)
+            if not report.opinion:
+                sized["tall-strip"] = (seconds, WIDTH_MM, 44)
     if result.quality.epochs_used and not report.set_aside:
         place = wording.main_place(result)
         own = {curves.THIS_PERSON: curves.mse_of(result, place)}

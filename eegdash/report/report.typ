@@ -76,6 +76,7 @@
 #d.since
 
 #if "maps" in d.figures {
+  v(3pt)
   grid(
     columns: (104mm, 1fr),
     column-gutter: 4mm,
@@ -93,9 +94,10 @@
 }
 // It takes what room is left, so that the GP's page stays one page.
 #if "strip" in d.figures {
-  block(height: 1fr, above: 6pt, below: 0pt, layout(room => if room.height > 29mm [
+  block(height: 1fr, above: 10pt, below: 0pt, layout(room => if room.height > 28mm [
+    #let is_tall = "tall-strip" in d.figures and room.height > 52mm
     == Four typical seconds of what was scored
-    #picture("strip", "Four seconds of the EEG at the back of the head")
+    #picture(if is_tall { "tall-strip" } else { "strip" }, "Four seconds of the EEG at the back of the head")
   ]))
 }
 #d.quality

@@ -2,6 +2,8 @@
 
 import io
 import re
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -125,14 +127,21 @@ def test_hum_is_noted_only_where_there_is_some():
     assert [result(each).detail.hum for each in (quiet, artefacts.inject(quiet, "hum"))] == [[], [50]]
 
 
-@pytest.mark.parametrize("codes", [("검사-042", "환자-042"), ("ทดสอบ", "ผู้ป่วย")])
-def test_two_codes_in_any_script_never_print_alike(make_app, codes):
-    app = make_app()
-    for seed, code in enumerate(codes):
-        pdf = Patient(app, edf_bytes(seed=seed), patient_code=code).get("/report.pdf").data
-        first = PdfReader(io.BytesIO(pdf)).pages[0]
-        assert [font for font in first["/Resources"]["/Font"].values() if "LastResort" in str(font.get_object())] == []
-        assert f"[U+{ord(code[0]):04X}]" in pdf_pages(pdf)[0] or code[0] in pdf_pages(pdf)[0]
+@pytest.mark.parametrize(
+    ("code", "language", "package"), [("환자-042", "ko", "fonts-nanum"), ("ทดสอบ", "th", "fonts-tlwg-loma-otf")]
+)
+def test_a_code_prints_in_its_own_script(make_app, code, language, package):
+    if not shutil.which("fc-list") or not subprocess.check_output(["fc-list", f":lang={language}"]):
+        pytest.skip(f"needs a font: apt-get install fontconfig {package}")
+    pdf = Patient(make_app(), edf_bytes(), patient_code=code).get("/report.pdf").data
+    fonts = PdfReader(io.BytesIO(pdf)).pages[0]["/Resources"]["/Font"].values()
+    assert [font for font in fonts if "LastResort" in str(font.get_object())] == []
+    assert code in pdf_pages(pdf)[0]
+
+
+def test_a_letter_that_no_font_has_prints_as_its_number(make_app):
+    pdf = Patient(make_app(), edf_bytes(), patient_code="P-\U0003134a").get("/report.pdf").data
+    assert "[U+3134A]" in pdf_pages(pdf)[0]
 
 
 @pytest.mark.parametrize("code", ["מבחן", "\u202eP-1", "W" * 60])
