@@ -43,7 +43,7 @@ def cache_key(store: Store, case: Case, review: Review) -> str:
         case.surgery,
         review.model_dump(mode="json", include={"reading", "excluded", "restored"}),
         protocol_named(review.protocol).model_dump(),
-        marks.wordings(store.settings.marks),
+        store.settings.marks and marks.wordings(store.settings.marks),  # the shipped ones go with the version
         METHOD_VERSION,
         __version__,
     ]

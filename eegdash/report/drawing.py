@@ -7,6 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure as Sheet
@@ -24,7 +25,7 @@ _drawing = threading.Lock()  # Matplotlib's font cache is shared. So are its set
 def to_svg(figure: Figure, width_mm: float, height_mm: float) -> bytes:
     layout, file = figure["layout"], io.BytesIO()
     with _drawing:
-        sheet = Sheet(figsize=(width_mm / 25.4, height_mm / 25.4), layout="constrained")
+        sheet = Sheet(figsize=(width_mm / 25.4, height_mm / 25.4), dpi=200, layout="constrained")
         axes, colours = sheet.add_subplot(), _colour_scale(layout.get("coloraxis"))
         for order, trace in enumerate(figure["data"], 1):
             _draw(axes, trace, colours, order)
@@ -52,7 +53,7 @@ def to_svg(figure: Figure, width_mm: float, height_mm: float) -> bytes:
                 fontsize=12 * POINTS_PER_PIXEL,
                 ncols=3,
             )
-        sheet.savefig(file, format="svg", dpi=200, metadata={"Date": None})
+        FigureCanvasSVG(sheet).print_svg(file, metadata={"Date": None})  # `savefig` would draw it twice
     return file.getvalue()
 
 

@@ -1,6 +1,7 @@
 """Serving with Waitress, which runs on Windows too."""
 
 import contextlib
+import gc
 import logging
 import signal
 import socket
@@ -43,6 +44,7 @@ def run(settings: Settings, host: str, port: int) -> None:
         print(
             f"eegdash is at http://{f'[{host}]' if ':' in host else host}:{bound} (Ctrl+C stops it). {mode}", flush=True
         )
+        gc.freeze()  # or a page would now and then wait while all that the libraries hold is searched for garbage
         server.run()
 
 
