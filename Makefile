@@ -11,7 +11,7 @@ run: .venv/runs
 	$(BIN)/python -m eegdash serve $(OPTIONS)
 
 test: lint kernels
-	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder --durations 15
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder --durations 15
 
 # No browser and no other server: for everyday work.
 quick: kernels

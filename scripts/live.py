@@ -23,11 +23,12 @@ PATIENCE_SECONDS = 240
 
 
 def eventually(check: Callable[[], T], seconds: float = PATIENCE_SECONDS) -> T:
-    deadline = time.monotonic() + seconds
+    start = time.monotonic()
     while not (found := check()):
-        if time.monotonic() > deadline:
+        waited = time.monotonic() - start
+        if waited > seconds:
             raise TimeoutError("It did not happen in time.")
-        time.sleep(0.02)
+        time.sleep(min(0.02 + waited / 20, 0.5))  # asking takes the cores from what is being waited for
     return found
 
 
@@ -91,13 +92,16 @@ def page_request(server: Server, path: str) -> str:
 
 
 def chromium_path() -> str | None:
-    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    """Prefer the headless build, which draws no window of its own around each page."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--no-pings"]
+        quiet.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost")
         yield playwright.chromium.launch(executable_path=chromium_path(), args=quiet)
 
 

@@ -1,3 +1,4 @@
+import gc
 import io
 import os
 from contextlib import ExitStack, closing
@@ -46,9 +47,10 @@ SLOW = (
 LONGEST_FIRST = (
     "test_windows.py",
     "test_real_cohorts.py",
-    "test_everyday.py",
     "test_dependencies.py",
     "test_crashes.py",
+    "test_one_story.py",
+    "test_cli.py",
 )
 
 
@@ -67,6 +69,7 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--quick"):
         items[:] = filter(is_quick, items)
     items.sort(key=lambda item: item.path.name not in LONGEST_FIRST)
+    gc.freeze()  # or each full collection searches all that the libraries hold
 
 
 def pytest_sessionfinish(session):

@@ -2,6 +2,7 @@
 
 import io
 import re
+from functools import cache
 
 from eegdash.cases import access, accounts, intake, surgeries
 from eegdash.cases.access import LOCAL
@@ -14,6 +15,7 @@ from eegdash.simulation import synthetic
 PASSWORD = "correct horse battery"
 
 
+@cache
 def edf_bytes(slowing=0.6, seconds=40, seed=0):
     return synthetic.to_edf(synthetic.synthesise(slowing=slowing, seconds=seconds, seed=seed))
 

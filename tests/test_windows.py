@@ -97,7 +97,7 @@ def test_a_celery_worker_does_a_job(tmp_path):
 
 
 def test_the_kernels_are_kept_in_the_user_s_own_folder():
-    code = "from eegdash.measures.matching import multiscale_rows as kernel; print(kernel.stats.cache_path)"
+    code = "from eegdash.measures.matching import _count_matches as kernel; print(kernel.stats.cache_path)"
     assert "\\AppData\\Local\\eegdash\\" in run("-c", code, NUMBA_CACHE_DIR="")
 
 

@@ -18,9 +18,9 @@ def new_page(browser):
     """Each page is a visitor of its own. A console error, or a request to another host, fails the test."""
     contexts, problems = [], []
 
-    def refuse(route):
-        problems.append(route.request.url)
-        route.abort()
+    def note_if_foreign(request):
+        if not request.url.startswith(("http://127.0.0.1:", "blob:", "data:")):
+            problems.append(request.url)
 
     def make(viewport=LAPTOP, tolerated=()):
         def note(text):
@@ -28,7 +28,7 @@ def new_page(browser):
                 problems.append(text)
 
         contexts.append(browser.new_context(viewport=viewport))
-        contexts[-1].route(lambda url: not url.startswith("http://127.0.0.1:"), refuse)
+        contexts[-1].on("request", note_if_foreign)  # not a route, which would turn the browser's cache off
         page = contexts[-1].new_page()
         page.on("console", lambda message: message.type == "error" and note(message.text))
         page.on("pageerror", lambda error: note(str(error)))

@@ -10,7 +10,8 @@ from eegdash.analysis.markers import ABASOLO, ESCUDERO
 from eegdash.analysis.protocol import METHOD_VERSION, STANDARD
 from eegdash.cohorts.build import Training, build_reference, half_estimates
 from eegdash.cohorts.cohort import Cohort, Measured
-from eegdash.evidence import claims, performance, robustness
+from eegdash.evidence import claims, everyday, performance, robustness
+from eegdash.evidence.field import FieldStudy
 from eegdash.evidence.gather import cohort_evidence, samples_of
 from eegdash.evidence.schema import shipped_evidence
 from eegdash.pipeline import analyse_recording
@@ -24,8 +25,13 @@ STALE = "the method has changed: raise METHOD_VERSION, then `make references evi
 
 
 @pytest.fixture(scope="module")
-def ahepa():
-    return Cohort(shared("data/ahepa")).measure(STANDARD)
+def study():
+    return FieldStudy(shared("data/field").parent)
+
+
+@pytest.fixture(scope="module")
+def ahepa(study):
+    return replace(study.measured("ahepa"), layout=None)
 
 
 @pytest.fixture(scope="module")
@@ -147,3 +153,24 @@ def test_the_second_hospital():
     assert found.findings == shipped.findings, STALE
     assert [claims.verdict(found.findings[paper]) for paper in (ABASOLO, ESCUDERO)] == ["reproduced"] * 2
     assert found.park is None
+
+
+def test_the_shipped_verdicts_are_what_the_method_gives_on_a_waking_and_a_dozing_set(study):
+    folders = ("eegmat", "sleep-n1")
+    shipped = [row for row in shipped_evidence().everyday.verdicts if row.folder in folders]
+    assert {row.folder for row in shipped} == set(folders)
+    assert list(everyday.field_verdicts(study, folders)) == shipped, STALE
+
+
+def test_a_held_out_person_has_no_part_in_what_judges_them(study, monkeypatch):
+    visit = next(study.visits("sleep-awake"))
+    assert study.held_out(visit.analysis)[1].estimate != study.held_out(visit.analysis, visit.who)[1].estimate
+    patient, left_out, fit = next(study.visits("ahepa")), [], Training.model
+    monkeypatch.setattr(
+        Training, "model", lambda self, **given: left_out.append(given["without"]) or fit(self, **given)
+    )
+    study.held_out(patient.analysis, patient.who)
+    assert left_out == [patient.person.participant_id]
+    dozing = next(study.visits("sleep-n1"))
+    ranks = [study.held_out(dozing.analysis, *who)[0].vigilance.rank for who in ((), (dozing.who,))]
+    assert (ranks[0] != ranks[1]).any()

@@ -53,7 +53,7 @@ def test_the_old_keys_follow_from_the_findings_which_say_where():
     seizure, too_short = found["findings"][:2]
     assert seizure == {"code": "marked-seizure", "level": "urgent", "text": seizure["text"], "seconds": [[20, 28]]}
     assert (found["score"]["urgent"], found["score"]["reasons"]) == (True, [seizure["text"], too_short["text"]])
-    assert too_short["text"].endswith("a score needs 30 s).")  # with no advice to record again
+    assert too_short["text"].endswith("it needs 30 s).")  # with no advice to record again
     [focus] = [each for each in OUTCOMES["focus"]().findings if each.code is Code.MARKED_FOCUS]
     assert focus.electrodes == ("T3", "T5")
 
