@@ -21,7 +21,10 @@ HEADER = ["Action", "Median time", "Sent to the browser", "Target"]
 # Any change inside <main> counts as drawing. The stopwatch starts at the last click, key or choice of file.
 _STOPWATCH = """
 window.stopwatch = { from: 0, to: 0 };
-for (const type of ["click", "keydown"]) addEventListener(type, () => (stopwatch.from = performance.now()), true);
+for (const type of ["click", "keydown"]) {
+  // Escape only shuts a list, after the choice that is being timed.
+  addEventListener(type, (event) => event.key !== "Escape" && (stopwatch.from = performance.now()), true);
+}
 addEventListener("change", (event) => event.target.type === "file" && (stopwatch.from = performance.now()), true);
 new MutationObserver((changes) => {
   if (changes.some(({ target }) => target.parentElement?.closest("main"))) {
