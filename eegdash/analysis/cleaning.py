@@ -30,8 +30,6 @@ from eegdash.recording.model import Recording
 
 # The fault of an electrode that only a reviewer has set aside.
 LEFT_OUT = "left out"
-# With the cap off, the leads pick up hum that is this many times all else.
-HUM_RATIO = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,10 +141,7 @@ def _subtract_heart_and_eyes(
 def _off_scalp(timeline: filtering.Timeline, starts: IntArray, protocol: Protocol) -> list[rejection.Reason | None]:
     length = protocol.epoch_seconds * protocol.hz
     epochs = filtering.cut(timeline.filtered[:, ::2], starts // 2, length // 2)
-    # Nearly all that the filters took away is hum, once the drift is differenced out. One second shows that.
-    recorded = np.diff(filtering.cut(timeline.recorded, starts, protocol.hz))
-    has_hum = np.median(recorded.std(axis=-1) > HUM_RATIO * epochs.std(axis=-1), axis=1) > 0
-    return off_scalp.find(epochs, protocol.hz // 2, has_hum)
+    return off_scalp.find(epochs, protocol.hz // 2, filtering.cut(timeline.recorded, starts, protocol.hz))
 
 
 def _without(stretches: Sequence[slice], starts: IntArray, length: int) -> list[slice]:

@@ -22,15 +22,20 @@ TEST_MICROVOLTS, TEST_SHARE = 5.0, 0.95
 LEAST_NOISE_MICROVOLTS = 1.5
 # Less than this beneath a test signal is no EEG, whatever its correlations.
 LEAST_EEG_MICROVOLTS = 0.7
+# With the cap off, the leads pick up hum that is this many times all else.
+HUM_RATIO = 20
 
 
-def find(epochs: FloatArray, hz: int, has_hum: BoolArray) -> list[Reason | None]:
-    """Return what each epoch is instead of EEG. `epochs` is filtered, and on the recorded reference."""
+def find(epochs: FloatArray, hz: int, raw: FloatArray) -> list[Reason | None]:
+    """Return what each epoch is instead of EEG.
+
+    `epochs` is filtered, and on the recorded reference. `raw` is a second of each before the filters.
+    """
     found = np.full(len(epochs), None, object)
     if epochs.shape[1] < FEWEST_ELECTRODES or len(epochs) < FEWEST_EPOCHS:
         return found.tolist()
     batches = [slice(first, first + EPOCHS_AT_ONCE) for first in range(0, len(epochs), EPOCHS_AT_ONCE)]
-    is_noise, is_test = np.hstack(list(in_parallel(lambda batch: _judge(epochs[batch], hz, has_hum[batch]), batches)))
+    is_noise, is_test = np.hstack(list(in_parallel(lambda batch: _judge(epochs[batch], hz, raw[batch]), batches)))
     is_off = ndimage.binary_opening(is_noise | is_test, np.ones(FEWEST_EPOCHS))
     # The epoch at either end holds the switching over.
     runs, count = ndimage.label(ndimage.binary_dilation(is_off))
@@ -40,7 +45,7 @@ def find(epochs: FloatArray, hz: int, has_hum: BoolArray) -> list[Reason | None]
     return found.tolist()
 
 
-def _judge(epochs: FloatArray, hz: int, has_hum: BoolArray) -> BoolArray:
+def _judge(epochs: FloatArray, hz: int, raw: FloatArray) -> BoolArray:
     """Return two rows: which epochs are noise, and which a test signal."""
     frequencies = fft.rfftfreq(epochs.shape[-1], 1 / hz)
     taper = signal.windows.hann(epochs.shape[-1]).astype(np.float32)
@@ -48,12 +53,15 @@ def _judge(epochs: FloatArray, hz: int, has_hum: BoolArray) -> BoolArray:
     lines = fft.rfft(epochs * taper)[..., is_kept] * np.float32(np.sqrt(2 / (len(taper) * (taper @ taper))))
     in_field = (frequencies[is_kept] >= FIELD_BAND[0]) & (frequencies[is_kept] < FIELD_BAND[1])
 
-    powers, patterns = np.linalg.eigh(_covariances(lines))
+    # Nearly all that the filters took away is hum, once the drift is differenced out.
+    has_hum = np.median(np.diff(raw).std(axis=-1) > HUM_RATIO * epochs.std(axis=-1), axis=1) > 0
+    covariances = _covariances(lines)
+    powers = np.linalg.eigvalsh(covariances)
     size = np.sqrt(powers.mean(axis=1).clip(0))
     is_noise = (_contrast(lines[..., in_field]) < LEAST_CONTRAST) & ((size > LEAST_NOISE_MICROVOLTS) | has_hum)
     is_test = (size > TEST_MICROVOLTS) & (powers[:, -2:].sum(axis=1) > TEST_SHARE * powers.sum(axis=1))
     for epoch in np.flatnonzero(is_test):
-        strongest = patterns[epoch, :, -2:]
+        strongest = np.linalg.eigh(covariances[epoch])[1][:, -2:]
         beneath = (lines[epoch] - strongest @ (strongest.T @ lines[epoch]))[None, :, in_field]
         is_faint = np.sqrt(powers[epoch, :-2].mean().clip(0)) < LEAST_EEG_MICROVOLTS
         is_test[epoch] = is_faint or _contrast(beneath)[0] < LEAST_CONTRAST_BENEATH

@@ -1,5 +1,6 @@
 """Measuring a cleaned recording. Uploads and the reference cohort both pass through here."""
 
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,7 +16,7 @@ from eegdash.analysis.patterns.model import Page
 from eegdash.analysis.patterns.survey import survey
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.rejection import Reason
-from eegdash.analysis.threads import in_parallel, side_by_side
+from eegdash.analysis.threads import in_parallel
 from eegdash.findings import Code, Finding, note
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray
@@ -44,9 +45,19 @@ class _Tables:
 def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress: Progress | None = None) -> Analysis:
     names, starts, length = recording.electrodes, cleaned.starts, protocol.epoch_seconds * protocol.hz
     scored = scored_rows(names, cleaned.bad, cleaned.layout)
-    # The survey's many small steps hold the GIL, so it shares the cores only with work that seldom needs that.
-    pages, waveform = side_by_side(partial(_pages, recording, cleaned), partial(_waveform, cleaned.timeline, protocol))
-    tables = _measure_epochs(cleaned, waveform, names, protocol, progress)
+    waveform = _waveform(cleaned.timeline, protocol)
+    tables, batches = _empty_tables_and_their_work(cleaned, waveform, names, protocol)
+    pages: list[Page] = []
+    # The survey's many small steps hold the GIL, so it stays on one thread, and starts first.
+    work = [lambda: pages.extend(_pages(recording, cleaned)), *batches]
+    for done, _ in enumerate(in_parallel(operator.call, work), 1):
+        if progress:
+            progress(done / len(work))
+    if protocol.tsallis_over_window and batches:
+        good = [row for row, site in enumerate(names) if site not in cleaned.bad]
+        window = np.hstack(list(filtering.cut(waveform, starts, length)))[good]
+        entropy = PER_EPOCH["tsallis_entropy"](Epochs(window, window, protocol))
+        tables.values[:, good, list(PER_EPOCH).index("tsallis_entropy")] = entropy
     blinks = np.diff(np.searchsorted(cleaned.blinks.peaks, [starts, starts + length]), axis=0)[0]
 
     artefacts: list[Reason | None] = [None] * len(starts)
@@ -137,9 +148,10 @@ def _waveform(timeline: filtering.Timeline, protocol: Protocol) -> FloatArray:
     return filtering.in_band(timeline, band) if band else timeline.filtered
 
 
-def _measure_epochs(
-    cleaned: Cleaned, waveform: FloatArray, names: Sequence[str], protocol: Protocol, progress: Progress | None
-) -> _Tables:
+def _empty_tables_and_their_work(
+    cleaned: Cleaned, waveform: FloatArray, names: Sequence[str], protocol: Protocol
+) -> tuple[_Tables, list[Callable[[], None]]]:
+    """Return the tables, and for each batch of epochs a function that fills in its rows."""
     timeline, starts, length = cleaned.timeline, cleaned.starts, protocol.epoch_seconds * protocol.hz
     good = [row for row, site in enumerate(names) if site not in cleaned.bad]
     scored = scored_rows([names[row] for row in good], (), cleaned.layout)
@@ -180,12 +192,4 @@ def _measure_epochs(
         if protocol.vigilance:
             tables.signs[batch] = sleep_signs.measure(whole[:, scored], spectra[:, scored], scored_sites, protocol.hz)
 
-    batches = range(0, len(starts) if good else 0, step)
-    for done, _ in enumerate(in_parallel(one_batch, batches), 1):
-        if progress:
-            progress(done / len(batches))
-    if protocol.tsallis_over_window and batches:
-        window = np.hstack(list(filtering.cut(waveform, starts, length)))[good]
-        entropy = PER_EPOCH["tsallis_entropy"](Epochs(window, window, protocol))
-        tables.values[:, good, list(PER_EPOCH).index("tsallis_entropy")] = entropy
-    return tables
+    return tables, [partial(one_batch, first) for first in range(0, len(starts) if good else 0, step)]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -41,11 +41,6 @@ class per_instance(Generic[T]):
     def __get__(self, instance: Any, _owner: type) -> T:
         value = instance.__dict__[self._compute.__name__] = self._compute(instance)
         return value
-
-
-def side_by_side(first: Callable[[], T], second: Callable[[], U]) -> tuple[T, U]:
-    one, other = in_parallel(lambda work: work(), (first, second))
-    return cast(T, one), cast(U, other)
 
 
 def _in_a_passing_thread(change: Callable[[], T]) -> T:

@@ -28,7 +28,8 @@ def find(page: PageSignal) -> Seen | None:
     if sizes.min() >= SUPPRESSED_MICROVOLTS:
         return None
     typical = median(sizes[banana.behind_the_eyes], axis=0)
-    quiet, loud = np.percentile(typical, [25, 90])
+    # The 25th and 90th centiles. On so few values, `np.percentile` would cost more than all the rest.
+    quiet, loud = np.interp((0.25, 0.9), np.linspace(0, 1, len(typical)), np.sort(typical))
     if quiet < UNPLUGGED_MICROVOLTS:
         return None
 
