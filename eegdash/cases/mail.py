@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from eegdash.cases import database
 from eegdash.cases.records import Case
 from eegdash.cases.store import Store
-from eegdash.cases.tables import mail, surgeries, users
+from eegdash.cases.tables import cases, mail, surgeries, users
 
 Kind = Literal["report", "urgent report", "request", "urgent request"]
 REPORTS: tuple[Kind, ...] = ("report", "urgent report")
@@ -21,18 +21,13 @@ _IS_ACTIVE = ~users.c.disabled
 
 def about_report(store: Store, connection: sa.Connection, case: Case, *, urgent: bool) -> None:
     """Tell the case's surgery of its report, in place of any earlier mail about one."""
-    clinicians = sa.select(users.c.email).where(
-        _IS_ACTIVE, users.c.role == "clinician", users.c.surgery == case.surgery
-    )
-    shared = sa.select(surgeries.c.email).where(surgeries.c.key == case.surgery, ~surgeries.c.disabled)
     withdraw(connection, case.id, *REPORTS)
-    _queue(store, connection, case, "urgent report" if urgent else "report", clinicians.union(shared))
+    _queue(store, connection, case.id, "urgent report" if urgent else "report")
 
 
 def about_request(store: Store, connection: sa.Connection, case: Case, *, urgent: bool) -> None:
-    reviewers = sa.select(users.c.email).where(_IS_ACTIVE, users.c.role == "reviewer")
     withdraw(connection, case.id, *REQUESTS)
-    _queue(store, connection, case, "urgent request" if urgent else "request", reviewers)
+    _queue(store, connection, case.id, "urgent request" if urgent else "request")
 
 
 def withdraw(connection: sa.Connection, case_id: str, *kinds: Kind) -> None:
@@ -70,11 +65,30 @@ def finish(store: Store, claimed: sa.Row, failure: str | None) -> None:
         connection.execute(mail.update().where(mail.c.id == claimed.id).values(due=due, failure=failure))
 
 
-def _queue(
-    store: Store, connection: sa.Connection, case: Case, kind: Kind, addresses: sa.Select | sa.CompoundSelect
-) -> None:
+def readdress(store: Store, claimed: sa.Row) -> bool:
+    """Return whether the mail's address went out of use while it waited. If so, queue it for today's addresses."""
+    with store.engine.begin() as connection:
+        if claimed.address in _addresses(connection, claimed.case_id, claimed.kind):
+            return False
+        if connection.execute(mail.delete().where(mail.c.id == claimed.id)).rowcount:
+            _queue(store, connection, claimed.case_id, claimed.kind)
+        return True
+
+
+def _addresses(connection: sa.Connection, case_id: str, kind: Kind) -> set[str]:
+    if kind in REQUESTS:
+        reviewers = sa.select(users.c.email).where(_IS_ACTIVE, users.c.role == "reviewer")
+        return set(filter(None, connection.scalars(reviewers)))
+    surgery = connection.scalar(sa.select(cases.c.surgery).where(cases.c.id == case_id))
+    clinicians = sa.select(users.c.email).where(_IS_ACTIVE, users.c.role == "clinician", users.c.surgery == surgery)
+    shared = sa.select(surgeries.c.email).where(surgeries.c.key == surgery, ~surgeries.c.disabled)
+    return set(filter(None, connection.scalars(clinicians.union(shared))))
+
+
+def _queue(store: Store, connection: sa.Connection, case_id: str, kind: Kind) -> None:
     if not store.settings.smtp_url:
         return
-    for address in sorted(set(filter(None, connection.scalars(addresses)))):
-        row = {"id": secrets.token_hex(16), "case_id": case.id, "kind": kind, "address": address, "attempts": 0}
+    have_it = connection.scalars(sa.select(mail.c.address).where(mail.c.case_id == case_id, mail.c.kind == kind)).all()
+    for address in sorted(_addresses(connection, case_id, kind).difference(have_it)):
+        row = {"id": secrets.token_hex(16), "case_id": case_id, "kind": kind, "address": address, "attempts": 0}
         connection.execute(mail.insert().values(**row, due=database.now(store.engine)))

@@ -75,6 +75,14 @@ def shares_codes(surgery: str) -> sa.ColumnElement[bool]:
     return same if surgery else same & ~sa.exists(surgeries)
 
 
+def can_be_reached(store: Store, key: str) -> bool:
+    """Return whether anyone at this surgery can sign in to read a report."""
+    clinicians = sa.select(users.c.name).join(surgeries, surgeries.c.key == users.c.surgery)
+    clinicians = clinicians.where(surgeries.c.key == key, users.c.role == "clinician")
+    with store.engine.connect() as connection:
+        return connection.scalar(clinicians.where(~users.c.disabled, ~surgeries.c.disabled).limit(1)) is not None
+
+
 def add(store: Store, by: Viewer, name: str, email: str = "") -> str:
     """Add a surgery, and return its key."""
     by.require_administrator("add a surgery")

@@ -67,6 +67,8 @@ def send_next(store: Store) -> bool:
     claimed = mail.claim(store)
     if claimed is None:
         return False
+    if mail.readdress(store, claimed):
+        return True
     failure = None
     try:
         with connected(store.settings) as connection:

@@ -8,6 +8,10 @@ from eegdash.cases.listing import Waiting
 from eegdash.cases.records import Case
 from eegdash.formatting import counted, moment
 
+UNREACHABLE = (
+    "Nobody at this surgery can sign in, so no report will reach it here. Telephone the surgery if it is urgent, and "
+    "ask an administrator to give it an account."
+)
 UNASSIGNED = "No surgery is assigned, so no GP can see this case."
 
 

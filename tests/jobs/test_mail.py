@@ -10,7 +10,7 @@ import pytest
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
-from eegdash.cases import access, backup, delivery, mail, removal, surgeries, tables
+from eegdash.cases import access, accounts, backup, delivery, mail, removal, surgeries, tables
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.cases.store import Store
 from eegdash.cli import doctor
@@ -129,6 +129,27 @@ def test_a_refused_address_holds_up_no_other_and_a_settled_case_sends_none(store
     delivery.acknowledge(store, GP, acknowledged.id)
     removal.delete(store, LOCAL, deleted.id)
     assert mail.failing(store) == []
+
+
+def test_mail_that_waited_goes_to_those_who_are_at_the_surgery_now(store, port):
+    surgeries.change(store, LOCAL, "north", email="desk@example.org")
+    sign(store, LOCAL, new_case(store))
+    with smtp(port, refused=["gp@example.org"]) as inbox:
+        send_all(store)
+    accounts.disable(store, "gp")
+    add_account(store, "locum", "clinician", "North", email="locum@example.org")
+    with smtp(port) as later:
+        send_all(store)
+    assert [[each["To"] for each in box] for box in (inbox, later)] == [["desk@example.org"], ["locum@example.org"]]
+    assert mail.failing(store) == []
+
+
+def test_a_report_that_is_moved_is_mailed_to_its_new_surgery_alone(store, port):
+    sign(store, LOCAL, case := new_case(store))
+    change("move", "South")(store, LOCAL, access.find(store, LOCAL, case.id))
+    with smtp(port) as inbox:
+        send_all(store)
+    assert [each["To"] for each in inbox] == ["other@example.org"]
 
 
 def test_a_server_that_hangs_holds_up_no_signature(store, port, monkeypatch):

@@ -284,3 +284,26 @@ def test_a_referral_goes_round_by_the_api(make_app):
         200,
     ]
     assert reviewer.get(address).json["opinion"]["acknowledged_by"] == "own"
+
+
+def test_a_case_says_when_nobody_at_its_surgery_can_sign_in(make_app):
+    app = make_app("0.0.0.0")
+    store, reviewer = store_of(app), signed_in(app, "reviewer", "reviewer")
+    add_account(store, "own", "clinician", "North")
+    case = add_case(store, viewer=access.Viewer("own", "clinician", "north"), **PATIENT)
+    callback = next(each for each in reviewer.get("/_dash-dependencies").json if "..page.children" in each["output"])
+
+    def is_warned():
+        body = callback_request(callback, case, "report")
+        body["state"][0]["value"] = None
+        return "Nobody at this surgery can sign in" in reviewer.post("/_dash-update-component", json=body).text
+
+    assert not is_warned()
+    accounts.disable(store, "own")
+    assert is_warned()
+    sign(store, LOCAL, case)
+    assert is_warned()
+    add_account(store, "locum", "clinician", "North")
+    assert not is_warned()
+    surgeries.change(store, LOCAL, "north", disabled=True)
+    assert is_warned()

@@ -41,7 +41,7 @@ def _failing_mail() -> Component:
     if not failing:
         return None
     addresses = ", ".join(sorted({each.address for each in failing})[:10])
-    return parts.notice(f"{progress.of_failing_mail(failing)} They are for {addresses}.", "problem")
+    return parts.notice(f"{progress.of_failing_mail(failing)} Not reached: {addresses}.", "problem")
 
 
 def register(dash: Dash) -> None:

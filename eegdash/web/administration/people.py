@@ -73,7 +73,8 @@ def _forms(account: sa.Row | None, names: dict[str, str]) -> list[Component]:
     form = forms.form("person", account.name, drawn, html.Div(fields, className="fields"), button="Save")
     reset = parts.action("Set it and enable" if account.disabled else "Set it", RESET)
     shut = f"Disable {account.name}? They are signed out, and their token stops working."
-    disable = parts.action("Disable", DISABLE, "push", confirm=shut, hidden=account.disabled)
+    is_own = account.name == viewer().name
+    disable = parts.action("Disable", DISABLE, "push", confirm=shut, hidden=account.disabled or is_own)
     about = parts.quiet("A new password signs them out, and ends their token.")
     return [
         parts.card(f"Change {account.name}", form, dcc.Link("Add an account instead", href="/admin"), kind="snug"),

@@ -68,14 +68,16 @@ def _standing(case: Case) -> list[Component]:
         link = dcc.Link("Assign it", href=f"/cases/{case.id}?tab=notes")
         return [html.P([progress.UNASSIGNED, " ", link], className="remark")]
     text = progress.of_review(case, is_started=delivery.is_being_reviewed(store(), case))
-    trouble = _mail_trouble(case)
+    trouble = _delivery_trouble(case)
     return [
         html.P([html.Strong(case.surgery_name), f" · {text}"]),
         html.P(trouble, className="remark") if trouble else None,
     ]
 
 
-def _mail_trouble(case: Case) -> str:
+def _delivery_trouble(case: Case) -> str:
+    if (case.is_unread or not case.signed) and not surgeries.can_be_reached(store(), case.surgery):
+        return progress.UNREACHABLE
     if not store().settings.smtp_url:
         return ""
     if case.open_request:
