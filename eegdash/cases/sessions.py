@@ -13,17 +13,14 @@ from eegdash.cases import access
 from eegdash.cases.access import Viewer
 from eegdash.cases.accounts import check_password, digest, hash_password, hasher
 from eegdash.cases.store import Store
-from eegdash.cases.surgeries import normal
-from eegdash.cases.tables import sessions, sign_in_tries, surgeries, users
+from eegdash.cases.surgeries import CAN_SIGN_IN, normal
+from eegdash.cases.tables import sessions, sign_in_tries, users
 from eegdash.errors import BusyError, EegdashError
 
 THROTTLE_SECONDS = 300
 TRIES_PER_NAME, TRIES_PER_ADDRESS = 5, 30
 _hashing = threading.Semaphore(2)  # each Argon2 hash takes 64 MiB
-_IS_SHUT_OUT = (users.c.role == "clinician") & sa.exists().where(
-    surgeries.c.key == users.c.surgery, surgeries.c.disabled
-)
-_ACTIVE = sa.select(users).where(~users.c.disabled, ~_IS_SHUT_OUT)
+_ACTIVE = sa.select(users).where(CAN_SIGN_IN)
 
 
 def by_token(store: Store, token: str) -> Viewer | None:

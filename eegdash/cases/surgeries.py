@@ -14,6 +14,10 @@ from eegdash.errors import EegdashError, ForbiddenError
 from eegdash.formatting import listed
 
 MOST_NAMED = 12
+_IS_SHUT_OUT = (users.c.role == "clinician") & sa.exists().where(
+    surgeries.c.key == users.c.surgery, surgeries.c.disabled
+)
+CAN_SIGN_IN = ~users.c.disabled & ~_IS_SHUT_OUT
 
 
 def normal(name: str) -> str:
@@ -77,10 +81,9 @@ def shares_codes(surgery: str) -> sa.ColumnElement[bool]:
 
 def can_be_reached(store: Store, key: str) -> bool:
     """Return whether anyone at this surgery can sign in to read a report."""
-    clinicians = sa.select(users.c.name).join(surgeries, surgeries.c.key == users.c.surgery)
-    clinicians = clinicians.where(surgeries.c.key == key, users.c.role == "clinician")
+    clinicians = sa.select(users.c.name).where(users.c.surgery == key, users.c.role == "clinician", CAN_SIGN_IN)
     with store.engine.connect() as connection:
-        return connection.scalar(clinicians.where(~users.c.disabled, ~surgeries.c.disabled).limit(1)) is not None
+        return connection.scalar(clinicians.limit(1)) is not None
 
 
 def add(store: Store, by: Viewer, name: str, email: str = "") -> str:
