@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from eegdash.cases import database
 from eegdash.cases.records import Case
 from eegdash.cases.store import Store
+from eegdash.cases.surgeries import CAN_SIGN_IN
 from eegdash.cases.tables import cases, mail, surgeries, users
 
 Kind = Literal["report", "urgent report", "request", "urgent request"]
@@ -16,7 +17,8 @@ REQUESTS: tuple[Kind, ...] = ("request", "urgent request")
 FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 5, 300
 # A server that dies while sending leaves its mail to another after this long.
 LEASE_SECONDS = 120
-_IS_ACTIVE = ~users.c.disabled
+# The address of a mail that waits until there is someone to send it to.
+_NOBODY = ""
 
 
 def about_report(store: Store, connection: sa.Connection, case: Case, *, urgent: bool) -> None:
@@ -35,8 +37,9 @@ def withdraw(connection: sa.Connection, case_id: str, *kinds: Kind) -> None:
 
 
 def of_case(store: Store, case: Case, *kinds: Kind) -> list[sa.Row]:
+    query = sa.select(mail).where(mail.c.case_id == case.id, mail.c.kind.in_(kinds), mail.c.address != _NOBODY)
     with store.engine.connect() as connection:
-        return list(connection.execute(sa.select(mail).where(mail.c.case_id == case.id, mail.c.kind.in_(kinds))))
+        return list(connection.execute(query))
 
 
 def failing(store: Store) -> list[sa.Row]:
@@ -66,10 +69,13 @@ def finish(store: Store, claimed: sa.Row, failure: str | None) -> None:
 
 
 def readdress(store: Store, claimed: sa.Row) -> bool:
-    """Return whether the mail's address went out of use while it waited. If so, queue it for today's addresses."""
+    """Return whether the mail has no address that is in use. If so, queue it for today's addresses."""
     with store.engine.begin() as connection:
-        if claimed.address in _addresses(connection, claimed.case_id, claimed.kind):
+        addresses = _addresses(connection, claimed.case_id, claimed.kind)
+        if claimed.address in addresses:
             return False
+        if claimed.address == _NOBODY and not addresses:
+            return True  # it is looked at again when its lease ends
         if connection.execute(mail.delete().where(mail.c.id == claimed.id)).rowcount:
             _queue(store, connection, claimed.case_id, claimed.kind)
         return True
@@ -77,10 +83,10 @@ def readdress(store: Store, claimed: sa.Row) -> bool:
 
 def _addresses(connection: sa.Connection, case_id: str, kind: Kind) -> set[str]:
     if kind in REQUESTS:
-        reviewers = sa.select(users.c.email).where(_IS_ACTIVE, users.c.role == "reviewer")
+        reviewers = sa.select(users.c.email).where(CAN_SIGN_IN, users.c.role == "reviewer")
         return set(filter(None, connection.scalars(reviewers)))
     surgery = connection.scalar(sa.select(cases.c.surgery).where(cases.c.id == case_id))
-    clinicians = sa.select(users.c.email).where(_IS_ACTIVE, users.c.role == "clinician", users.c.surgery == surgery)
+    clinicians = sa.select(users.c.email).where(CAN_SIGN_IN, users.c.role == "clinician", users.c.surgery == surgery)
     shared = sa.select(surgeries.c.email).where(surgeries.c.key == surgery, ~surgeries.c.disabled)
     return set(filter(None, connection.scalars(clinicians.union(shared))))
 
@@ -89,6 +95,9 @@ def _queue(store: Store, connection: sa.Connection, case_id: str, kind: Kind) ->
     if not store.settings.smtp_url:
         return
     have_it = connection.scalars(sa.select(mail.c.address).where(mail.c.case_id == case_id, mail.c.kind == kind)).all()
-    for address in sorted(_addresses(connection, case_id, kind).difference(have_it)):
+    addresses = _addresses(connection, case_id, kind).difference(have_it)
+    if not addresses and not have_it:
+        addresses = {_NOBODY}
+    for address in sorted(addresses):
         row = {"id": secrets.token_hex(16), "case_id": case_id, "kind": kind, "address": address, "attempts": 0}
         connection.execute(mail.insert().values(**row, due=database.now(store.engine)))

@@ -144,6 +144,37 @@ def test_mail_that_waited_goes_to_those_who_are_at_the_surgery_now(store, port):
     assert mail.failing(store) == []
 
 
+def test_a_disabled_surgery_gets_no_mail_until_it_can_sign_in_again(store, port):
+    case = new_case(store)
+    surgeries.change(store, LOCAL, "north", email="desk@example.org", disabled=True)
+    sign(store, LOCAL, case)
+    with smtp(port) as inbox:
+        send_all(store)
+        assert inbox == []
+        surgeries.change(store, LOCAL, "north", disabled=False)
+        send_all(store)
+    assert sorted(each["To"] for each in inbox) == ["desk@example.org", "gp@example.org"]
+
+
+def test_mail_with_no_address_waits_for_one_unless_it_is_no_longer_needed(store, port):
+    for name in ("gp", "reviewer"):
+        accounts.change(store, name, email="")
+    asked, unread, acknowledged = (new_case(store) for _ in range(3))
+    change("ask_for_review", "urgent")(store, GP, asked)
+    sign(store, LOCAL, unread)
+    sign(store, LOCAL, acknowledged)
+    with smtp(port) as inbox:
+        send_all(store)
+        assert (inbox, mail.failing(store), mail.of_case(store, unread, *mail.REPORTS)) == ([], [], [])
+        delivery.acknowledge(store, GP, acknowledged.id)
+        for name in ("gp", "reviewer"):
+            accounts.change(store, name, email=f"{name}@example.org")
+        send_all(store)
+        send_all(store)
+    links = sorted((each["To"], each.get_payload().split("/cases/")[1].split()[0]) for each in inbox)
+    assert links == [("gp@example.org", unread.id), ("reviewer@example.org", asked.id)]
+
+
 def test_a_report_that_is_moved_is_mailed_to_its_new_surgery_alone(store, port):
     sign(store, LOCAL, case := new_case(store))
     change("move", "South")(store, LOCAL, access.find(store, LOCAL, case.id))
