@@ -11,7 +11,7 @@ from typing import Literal
 import sqlalchemy as sa
 
 from eegdash.cases import tables
-from eegdash.cases.records import SIGNATURE_COLUMNS, Case
+from eegdash.cases.case import SIGNATURE_COLUMNS, Case
 from eegdash.cases.store import Store
 from eegdash.errors import DamagedCaseError, ForbiddenError, NotFoundError, is_disk_full
 

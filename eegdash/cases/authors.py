@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from eegdash.cases import access
 from eegdash.cases.access import Viewer
-from eegdash.cases.records import Case, Change, Review
+from eegdash.cases.case import Case
+from eegdash.cases.records import Change, Review
 from eegdash.cases.store import Store
 from eegdash.errors import ForbiddenError
 from eegdash.findings import Code

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from eegdash.cases import access, mail
 from eegdash.cases.access import LOCAL, Viewer
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.cases.store import Store
 from eegdash.cases.tables import cases, drafts, sign_offs
 from eegdash.errors import ConflictError, ForbiddenError, StaleError

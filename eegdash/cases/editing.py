@@ -25,7 +25,8 @@ from eegdash.cases import (
     surgeries,
 )
 from eegdash.cases.access import Viewer
-from eegdash.cases.records import Case, Change, RemovedNote, Request, Review
+from eegdash.cases.case import Case
+from eegdash.cases.records import Change, RemovedNote, Request, Review
 from eegdash.cases.signing import SignedCopy
 from eegdash.cases.store import Store
 from eegdash.cases.tables import cases, sign_offs

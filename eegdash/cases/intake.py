@@ -14,8 +14,9 @@ import sqlalchemy as sa
 from eegdash.analysis.protocol import protocol_named
 from eegdash.cases import access, listing, mail, reserve, results, shelving, surgeries, tables
 from eegdash.cases.access import Viewer
+from eegdash.cases.case import Case
 from eegdash.cases.editing import new_request
-from eegdash.cases.records import Case, Failure, Notes, Review, Upload
+from eegdash.cases.records import Failure, Notes, Review, Upload
 from eegdash.cases.store import Store
 from eegdash.errors import BusyError, NoRecordingError, RecordingError
 from eegdash.recording import archive, bids

@@ -9,8 +9,9 @@ import sqlalchemy as sa
 from eegdash import text
 from eegdash.cases import access, results, surgeries, tables
 from eegdash.cases.access import Viewer
+from eegdash.cases.case import Case
 from eegdash.cases.delivery import IS_URGENT_REPORT
-from eegdash.cases.records import Case, Stance, Status, printable
+from eegdash.cases.records import Stance, Status, printable
 from eegdash.cases.store import Store
 from eegdash.cases.tables import audit, cases
 

@@ -6,7 +6,7 @@ from typing import Literal
 import sqlalchemy as sa
 
 from eegdash.cases import database
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.cases.store import Store
 from eegdash.cases.surgeries import CAN_SIGN_IN
 from eegdash.cases.tables import cases, mail, surgeries, users

@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 import sqlalchemy as sa
 
 from eegdash.cases import results
-from eegdash.cases.records import Case, Notes
+from eegdash.cases.case import Case
+from eegdash.cases.records import Notes
 from eegdash.cases.store import Store
 from eegdash.cases.tables import cases, surgeries
 

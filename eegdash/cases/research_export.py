@@ -19,8 +19,8 @@ import numpy as np
 from eegdash import pipeline
 from eegdash.cases import access, patients, shelving
 from eegdash.cases.access import Viewer
+from eegdash.cases.case import Case
 from eegdash.cases.patients import Patient
-from eegdash.cases.records import Case
 from eegdash.cases.store import Store
 from eegdash.errors import EegdashError
 from eegdash.recording.electrodes import hemisphere_rows

@@ -13,7 +13,8 @@ from eegdash import pipeline, text
 from eegdash.analysis.model import Analysis
 from eegdash.analysis.protocol import METHOD_VERSION, protocol_named
 from eegdash.cases import tables
-from eegdash.cases.records import ByHand, Case, Failure, Review
+from eegdash.cases.case import Case
+from eegdash.cases.records import ByHand, Failure, Review
 from eegdash.cases.store import Store
 from eegdash.findings import Level
 from eegdash.formatting import long_date

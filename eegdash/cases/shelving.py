@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from eegdash.cases.records import Case, Upload, printable
+from eegdash.cases.case import Case
+from eegdash.cases.records import Upload, printable
 from eegdash.cases.store import Store, flush_to_disk
 from eegdash.errors import DamagedCaseError
 from eegdash.recording import bids

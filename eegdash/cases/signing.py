@@ -8,7 +8,8 @@ import sqlalchemy as sa
 
 from eegdash.cases import input_rules, surgeries
 from eegdash.cases.access import LOCAL, Viewer
-from eegdash.cases.records import SIGNATURE_COLUMNS, Case, Opinion, SignOff, printable
+from eegdash.cases.case import SIGNATURE_COLUMNS, Case, SignOff
+from eegdash.cases.records import Opinion, printable
 from eegdash.cases.store import Store
 from eegdash.cases.tables import sign_offs
 from eegdash.errors import ConflictError, EegdashError, NotFoundError

@@ -16,7 +16,8 @@ from eegdash import pipeline
 from eegdash.analysis.protocol import protocol_named
 from eegdash.cases import database, reserve, scratch, tables
 from eegdash.cases.cache import open_cache
-from eegdash.cases.records import Case, Review, Upload
+from eegdash.cases.case import Case
+from eegdash.cases.records import Review, Upload
 from eegdash.errors import EegdashError, is_disk_full
 from eegdash.formatting import counted
 from eegdash.recording import marks

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from eegdash.analysis.filtering import Excerpt
 from eegdash.cases import access, results, trace_file
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.cases.store import Store
 from eegdash.cases.tables import trace_jobs
 from eegdash.cases.trace_file import Index

@@ -10,8 +10,8 @@ from eegdash import pipeline
 from eegdash.analysis.model import Analysis
 from eegdash.analysis.protocol import STANDARD
 from eegdash.cases import access, own_reference, results, shelving
+from eegdash.cases.case import Case
 from eegdash.cases.own_reference import Built, Order, Unscored
-from eegdash.cases.records import Case
 from eegdash.cases.store import Store, put_document
 from eegdash.cases.stored_groups import person_of
 from eegdash.cohorts.build import Training, build_reference, without_individuals

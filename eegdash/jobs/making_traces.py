@@ -9,7 +9,7 @@ import numpy as np
 
 from eegdash.analysis.filtering import Timeline
 from eegdash.cases import trace_file, traces
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.cases.store import Store
 from eegdash.measures import spectral
 from eegdash.recording import marks

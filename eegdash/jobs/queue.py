@@ -6,7 +6,8 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from eegdash.cases import database, results
-from eegdash.cases.records import Case, Failure
+from eegdash.cases.case import Case
+from eegdash.cases.records import Failure
 from eegdash.cases.store import Store
 from eegdash.cases.tables import cases
 from eegdash.errors import DISK_FULL, DamagedCaseError

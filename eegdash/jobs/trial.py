@@ -10,7 +10,8 @@ from functools import partial
 import sqlalchemy as sa
 
 from eegdash.cases import access, cache, results, shelving, tables
-from eegdash.cases.records import Case, Notes, Review
+from eegdash.cases.case import Case
+from eegdash.cases.records import Notes, Review
 from eegdash.cases.store import Store
 from eegdash.errors import EegdashError
 from eegdash.jobs import worker

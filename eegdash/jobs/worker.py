@@ -11,7 +11,8 @@ import psutil
 from eegdash import pipeline
 from eegdash.analysis.model import Analysis
 from eegdash.cases import access, database, results, shelving, traces
-from eegdash.cases.records import Case, Failure, Review
+from eegdash.cases.case import Case
+from eegdash.cases.records import Failure, Review
 from eegdash.cases.store import Store
 from eegdash.errors import (
     DISK_FULL,

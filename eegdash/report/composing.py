@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from eegdash.cases.records import Case, Notes, SignOff, damaged
+from eegdash.cases.case import Case, SignOff, damaged
+from eegdash.cases.records import Notes
 from eegdash.errors import DamagedCaseError
 from eegdash.findings import Code, Level
 from eegdash.reference.schema import Reference

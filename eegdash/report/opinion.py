@@ -1,6 +1,7 @@
 """A signed opinion in words. Wherever a result is shown, these come before it."""
 
-from eegdash.cases.records import Case, Conclusion, Opinion, SignOff, Stance
+from eegdash.cases.case import Case, SignOff
+from eegdash.cases.records import Conclusion, Opinion, Stance
 from eegdash.formatting import moment
 from eegdash.report.model import SignedOpinion
 from eegdash.scoring.result import Result

@@ -5,7 +5,8 @@ import re
 import unicodedata
 from typing import TYPE_CHECKING
 
-from eegdash.cases.records import Case, Notes
+from eegdash.cases.case import Case
+from eegdash.cases.records import Notes
 from eegdash.formatting import long_date
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import sqlalchemy as sa
 
+from eegdash.cases.case import Case
 from eegdash.cases.listing import Waiting
-from eegdash.cases.records import Case
 from eegdash.formatting import counted, moment
 
 UNREACHABLE = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.formatting import long_date
 from eegdash.reference.schema import Reference
 from eegdash.report import opinion, wording

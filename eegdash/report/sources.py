@@ -9,7 +9,8 @@ import sqlalchemy as sa
 from eegdash import pipeline
 from eegdash.cases import access, editing, listing, mix_ups, signing, traces
 from eegdash.cases.access import Viewer
-from eegdash.cases.records import Case, Notes
+from eegdash.cases.case import Case
+from eegdash.cases.records import Notes
 from eegdash.cases.store import Store
 from eegdash.errors import ConflictError, DamagedCaseError, log_fault
 from eegdash.figures import strip

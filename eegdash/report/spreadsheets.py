@@ -7,7 +7,8 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from eegdash.cases import listing
-from eegdash.cases.records import Case, Outcome, damaged
+from eegdash.cases.case import Case, damaged
+from eegdash.cases.records import Outcome
 from eegdash.formatting import with_zone
 from eegdash.recording.electrodes import REGIONS
 from eegdash.reference.numbers import Number

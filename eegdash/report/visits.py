@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from eegdash.analysis.markers import MARKERS
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.formatting import fixed
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Reference

@@ -9,8 +9,9 @@ from werkzeug.exceptions import NotFound
 
 from eegdash.analysis.markers import MARKERS
 from eegdash.cases import access, delivery, intake, listing, outcomes, removal
+from eegdash.cases.case import Case
 from eegdash.cases.editing import edit
-from eegdash.cases.records import Case, Notes, Review
+from eegdash.cases.records import Notes, Review
 from eegdash.errors import EegdashError, ForbiddenError
 from eegdash.recording.model import ReadOptions
 from eegdash.report import sources

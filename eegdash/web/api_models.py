@@ -6,8 +6,9 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, WithJsonSchema
 
 from eegdash.analysis.protocol import CHOICES
+from eegdash.cases.case import Case, SignOff
 from eegdash.cases.input_rules import MOST_CHARACTERS, RANGES
-from eegdash.cases.records import Case, Conclusion, Diagnosis, SignOff, Stage, Stance, Status, Urgency
+from eegdash.cases.records import Conclusion, Diagnosis, Stage, Stance, Status, Urgency
 from eegdash.formatting import with_zone
 from eegdash.reference.schema import Verdict
 from eegdash.scoring.result import PublicResult

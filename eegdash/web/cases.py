@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
 from eegdash.cases import listing, mail
-from eegdash.cases.records import damaged
+from eegdash.cases.case import damaged
 from eegdash.formatting import long_date
 from eegdash.report import patient, progress, sources, wording
 from eegdash.report.model import Report

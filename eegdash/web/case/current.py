@@ -10,8 +10,8 @@ from dash.exceptions import PreventUpdate
 from flask import g
 
 from eegdash.cases import access
+from eegdash.cases.case import Case
 from eegdash.cases.editing import Editor, edit, stale
-from eegdash.cases.records import Case
 from eegdash.reference.schema import Reference
 from eegdash.report import captions, sources
 from eegdash.report.model import Report

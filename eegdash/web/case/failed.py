@@ -5,7 +5,8 @@ from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, dcc, html
 
-from eegdash.cases.records import Case, Failure
+from eegdash.cases.case import Case
+from eegdash.cases.records import Failure
 from eegdash.errors import EegdashError
 from eegdash.formatting import listed
 from eegdash.recording.electrodes import SITES

@@ -5,7 +5,7 @@ from typing import Any
 from dash import ALL, Dash, Input, ctx, dcc, html
 
 from eegdash.cases import authors
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.findings import Code, Level
 from eegdash.recording.model import WINDOW_SECONDS
 from eegdash.report import authorship, finding_words, patterns, trace_page

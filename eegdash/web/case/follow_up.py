@@ -4,7 +4,7 @@ from dash import Dash, Input, Output, dcc, html
 
 from eegdash.analysis.markers import MARKERS
 from eegdash.cases import access, editing, listing, mix_ups
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.errors import ConflictError
 from eegdash.figures import score
 from eegdash.figures.style import Figure

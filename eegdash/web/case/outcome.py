@@ -6,8 +6,8 @@ from typing import Any
 from dash import Dash, Input, State, dcc, html
 
 from eegdash.cases import outcomes
+from eegdash.cases.case import Case
 from eegdash.cases.outcomes import Doubt
-from eegdash.cases.records import Case
 from eegdash.formatting import moment
 from eegdash.report import authorship
 from eegdash.report.our_results import DIAGNOSES

@@ -5,8 +5,8 @@ from typing import Any, Literal
 from dash import ALL, Dash, Input, ctx, html
 
 from eegdash.cases import authors
+from eegdash.cases.case import Case
 from eegdash.cases.editing import Editor
-from eegdash.cases.records import Case
 from eegdash.errors import ForbiddenError
 from eegdash.report import authorship, background, finding_words
 from eegdash.web import parts

@@ -5,7 +5,7 @@ from typing import Any
 from dash import Dash, Input, dcc, html, set_props
 
 from eegdash.cases import access, listing, removal
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.errors import DamagedCaseError
 from eegdash.report import patient, record, wording
 from eegdash.report.model import Report

@@ -3,7 +3,7 @@
 from dash import Dash, Input, State, dcc, html
 
 from eegdash.cases import access, delivery, mail, surgeries
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.errors import EegdashError
 from eegdash.report import patient, progress
 from eegdash.web import parts

@@ -6,7 +6,8 @@ from dash import Dash, Input, State, dcc, html
 
 from eegdash.cases import drafts, mix_ups, signing
 from eegdash.cases.access import LOCAL
-from eegdash.cases.records import Case, Opinion
+from eegdash.cases.case import Case
+from eegdash.cases.records import Opinion
 from eegdash.recording.derivations import MONTAGES
 from eegdash.report import authorship, background, explanation, opinion, sources
 from eegdash.report.model import Report, SignedOpinion

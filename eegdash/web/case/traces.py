@@ -9,7 +9,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from eegdash.analysis.rejection import REASONS, Reason
 from eegdash.cases import authors, drafts, results
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.errors import EegdashError
 from eegdash.figures import traces
 from eegdash.figures.style import STATE_COLOURS

@@ -4,7 +4,7 @@ from dash import html
 
 from eegdash.analysis.markers import MARKERS
 from eegdash.cases import traces as stored_traces
-from eegdash.cases.records import Case
+from eegdash.cases.case import Case
 from eegdash.errors import EegdashError
 from eegdash.figures import caution, curves, maps, style, traces
 from eegdash.figures.style import Figure
