@@ -45,8 +45,9 @@ class _Tables:
 def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress: Progress | None = None) -> Analysis:
     names, starts, length = recording.electrodes, cleaned.starts, protocol.epoch_seconds * protocol.hz
     scored = scored_rows(names, cleaned.bad, cleaned.layout)
+    good = [row for row, site in enumerate(names) if site not in cleaned.bad]
     waveform = _waveform(cleaned.timeline, protocol)
-    tables, batches = _empty_tables_and_their_work(cleaned, waveform, names, protocol)
+    tables, batches = _empty_tables_and_their_work(cleaned, waveform, names, good, protocol)
     pages: list[Page] = []
     # The survey's many small steps hold the GIL, so it stays on one thread, and starts first.
     work = [lambda: pages.extend(_pages(recording, cleaned)), *batches]
@@ -54,10 +55,7 @@ def measure(recording: Recording, protocol: Protocol, cleaned: Cleaned, progress
         if progress:
             progress(done / len(work))
     if protocol.tsallis_over_window and batches:
-        good = [row for row, site in enumerate(names) if site not in cleaned.bad]
-        window = np.hstack(list(filtering.cut(waveform, starts, length)))[good]
-        entropy = PER_EPOCH["tsallis_entropy"](Epochs(window, window, protocol))
-        tables.values[:, good, list(PER_EPOCH).index("tsallis_entropy")] = entropy
+        _fill_tsallis_over_window(tables, cleaned, waveform, good, protocol)
     blinks = np.diff(np.searchsorted(cleaned.blinks.peaks, [starts, starts + length]), axis=0)[0]
 
     artefacts: list[Reason | None] = [None] * len(starts)
@@ -148,12 +146,21 @@ def _waveform(timeline: filtering.Timeline, protocol: Protocol) -> FloatArray:
     return filtering.in_band(timeline, band) if band else timeline.filtered
 
 
+def _fill_tsallis_over_window(
+    tables: _Tables, cleaned: Cleaned, waveform: FloatArray, good: list[int], protocol: Protocol
+) -> None:
+    """Give every epoch the Tsallis entropy of all the epochs joined, in place of its own."""
+    epochs = filtering.cut(waveform, cleaned.starts, protocol.epoch_seconds * protocol.hz)
+    window = np.hstack(list(epochs))[good]
+    entropy = PER_EPOCH["tsallis_entropy"](Epochs(window, window, protocol))
+    tables.values[:, good, list(PER_EPOCH).index("tsallis_entropy")] = entropy
+
+
 def _empty_tables_and_their_work(
-    cleaned: Cleaned, waveform: FloatArray, names: Sequence[str], protocol: Protocol
+    cleaned: Cleaned, waveform: FloatArray, names: Sequence[str], good: list[int], protocol: Protocol
 ) -> tuple[_Tables, list[Callable[[], None]]]:
     """Return the tables, and for each batch of epochs a function that fills in its rows."""
     timeline, starts, length = cleaned.timeline, cleaned.starts, protocol.epoch_seconds * protocol.hz
-    good = [row for row, site in enumerate(names) if site not in cleaned.bad]
     scored = scored_rows([names[row] for row in good], (), cleaned.layout)
     scored_sites = [names[good[row]] for row in scored]
 
