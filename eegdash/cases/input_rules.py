@@ -18,8 +18,8 @@ MOST_TIME_NOTES, MOST_NOTE_CHARACTERS = 50, 200
 EARLIEST_RECORDING = dt.date(1900, 1, 1)
 _ADVICE = {
     **{name: f"Keep the {name.replace('_', ' ')} to {most:,} characters" for name, most in MOST_CHARACTERS.items()},
-    "recorded_on": "Give the recording date as a day from 1900 up to today (in a script, year-month-day: 2024-03-31)",
-    "decided_on": "Give the date of the diagnosis as a day up to today (in a script, year-month-day: 2024-03-31)",
+    "recorded_on": "Give the recording date as a day from 1900 up to today, such as 2024-03-31",
+    "decided_on": "Give the date of the diagnosis as a day up to today, such as 2024-03-31",
     "diagnosis": "Give the diagnosis as healthy, mci, ad, lewy, ftd, vascular or other",
     "age": "Give the age in years, from 0 to 120",
     "sex": "Give the sex as female, male or other",
