@@ -163,8 +163,9 @@ def changes_to(name: str, fields: Mapping[str, object]) -> str:
     )
 
 
-def last_to_change(store: Store, case_id: str) -> str | None:
+def last_change(store: Store, case_id: str) -> sa.Row | None:
+    """Return who last changed a case, and their action."""
     audit = tables.audit
-    changes = sa.select(audit.c.who).where(audit.c.case_id == case_id, audit.c.action.in_(CHANGES))
+    changes = sa.select(audit.c.who, audit.c.action).where(audit.c.case_id == case_id, audit.c.action.in_(CHANGES))
     with store.engine.connect() as connection:
-        return connection.scalar(changes.order_by(audit.c.number.desc()).limit(1))
+        return connection.execute(changes.order_by(audit.c.number.desc()).limit(1)).first()

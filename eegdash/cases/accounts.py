@@ -137,7 +137,7 @@ def _checked(store: Store, fields: dict[str, Any]) -> dict[str, Any]:
     if "email" in fields:
         checked["email"] = input_rules.email(fields["email"])
     if fields.get("surgery"):
-        checked["surgery"] = surgeries.key_in_use(store, fields["surgery"])
+        checked["surgery"] = surgeries.in_use(store, fields["surgery"]).key
     if fields.get("role", "clinician") not in get_args(Role):
         raise EegdashError(f"The roles are {listed(get_args(Role))}: choose one.")
     return checked

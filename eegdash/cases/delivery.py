@@ -1,15 +1,16 @@
 """Getting a signed report to its surgery, and hearing that it was read."""
 
 import time
+from contextlib import suppress
 
 import sqlalchemy as sa
 
-from eegdash.cases import access, mail
+from eegdash.cases import access, mail, mix_ups
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.cases.case import Case
 from eegdash.cases.store import Store
 from eegdash.cases.tables import cases, drafts, sign_offs
-from eegdash.errors import ConflictError, ForbiddenError, StaleError
+from eegdash.errors import ConflictError, DamagedCaseError, ForbiddenError, StaleError
 
 # An opinion from before release 1.2.0 says nothing of urgency. Its result's stands, unless the signer disagreed.
 IS_URGENT_REPORT = sa.func.coalesce(
@@ -18,12 +19,24 @@ IS_URGENT_REPORT = sa.func.coalesce(
 
 
 def send(store: Store, connection: sa.Connection, case: Case) -> None:
-    """Make the case's latest report new to its surgery. It was just signed, or the case was just moved."""
+    """Make the case's latest report new to its surgery. It was just signed, moved or put in doubt."""
     assert case.last_signed
     own = cases.c.id == case.id
     connection.execute(cases.update().where(own).values(unread=True))
     connection.execute(_latest(case).values(acknowledged_at=None, acknowledged_by=None))
     mail.about_report(store, connection, case, urgent=bool(connection.scalar(sa.select(IS_URGENT_REPORT).where(own))))
+
+
+def send_again_those_put_in_doubt(store: Store, connection: sa.Connection, case: Case, before: Case | None) -> None:
+    """Send again each report that this case says may be the wrong person's. The GP may have acted on it already."""
+    if not case.surgery:
+        return
+    for case_id in mix_ups.newly_put_in_doubt(connection, case, before):
+        for row in connection.execute(access.with_results(LOCAL).where(cases.c.id == case_id)).all():
+            with suppress(DamagedCaseError):
+                other = Case.of(row)
+                if other.last_signed:
+                    send(store, connection, other)
 
 
 def acknowledge(store: Store, viewer: Viewer, case_id: str, revision: int | None = None) -> None:

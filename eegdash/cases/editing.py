@@ -44,6 +44,7 @@ _DONE = {
     "photic": "Marked photic stimulation",
     "hyperventilation": "Marked hyperventilation",
 }
+_MEANWHILE = {"signed off": "signed", "reopened": "reopened", "moved": "moved"}
 _OF_ANY_HOUR = (Code.MARKED_SEIZURE, Code.MARKED_SPIKES)
 
 
@@ -60,9 +61,9 @@ def edit(store: Store, viewer: Viewer, case_id: str, revision: int) -> Iterator[
 
 def stale(store: Store, viewer: Viewer, case: Case | sa.Row) -> StaleError:
     """Return the error for an action on a revision that is no longer the case's."""
-    who = access.last_to_change(store, case.id)
-    where = "in another tab" if who in (None, viewer.name) else f"by {who}"
-    done = "signed" if case.stage == "signed off" else "changed"
+    who, action = access.last_change(store, case.id) or (viewer.name, "changed")
+    where = "in another tab" if who == viewer.name else f"by {who}"
+    done = _MEANWHILE.get(action, "changed")
     return StaleError(f"Case {case.number:04d} was {done} {where} while you had it open, so this was not done.")
 
 
@@ -240,8 +241,8 @@ class Editor:
         self.viewer.require_department("move a case to another surgery")
         if not surgery:
             raise EegdashError("Choose the patient's surgery first.")
-        key = surgeries.key_in_use(self.store, surgery)
-        self.case, self._action = replace(self.case, surgery=key), "moved"
+        found = surgeries.in_use(self.store, surgery)
+        self.case, self._action = replace(self.case, surgery=found.key, surgery_name=found.name), "moved"
 
     def reopen(self) -> None:
         self.viewer.require_reviewer("reopen a case")
@@ -251,7 +252,8 @@ class Editor:
 
     def save(self) -> None:
         case, rework = self.case, self._bears_on_result()
-        is_only_moved = self._action == "moved" and replace(case, surgery=self._before.surgery) == self._before
+        moved_back = replace(case, surgery=self._before.surgery, surgery_name=self._before.surgery_name)
+        is_only_moved = self._action == "moved" and moved_back == self._before
         if not (is_only_moved or self._action == "reopened"):
             self._require_unsigned()
         if case == self._before and not rework:
@@ -287,6 +289,7 @@ class Editor:
             delivery.send(self.store, connection, case)
         elif case.request and case.request != self._before.request:
             mail.about_request(self.store, connection, case, urgent=case.request.urgency == "urgent")
+        delivery.send_again_those_put_in_doubt(self.store, connection, case, self._before)
 
     def _what_changed(self) -> str:
         """Return it for the audit trail, which names the fields and never their values."""
@@ -295,7 +298,7 @@ class Editor:
         if before.review != after.review:
             changed.append("analysis")
         if before.surgery != after.surgery:
-            changed.append(f"surgery, from {before.surgery or 'none'} to {after.surgery}")
+            changed.append(f"surgery, from {before.surgery_name or 'none'} to {after.surgery_name}")
         return ", ".join(changed)
 
     def _require_unsigned(self) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from eegdash.analysis.protocol import protocol_named
-from eegdash.cases import access, listing, mail, reserve, results, shelving, surgeries, tables
+from eegdash.cases import access, delivery, listing, mail, reserve, results, shelving, surgeries, tables
 from eegdash.cases.access import Viewer
 from eegdash.cases.case import Case
 from eegdash.cases.editing import new_request
@@ -120,6 +120,7 @@ def admitting(
                 access.record(connection, viewer, "created", case.id)
                 if case.request:
                     mail.about_request(store, connection, case, urgent=case.request.urgency == "urgent")
+                delivery.send_again_those_put_in_doubt(store, connection, case, None)
     store.announce_job()
 
 

@@ -159,8 +159,10 @@ def recorded_on(row: sa.Row) -> str | None:
 
 
 def export(store: Store, viewer: Viewer, query: Query) -> list[sa.Row]:
+    name = sa.select(tables.surgeries.c.name).where(tables.surgeries.c.key == cases.c.surgery).scalar_subquery()
+    named = query.rows(viewer).add_columns(sa.func.coalesce(name, cases.c.surgery).label("surgery_name"))
     with store.engine.begin() as connection:
-        rows = list(connection.execute(query.rows(viewer)))
+        rows = list(connection.execute(named))
         access.record(connection, viewer, "exported in a list", *(row.id for row in rows))
     return rows
 

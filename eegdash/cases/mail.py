@@ -18,7 +18,7 @@ FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 5, 300
 # A server that dies while sending leaves its mail to another after this long.
 LEASE_SECONDS = 120
 # The address of a mail that waits until there is someone to send it to.
-_NOBODY = ""
+NOBODY = ""
 
 
 def about_report(store: Store, connection: sa.Connection, case: Case, *, urgent: bool) -> None:
@@ -37,9 +37,8 @@ def withdraw(connection: sa.Connection, case_id: str, *kinds: Kind) -> None:
 
 
 def of_case(store: Store, case: Case, *kinds: Kind) -> list[sa.Row]:
-    query = sa.select(mail).where(mail.c.case_id == case.id, mail.c.kind.in_(kinds), mail.c.address != _NOBODY)
     with store.engine.connect() as connection:
-        return list(connection.execute(query))
+        return list(connection.execute(sa.select(mail).where(mail.c.case_id == case.id, mail.c.kind.in_(kinds))))
 
 
 def failing(store: Store) -> list[sa.Row]:
@@ -74,7 +73,7 @@ def readdress(store: Store, claimed: sa.Row) -> bool:
         addresses = _addresses(connection, claimed.case_id, claimed.kind)
         if claimed.address in addresses:
             return False
-        if claimed.address == _NOBODY and not addresses:
+        if claimed.address == NOBODY and not addresses:
             return True  # it is looked at again when its lease ends
         if connection.execute(mail.delete().where(mail.c.id == claimed.id)).rowcount:
             _queue(store, connection, claimed.case_id, claimed.kind)
@@ -97,7 +96,7 @@ def _queue(store: Store, connection: sa.Connection, case_id: str, kind: Kind) ->
     have_it = connection.scalars(sa.select(mail.c.address).where(mail.c.case_id == case_id, mail.c.kind == kind)).all()
     addresses = _addresses(connection, case_id, kind).difference(have_it)
     if not addresses and not have_it:
-        addresses = {_NOBODY}
+        addresses = {NOBODY}
     for address in sorted(addresses):
         row = {"id": secrets.token_hex(16), "case_id": case_id, "kind": kind, "address": address, "attempts": 0}
         connection.execute(mail.insert().values(**row, due=database.now(store.engine)))

@@ -17,6 +17,7 @@ MOST_YEARS_APART = 2
 # Hardly any EEG this old is still on a disk, and everyone who can be scored was born before it.
 OLDEST_RECORDING_YEARS = 35
 YEAR = dt.timedelta(days=365.25)
+_COMPARED = cases.c["id", "number", "surgery", "patient_key", "digest", "status", "notes"]
 
 
 class MixUp(NamedTuple):
@@ -32,14 +33,9 @@ class MixUp(NamedTuple):
 def find(store: Store, case: Case) -> list[MixUp]:
     key, found = results.patient_key(case.notes.patient_code), []
     if key:
-        is_related = (cases.c.digest == case.upload.digest) | (cases.c.patient_key == key)
-        query = sa.select(*cases.c["id", "number", "surgery", "patient_key", "digest", "status", "notes"])
         with store.engine.connect() as connection:
             is_unassigned = not case.surgery and connection.scalar(sa.select(sa.exists(surgeries)))
-            rows = connection.execute(query.where(is_related)).all()
-        # Chosen here, since in the query it would make SQLite read through the whole surgery.
-        others = [row for row in rows if row.surgery == case.surgery and row.id != case.id and row.patient_key]
-        others.sort(key=lambda row: row.number)
+            others = _related(connection, case, key)
         found += _same_recording(case, key, others)
         if not is_unassigned:  # or the same code may be another surgery's patient
             found += _other_age(case, key, others)
@@ -54,6 +50,30 @@ def in_another_surgery(store: Store, case: Case) -> int | None:
     twin = (cases.c.digest == case.upload.digest) & cases.c.surgery.not_in((case.surgery, ""))
     with store.engine.connect() as connection:
         return connection.scalar(sa.select(sa.func.min(cases.c.number)).where(twin)) if case.surgery else None
+
+
+def newly_put_in_doubt(connection: sa.Connection, case: Case, before: Case | None) -> list[str]:
+    """Return the ids of the surgery's cases that may be another person's, given this case and not as it was before."""
+    others = _related(connection, case, results.patient_key(case.notes.patient_code))
+    return [row.id for row in others if _clashes(case, row) and not (before and _clashes(before, row))]
+
+
+def _related(connection: sa.Connection, case: Case, key: str) -> list[sa.Row]:
+    if not key:
+        return []
+    is_related = (cases.c.digest == case.upload.digest) | (cases.c.patient_key == key)
+    rows = connection.execute(sa.select(*_COMPARED).where(is_related)).all()
+    # Chosen here, since in the query it would make SQLite read through the whole surgery.
+    others = [row for row in rows if row.surgery == case.surgery and row.id != case.id and row.patient_key]
+    return sorted(others, key=lambda row: row.number)
+
+
+def _clashes(case: Case, row: sa.Row) -> bool:
+    key = results.patient_key(case.notes.patient_code)
+    if not key or case.surgery != row.surgery:
+        return False
+    found = _same_recording(case, key, [row]) + _other_age(case, key, [row])
+    return any(each.kind in ("other code", "other age") for each in found)
 
 
 def _same_recording(case: Case, key: str, others: list[sa.Row]) -> list[MixUp]:

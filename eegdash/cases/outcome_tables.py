@@ -43,6 +43,7 @@ class Entry(NamedTuple):
 
     row: int
     named: str  # as the table names the patient
+    surgery: str  # its name; blank if there is none
     patient: Patient
     visits: list[Visit]  # the one that the row names, or all the patient's
     is_by_case: bool
@@ -88,6 +89,7 @@ def read(store: Store, viewer: Viewer, content: bytes, order: sheets.DateOrder) 
     """Return what a table would change. A blank cell, or a column that it lacks, changes nothing."""
     viewer.require_reviewer("enter outcomes from a table")
     everyone, known = patients.every(store, viewer), surgeries.every(store)
+    surgery_names = {each.key: each.name for each in known}
     by_code: dict[str, list[Patient]] = {}
     for patient in everyone:
         by_code.setdefault(patient.visits[0].patient_key, []).append(patient)
@@ -109,7 +111,16 @@ def read(store: Store, viewer: Viewer, content: bytes, order: sheets.DateOrder) 
                 outcome = _outcome(viewer, row, before, order)
                 was_withdrawn = any(visit.id in withdrawn for visit in visits)
                 entry = Entry(
-                    number, named, patient, visits, "case" in row, before, outcome, _research(row), was_withdrawn
+                    row=number,
+                    named=named,
+                    surgery=surgery_names.get(visits[0].surgery, ""),
+                    patient=patient,
+                    visits=visits,
+                    is_by_case="case" in row,
+                    before=before,
+                    outcome=outcome,
+                    research=_research(row),
+                    was_withdrawn=was_withdrawn,
                 )
                 _require_sound(connection, entry)
                 entries.append(entry)

@@ -52,11 +52,11 @@ def named(store: Store, name: str) -> sa.Row:
     raise EegdashError(f"There is no surgery named “{printable(name)[:120]}”. There are {listed(shown)}.")
 
 
-def key_in_use(store: Store, name: str) -> str:
+def in_use(store: Store, name: str) -> sa.Row:
     found = named(store, name)
     if found.disabled:
         raise EegdashError(f"The surgery {found.name} is disabled: choose another, or ask an administrator.")
-    return found.key
+    return found
 
 
 def to_file_under(store: Store, viewer: Viewer, name: str = "") -> str:
@@ -66,7 +66,7 @@ def to_file_under(store: Store, viewer: Viewer, name: str = "") -> str:
     if not name.strip():
         return viewer.surgery
     if viewer.sees_every_surgery:
-        return key_in_use(store, name)
+        return in_use(store, name).key
     found = find(store, name)
     if found is None or found.key != viewer.surgery:  # the same answer for both, so that it lists none
         raise ForbiddenError("A clinician can file only under their own surgery: leave the surgery out.")

@@ -6,11 +6,12 @@ import sqlalchemy as sa
 
 from eegdash.cases.case import Case
 from eegdash.cases.listing import Waiting
+from eegdash.cases.mail import NOBODY
 from eegdash.formatting import counted, moment
 
 UNREACHABLE = (
     "Nobody at this surgery can sign in, so no report will reach it here. Telephone the surgery if it is urgent, and "
-    "ask an administrator to give it an account."
+    "ask an administrator to give it access."
 )
 UNASSIGNED = "No surgery is assigned, so no GP can see this case."
 
@@ -33,7 +34,9 @@ def of_review(case: Case, *, is_started: bool) -> str:
 def of_mail(queued: Sequence[sa.Row], *, to: str) -> str:
     """Return what must be said of a case's mail. One that is on its way or sent needs no words."""
     if not queued:
-        return f"No mail was sent, since {to} no mail address."
+        return f"No mail was sent to {to}."
+    if any(each.address == NOBODY for each in queued):
+        return f"No mail has been sent yet. It goes within a few minutes of there being an address in use for {to}."
     failures = [each.failure for each in queued if each.failure]
     if not failures:
         return ""

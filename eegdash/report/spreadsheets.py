@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from eegdash.cases import listing
+from eegdash.cases import listing, surgeries
 from eegdash.cases.case import Case, damaged
 from eegdash.cases.records import Outcome
 from eegdash.formatting import with_zone
@@ -31,7 +31,7 @@ _CASE_COLUMNS = (
     "review_requested", "acknowledged", "age", "sex", "mmse", "medication", "conclusion_code", "uploaded_at",
     "requested_at", "signed_at", "outcome", "outcome_date", "outcome_basis", "research", "first_scored", "exact_score",
 )  # fmt: skip
-_TYPED_COLUMNS = ("id", "label", "patient_code", "file", "surgery")
+_TYPED_COLUMNS = ("id", "label", "patient_code", "file")
 
 
 def typed_text(text: str) -> str:
@@ -70,6 +70,7 @@ def _of_row(listed: Listed) -> dict[str, object]:
     found: dict[str, object] = {name: typed_text(getattr(row, name)) for name in _TYPED_COLUMNS}
     found |= {
         "case": row.number,
+        "surgery": typed_text(surgeries.normal(row.surgery_name)),  # in lower case, as scripts have always had it
         "date": listing.recorded_on(row),
         "quality": row.quality,
         "status": row.stage if row.status == "done" else row.status,

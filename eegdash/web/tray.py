@@ -95,9 +95,11 @@ def file() -> Response:
     shown = _body(Rows).rows
     ids = tray.file(store(), viewer(), shown, _date_order())
     doubts = sources.warnings_about(store(), viewer(), ids, are_one_upload=False)
+    refusal = f"{counted(len(shown) - len(ids), 'recording')} could not be filed: mend the cells in red."
     if len(ids) < len(shown):
-        doubts.insert(0, f"{counted(len(shown) - len(ids), 'recording')} could not be filed: mend the cells in red.")
-    return _tray(Applied(f"Filed {counted(len(ids), 'recording')}." if ids else "", doubts), filed=len(ids))
+        doubts.insert(0, refusal)
+    summary = f"Filed {counted(len(ids), 'recording')}." if ids else ""
+    return _tray(Applied(summary, doubts), filed=len(ids), refusal=refusal)
 
 
 def _tray(*applied: Applied, **more: Any) -> Response:

@@ -165,7 +165,7 @@ def test_mail_with_no_address_waits_for_one_unless_it_is_no_longer_needed(store,
     sign(store, LOCAL, acknowledged)
     with smtp(port) as inbox:
         send_all(store)
-        assert (inbox, mail.failing(store), mail.of_case(store, unread, *mail.REPORTS)) == ([], [], [])
+        assert (inbox, mail.failing(store)) == ([], [])
         delivery.acknowledge(store, GP, acknowledged.id)
         for name in ("gp", "reviewer"):
             accounts.change(store, name, email=f"{name}@example.org")

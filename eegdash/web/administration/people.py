@@ -71,16 +71,22 @@ def _forms(account: sa.Row | None, names: dict[str, str]) -> list[Component]:
             parts.card("Add an account", forms.form("person", "", drawn, grid, button="Add the account"), kind="snug")
         ]
     form = forms.form("person", account.name, drawn, html.Div(fields, className="fields"), button="Save")
-    reset = parts.action("Set it and enable" if account.disabled else "Set it", RESET)
-    shut = f"Disable {account.name}? They are signed out, and their token stops working."
-    is_own = account.name == viewer().name
-    disable = parts.action("Disable", DISABLE, "push", confirm=shut, hidden=account.disabled or is_own)
-    about = parts.quiet("A new password signs them out, and ends their token.")
     return [
         parts.card(f"Change {account.name}", form, dcc.Link("Add an account instead", href="/admin"), kind="snug"),
-        parts.card(
-            "Password", html.Div([password, reset, disable], className="row", key=account.name), about, kind="snug"
-        ),
+        parts.card("Signing in", *_signing_in(account, password), kind="snug"),
+    ]
+
+
+def _signing_in(account: sa.Row, password: Component) -> list[Component]:
+    if account.name == viewer().name:
+        # Dash sends Save only if every box that it names is on the page.
+        return [dcc.Link("Change your own password", href="/account"), html.Div(password, hidden=True)]
+    reset = parts.action("Set it and enable" if account.disabled else "Set it", RESET)
+    shut = f"Disable {account.name}? They are signed out, and their token stops working."
+    disable = parts.action("Disable", DISABLE, "push", confirm=shut, hidden=account.disabled)
+    return [
+        html.Div([password, reset, disable], className="row", key=account.name),
+        parts.quiet("A new password signs them out, and ends their token."),
     ]
 
 

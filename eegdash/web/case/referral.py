@@ -2,7 +2,7 @@
 
 from dash import Dash, Input, State, dcc, html
 
-from eegdash.cases import access, delivery, mail, surgeries
+from eegdash.cases import delivery, mail, surgeries
 from eegdash.cases.case import Case
 from eegdash.errors import EegdashError
 from eegdash.report import patient, progress
@@ -60,7 +60,8 @@ def moving(case: Case, kind: str = "snug") -> Component:
         parts.action("Move" if case.surgery else "Assign", MOVE, confirm=question),
     ]
     now = f"It is filed under {case.surgery_name}." if case.surgery else progress.UNASSIGNED
-    return parts.card("Surgery", html.P(now), html.Div(controls, className="row"), kind=kind)
+    warning = html.P(progress.UNREACHABLE, className="remark") if case.surgery and _is_out_of_reach(case) else None
+    return parts.card("Surgery", html.P(now), warning, html.Div(controls, className="row"), kind=kind)
 
 
 def _standing(case: Case) -> list[Component]:
@@ -75,15 +76,20 @@ def _standing(case: Case) -> list[Component]:
     ]
 
 
+def _is_out_of_reach(case: Case) -> bool:
+    """Return whether a report is still to be read, and nobody at the surgery could."""
+    return (case.is_unread or not case.signed) and not surgeries.can_be_reached(store(), case.surgery)
+
+
 def _delivery_trouble(case: Case) -> str:
-    if (case.is_unread or not case.signed) and not surgeries.can_be_reached(store(), case.surgery):
+    if _is_out_of_reach(case):
         return progress.UNREACHABLE
     if not store().settings.smtp_url:
         return ""
     if case.open_request:
-        return progress.of_mail(mail.of_case(store(), case, *mail.REQUESTS), to="the reviewers had")
+        return progress.of_mail(mail.of_case(store(), case, *mail.REQUESTS), to="the reviewers")
     if case.is_unread and viewer().sees_every_surgery:
-        return progress.of_mail(mail.of_case(store(), case, *mail.REPORTS), to="the surgery had")
+        return progress.of_mail(mail.of_case(store(), case, *mail.REPORTS), to="the surgery")
     return ""
 
 
@@ -127,4 +133,4 @@ def register(dash: Dash) -> None:
         if clicks:
             with editing(case_key) as editor:
                 editor.move(surgery)
-            parts.tell(f"It is now filed under {access.find(store(), viewer(), editor.case.id).surgery_name}.")
+            parts.tell(f"It is now filed under {editor.case.surgery_name}.")

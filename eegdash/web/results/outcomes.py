@@ -97,7 +97,8 @@ def _clears_again(entry: Entry) -> bool:
 def _row(entry: Entry) -> list[Component]:
     cases = ", ".join(f"{visit.number:04d}" for visit in entry.visits)
     cells = map(_cell, _words(entry.before), _words(entry.outcome))
-    return [str(entry.row), entry.named, cases, *cells, _research(entry)]
+    whose = ", ".join(filter(None, (entry.named, entry.surgery)))
+    return [str(entry.row), whose, cases, *cells, _research(entry)]
 
 
 def _words(outcome: Outcome) -> list[str]:

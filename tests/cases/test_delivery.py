@@ -1,0 +1,115 @@
+"""A report after it is signed: moved, renamed, put in doubt, or waiting for someone who can read it."""
+
+import csv
+import io
+
+import pytest
+
+from eegdash.cases import access, accounts, audit, delivery, listing, mail, outcome_tables, surgeries
+from eegdash.cases.access import LOCAL, Viewer
+from eegdash.errors import StaleError
+from eegdash.report import sources, spreadsheets
+from eegdash.web.results.outcomes import _preview
+from tests.jobs.test_mail import with_mail
+from tests.sites import add_account, add_case, edf_bytes, signed_in, store_of
+from tests.web.test_access import callback_request
+from tests.web.test_roles import PATIENT, change, sign
+
+GP, OTHER = Viewer("gp", "clinician", "north"), Viewer("other", "clinician", "south")
+
+
+def read_report(store):
+    """Return a case of North's that is signed and acknowledged."""
+    with_mail(store, "smtp://127.0.0.1:1")  # the mail is only queued
+    add_account(store, "gp", "clinician", "North", email="gp@example.org")
+    add_account(store, "other", "clinician", "South")
+    sign(store, LOCAL, case := add_case(store, viewer=GP, **PATIENT))
+    delivery.acknowledge(store, GP, case.id)
+    return access.find(store, LOCAL, case.id)
+
+
+def is_new_again(store, case):
+    is_unread = access.find(store, GP, case.id).is_unread
+    assert [each.address for each in mail.of_case(store, case, *mail.REPORTS)] == ["gp@example.org"] * is_unread
+    return is_unread
+
+
+def test_a_report_returns_to_the_surgery_when_another_case_says_it_may_be_the_wrong_person_s(store):
+    case = read_report(store)
+    add_case(store, viewer=OTHER, run=False, patient_code="P-2")
+    add_case(store, viewer=GP, run=False, **PATIENT)
+    later = add_case(store, edf_bytes(seed=1), GP, run=False, **PATIENT)
+    assert not is_new_again(store, case)
+
+    twin = add_case(store, viewer=GP, run=False, patient_code="P-2")
+    assert is_new_again(store, case)
+    delivery.acknowledge(store, GP, case.id)
+    change("note", patient_code="P-3")(store, GP, twin)
+    assert not is_new_again(store, case), "it is the same doubt"
+
+    change("note", age=55)(store, GP, later)
+    assert is_new_again(store, case)
+
+
+def test_a_twin_that_is_moved_into_the_surgery_returns_its_report(store):
+    case = read_report(store)
+    change("move", "North")(store, LOCAL, add_case(store, viewer=OTHER, run=False, patient_code="P-2"))
+    assert is_new_again(store, case)
+
+
+def test_a_renamed_surgery_goes_by_its_present_name_and_keeps_its_own_patients(store):
+    case = read_report(store)
+    surgeries.change(store, LOCAL, "north", name="Riverside")
+    surgeries.add(store, LOCAL, "North")
+    namesake = add_case(store, edf_bytes(seed=1), OTHER, run=False, **PATIENT)
+    change("move", "North")(store, LOCAL, namesake)
+    assert audit.trail(store, namesake.id)[-1].about == "surgery, from South to North"
+
+    listed = sources.with_reports(store, LOCAL, listing.export(store, LOCAL, listing.Query(descending=False)))
+    rows = list(csv.DictReader(io.StringIO(spreadsheets.cases_csv(listed, {}, ()).decode("utf-8-sig"))))
+    assert [row["surgery"] for row in rows] == ["riverside", "north"]
+    table = f"patient_code,surgery,outcome\nP-1,{rows[0]['surgery']},AD"
+    reading = outcome_tables.read(store, LOCAL, table.encode(), "")
+    assert [visit.id for entry in reading.entries for visit in entry.visits] == [case.id]
+    assert "P-1, Riverside" in str(_preview(reading, "a.csv").to_plotly_json())
+
+
+def test_a_refusal_names_what_was_done_meanwhile(store):
+    case = read_report(store)
+    change("move", "South")(store, Viewer("staff", "staff"), case)
+    with pytest.raises(StaleError, match="was moved by staff while"):
+        change("reopen")(store, LOCAL, case)
+
+
+def test_the_page_says_when_a_report_cannot_be_read_and_when_its_mail_waits(make_app):
+    app = make_app("0.0.0.0")
+    store, reviewer = store_of(app), signed_in(app, "reviewer", "reviewer")
+    case = read_report(store)
+    callback = next(each for each in reviewer.get("/_dash-dependencies").json if "..page.children" in each["output"])
+
+    def page(tab):
+        body = callback_request(callback, case, tab)
+        body["state"][0]["value"] = None
+        return reviewer.post("/_dash-update-component", json=body).text
+
+    change("move", "South")(store, LOCAL, case)
+    assert "No mail has been sent yet" in page("report")
+    assert "Nobody at this surgery can sign in" not in page("notes")
+    accounts.disable(store, "other")
+    assert "Nobody at this surgery can sign in" in page("notes")
+
+
+def test_an_administrator_is_sent_to_their_own_page_for_their_own_password(make_app):
+    app = make_app("0.0.0.0")
+    client = signed_in(app, "admin", "administrator")
+    add_account(store_of(app), "gp", "clinician", "North")
+    callback = next(each for each in client.get("/_dash-dependencies").json if "..page.children" in each["output"])
+
+    def offers_a_reset(name):
+        body = callback_request(callback, add_case(store_of(app), b"never read", run=False), "")
+        body["inputs"][0]["value"], body["inputs"][1]["value"] = "/admin", f"?account={name}"
+        text = client.post("/_dash-update-component", json=body).text
+        assert f"Change {name}" in text
+        return "person-reset" in text
+
+    assert (offers_a_reset("gp"), offers_a_reset("admin")) == (True, False)
