@@ -3,13 +3,14 @@ import { closest, redraw, tell } from "./dash.js";
 import { request } from "./session.js";
 
 const CHANGED = "This report has changed since the page was drawn, so nothing was copied. Read it, then copy again.";
+const UNAVAILABLE = "This report could not be checked or is no longer here, so nothing was copied.";
 const BUTTON = "[data-record]";
 
 export function start() {
   globalThis.addEventListener("click", copyIfCurrent, true);
   globalThis.addEventListener("focus", async () => {
     const button = document.querySelector(BUTTON);
-    if (button instanceof HTMLElement && !(await isCurrent(button)) && button.isConnected) redraw();
+    if (button instanceof HTMLElement && await whyNotCurrent(button) && button.isConnected) redraw();
   });
 }
 
@@ -18,19 +19,20 @@ async function copyIfCurrent(event) {
   const button = closest(event, BUTTON);
   if (!button || button.dataset.isChecked) return;
   event.stopPropagation();
-  const isStillTrue = await isCurrent(button);
+  const problem = await whyNotCurrent(button);
   if (!button.isConnected) return;
-  if (!isStillTrue) {
+  if (problem) {
     redraw();
-    return tell(CHANGED, { problem: true });
+    return tell(problem, { problem: true });
   }
   button.dataset.isChecked = "yes";
   button.click(); // assets/page.js copies it
   delete button.dataset.isChecked;
 }
 
-/** @param {HTMLElement} button */
-async function isCurrent(button) {
+/** Return a blank if the page's text still stands. @param {HTMLElement} button */
+async function whyNotCurrent(button) {
   const response = await request(button.dataset.record ?? "");
-  return response.ok && (await response.json()).text === button.dataset.copy;
+  if (!response.ok) return UNAVAILABLE;
+  return (await response.json()).text === button.dataset.copy ? "" : CHANGED;
 }

@@ -11,7 +11,7 @@ import { closest } from "./dash.js";
  * @property {string} date the recording date as it was understood
  * @property {string[]} lacks
  * @property {string} warning
- * @typedef {{ columns: Column[], rows: Row[], summary: string, doubts: string[] }} Tray
+ * @typedef {{ columns: Column[], rows: Row[], summary: string, doubts: string[], refusal?: string }} Tray
  */
 
 const HOW = "Nothing is filed until you say so. Type in the cells, paste them from a spreadsheet, or drop a table " +

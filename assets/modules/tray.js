@@ -67,7 +67,9 @@ async function refresh(said = {}) {
 /** @param {grid.Tray} answer */
 function show(answer) {
   const hasNews = answer.summary || answer.doubts.length;
-  tray = hasNews ? answer : { ...answer, summary: tray.summary, doubts: tray.doubts };
+  tray = hasNews ? answer : { ...answer, summary: tray.summary, doubts: tray.doubts, refusal: tray.refusal };
+  const isMended = !hasNews && tray.rows.every((row) => !Object.keys(row.problems).length);
+  if (isMended) tray.doubts = tray.doubts.filter((doubt) => doubt !== tray.refusal);
   for (const { id, value } of unsent()) {
     const [rowId, column] = id.split(" ");
     const row = tray.rows.find((each) => each.id === rowId);

@@ -362,3 +362,24 @@ def test_a_warning_raised_since_the_page_was_drawn_is_neither_signed_nor_copied_
     expect(reviewer.locator("body")).not_to_have_class(re.compile("busy"))
     reviewer.get_by_role("button", name="Sign", exact=True).click()
     expect(reviewer.locator("#opinion")).to_contain_text("Slow.")
+
+
+def test_a_deleted_report_is_not_copied_or_said_to_have_changed(clinic, new_page):
+    case_id = clinic.add_case(edf_bytes(), patient_code="GONE")
+    gp = clinic.open(new_page(tolerated=["404"]), "gp", f"/cases/{case_id}")
+    requests.delete(f"{clinic.url}/api/v1/cases/{case_id}", headers=clinic.as_gp).raise_for_status()
+    press(gp, "Copy for the record")
+    expect(gp.locator(".toast")).to_contain_text("is no longer here, so nothing was copied")
+
+
+def test_the_grid_stops_asking_for_cells_to_be_mended_once_they_are(visitor, tmp_path):
+    gp = visitor("gp", "/")
+    gp.on("dialog", lambda dialog: dialog.accept())
+    for number in (1, 2):
+        (tmp_path / f"rec{number}.edf").write_bytes(edf_bytes(seed=40 + number))
+    gp.set_input_files("#drop-zone input", sorted(tmp_path.glob("rec*.edf")))
+    gp.get_by_label("Age of rec2.edf").fill("740")
+    gp.click("#tray-file")
+    expect(gp.locator("#tray-news")).to_contain_text("mend the cells in red")
+    gp.get_by_label("Age of rec2.edf").fill("74")
+    expect(gp.locator("#tray-news")).to_have_text("Filed 1 recording.")
