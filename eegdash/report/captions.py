@@ -74,6 +74,18 @@ def of_map(result: Result, reference: Reference | None, key: str, *, is_set_asid
     return f"{_IN_AD[key]} {text}"
 
 
+def how_map_disagrees(result: Result, reference: Reference | None, key: str) -> str:
+    """Return a few words for a map that has no room for its caption, or none if it points as the verdict does."""
+    if reference is None:
+        return ""
+    looks_like_ad = Comparison.of_marker(reference, key).looks_like_ad(result.markers[key])
+    if result.score.verdict == "control-like" and looks_like_ad:
+        return "it looks like AD, unlike the score"
+    if result.score.verdict == "ad-like" and not looks_like_ad:
+        return "it looks healthy, unlike the score"
+    return ""
+
+
 def of_curve(result: Result, reference: Reference | None, *, is_set_aside: bool = False) -> str:
     place = wording.main_place(result)
     end = np.array(mse_of(result, place)[-END_SCALES:], float).mean()

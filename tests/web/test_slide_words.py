@@ -1,5 +1,6 @@
 """What a slide says about its figures: it follows the data, or is held to it here."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,6 +13,7 @@ from eegdash.reference import library
 from eegdash.reference.schema import AD, CONTROL
 from eegdash.report import captions
 from eegdash.simulation import patterns
+from eegdash.simulation.focus import with_focus
 from eegdash.simulation.spells import SPELL_STARTS
 from eegdash.simulation.synthetic import synthesise
 from eegdash.web.learn import (
@@ -233,6 +235,22 @@ def test_a_lecturer_s_urgent_recording_is_shown_as_ill_and_not_as_badly_recorded
     assert "count the rhythm" not in lesson.notes(traces, {})
     assert "specialist" in lesson.notes(result, {})
     assert list(lesson.view({}, result).panels) == ["traces"]
+
+
+def test_a_finding_on_one_side_is_drawn_beside_the_other_and_is_no_example_of_ad():
+    own = Example.of("Recording 1", with_focus(synthesise(seconds=60, slowing=0), ["T4"], size=1.4))
+    assert own.result.has(Code.FOCAL_SLOWING)
+    assert {"T3", "T4"} <= own.cleaned.traces.keys()
+    assert "Recording 1" not in str(course.lessons([own])["why"].controls)
+
+
+def test_a_lecturer_s_map_says_where_it_disagrees_with_the_verdict(examples):
+    healthy = examples[0].result
+    dark = healthy.markers | {"mse_peak_scale": dict.fromkeys(healthy.recording.electrodes, 9)}
+    own = replace(examples[0], result=healthy.model_copy(update={"markers": dark}))
+    lessons = [course.lessons([each])["recordings"] for each in (examples[0], own)]
+    said = [str(each.view({}, each.slides[1]).panels["map"][0]) for each in lessons]
+    assert ["looks like AD, unlike the score" in each for each in said] == [False, True]
 
 
 def test_a_slowed_trace_with_no_more_theta_than_the_other_is_not_set_against_it():

@@ -11,17 +11,19 @@ from eegdash import pipeline
 from eegdash.analysis.filtering import band_pass, in_band
 from eegdash.errors import RecordingError
 from eegdash.figures import classroom
+from eegdash.findings import Code
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray
-from eegdash.recording.electrodes import REGIONS
+from eegdash.recording.electrodes import LEFT_RIGHT, REGIONS
 from eegdash.scoring.assess import Circumstances
-from eegdash.scoring.result import Result
+from eegdash.scoring.result import Result, WordedFinding
 
 # Ample for a screen. The band is a viewer's usual one: without it, a raw trace wanders off the page.
 HZ, DISPLAY_BAND = 128, (0.5, 60.0)
 # Front to back. Of each row, the first electrode that the recording has is shown.
 _ROWS = (("Fp1", "Fp2", "F3", "F4"), ("T3", "T4", "F7", "F8"), ("C3", "C4"), ("P3", "P4", "T5", "T6"), ("O1", "O2"))
-MOST_COLUMNS = 240
+MOST_COLUMNS, MOST_PAIRS = 240, 3
+_ONE_SIDED = (Code.ASYMMETRIC_RHYTHM, Code.FOCAL_SLOWING, Code.MARKED_FOCUS, Code.WEAKER_HEMISPHERE)
 
 
 class Version(NamedTuple):
@@ -54,7 +56,7 @@ class Example:
         if not result.quality.epochs_total:
             raise RecordingError("It is too short to show.")
         cleaned = in_band(timeline, band) if band else timeline.filtered
-        sites = sites or _usual_sites(result.recording.electrodes)
+        sites = sites or _both_sides(result) or _usual_sites(result.recording.electrodes)
         versions = (_version(x, timeline.hz, result, sites) for x in (timeline.recorded, cleaned))
         return cls(name, result, *versions)
 
@@ -68,6 +70,21 @@ class Example:
         detail = self.result.detail
         used = [start for start, state in zip(detail.epoch_starts, detail.epoch_states, strict=True) if state == "used"]
         return used[len(used) // 2] if used else 0
+
+
+def one_sided_findings(result: Result) -> list[WordedFinding]:
+    return [each for each in result.to_check if each.code in _ONE_SIDED or each.values.get("side") in ("left", "right")]
+
+
+def _both_sides(result: Result) -> list[str]:
+    """Return left over right at three places, if a finding is on one side. The class must see both to spot it."""
+    found = one_sided_findings(result)
+    if not found:
+        return []
+    pairs = [pair for pair in LEFT_RIGHT if set(pair) <= set(result.recording.electrodes)]
+    wanted = [*found[0].electrodes[:2], "O1", "T3", "P3"]
+    chosen = list(dict.fromkeys(pair for site in wanted for pair in pairs if site in pair))[:MOST_PAIRS]
+    return [site for pair in pairs if pair in chosen for site in pair]
 
 
 def _usual_sites(electrodes: Sequence[str]) -> list[str]:

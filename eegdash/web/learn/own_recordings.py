@@ -53,11 +53,13 @@ def draw(examples: Sequence[Example], settings: Settings) -> View:
     caveat = ""
     if result.score.verdict == "withheld":
         caveat = " (draw no conclusion)" if result.quality.epochs_used else " (no rest to measure)"
+    disagreement = captions.how_map_disagrees(result, reference, result.method.map_marker)
+    map_caveat = f" ({disagreement})" if disagreement else caveat
     panels = {
         "traces": Panel(f"{name}, {'cleaned' if version is own.cleaned else 'as recorded'}", page),
         "strip": Panel("The vigilance strip, under the spectrogram", strip),
         "map": Panel(
-            f"{name}: {captions.MAP_NAMES[result.method.map_marker].lower()}{caveat}",
+            f"{name}: {captions.MAP_NAMES[result.method.map_marker].lower()}{map_caveat}",
             maps.of_result(result, result.method.map_marker, reference),
         ),
         "curve": Panel(

@@ -26,7 +26,7 @@ def which_is_slowed(pair: Pair) -> str:
     if len(slowed) == len(pair):
         return f"Both are slowed, {_AS_IN_AD}"
     if slowed and _with_more(pair, "theta") != slowed[0]:
-        return f"{slowed[0]} is slowed, but has no more theta than the other"
+        return f"{slowed[0]} is slowed, but has little or no more theta than the other"
     if slowed:
         return f"{slowed[0]} is slowed, {_AS_IN_AD}"
     if all(each.kind == "healthy" for each in pair.values()):

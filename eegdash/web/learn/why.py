@@ -167,6 +167,8 @@ def _kind_of(own: Example) -> Kind:
 
 
 def _can_be_shown(own: Example) -> bool:
+    if example.one_sided_findings(own.result):  # one trace cannot stand for it
+        return False
     return own.result.score.value is not None and list(own.cleaned.traces)[-1] not in own.result.detail.faults
 
 
