@@ -133,12 +133,17 @@
       y0: TOP + pitch * (place + 0.7 + CHAIN_GAP * chains.indexOf(row.chain)),
       scale: row.side === "other" ? ownScale(row.samples, pitch) : scale,
     }));
+    pen.save();
+    pen.beginPath();
+    pen.rect(0, TOP, width, height - TOP - BOTTOM); // or large waves would hide the times and the findings' names
+    pen.clip();
     for (const row of placed) {
       const isAside = row.active in config.faults || row.reference in config.faults;
       pen.strokeStyle = SIDES[isAside ? "aside" : row.side];
       trace(pen, row.samples, { x0: LEFT, step: perSecond / config.hz, y0: row.y0, scale: row.scale * (row.side === "other" ? 1 : view.polarity), reach: MOST_SWING * pitch });
       write(pen, isAside ? `${row.name} ×` : row.name, LEFT - 6, row.y0, isAside ? MUTED : pen.strokeStyle, "right");
     }
+    pen.restore();
     drawFindings(pen, config, view, xOf);
     const notes = drawEvents(pen, config, view, xOf, width, height, selectedNote);
     const microvolts = [1000, 500, 200, 100, 50, 20, 10].find((size) => size * scale <= 45) ?? 5;

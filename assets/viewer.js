@@ -114,8 +114,9 @@
   }
 
   function stepToFinding(direction) {
-    const { findings } = viewer.config;
-    jump(findings.filter(({ isDismissed }) => !isDismissed).flatMap(({ spans }) => spans.map(([start]) => start)), direction, "finding");
+    const spans = viewer.config.findings.filter(({ isDismissed }) => !isDismissed).flatMap(({ spans }) => spans);
+    const isOnOne = spans.some(([from, to]) => from < viewer.start + view().seconds && to > viewer.start);
+    jump(spans.map(([start]) => start), direction, isOnOne ? "finding than the one on this page" : "finding");
   }
 
   const markTimes = () => viewer.config.events.map(({ at }) => at);

@@ -70,9 +70,11 @@ function showIn(place, form) {
 /** @param {HTMLFieldSetElement} form @param {typed.Entry[]} entries */
 function aboutDraft(form, entries) {
   if (!form.querySelector(".draft")) return [];
-  if (!entries.length) return ["Your draft is saved as you type."];
-  if (entries.every(({ savedAt }) => savedAt)) return ["Your draft is saved."];
   const refusal = drafts.refusals.get(form.dataset.keep ?? "");
+  if (refusal?.status !== 404) {
+    if (!entries.length) return ["Your draft is saved as you type."];
+    if (entries.every(({ savedAt }) => savedAt)) return ["Your draft is saved."];
+  }
   return [refusal ? `Your draft is not saved. ${refusal.message}` : "Saving your draft…"];
 }
 

@@ -80,7 +80,7 @@ def page_starts_at(page, seconds):
 
 def conclude(page, *more, conclusion="Diffuse slowing", urgency="Not urgent"):
     for choice in (conclusion, urgency, *more):
-        page.locator(".draft").get_by_text(choice, exact=True).click()
+        page.locator(".draft").first.get_by_text(choice, exact=True).click()
 
 
 def file_all(page, server, count):

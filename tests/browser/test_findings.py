@@ -23,6 +23,8 @@ def test_a_finding_is_reached_stepped_through_and_dismissed(page, server, tmp_pa
     expect(page.locator("#traces-page")).to_have_attribute("aria-label", re.compile("repeating discharges, right"))
     page.keyboard.press("f")
     page_starts_at(page, second - 1)
+    page.keyboard.press("f")
+    expect(page.locator("main")).to_contain_text("There is no later finding than the one on this page.")
     page.keyboard.press("Shift+F")
     page_starts_at(page, first - 1)
 

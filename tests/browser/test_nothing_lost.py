@@ -383,3 +383,13 @@ def test_the_grid_stops_asking_for_cells_to_be_mended_once_they_are(visitor, tmp
     expect(gp.locator("#tray-news")).to_contain_text("mend the cells in red")
     gp.get_by_label("Age of rec2.edf").fill("74")
     expect(gp.locator("#tray-news")).to_have_text("Filed 1 recording.")
+
+
+def test_the_form_shows_all_that_signing_needs_and_says_when_its_case_is_gone(new_page, server, recording):
+    page = new_page(tolerated=["404"])
+    case_id = open_case(page, server, recording, "report")
+    name, sign = page.get_by_label("Your name"), page.get_by_role("button", name="Sign", exact=True)
+    assert name.bounding_box()["y"] + name.bounding_box()["height"] < sign.bounding_box()["y"]
+    requests.delete(f"{server.url}/api/v1/cases/{case_id}").raise_for_status()
+    page.fill("#report-background", "Too late")
+    expect(page.locator(".unsaved")).to_contain_text("Your draft is not saved. There is no such case")

@@ -116,8 +116,8 @@ def _form(view: CaseView) -> list[Component]:
         longer("impression", "Impression", 2),
         longer("advice", "Advice to the referrer", 2),
         parts.radios("report-stance", f"{result}. Your stance on it is optional.", _STANCES, drawn["stance"]),
-        longer("background", _EDITED if draft.background else "Background (drafted from the measurements)", 9),
     ]
+    described = longer("background", _EDITED if draft.background else "Background (drafted from the measurements)", 9)
     who = [
         parts.entry("report-patient_code", "Patient code", drawn["patient_code"]),
         parts.entry("report-recorded_on", "Recording date", drawn["recorded_on"], "date"),
@@ -132,7 +132,8 @@ def _form(view: CaseView) -> list[Component]:
     ]
     return [
         html.Div(written, className="stack draft"),  # assets/modules/drafts.js saves these as they are typed
-        html.Div(who, className="fields four"),
+        html.Div(who, className="fields four"),  # signing needs these, so they stay on a laptop's screen
+        html.Div(described, className="draft"),
         html.Div(buttons, className="row middle pinned"),
         dcc.Store(DRAWN, data=drawn | {"mix_ups": [mix_up.basis for mix_up in view.report.mix_ups]}),
     ]
