@@ -63,6 +63,7 @@ class Code(StrEnum):
     TOO_FEW_UNBROKEN_EPOCHS = "too-few-unbroken-epochs"
     LOW_PASS_SEEN = "low-pass-seen"
     UNLIKE_REFERENCE = "unlike-reference"
+    VERY_LARGE = "very-large"
     MARKERS_UNDEFINED = "markers-undefined"
     MAINS_HUM = "mains-hum"
     # The method.

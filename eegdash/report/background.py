@@ -59,6 +59,8 @@ def findings(result: Result) -> dict[str, str]:
     if not found.seconds:
         return {**states, "Background": _why_not_described(result), **last}
     rhythm = {"Posterior dominant rhythm": rhythm_in_words(found)}
+    if found.rhythm_hz and result.has(Code.TOO_SHORT):
+        rhythm["Posterior dominant rhythm"] += " So few seconds cannot show that this is a resting rhythm."
     if found.rhythm_hz:
         rhythm["Reactivity"] = _reactivity(found, (result.quality.seconds_by_state or {}).get(State.EYES_OPEN, 0))
     if found.seconds < FEWEST_SECONDS_FOR_FINDINGS:
@@ -147,6 +149,8 @@ def _why_not_described(result: Result) -> str:
 
 
 def _states(result: Result) -> str:
+    if wording.is_too_short_for_states(result):
+        return "Not told apart: the recording is too short."
     found, by_state = result.background, result.quality.seconds_by_state
     seen = [f"{duration(seconds)} {wording.STATES[state]}" for state, seconds in (by_state or {}).items() if seconds]
     text = f"{listed(seen)}." if seen else "Not told apart under this protocol."
@@ -162,7 +166,8 @@ def rhythm_in_words(found: Background) -> str:
         return f"None stands clear of the background at {listed(found.sites)}."
     slow = ", which is slow for an adult" if found.rhythm_hz < SLOWEST_NORMAL_HZ else ""
     low, high = found.rhythm_range_hz
-    text = f"{found.rhythm_hz:.1f} Hz{slow}; it varies from {low:.1f} to {high:.1f} Hz."
+    varies = f"; it varies from {low:.1f} to {high:.1f} Hz" if round(low, 1) < round(high, 1) else ""
+    text = f"{found.rhythm_hz:.1f} Hz{slow}{varies}."
     if found.second_rhythm_hz and found.asymmetry != "marked":  # then the sides give both
         text += f" A second rhythm, at {found.second_rhythm_hz:.1f} Hz, is about as strong."
     if len(found.sites) < 2:

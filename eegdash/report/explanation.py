@@ -18,6 +18,7 @@ UNSIGNED_BUT_CHECKED = "automatic, not signed by a specialist"
 UNSIGNED_BY_HAND = "with changes by hand, not signed by a specialist"
 # Nine in ten of AHEPA's controls have a rhythm at least this fast.
 USUAL_HZ = 9.0
+_PLAINLY_SLOWED = ("moderate", "marked")
 _STEPS = {
     "control-like": "Go by the clinical picture. This does not rule out AD, and must not delay a referral.",
     "inconclusive": "Go by the clinical picture, as if there had been no EEG. It must not delay a referral.",
@@ -26,6 +27,10 @@ _STEPS = {
         "delirium. Medicines, delirium and other dementias can all slow the EEG."
     ),
 }
+_SLOW_BUT_INCONCLUSIVE_STEP = (
+    "Go by the clinical picture, and do not delay a referral. The EEG is slowed, so review medicines and look for "
+    "delirium."
+)
 _EMERGENCY = "If the patient is drowsy, newly confused or having seizures, treat it as an emergency."
 _URGENT_STEP = f"Speak to a neurologist or neurophysiologist today, and do not just record again. {_EMERGENCY}"
 URGENT_OPINION_STEP = (
@@ -36,6 +41,7 @@ _SPECIALIST_STEP = (
     "Ask a neurologist or neurophysiologist to look at this EEG soon, and today if there is new weakness, trouble "
     "with speech, or a fit."
 )
+_VERY_LARGE_STEP = "Ask the EEG department today to check the gain, and to have a specialist look at the traces."
 _NOT_AT_REST_STEP = (
     "If the patient is unusually drowsy, assess them today. Send this to the EEG department, who know whether the "
     "patient was awake with eyes closed."
@@ -136,6 +142,8 @@ def remarks(result: Result) -> list[str]:
     found = [f"{each.check.capitalize()}: {finding_words.name_of(each)}" for each in result.to_check if each.check]
     if result.has(Code.EYES_ASSUMED_CLOSED):
         found.append("Assumes that the eyes were closed")
+    if result.has(Code.VERY_LARGE):
+        found.append("The traces are very large")
     return found
 
 
@@ -153,11 +161,16 @@ def next_step(result: Result, signed: SignedOpinion | None = None) -> str:
     if signed and score.verdict == "withheld":
         return _SIGNED_WITHOUT_A_SCORE_STEP
     step = _STEPS.get(score.verdict) or _step_without_a_score(result)
-    if other_findings(result) and not signed:
-        if score.verdict == "ad-like":  # its step names memory itself
-            return f"{_SPECIALIST_STEP} {step}"
-        return f"{_SPECIALIST_STEP} As for memory, {step[0].lower()}{step[1:]}"
-    return step
+    if score.verdict == "inconclusive" and result.background and result.background.diffuse_slowing in _PLAINLY_SLOWED:
+        step = _SLOW_BUT_INCONCLUSIVE_STEP
+    first = _SPECIALIST_STEP if other_findings(result) else ""
+    if result.has(Code.VERY_LARGE):
+        first = _VERY_LARGE_STEP
+    if signed or not first:
+        return step
+    if score.verdict == "ad-like":  # its step names memory itself
+        return f"{first} {step}"
+    return f"{first} As for memory, {step[0].lower()}{step[1:]}"
 
 
 def _step_without_a_score(result: Result) -> str:
@@ -175,7 +188,10 @@ def _step_without_a_score(result: Result) -> str:
         step = "Send this to the EEG department, and ask for a specialist to read it."
     elif Remedy.CHECK_ANSWER in remedies:
         step = _ANSWERED_NO_STEP
-    return f"{step} Do not wait for their answer before referring."
+    step += " Do not wait for their answer before referring."
+    if result.has(Code.TOO_SHORT):  # acute illness is easily missed in a few seconds
+        return f"{step} {_EMERGENCY}"
+    return step
 
 
 def _remedies(result: Result) -> set[Remedy]:

@@ -28,6 +28,8 @@ def described(result: Result) -> str:
     if not searched:
         return "Not assessed: it needs 10 s unbroken from at least half a cap."
     raised = [each for each in result.to_check if each.code in acute.CODES]
+    if not raised and searched < acute.LASTING_SECONDS:
+        return f"Only {duration(searched)} could be searched. None was recognised, but that is too little to go by."
     if not raised:
         return f"No repeating discharges, rhythmic delta or suppression lasting half a minute, in {duration(searched)}."
     return " ".join(_sentence(each, result) for each in raised if each.check != "dismissed") or "None that stands."

@@ -16,7 +16,8 @@ CHANGES_HEADER = ("Back of the head", "From", "To", "Change", "Repeat noise", "I
 NOISE = (
     "Repeat noise is the change between the two halves of one recording that 95% of the reference people stay under. "
     "It comes from within one sitting, so it understates the noise between visits. The score's is judged on its "
-    "log-odds, so the range of scores within noise is widest in the middle of the scale."
+    "log-odds, so the range of scores within noise is widest in the middle of the scale. A marker's change is "
+    "worked out before its values are rounded."
 )
 _ANSWERS = {True: "Yes", False: "No, within noise", None: "Cannot be judged"}
 
@@ -111,5 +112,6 @@ def _change_of_score(first: Case, second: Case, reference: Reference | None) -> 
         span = "scores of {:.0f} to {:.0f}".format(*change.within_noise_of(before, noise))
     if reference and before is not None and after is not None:
         exceeds = change.exceeds_noise(result_of(first), result_of(second), reference)
-    numbers = [fixed(value, 0) for value in (before, after, difference(before, after))]
+    shown = [None if value is None else round(value) for value in (before, after)]
+    numbers = [fixed(value, 0) for value in (*shown, difference(*shown))]
     return ["Score", *numbers, span, _ANSWERS[exceeds]]

@@ -108,10 +108,18 @@ def _in_ten(count: int, total: int) -> str:
     return "more than 9 in 10" if tenths == 10 else f"{tenths} in 10"
 
 
+def is_too_short_for_states(result: Result) -> bool:
+    """Return whether its seconds count as rest only because nothing else could show in so few."""
+    by_state = result.quality.seconds_by_state or {}
+    return result.has(Code.TOO_SHORT) and bool(by_state.get(State.AWAKE))
+
+
 def states_seen(result: Result) -> str:
     by_state = result.quality.seconds_by_state
     if not (by_state and result.quality.epochs_total):
         return ""
+    if is_too_short_for_states(result):
+        return "It is too short to tell whether the person was awake and at rest."
     seen = listed([f"{duration(seconds)} {STATES[state]}" for state, seconds in by_state.items() if seconds])
     if result.has(Code.SAID_NOT_AT_REST) and by_state[State.EYES_OPEN]:
         return f"As stated with the upload: {seen}."

@@ -66,6 +66,8 @@ def assess(
 
     findings = [*judgement.reasons, *_naming_a_typed_rate([f for f in raised if f.level is not Level.URGENT], facts)]
     findings += [doubt for doubt in averaged.wiring_doubts if doubt.level is Level.WARNING]
+    if not urgent:
+        findings += quality.too_large_for_rest(averaged)
     if judgement.verdict == "ad-like" and not _shows_closed_eyes(averaged, background, given):
         findings.append(warning(Code.EYES_ASSUMED_CLOSED))
     findings += [finding for finding in facts.findings if finding.level is Level.NOTE]

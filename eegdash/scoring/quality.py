@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal
 
+import numpy as np
+
 from eegdash.analysis.rejection import State
-from eegdash.findings import Code, Finding, Level, note
+from eegdash.findings import Code, Finding, Level, note, warning
 from eegdash.recording.electrodes import BY_SIDE, FULL_LAYOUT, LAYOUTS
 from eegdash.report import quality_words
 from eegdash.scoring import withholding
@@ -14,6 +16,8 @@ from eegdash.scoring.result import Quality
 
 # A good recording has this much waking rest, and this share of its epochs is free of artefact.
 GOOD_SECONDS, GOOD_SHARE = 120, 0.7
+# The typical electrode's SD in µV. This is twice the most that was seen in anyone who was not acutely ill.
+LARGEST_MICROVOLTS = 80.0
 
 
 def quality_of(
@@ -36,6 +40,16 @@ def quality_of(
         summary=quality_words.summary(findings, len(averaged.rejected), GOOD_SECONDS // 60 if is_brief else None),
         seconds_by_state=seconds_by_state if averaged.vigilance else None,
     )
+
+
+def too_large_for_rest(averaged: AveragedMarkers) -> list[Finding]:
+    """Return a warning if the epochs taken for rest are huge. No marker sees size, and a seizure can be fast."""
+    is_guessed = any(each.code in (Code.UNIT_UNKNOWN, Code.UNIT_WRONG) for each in averaged.facts.findings)
+    if is_guessed or not averaged.used or averaged.not_eeg:
+        return []
+    analysis = averaged.analysis
+    size = float(np.median(analysis.sizes[np.ix_(averaged.used, analysis.scored_rows)]))
+    return [warning(Code.VERY_LARGE, microvolts=round(size))] if size > LARGEST_MICROVOLTS else []
 
 
 def what_was_left_out(averaged: AveragedMarkers) -> list[Finding]:

@@ -16,10 +16,11 @@ from eegdash.cases import access, audit, listing, mix_ups
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.cases.editing import edit
 from eegdash.figures import traces
+from eegdash.findings import Code, note
 from eegdash.recording.electrodes import SITES
 from eegdash.recording.model import Mark
 from eegdash.reference import library
-from eegdash.report import captions, explanation, record, sources, visits
+from eegdash.report import background, captions, explanation, record, sources, visits, wording
 from eegdash.scoring.assess import Circumstances
 from eegdash.scoring.rulings import Ruling
 from eegdash.simulation.focus import with_focus
@@ -80,12 +81,50 @@ def test_every_outcome_has_its_finding_and_its_next_step(recording, given, findi
     assert explanation.is_the_recording_at_fault(found) == is_forwarded
 
 
+def test_a_slowed_eeg_that_is_inconclusive_still_prompts_a_look_for_delirium():
+    found = result(synthesise(slowing=0.38, seconds=90))
+    slowed = found.model_copy(
+        update={"background": found.background.model_copy(update={"diffuse_slowing": "moderate"})}
+    )
+    assert ["delirium" in explanation.next_step(each) for each in (found, slowed)] == [False, True]
+
+
+def test_a_few_seconds_are_not_described_as_normal_rest():
+    short, whole = (result(synthesise(seconds=seconds)) for seconds in (15, 60))
+    reassuring = ("awake with eyes closed", "No repeating discharges")
+    for found, is_said in ((short, False), (whole, True)):
+        text = f"{wording.states_seen(found)} {background.as_text(found)}"
+        assert [words in text for words in reassuring] == [is_said, is_said]
+    assert "treat it as an emergency" in explanation.next_step(short)
+
+
+def test_huge_traces_get_a_warning_and_the_same_score():
+    guessed = (note(Code.UNIT_UNKNOWN, assumed="microvolts"),)
+    usual, large, huge, of_unknown_unit = (
+        result(replace(HEALTHY, signal=gain * HEALTHY.signal, findings=findings))
+        for gain, findings in ((1, ()), (3, ()), (20, ()), (20, guessed))
+    )
+    warned = ["far larger" in " ".join(each.score.warnings) for each in (usual, large, huge, of_unknown_unit)]
+    assert (warned, round(huge.score.value)) == ([False, False, True, False], round(usual.score.value))
+    assert explanation.next_step(huge).startswith("Ask the EEG department today")
+    assert explanation.remarks(huge) == ["The traces are very large"]
+
+
+def test_the_change_in_the_score_is_that_of_the_two_numbers_beside_it(app, monkeypatch):
+    store = store_of(app)
+    first, second = (add_case(store, edf_bytes(slowing), **PATIENT) for slowing in (0, 0.7))
+    monkeypatch.setattr(visits, "given_score", lambda visit: (3.6 if visit is first else 80.4, None, None))
+    assert visits.changes(first, second, None, "sample_entropy")[0][1:4] == ["4", "80", "76"]
+
+
 def test_a_caption_says_so_where_its_picture_disagrees_with_the_verdict():
     reference, healthy, slowed = library.main_reference(), result(HEALTHY), result(SLOWED)
     dark = {"mse_peak_scale": dict.fromkeys(SITES, 9)}
     mixed = healthy.model_copy(update={"markers": dark, "detail": slowed.detail})
     caption = captions.of_map(mixed, reference, "mse_peak_scale")
     assert ("19 of 19 electrodes" in caption, "looks like AD, unlike the score" in caption) == (True, True)
+    brief = [captions.how_map_disagrees(each, reference, "mse_peak_scale") for each in (mixed, healthy, slowed)]
+    assert brief == ["it looks like AD, unlike the score", "", ""]
     assert "unlike" not in captions.of_map(healthy, reference, "mse_peak_scale")
     assert "nearer to AD, but" in captions.of_curve(mixed, reference)
     assert captions.of_curve(slowed, reference).endswith("nearer to AD.")

@@ -17,7 +17,7 @@ _NOT_EEG = {
     "test signal": "it is a calibration or test signal",
     "nothing": "every channel carries the same signal, or nothing but interference",
     "tone": "it holds a pure tone, like a test signal or interference",
-    "copies": "every channel carries the same signal",
+    "copies": "one or two sources make up nearly all of it, as when every channel carries the same signal",
     "unrelated": "the channels are unrelated to each other, like noise",
     "no field": "neighbouring electrodes are no more alike than distant ones, as with no cap on or with wrong labels",
     "featureless": "its spectrum is as featureless as noise",
@@ -109,6 +109,10 @@ WORDINGS = {
     Code.EYES_ASSUMED_CLOSED: Wording(
         "AD-like assumes that the eyes were closed, and nothing here shows that they were. "
         "With open eyes a healthy person can read AD-like"
+    ),
+    Code.VERY_LARGE: Wording(
+        "The traces are far larger than a resting EEG's (their SD is {microvolts} µV)",
+        "unless the gain is wrong, a specialist should look at them today",
     ),
     Code.WRONG_RATE: Wording(
         "The sampling rate of {stated:g} Hz seems wrong. The mains hum stands at {line:g} Hz and not at {mains}, "
