@@ -6,10 +6,12 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import mne
+import psutil
 import pytest
 from hypothesis import settings
 
 from eegdash.cases.store import Store
+from eegdash.jobs.worker import NICENESS
 from eegdash.settings import Settings
 from eegdash.web.app import create_server
 from eegdash.web.site import Site
@@ -56,6 +58,12 @@ LONGEST_FIRST = (
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="leave out the tests that are slow or need another program")
+
+
+def pytest_configure():
+    """Run at a worker's priority. Otherwise the tests that run beside an analysis starve it, and its page times out."""
+    if psutil.POSIX and psutil.Process().nice() < NICENESS:
+        psutil.Process().nice(NICENESS)
 
 
 def is_quick(item):
