@@ -73,6 +73,21 @@ def set_up(admin, server):
     assert serious_findings(admin) == []
 
 
+def save_with_a_new_password_typed(admin, server):
+    visit(admin, f"{server.url}/admin?account=south-gp")
+    admin.fill("#person-post", "Partner")
+    admin.fill("#person-password", "another password")
+    press(admin, "Save")
+    expect(admin.locator("#toast")).to_contain_text("Save does not change a password")
+    expect(admin.locator("#person-password")).to_have_value("another password")
+    press(admin, "Set it")
+    expect(admin.locator("#toast")).to_contain_text("Set a new password for south-gp")
+    expect(admin.locator("#person-password")).to_have_value("")
+    expect(admin.locator("#person-post")).to_have_value("Partner")
+    press(admin, "Save")
+    expect(admin.locator("#toast")).to_contain_text("Saved south-gp")
+
+
 def file_a_week(staff, folder):
     for number in (1, 2, 3):
         (folder / f"rec{number}.edf").write_bytes(edf_bytes(seconds=60, seed=number))
@@ -145,6 +160,7 @@ def test_three_people_take_a_batch_to_an_acknowledged_urgent_report(service, new
     expect(reviewer.locator("main")).not_to_contain_text("nobody has acknowledged")
     visit(admin, f"{server.url}/admin/audit?search=acknowledged")
     expect(admin.locator("tbody")).to_contain_text("north-gp")
+    save_with_a_new_password_typed(admin, server)
 
     visit(gp, f"{server.url}/account")
     for box, text in {"old": PASSWORD, "new": "another password", "again": "another password"}.items():

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from dash import Dash, Input, State, dcc, html
 
 from eegdash.cases import accounts, surgeries
+from eegdash.errors import EegdashError
 from eegdash.web import parts
 from eegdash.web.administration import forms
 from eegdash.web.parts import Component
@@ -112,6 +113,11 @@ def register(dash: Dash) -> None:
         if "administers" in fields:
             fields["administers"] = fields["administers"] == "yes"
         if drawn["key"]:
+            if password and drawn["key"] != viewer().name:  # their own box is hidden, and a browser may fill it
+                raise EegdashError(
+                    "Nothing was saved, because Save does not change a password. Set the new password first, "
+                    "or empty its box."
+                )
             accounts.change(store(), drawn["key"], by=viewer(), **fields)
             forms.done(f"Saved {drawn['key']}.")
         else:
