@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from eegdash.cases import access, attribution, cache, database, editing, scratch, shelving, tables, traces, tray
 from eegdash.cases.access import Viewer
+from eegdash.cases.audit import about_deleted
 from eegdash.cases.store import Store
 from eegdash.cases.tables import audit, cases, sign_offs
 from eegdash.errors import NotFoundError
@@ -38,7 +39,7 @@ def delete(store: Store, viewer: Viewer, case_id: str, revision: int | None = No
             raise editing.stale(store, viewer, access.find_row(store, viewer, case.id))
         keys = connection.scalar(sa.select(cases.c.cache_keys).where(own))
         connection.execute(cases.delete().where(own))
-        access.record(connection, viewer, "deleted", case.id)
+        access.record(connection, viewer, "deleted", case.id, about=about_deleted(case.number))
     _forget(store, keys)
     _remove(store.recordings / case.id)
     _clear_scratch(store)

@@ -225,5 +225,5 @@ audit = sa.Table(
     sa.Column("who", sa.Text, nullable=False, index=True),
     sa.Column("action", sa.String(32), nullable=False),
     sa.Column("case_id", sa.String(32), nullable=False, index=True),
-    sa.Column("about", sa.Text, nullable=False, server_default=""),  # an account or a surgery, never a patient
+    sa.Column("about", sa.Text, nullable=False, server_default=""),  # never a patient
 )

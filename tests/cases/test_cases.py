@@ -196,6 +196,18 @@ def test_deleting_removes_files_and_cached_results_and_is_audited(store):
     assert [line.action for line in audit.trail(store, case.id)] == ["created", "changed", "deleted"]
 
 
+def test_a_deleted_case_is_found_in_the_audit_trail_by_its_number(store):
+    cases = [add_case(store, run=False) for _ in range(3)]
+    for case in cases[:2]:
+        removal.delete(store, LOCAL, case.id)
+    assert [(line.action, line.case_id) for line in audit.trail(store, "2")] == [
+        ("created", cases[1].id),
+        ("deleted", cases[1].id),
+    ]
+    found = audit.page(store, LOCAL, "0002", offset=0, limit=9)
+    assert [(line.case_id, line.about) for line in found] == [(cases[1].id, "case 0002"), (cases[1].id, "")]
+
+
 def test_retention_deletes_only_what_is_older(store):
     old, new = add_case(store), add_case(store)
     with store.engine.begin() as connection:

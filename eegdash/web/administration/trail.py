@@ -11,6 +11,7 @@ from eegdash.web.parts import Component
 from eegdash.web.site import store, viewer
 
 SEARCH, FIND, PER_PAGE = "audit-search", "audit-find", 100
+_BY_ID = "A case that was deleted, or is not filed yet, is shown by its id. The line of its deletion gives its number."
 
 
 def render(query: dict[str, str]) -> Component:
@@ -29,9 +30,7 @@ def render(query: dict[str, str]) -> Component:
         dcc.Link("Older", href=_address(search, page + 1), className="button") if len(lines) > PER_PAGE else None,
     ]
     table = parts.table("The audit trail", ("When", "Who", "Did", "Case", "About"), rows)
-    about = parts.quiet(
-        "A case that was deleted, or is not filed yet, is shown by its id." if rows else "No line matches."
-    )
+    about = parts.quiet(_BY_ID if rows else "No line matches.")
     return parts.card(None, html.Div(tools, className="row search"), table, about, kind="audit")
 
 
