@@ -9,7 +9,7 @@ from eegdash.cases import access, mail, mix_ups
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.cases.case import Case
 from eegdash.cases.store import Store
-from eegdash.cases.tables import cases, drafts, sign_offs
+from eegdash.cases.tables import audit, cases, drafts, sign_offs
 from eegdash.errors import ConflictError, DamagedCaseError, ForbiddenError, StaleError
 
 # An opinion from before release 1.2.0 says nothing of urgency. Its result's stands, unless the signer disagreed.
@@ -54,6 +54,15 @@ def acknowledge(store: Store, viewer: Viewer, case_id: str, revision: int | None
         if connection.execute(first_time.values(acknowledged_at=time.time(), acknowledged_by=viewer.known_as)).rowcount:
             mail.withdraw(connection, case.id, *mail.REPORTS)
             access.record(connection, viewer, "acknowledged", case.id)
+
+
+def was_sent_again(store: Store, case: Case) -> bool:
+    """Return whether the latest report was acknowledged, and is new again. Only the audit trail remembers."""
+    if case.last_signed is None or case.last_signed.acknowledged_at:
+        return False
+    line = (audit.c.case_id == case.id) & (audit.c.action == "acknowledged") & (audit.c.at >= case.last_signed.at)
+    with store.engine.connect() as connection:
+        return bool(connection.scalar(sa.select(sa.exists().where(line))))
 
 
 def is_being_reviewed(store: Store, case: Case) -> bool:

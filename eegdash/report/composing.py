@@ -22,6 +22,7 @@ REWORDED_RHYTHM = "The specialist has reworded the description of the resting rh
 UNDO_STEP = "The changes by hand leave too little to score. Undo them if they were a mistake; if not, record again."
 SET_ASIDE = "Set aside after the specialist's review"
 OUT_OF_DATE = "Out of date, but as signed:"
+NO_EARLIER_VISIT = "There is now no earlier visit to compare, so disregard it."
 WORKED_OUT_TODAY = "(This comparison is today's, so the signed PDF may differ.)"
 
 
@@ -196,7 +197,7 @@ def _since_signing(today: Report, signed: Report) -> tuple[str, ...]:
         if mix_up.basis not in [each.basis for each in today.mix_ups]:
             changes.append(f"{opening} this warning no longer applies. “{mix_up.text}”")
     if today.since.basis != signed.since.basis:
-        now = f"It now reads: {today.since.text}" if today.since.basis else "There is now no earlier visit to compare."
+        now = f"It now reads: {today.since.text}" if today.since.basis else NO_EARLIER_VISIT
         changes.append(f"{opening} the earlier visits have changed, so its comparison is out of date. {now}")
     return tuple(changes)
 

@@ -14,9 +14,18 @@ UNREACHABLE = (
     "ask an administrator to give it access."
 )
 UNASSIGNED = "No surgery is assigned, so no GP can see this case."
+SENT_AGAIN = (
+    "The report was acknowledged, and then sent again because the case was moved or another case put it in doubt. "
+    "Nobody has acknowledged it since."
+)
+QUOTES_A_VISIT = (
+    "The signed report gives the date and result of an earlier visit, which the new surgery will be able to read. "
+    "If that visit is the same person's, it belongs in the same surgery. If not, move this case and ask a reviewer to "
+    "sign it again."
+)
 
 
-def of_review(case: Case, *, is_started: bool) -> str:
+def of_review(case: Case, *, is_started: bool, was_sent_again: bool) -> str:
     request, signed = case.open_request, case.last_signed
     if request:
         kind = "An urgent" if request.urgency == "urgent" else "A routine"
@@ -28,6 +37,8 @@ def of_review(case: Case, *, is_started: bool) -> str:
         return "A specialist has started on it." if is_started else "No specialist's review has been asked for."
     if signed.acknowledged_at:
         return f"Acknowledged by {signed.acknowledged_by}, {moment(signed.acknowledged_at)}."
+    if was_sent_again:
+        return SENT_AGAIN
     return "Nobody at the surgery has acknowledged the report yet."
 
 

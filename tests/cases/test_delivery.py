@@ -4,16 +4,18 @@ import csv
 import io
 
 import pytest
+from flask import g
 
-from eegdash.cases import access, accounts, audit, delivery, listing, mail, outcome_tables, surgeries
+from eegdash.cases import access, accounts, audit, delivery, editing, listing, mail, outcome_tables, surgeries
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.errors import StaleError
 from eegdash.report import sources, spreadsheets
+from eegdash.web.case import referral
 from eegdash.web.results.outcomes import _preview
 from tests.jobs.test_mail import with_mail
 from tests.sites import add_account, add_case, edf_bytes, signed_in, store_of
 from tests.web.test_access import callback_request
-from tests.web.test_roles import PATIENT, change, sign
+from tests.web.test_roles import OPINION, PATIENT, change, sign
 
 GP, OTHER = Viewer("gp", "clinician", "north"), Viewer("other", "clinician", "south")
 
@@ -49,6 +51,36 @@ def test_a_report_returns_to_the_surgery_when_another_case_says_it_may_be_the_wr
 
     change("note", age=55)(store, GP, later)
     assert is_new_again(store, case)
+
+
+def drawn(app, part, case):
+    with app.test_request_context():
+        g.viewer = LOCAL
+        return str(part(access.find(store_of(app), LOCAL, case.id)).to_plotly_json())
+
+
+def test_a_report_that_is_sent_again_is_not_said_to_have_gone_unread(make_app):
+    store = store_of(app := make_app(require_login=True))
+    case = read_report(store)
+    add_case(store, viewer=GP, run=False, patient_code="P-2")
+    assert "acknowledged, and then sent again" in drawn(app, referral.strip, case)
+    change("reopen")(store, LOCAL, case)
+    sign(store, LOCAL, access.find(store, LOCAL, case.id))
+    assert "Nobody at the surgery has acknowledged the report yet" in drawn(app, referral.strip, case)
+
+
+def test_whoever_moves_a_report_is_told_that_it_quotes_another_visit(make_app):
+    store = store_of(app := make_app(require_login=True))
+    first = read_report(store)
+    later = add_case(store, edf_bytes(seed=1), GP, **PATIENT | {"recorded_on": "2026-01-05"})
+    assert "earlier visit" not in drawn(app, referral.moving, later)
+    with editing.edit(store, LOCAL, later.id, later.revision) as editor:
+        editor.draft(**OPINION)
+        sources.sign(editor, "A Reviewer")
+    assert ["earlier visit" in drawn(app, referral.moving, case) for case in (first, later)] == [False, True]
+    change("move", "South")(store, LOCAL, access.find(store, LOCAL, later.id))
+    (alert,) = sources.report_of(store, OTHER, access.find(store, OTHER, later.id)).alerts
+    assert "disregard" in alert
 
 
 def test_a_twin_that_is_moved_into_the_surgery_returns_its_report(store):

@@ -5,7 +5,7 @@ from dash import Dash, Input, State, dcc, html
 from eegdash.cases import delivery, mail, surgeries
 from eegdash.cases.case import Case
 from eegdash.errors import EegdashError
-from eegdash.report import patient, progress
+from eegdash.report import patient, progress, sources
 from eegdash.web import parts
 from eegdash.web.case.current import CURRENT, CaseKey, editing, redraw
 from eegdash.web.parts import Component
@@ -61,14 +61,24 @@ def moving(case: Case, kind: str = "snug") -> Component:
     ]
     now = f"It is filed under {case.surgery_name}." if case.surgery else progress.UNASSIGNED
     warning = html.P(progress.UNREACHABLE, className="remark") if case.surgery and _is_out_of_reach(case) else None
-    return parts.card("Surgery", html.P(now), warning, html.Div(controls, className="row"), kind=kind)
+    quoting = html.P(progress.QUOTES_A_VISIT, className="remark") if _quotes_a_visit(case) else None
+    return parts.card("Surgery", html.P(now), warning, quoting, html.Div(controls, className="row"), kind=kind)
+
+
+def _quotes_a_visit(case: Case) -> bool:
+    """What was signed stays as it is, so its comparison moves with it."""
+    return bool(case.last_signed and case.result and sources.report_of(store(), viewer(), case).since.basis)
 
 
 def _standing(case: Case) -> list[Component]:
     if not case.surgery:
         link = dcc.Link("Assign it", href=f"/cases/{case.id}?tab=notes")
         return [html.P([progress.UNASSIGNED, " ", link], className="remark")]
-    text = progress.of_review(case, is_started=delivery.is_being_reviewed(store(), case))
+    text = progress.of_review(
+        case,
+        is_started=delivery.is_being_reviewed(store(), case),
+        was_sent_again=delivery.was_sent_again(store(), case),
+    )
     trouble = _delivery_trouble(case)
     return [
         html.P([html.Strong(case.surgery_name), f" · {text}"]),
