@@ -19,9 +19,8 @@ SENT_AGAIN = (
     "Nobody has acknowledged it since."
 )
 QUOTES_A_VISIT = (
-    "The signed report gives the date and result of an earlier visit, which the new surgery will be able to read. "
-    "If that visit is the same person's, it belongs in the same surgery. If not, move this case and ask a reviewer to "
-    "sign it again."
+    "The signed report gives the date and result of an earlier visit. If you move this case, its new surgery can read "
+    "them. If both visits are the same person's, move both. If not, ask a reviewer to sign this one again."
 )
 
 

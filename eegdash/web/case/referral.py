@@ -50,19 +50,20 @@ def moving(case: Case, kind: str = "snug") -> Component:
     if not (site().serves_surgeries and viewer().sees_every_surgery):
         return None
     others = {name: name for key, name in surgeries.choices(store()).items() if key != case.surgery}
-    question = ""
+    question, quoting = "", progress.QUOTES_A_VISIT if _quotes_a_visit(case) else ""
     if case.surgery:
         question = (
             f"Take {case.title} ({patient.heading(case.notes)}) from {case.surgery_name}? They will no longer see it."
-        )
+            f"\n\n{quoting}"
+        ).strip()
     controls = [
         parts.choice(SURGERY, "Move it to" if case.surgery else "Assign it to", {"": "Choose"} | others, ""),
         parts.action("Move" if case.surgery else "Assign", MOVE, confirm=question),
     ]
     now = f"It is filed under {case.surgery_name}." if case.surgery else progress.UNASSIGNED
     warning = html.P(progress.UNREACHABLE, className="remark") if case.surgery and _is_out_of_reach(case) else None
-    quoting = html.P(progress.QUOTES_A_VISIT, className="remark") if _quotes_a_visit(case) else None
-    return parts.card("Surgery", html.P(now), warning, quoting, html.Div(controls, className="row"), kind=kind)
+    caution = parts.quiet(quoting) if quoting else None
+    return parts.card("Surgery", html.P(now), warning, html.Div(controls, className="row"), caution, kind=kind)
 
 
 def _quotes_a_visit(case: Case) -> bool:
