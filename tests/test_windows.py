@@ -22,6 +22,7 @@ pytestmark = pytest.mark.skipif(
     not PYTHON, reason="set EEGDASH_TEST_WINDOWS_PYTHON to a Windows Python that has eegdash's requirements and extras"
 )
 NAME = "Ελένη Müller"
+PATIENCE_SECONDS = 400  # under wine and beside other tests, a start takes minutes
 
 
 def start(*arguments, **environment):
@@ -34,7 +35,7 @@ def start(*arguments, **environment):
 def run(*arguments, status=0, **environment):
     with start(*arguments, **environment) as process:
         try:
-            said = process.communicate(timeout=400)[0]
+            said = process.communicate(timeout=PATIENCE_SECONDS)[0]
         finally:
             process.kill()
     assert process.returncode == status, said
@@ -61,7 +62,7 @@ def cases_at(server):
 
 def analysed(cases):
     case = f"{cases}/" + requests.post(cases, files={"files": (f"{NAME}.edf", edf_bytes())}).json()["id"]
-    eventually(lambda: requests.get(case).json()["status"] in ("done", "failed"))
+    eventually(lambda: requests.get(case).json()["status"] in ("done", "failed"), PATIENCE_SECONDS)
     assert requests.get(case).json()["result"]["score"]["verdict"] == "ad-like"
     return case
 
