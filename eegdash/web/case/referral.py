@@ -5,9 +5,9 @@ from dash import Dash, Input, State, dcc, html
 from eegdash.cases import delivery, mail, surgeries
 from eegdash.cases.case import Case
 from eegdash.errors import EegdashError
-from eegdash.report import patient, progress, sources
+from eegdash.report import patient, progress
 from eegdash.web import parts
-from eegdash.web.case.current import CURRENT, CaseKey, editing, redraw
+from eegdash.web.case.current import CURRENT, CaseKey, editing, redraw, view_of
 from eegdash.web.parts import Component
 from eegdash.web.site import site, store, viewer
 
@@ -50,7 +50,8 @@ def moving(case: Case, kind: str = "snug") -> Component:
     if not (site().serves_surgeries and viewer().sees_every_surgery):
         return None
     others = {name: name for key, name in surgeries.choices(store()).items() if key != case.surgery}
-    question, quoting = "", progress.QUOTES_A_VISIT if _quotes_a_visit(case) else ""
+    quoting = progress.QUOTES_A_VISIT if _quotes_a_visit(case) else ""
+    question = ""
     if case.surgery:
         question = (
             f"Take {case.title} ({patient.heading(case.notes)}) from {case.surgery_name}? They will no longer see it."
@@ -68,7 +69,7 @@ def moving(case: Case, kind: str = "snug") -> Component:
 
 def _quotes_a_visit(case: Case) -> bool:
     """What was signed stays as it is, so its comparison moves with it."""
-    return bool(case.last_signed and case.result and sources.report_of(store(), viewer(), case).since.basis)
+    return bool(case.last_signed and case.result and view_of(case).report.since.basis)
 
 
 def _standing(case: Case) -> list[Component]:
