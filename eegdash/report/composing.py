@@ -22,7 +22,7 @@ REWORDED_RHYTHM = "The specialist has reworded the description of the resting rh
 UNDO_STEP = "The changes by hand leave too little to score. Undo them if they were a mistake; if not, record again."
 SET_ASIDE = "Set aside after the specialist's review"
 OUT_OF_DATE = "Out of date, but as signed:"
-NO_EARLIER_VISIT = "There is now no earlier visit to compare, so disregard it."
+NO_EARLIER_VISIT = "There is now no earlier visit to compare, so disregard that comparison."
 WORKED_OUT_TODAY = "(This comparison is today's, so the signed PDF may differ.)"
 
 

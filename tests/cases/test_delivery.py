@@ -80,7 +80,7 @@ def test_whoever_moves_a_report_is_told_that_it_quotes_another_visit(make_app):
     assert ["earlier visit" in drawn(app, referral.moving, case) for case in (first, later)] == [False, True]
     change("move", "South")(store, LOCAL, access.find(store, LOCAL, later.id))
     (alert,) = sources.report_of(store, OTHER, access.find(store, OTHER, later.id)).alerts
-    assert "disregard" in alert
+    assert "disregard that comparison" in alert
 
 
 def test_a_twin_that_is_moved_into_the_surgery_returns_its_report(store):
