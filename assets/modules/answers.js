@@ -6,6 +6,9 @@ import * as typed from "./typed.js";
 
 const DRAWS_THE_PAGE = "page.children";
 let newestDrawing = 0;
+let callbacksSent = 0;
+/** For each callback's outputs, the number of the newest request that has drawn them. @type {Map<string, number>} */
+const newestDrawn = new Map();
 
 /** Return the answer that tells Dash to change nothing. */
 const nothing = () => new Response(null, { status: 204 });
@@ -63,6 +66,7 @@ async function runOnPage(asked, send) {
   if (key && key.id !== addressedCase()) return nothing();
   const [path, search, heading] = [location.pathname, location.search, document.querySelector("h1")?.textContent];
   const isAction = actions.isAction(asked);
+  const number = ++callbacksSent;
   const answer = isAction ? await actions.run(asked, key, async () => read(await send())) : await read(await send());
   if (!answer) return nothing();
   if (path !== location.pathname) {
@@ -74,6 +78,11 @@ async function runOnPage(asked, send) {
     const { toast, address, [REDRAW]: again } = answer.sideUpdate ?? {};
     return Response.json({ multi: true, response: {}, sideUpdate: { toast, address, [REDRAW]: again } });
   }
+  if (isAction) return Response.json(answer);
+  // Dash drops most answers that a newer one has overtaken, but not the first list of cases.
+  const outputs = JSON.stringify([asked.output, asked.outputs]);
+  if (number < (newestDrawn.get(outputs) ?? 0)) return Response.json({ ...answer, response: {} });
+  if (Object.keys(answer.response ?? {}).length) newestDrawn.set(outputs, number);
   return Response.json(answer);
 }
 
