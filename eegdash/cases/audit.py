@@ -1,5 +1,7 @@
 """Reading the audit trail. `access.record` writes it."""
 
+import re
+
 import sqlalchemy as sa
 
 from eegdash.cases import tables
@@ -32,7 +34,8 @@ def page(store: Store, viewer: Viewer, search: str, *, offset: int, limit: int) 
     viewer.require_administrator("read the audit trail")
     audit, cases = tables.audit, tables.cases
     query = sa.select(audit, cases.c.number.label("case")).outerjoin(cases, cases.c.id == audit.c.case_id)
-    for word in printable(search).casefold().split()[:8]:
+    words = re.sub(r"\bcase\s+(?=\d)", "", printable(search).casefold()).split()  # the pages write "Case 0002"
+    for word in words[:8]:
         found = sa.or_(*(sa.func.lower(audit.c[name]).contains(word, autoescape=True) for name in _SEARCHED))
         query = query.where(found | _is_of_case(word))
     with store.engine.connect() as connection:

@@ -206,6 +206,7 @@ def test_a_deleted_case_is_found_in_the_audit_trail_by_its_number(store):
     ]
     found = audit.page(store, LOCAL, "0002", offset=0, limit=9)
     assert [(line.case_id, line.about) for line in found] == [(cases[1].id, "case 0002"), (cases[1].id, "")]
+    assert audit.page(store, LOCAL, "Case 0002", offset=0, limit=9) == found
 
 
 def test_retention_deletes_only_what_is_older(store):
