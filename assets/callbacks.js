@@ -41,9 +41,23 @@
       for (const detail of dash.callback_context.inputs_list.flat()) document.dispatchEvent(new CustomEvent("eegdash-choice", { detail }));
     },
 
-    // In the address, so that Back returns to the list as it was.
-    rememberList(view) {
-      if (view && location.pathname === "/cases") history.replaceState(history.state, "", `/cases?${new URLSearchParams(view)}`);
+    viewOfCases(search, only, _sorts, _previous, _next, _ticks, before, lastPage) {
+      const view = { ...before, search: search ?? "", only };
+      const { id } = trigger();
+      if (view.search !== before.search || only !== before.only) {
+        view.page = 0;
+      } else if (id?.sort) {
+        const isTurnedRound = id.sort === before.sort && !before.descending;
+        Object.assign(view, { sort: id.sort, descending: id.sort === "urgency" || isTurnedRound, page: 0 });
+      } else if (id === "cases-previous" || id === "cases-next") {
+        const shown = Math.min(before.page, lastPage ?? before.page);
+        view.page = Math.max(shown + (id === "cases-next" ? 1 : -1), 0);
+      } else if (id === "cases-poll" && document.querySelector("#cases-body[data-dash-is-loading]")) {
+        return dash.no_update; // or an answer that is slower than the timer would never be heard
+      }
+      // In the address, so that Back returns to the list as it was.
+      if (location.pathname === "/cases") history.replaceState(history.state, "", `/cases?${new URLSearchParams(view)}`);
+      return view;
     },
 
     putInAddress(value, [name, drawn]) {

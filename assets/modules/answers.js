@@ -6,7 +6,10 @@ import * as typed from "./typed.js";
 
 const DRAWS_THE_PAGE = "page.children";
 let newestDrawing = 0;
+let pagesDrawn = 0;
 let callbacksSent = 0;
+/** The address as Dash knows it. The list of cases rewrites the real one without telling Dash. */
+let knownAddress = "";
 /** For each callback's outputs, the number of the newest request that has drawn them. @type {Map<string, number>} */
 const newestDrawn = new Map();
 
@@ -16,7 +19,14 @@ const addressedCase = () => location.pathname.match(/^\/cases\/([^/]+)/)?.[1];
 
 export function start() {
   // Dash's links announce a new address with the second event.
-  for (const type of ["popstate", "_dashprivate_pushstate"]) globalThis.addEventListener(type, clearOtherCase);
+  for (const type of ["popstate", "_dashprivate_pushstate"]) {
+    globalThis.addEventListener(type, clearOtherCase);
+    globalThis.addEventListener(type, resetTheList);
+  }
+}
+
+function resetTheList() {
+  if (location.pathname === "/cases" && knownAddress === location.pathname + location.search) setTimeout(redraw);
 }
 
 /** Take a case off the screen as soon as the address leaves it, however long the next page takes. */
@@ -34,7 +44,10 @@ export function fetchCallback(address, options) {
   /** @type {CallbackRequest} */
   const asked = JSON.parse(String(/** @type {RequestInit} */ (options).body));
   const send = () => request(address, options);
-  return asked.output.includes(DRAWS_THE_PAGE) ? drawPage(send) : runOnPage(asked, send);
+  if (!asked.output.includes(DRAWS_THE_PAGE)) return runOnPage(asked, send);
+  const [path, search] = asked.inputs.flat();
+  knownAddress = `${path.value}${search.value ?? ""}`;
+  return drawPage(send);
 }
 
 /** @param {() => Promise<Response>} send */
@@ -45,6 +58,7 @@ async function drawPage(send) {
     const answer = await read(await send());
     hasArrived = Boolean(answer?.response?.page);
     if (!answer || number !== newestDrawing || path !== location.pathname) return nothing();
+    if (hasArrived) pagesDrawn++;
     typed.restore(answer.response?.page?.children, askedAt);
     return Response.json(answer);
   } finally {
@@ -66,7 +80,7 @@ async function runOnPage(asked, send) {
   if (key && key.id !== addressedCase()) return nothing();
   const [path, search, heading] = [location.pathname, location.search, document.querySelector("h1")?.textContent];
   const isAction = actions.isAction(asked);
-  const number = ++callbacksSent;
+  const [number, page] = [++callbacksSent, pagesDrawn];
   const answer = isAction ? await actions.run(asked, key, async () => read(await send())) : await read(await send());
   if (!answer) return nothing();
   if (path !== location.pathname) {
@@ -79,9 +93,10 @@ async function runOnPage(asked, send) {
     return Response.json({ multi: true, response: {}, sideUpdate: { toast, address, [REDRAW]: again } });
   }
   if (isAction) return Response.json(answer);
-  // Dash drops most answers that a newer one has overtaken, but not the first list of cases.
+  // It answers controls that have since been changed, or drawn afresh. Dash drops only some such answers.
   const outputs = JSON.stringify([asked.output, asked.outputs]);
-  if (number < (newestDrawn.get(outputs) ?? 0)) return Response.json({ ...answer, response: {} });
+  const isOvertaken = page !== pagesDrawn || number < (newestDrawn.get(outputs) ?? 0);
+  if (isOvertaken) return Response.json({ ...answer, response: {} });
   if (Object.keys(answer.response ?? {}).length) newestDrawn.set(outputs, number);
   return Response.json(answer);
 }

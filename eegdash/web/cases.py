@@ -5,7 +5,7 @@ import textwrap
 from typing import Any
 from urllib.parse import urlencode
 
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
+from dash import ALL, Dash, Input, Output, State, dcc, html
 
 from eegdash.cases import listing, mail
 from eegdash.cases.case import damaged
@@ -18,7 +18,7 @@ from eegdash.web.parts import Component
 from eegdash.web.site import site, store, viewer
 
 PER_PAGE, IMPRESSION_CHARACTERS = 25, 90
-ONLY = "cases-only"
+ONLY, LAST_PAGE = "cases-only", "cases-last-page"
 SEARCH, VIEW, BODY, COUNT = "cases-search", "cases-view", "cases-body", "cases-count"
 PREVIOUS, NEXT, EXPORT, POLL = "cases-previous", "cases-next", "cases-export", "cases-poll"
 _COLUMNS = {
@@ -59,6 +59,7 @@ def render(query: dict[str, str]) -> Component:
                 html.Div(pager, className="row middle"),
             ),
             dcc.Store(VIEW, data=view),
+            dcc.Store(LAST_PAGE),
             dcc.Interval(POLL, 1500, disabled=True),
         ],
         className="stack",
@@ -104,59 +105,54 @@ def _from_address(query: dict[str, str]) -> dict[str, Any]:
 
 
 def register(dash: Dash) -> None:
-    dash.clientside_callback(parts.in_browser("rememberList"), Input(VIEW, "data"))
+    # The browser keeps the view, so that a click counts even if a later request overtakes its answer.
+    dash.clientside_callback(
+        parts.in_browser("viewOfCases"),
+        Output(VIEW, "data"),
+        Input(SEARCH, "value"),
+        Input(ONLY, "value"),
+        Input({"sort": ALL}, "n_clicks"),
+        Input(PREVIOUS, "n_clicks"),
+        Input(NEXT, "n_clicks"),
+        Input(POLL, "n_intervals"),
+        State(VIEW, "data"),
+        State(LAST_PAGE, "data"),
+    )
 
     @dash.callback(
         output={
             "rows": Output(BODY, "children"),
             "count": Output(COUNT, "children"),
-            "view": Output(VIEW, "data"),
+            "last_page": Output(LAST_PAGE, "data"),
             "order": Output({"sorted": ALL}, "aria-sort"),
             "by_urgency": Output({"sort": "urgency"}, "aria-pressed"),
             "ends": (Output(PREVIOUS, "disabled"), Output(NEXT, "disabled")),
             "export": Output(EXPORT, "href"),
             "settled": Output(POLL, "disabled"),
         },
-        inputs=[
-            Input(SEARCH, "value"),
-            Input(ONLY, "value"),
-            Input({"sort": ALL}, "n_clicks"),
-            Input(PREVIOUS, "n_clicks"),
-            Input(NEXT, "n_clicks"),
-            Input(POLL, "n_intervals"),
-        ],
-        state=[State(VIEW, "data")],
+        inputs=[Input(VIEW, "data")],
     )
-    def show(search: str | None, only: listing.Filter, *arguments: Any) -> dict[str, Any]:
-        view = _moved(arguments[-1], ctx.triggered_id)
-        view.update(search=search or "", only=only)
-        query, offset = listing.Query(search or "", view["sort"], view["descending"], only), view["page"] * PER_PAGE
+    def show(view: dict[str, Any]) -> dict[str, Any]:
+        search, only = view["search"], view["only"]
+        query, offset = listing.Query(search, view["sort"], view["descending"], only), view["page"] * PER_PAGE
         rows, total = listing.page(store(), viewer(), query, offset=offset, limit=PER_PAGE)
+        last_page = max(total - 1, 0) // PER_PAGE
+        if view["page"] > last_page:  # the list has shrunk
+            offset = last_page * PER_PAGE
+            rows, total = listing.page(store(), viewer(), query, offset=offset, limit=PER_PAGE)
         is_service = site().serves_surgeries
         nothing = "No case matches." if search or only != "all" else "There are no cases yet."
         direction = "descending" if view["descending"] else "ascending"
         return {
             "rows": [_row(each, is_service=is_service) for each in sources.with_reports(store(), viewer(), rows)],
             "count": f"{offset + 1} to {offset + len(rows)} of {total:,}" if rows else nothing,
-            "view": view,
+            "last_page": last_page,
             "order": [direction if key == view["sort"] else "none" for key in _COLUMNS],
             "by_urgency": "true" if view["sort"] == "urgency" else "false",
             "ends": (offset == 0, offset + PER_PAGE >= total),
-            "export": f"/download/cases.csv?{urlencode({'search': search or '', 'only': only})}",
+            "export": f"/download/cases.csv?{urlencode({'search': search, 'only': only})}",
             "settled": all(row.status in ("done", "failed") for row in rows),
         }
-
-
-def _moved(view: dict[str, Any], trigger: Any) -> dict[str, Any]:
-    if isinstance(trigger, dict) and parts.was_clicked():
-        is_turned_round = trigger["sort"] == view["sort"] and not view["descending"]
-        return {"sort": trigger["sort"], "descending": trigger["sort"] == "urgency" or is_turned_round, "page": 0}
-    step = (
-        {PREVIOUS: -1, NEXT: 1, SEARCH: -view["page"], ONLY: -view["page"]}.get(trigger, 0)
-        if isinstance(trigger, str)
-        else 0
-    )
-    return view | {"page": max(view["page"] + step, 0)}
 
 
 def _row(listed: Listed, *, is_service: bool = False) -> Component:

@@ -134,27 +134,6 @@ def test_follow_up_offers_to_recompute_an_older_method_and_leaves_out_open_eyes(
     assert plotted(page, "figure:nth-child(2)", drawn) == 2
 
 
-def test_a_search_outlasts_a_late_answer_with_the_whole_list(page, server, recording):
-    server.finished(server.upload(recording, patient_code="LATE-1"))
-    server.finished(server.upload(recording))
-    held = []
-
-    def hold_the_first_list(route):
-        if "cases-count" in route.request.post_data and not held:
-            held.append(route)
-        else:
-            route.continue_()
-
-    page.route(lambda url: "/_dash-update-component" in url, hold_the_first_list)
-    with page.expect_request(lambda request: "cases-count" in (request.post_data or "")):
-        page.goto(f"{server.url}/cases")
-    page.fill("#cases-search", "late-1")
-    expect(page.locator("#cases-count")).to_have_text("1 to 1 of 1")
-    held[0].fulfill(response=held[0].fetch())
-    settle(page)
-    assert page.inner_text("#cases-count") == "1 to 1 of 1"
-
-
 def test_follow_up_then_search_sort_and_delete(page, server, tmp_path):
     for year, slowing in ((2023, 0), (2024, 0.7)):
         (tmp_path / "a.edf").write_bytes(edf_bytes(slowing))

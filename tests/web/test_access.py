@@ -20,8 +20,8 @@ VALUES = {
     "traces-adding": {"at": 1}, "traces-removing": {"number": 0, "revision": 0},
     "traces-reporting": {"start": 0, "montage": "recorded", "cleaned": True},
     "report-drawn": dict.fromkeys((*OPINION_FIELDS, "patient_code", "recorded_on")),
-    "traces-note": "A note", "cases-only": "all", "maps-scale": "person",
-    "traces-site": "O1", "cases-view": {"sort": "number", "descending": True, "page": 0},
+    "traces-note": "A note", "maps-scale": "person", "traces-site": "O1",
+    "cases-view": {"search": "", "only": "all", "sort": "number", "descending": True, "page": 0},
     "evidence-prevalence": 5, "lesson-screen": {"lesson": "scales", "slide": None},
     "failed-rate": "200", "traces-from": "0:00", "traces-to": "0:05",
 }  # fmt: skip

@@ -1,0 +1,77 @@
+"""What is shown matches the controls, however late the server's answers come."""
+
+from playwright.sync_api import expect
+
+from scripts.live import choose, settle, visit
+from tests.browser.clinic import SlowNetwork
+from tests.browser.driving import open_case, press
+
+
+def test_a_search_outlasts_a_late_answer_with_the_whole_list(page, server, recording):
+    server.finished(server.upload(recording, patient_code="LATE-1"))
+    server.finished(server.upload(recording))
+    held = []
+
+    def hold_the_first_list(route):
+        if "cases-count" in route.request.post_data and not held:
+            held.append(route)
+        else:
+            route.continue_()
+
+    page.route(lambda url: "/_dash-update-component" in url, hold_the_first_list)
+    with page.expect_request(lambda request: "cases-count" in (request.post_data or "")):
+        page.goto(f"{server.url}/cases")
+    page.fill("#cases-search", "late-1")
+    expect(page.locator("#cases-count")).to_have_text("1 to 1 of 1")
+    held[0].fulfill(response=held[0].fetch())
+    settle(page)
+    assert page.inner_text("#cases-count") == "1 to 1 of 1"
+
+
+def test_every_click_on_the_list_counts_and_its_address_tells_the_truth(page, server, tmp_path):
+    (tmp_path / "a.edf").write_bytes(b"no recording")
+    for number in range(26):
+        last = server.upload(tmp_path / "a.edf", patient_code=f"PAGED-{number * 7 % 26:02d}")
+    server.finished(last)
+    count = page.locator("#cases-count")
+    visit(page, f"{server.url}/cases?search=paged&page=99")
+    expect(count).to_have_text("26 to 26 of 26")
+    press(page, "Previous")
+    expect(count).to_have_text("1 to 25 of 26")
+
+    network = SlowNetwork(page)
+    for sent, button in enumerate(("Patient", "Patient", "Next"), 1):
+        press(page, button)
+        network.wait_for(sent)
+    page.evaluate("dash_clientside.set_props('cases-poll', { n_intervals: 99 })")
+    page.wait_for_timeout(300)
+    assert len(network.held) == 3, "the timer waits for the answer"
+    network.clear()
+    expect(page.locator("#cases-body .cell-patient")).to_have_text(["PAGED-00"])
+    with page.expect_request(lambda request: "cases-count" in (request.post_data or "")):
+        page.evaluate("dash_clientside.set_props('cases-poll', { n_intervals: 100 })")
+
+    for _ in range(2):
+        page.fill("#cases-search", "paged-01")
+        expect(count).to_have_text("1 to 1 of 1")
+        page.get_by_role("link", name="Cases", exact=True).click()
+        expect(page.locator("#cases-search")).to_have_value("")
+        settle(page)
+
+
+def test_an_answer_to_controls_that_were_drawn_afresh_is_dropped(page, server, recording):
+    open_case(page, server, recording, "entropy")
+    marker, caption = page.inner_text("#maps-marker"), page.inner_text("#maps-about")
+    network = SlowNetwork(page)
+    page.locator(".tabs").get_by_role("link", name="Traces").click()
+    network.wait_for(1)
+    page.go_back()
+    network.wait_for(2)
+    choose(page, "maps-marker", "Sample entropy")
+    network.wait_for(3)
+    for _ in range(3):
+        network.release(0)
+        page.wait_for_timeout(500)
+    network.clear()
+    settle(page)
+    assert (page.inner_text("#maps-marker"), page.inner_text("#maps-about")) == (marker, caption)
