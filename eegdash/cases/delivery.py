@@ -39,6 +39,20 @@ def send_again_those_put_in_doubt(store: Store, connection: sa.Connection, case:
                     send(store, connection, other)
 
 
+def comparing_with(connection: sa.Connection, case_id: str) -> list[Case]:
+    """Return the cases filed under this one's patient whose signed report compares their visit with it."""
+    own = connection.execute(sa.select(cases.c.surgery, cases.c.patient_key).where(cases.c.id == case_id)).first()
+    if not (own and own.surgery and own.patient_key):
+        return []
+    is_signed_visit = (cases.c.patient_key == own.patient_key) & (cases.c.stage == "signed off")
+    found = []
+    for row in connection.execute(access.with_results(LOCAL).where(is_signed_visit)).all():
+        with suppress(DamagedCaseError, LookupError, TypeError):  # damaged, or signed before its contents were stored
+            if row.surgery == own.surgery and case_id in row.contents["since"]["basis"]:
+                found.append(Case.of(row))
+    return found
+
+
 def acknowledge(store: Store, viewer: Viewer, case_id: str, revision: int | None = None) -> None:
     """Record that the surgery has read the latest report. Given a revision, refuse if the case has changed since."""
     case = access.find(store, viewer, case_id)

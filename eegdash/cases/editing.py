@@ -261,13 +261,15 @@ class Editor:
         known = results.from_cache(self.store, case) if rework else None
         values = results.document_columns(self.store, replace(case, revision=case.revision + 1))
         with self.store.engine.begin() as connection:
+            is_refiled = _patient(case) != _patient(self._before)
+            overtaken = delivery.comparing_with(connection, case.id) if is_refiled else []
             unchanged = cases.update().where(cases.c.id == case.id, cases.c.revision == case.revision)
             if not connection.execute(
                 unchanged.values(values | (results.job_columns(known) if rework else {}))
             ).rowcount:
                 connection.rollback()
                 raise stale(self.store, self.viewer, case)
-            if _patient(case) != _patient(self._before):
+            if is_refiled:
                 attribution.refile(connection, case.id, _patient(self._before), _patient(case))
             shelving.move_in(self.store, self._before, self._added)
             if self._signed or case.own_draft != self._before.own_draft:
@@ -277,6 +279,8 @@ class Editor:
             if self._signed:
                 connection.execute(sign_offs.insert(), self._signed)
             self._tell_those_concerned(connection)
+            for other in overtaken:
+                delivery.send(self.store, connection, other)
             access.record(connection, self.viewer, self._action, case.id, about=self._what_changed())
         self.case = replace(case, revision=case.revision + 1)
         self.store.announce_job()

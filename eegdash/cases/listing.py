@@ -188,6 +188,17 @@ def visit_ids(store: Store, viewer: Viewer, case: Case) -> list[str]:
         return list(connection.scalars(query.order_by(cases.c.date, cases.c.number)))
 
 
+def namesakes(store: Store, viewer: Viewer, case: Case, surgery: str) -> list[Case]:
+    """Return the cases that a move to this surgery would make visits of the same patient, oldest first."""
+    key = results.patient_key(case.notes.patient_code)
+    if not key:
+        return []
+    query = sa.select(cases.c.id).where(cases.c.patient_key == key, cases.c.surgery == surgery, cases.c.id != case.id)
+    with store.engine.connect() as connection:
+        ids = connection.scalars(query).all()
+    return access.find_each(store, viewer, ids)
+
+
 def by_older_method(visits: Sequence[Case]) -> tuple[list[Case], str]:
     """Return the visits whose method is older than another's, and the protocol that would bring them level."""
     methods = [(visit, visit.result.method) for visit in visits if visit.result]

@@ -7,7 +7,19 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from eegdash.cases import access, attribution, cache, database, editing, scratch, shelving, tables, traces, tray
+from eegdash.cases import (
+    access,
+    attribution,
+    cache,
+    database,
+    delivery,
+    editing,
+    scratch,
+    shelving,
+    tables,
+    traces,
+    tray,
+)
 from eegdash.cases.access import Viewer
 from eegdash.cases.audit import about_deleted
 from eegdash.cases.store import Store
@@ -37,6 +49,9 @@ def delete(store: Store, viewer: Viewer, case_id: str, revision: int | None = No
         if not connection.execute(cases.update().where(own, as_seen).values(stage=cases.c.stage)).rowcount:
             connection.rollback()
             raise editing.stale(store, viewer, access.find_row(store, viewer, case.id))
+        if viewer != RETENTION:  # a visit that expires was still the right person's
+            for other in delivery.comparing_with(connection, case.id):
+                delivery.send(store, connection, other)
         keys = connection.scalar(sa.select(cases.c.cache_keys).where(own))
         connection.execute(cases.delete().where(own))
         access.record(connection, viewer, "deleted", case.id, about=about_deleted(case.number))

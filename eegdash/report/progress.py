@@ -20,8 +20,21 @@ SENT_AGAIN = (
 )
 QUOTES_A_VISIT = (
     "The signed report gives the date and result of an earlier visit. If you move this case, its new surgery can read "
-    "them. If both visits are the same person's, move both. If not, ask a reviewer to sign this one again."
+    "them, even after it is signed again. If both visits are the same person's, move both. If not, ask a reviewer to "
+    "sign this one again."
 )
+IS_QUOTED = (
+    "A later visit's signed report is compared with this one. If you move this case, that report is sent again, marked "
+    "as out of date. If both visits are the same person's, move both."
+)
+NOT_THE_SAME_PERSON = (
+    "If it is someone else, first give this case the code that its own surgery uses. A signed case must be reopened "
+    "for that."
+)
+
+
+def of_namesakes(surgery: str) -> str:
+    return f"Not moved yet: {surgery} already has a patient with this code. Is it the same person?"
 
 
 def of_review(case: Case, *, is_started: bool, was_sent_again: bool) -> str:

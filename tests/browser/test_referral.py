@@ -105,6 +105,20 @@ def file_a_week(staff, folder):
     expect(staff.locator("#cases-body tr")).to_have_count(3)
 
 
+def move_onto_another_surgery_s_code(reviewer, other, address):
+    visit(reviewer, f"{address}?tab=notes")
+    choose(reviewer, "referral-surgery", "South Lane")
+    reviewer.once("dialog", lambda dialog: dialog.accept())
+    press(reviewer, "Move")
+    expect(reviewer.locator("#referral-namesakes")).to_contain_text("South Lane already has a patient with this code")
+    expect(reviewer.locator("#referral-namesakes")).to_contain_text("recorded 26 March 2025")
+    visit(other, address)
+    expect(other.locator("main")).to_contain_text("There is no such case")
+    reviewer.get_by_role("button", name="Same person").dblclick()
+    expect(reviewer.locator("#toast")).to_contain_text("It is now filed under South Lane")
+    expect(reviewer.locator("#referral-namesakes")).to_be_empty()
+
+
 def test_three_people_take_a_batch_to_an_acknowledged_urgent_report(service, new_page, tmp_path):
     server, port = service
 
@@ -160,6 +174,7 @@ def test_three_people_take_a_batch_to_an_acknowledged_urgent_report(service, new
     expect(reviewer.locator("main")).not_to_contain_text("nobody has acknowledged")
     visit(admin, f"{server.url}/admin/audit?search=acknowledged")
     expect(admin.locator("tbody")).to_contain_text("north-gp")
+    move_onto_another_surgery_s_code(reviewer, other, address)
     save_with_a_new_password_typed(admin, server)
 
     visit(gp, f"{server.url}/account")

@@ -6,7 +6,7 @@ import io
 import pytest
 from flask import g
 
-from eegdash.cases import access, accounts, audit, delivery, editing, listing, mail, outcome_tables, surgeries
+from eegdash.cases import access, accounts, audit, delivery, editing, listing, mail, outcome_tables, removal, surgeries
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.errors import StaleError
 from eegdash.report import sources, spreadsheets
@@ -81,6 +81,35 @@ def test_whoever_moves_a_report_is_told_that_it_quotes_another_visit(make_app):
     change("move", "South")(store, LOCAL, access.find(store, LOCAL, later.id))
     (alert,) = sources.report_of(store, OTHER, access.find(store, OTHER, later.id)).alerts
     assert "disregard that comparison" in alert
+
+
+def give_another_code(store, case):
+    change("reopen")(store, LOCAL, case)
+    change("note", patient_code="P-2")(store, LOCAL, access.find(store, LOCAL, case.id))
+
+
+@pytest.mark.parametrize(
+    ("act", "is_sent_again"),
+    [
+        (lambda store, case: change("move", "South")(store, LOCAL, case), True),
+        (give_another_code, True),
+        (lambda store, case: removal.delete(store, LOCAL, case.id), True),
+        (lambda store, case: removal.delete(store, removal.RETENTION, case.id), False),
+        (lambda store, case: change("reopen")(store, LOCAL, case), False),
+    ],
+    ids=["moved", "given another code", "deleted", "expired", "reopened"],
+)
+def test_a_report_returns_when_the_visit_that_it_is_compared_with_leaves_the_patient(make_app, act, is_sent_again):
+    store = store_of(app := make_app(require_login=True))
+    first = read_report(store)
+    later = add_case(store, edf_bytes(seed=1), GP, **PATIENT | {"recorded_on": "2026-01-05"})
+    with editing.edit(store, LOCAL, later.id, later.revision) as editor:
+        editor.draft(**OPINION)
+        sources.sign(editor, "A Reviewer")
+    delivery.acknowledge(store, GP, later.id)
+    assert ["is sent again" in drawn(app, referral.moving, case) for case in (first, later)] == [True, False]
+    act(store, first)
+    assert is_new_again(store, later) == is_sent_again
 
 
 def test_a_twin_that_is_moved_into_the_surgery_returns_its_report(store):

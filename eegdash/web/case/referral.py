@@ -1,18 +1,19 @@
 """A case between its surgery and the department: who asked what, where it stands, and the next move."""
 
-from dash import Dash, Input, State, dcc, html
+from dash import Dash, Input, State, dcc, html, set_props
 
-from eegdash.cases import delivery, mail, surgeries
+from eegdash.cases import delivery, listing, mail, surgeries
 from eegdash.cases.case import Case
 from eegdash.errors import EegdashError
 from eegdash.report import patient, progress
 from eegdash.web import parts
-from eegdash.web.case.current import CURRENT, CaseKey, editing, redraw, view_of
+from eegdash.web.case.current import CURRENT, CaseKey, current_case, editing, redraw, view_of
 from eegdash.web.parts import Component
 from eegdash.web.site import site, store, viewer
 
 ACKNOWLEDGE, ASK, QUESTION, URGENCY = "referral-acknowledge", "referral-ask", "referral-question", "referral-urgency"
 MOVE, SURGERY = "referral-move", "referral-surgery"
+NAMESAKES, JOIN, JOINING = "referral-namesakes", "referral-join", "referral-joining"
 
 
 def strip(case: Case, *, offers_to_ask: bool = True) -> Component:
@@ -50,7 +51,7 @@ def moving(case: Case, kind: str = "snug") -> Component:
     if not (site().serves_surgeries and viewer().sees_every_surgery):
         return None
     others = {name: name for key, name in surgeries.choices(store()).items() if key != case.surgery}
-    quoting = progress.QUOTES_A_VISIT if _quotes_a_visit(case) else ""
+    quoting = _caution_on_moving(case)
     question = ""
     if case.surgery:
         question = (
@@ -64,12 +65,38 @@ def moving(case: Case, kind: str = "snug") -> Component:
     now = f"It is filed under {case.surgery_name}." if case.surgery else progress.UNASSIGNED
     warning = html.P(progress.UNREACHABLE, className="remark") if case.surgery and _is_out_of_reach(case) else None
     caution = parts.quiet(quoting) if quoting else None
-    return parts.card("Surgery", html.P(now), warning, html.Div(controls, className="row"), caution, kind=kind)
+    form = html.Div([html.Div(controls, className="row"), html.Div(id=NAMESAKES)])
+    return parts.card("Surgery", html.P(now), warning, form, caution, kind=kind)
 
 
-def _quotes_a_visit(case: Case) -> bool:
-    """What was signed stays as it is, so its comparison moves with it."""
-    return bool(case.last_signed and case.result and view_of(case).report.since.basis)
+def _caution_on_moving(case: Case) -> str:
+    """What was signed stays as it is, so a comparison outlasts the move of either visit."""
+    cautions = []
+    if case.last_signed and case.result and view_of(case).report.since.basis:
+        cautions.append(progress.QUOTES_A_VISIT)
+    with store().engine.connect() as connection:
+        if delivery.comparing_with(connection, case.id):
+            cautions.append(progress.IS_QUOTED)
+    return " ".join(cautions)
+
+
+def _is_it_the_same_person(case: Case, surgery: str, namesakes: list[Case]) -> Component:
+    rows = [[f"{each.number:04d}", patient.heading(each.notes), each.notes.sex or ""] for each in (*namesakes, case)]
+    rows[-1][0] = "This one"
+    question = [
+        parts.notice(progress.of_namesakes(surgery), "problem"),
+        parts.table("The cases with this code", ("Case", "Patient", "Sex"), rows),
+        html.Div(parts.action(f"Same person: file it under {surgery}", JOIN)),
+        parts.quiet(progress.NOT_THE_SAME_PERSON),
+        dcc.Store(JOINING, data=surgery),
+    ]
+    return html.Div(question, className="stack", role="alert")
+
+
+def _move(case_key: CaseKey, surgery: str) -> None:
+    with editing(case_key) as editor:
+        editor.move(surgery)
+    parts.tell(f"It is now filed under {editor.case.surgery_name}.")
 
 
 def _standing(case: Case) -> list[Component]:
@@ -142,7 +169,18 @@ def register(dash: Dash) -> None:
 
     @dash.callback(Input(MOVE, "n_clicks"), State(SURGERY, "value"), CURRENT, prevent_initial_call=True)
     def move(clicks: int | None, surgery: str, case_key: CaseKey) -> None:
+        if not clicks:
+            return
+        viewer().require_department("move a case to another surgery")
+        case, namesakes = current_case(case_key), []
+        if surgery:
+            namesakes = listing.namesakes(store(), viewer(), case, surgeries.in_use(store(), surgery).key)
+        if namesakes:  # two surgeries may use one code for different people
+            set_props(NAMESAKES, {"children": _is_it_the_same_person(case, surgery, namesakes)})
+        else:
+            _move(case_key, surgery)
+
+    @dash.callback(Input(JOIN, "n_clicks"), State(JOINING, "data"), CURRENT, prevent_initial_call=True)
+    def join(clicks: int | None, surgery: str, case_key: CaseKey) -> None:
         if clicks:
-            with editing(case_key) as editor:
-                editor.move(surgery)
-            parts.tell(f"It is now filed under {editor.case.surgery_name}.")
+            _move(case_key, surgery)
