@@ -28,8 +28,8 @@ IS_QUOTED = (
     "as out of date. If both visits are the same person's, move both."
 )
 NOT_THE_SAME_PERSON = (
-    "If it is someone else, first give this case the code that its own surgery uses. A signed case must be reopened "
-    "for that."
+    "If they are two people, ask the new surgery for this patient's code, and correct it before you move the case. "
+    "A signed case must be reopened for that."
 )
 
 
