@@ -18,7 +18,7 @@ from eegdash.web.parts import Component
 from eegdash.web.site import site, store, viewer
 
 PER_PAGE, IMPRESSION_CHARACTERS = 25, 90
-ONLY, LAST_PAGE = "cases-only", "cases-last-page"
+ONLY, LAST_PAGE, WAITING = "cases-only", "cases-last-page", "cases-waiting"
 SEARCH, VIEW, BODY, COUNT = "cases-search", "cases-view", "cases-body", "cases-count"
 PREVIOUS, NEXT, EXPORT, POLL = "cases-previous", "cases-next", "cases-export", "cases-poll"
 _COLUMNS = {
@@ -50,7 +50,7 @@ def render(query: dict[str, str]) -> Component:
     ]
     return html.Div(
         [
-            html.Div([html.H1("Cases"), *_waiting()], className="row middle"),
+            html.Div([html.H1("Cases"), html.Div(id=WAITING, className="row middle")], className="row middle"),
             _failing_mail(),
             parts.card(
                 None,
@@ -123,6 +123,7 @@ def register(dash: Dash) -> None:
         output={
             "rows": Output(BODY, "children"),
             "count": Output(COUNT, "children"),
+            "waiting": Output(WAITING, "children"),
             "last_page": Output(LAST_PAGE, "data"),
             "order": Output({"sorted": ALL}, "aria-sort"),
             "by_urgency": Output({"sort": "urgency"}, "aria-pressed"),
@@ -146,6 +147,7 @@ def register(dash: Dash) -> None:
         return {
             "rows": [_row(each, is_service=is_service) for each in sources.with_reports(store(), viewer(), rows)],
             "count": f"{offset + 1} to {offset + len(rows)} of {total:,}" if rows else nothing,
+            "waiting": _waiting(),
             "last_page": last_page,
             "order": [direction if key == view["sort"] else "none" for key in _COLUMNS],
             "by_urgency": "true" if view["sort"] == "urgency" else "false",

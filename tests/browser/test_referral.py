@@ -170,7 +170,7 @@ def test_three_people_take_a_batch_to_an_acknowledged_urgent_report(service, new
     assert (overflow(gp)[0], serious_findings(gp)) == (0, [])
     press(gp, "Acknowledge this report")
     expect(gp.locator("#referral")).to_contain_text("Acknowledged by Test North-Gp")
-    visit(reviewer, f"{server.url}/cases")
+    press(reviewer, "Score")
     expect(reviewer.locator("main")).not_to_contain_text("nobody has acknowledged")
     visit(admin, f"{server.url}/admin/audit?search=acknowledged")
     expect(admin.locator("tbody")).to_contain_text("north-gp")
