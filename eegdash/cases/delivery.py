@@ -53,6 +53,11 @@ def comparing_with(connection: sa.Connection, case_id: str) -> list[Case]:
     return found
 
 
+def is_compared_with(store: Store, case: Case) -> bool:
+    with store.engine.connect() as connection:
+        return bool(comparing_with(connection, case.id))
+
+
 def acknowledge(store: Store, viewer: Viewer, case_id: str, revision: int | None = None) -> None:
     """Record that the surgery has read the latest report. Given a revision, refuse if the case has changed since."""
     case = access.find(store, viewer, case_id)

@@ -262,7 +262,8 @@ class Editor:
         values = results.document_columns(self.store, replace(case, revision=case.revision + 1))
         with self.store.engine.begin() as connection:
             is_refiled = _patient(case) != _patient(self._before)
-            overtaken = delivery.comparing_with(connection, case.id) if is_refiled else []
+            is_redated = case.notes.recorded_on != self._before.notes.recorded_on
+            overtaken = delivery.comparing_with(connection, case.id) if is_refiled or is_redated else []
             unchanged = cases.update().where(cases.c.id == case.id, cases.c.revision == case.revision)
             if not connection.execute(
                 unchanged.values(values | (results.job_columns(known) if rework else {}))

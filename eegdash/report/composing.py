@@ -198,7 +198,8 @@ def _since_signing(today: Report, signed: Report) -> tuple[str, ...]:
             changes.append(f"{opening} this warning no longer applies. “{mix_up.text}”")
     if today.since.basis != signed.since.basis:
         now = f"It now reads: {today.since.text}" if today.since.basis else NO_EARLIER_VISIT
-        changes.append(f"{opening} the earlier visits have changed, so its comparison is out of date. {now}")
+        outdated = ", so its comparison is out of date" if signed.since.basis else ""
+        changes.append(f"{opening} the earlier visits have changed{outdated}. {now}")
     return tuple(changes)
 
 

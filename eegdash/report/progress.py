@@ -15,7 +15,7 @@ UNREACHABLE = (
 )
 UNASSIGNED = "No surgery is assigned, so no GP can see this case."
 SENT_AGAIN = (
-    "The report was acknowledged, and then sent again because the case was moved or another case put it in doubt. "
+    "The report was acknowledged, and then sent again because the case was moved or another case changed. "
     "Nobody has acknowledged it since."
 )
 QUOTES_A_VISIT = (
@@ -24,8 +24,8 @@ QUOTES_A_VISIT = (
     "sign this one again."
 )
 IS_QUOTED = (
-    "A later visit's signed report is compared with this one. If you move this case, that report is sent again, marked "
-    "as out of date. If both visits are the same person's, move both."
+    "A later visit's signed report is compared with this one. If this case is moved, deleted, or given another code "
+    "or date, that report is sent again, marked as out of date."
 )
 NOT_THE_SAME_PERSON = (
     "If they are two people, ask the new surgery for this patient's code, and correct it before you move the case. "
@@ -34,7 +34,7 @@ NOT_THE_SAME_PERSON = (
 
 
 def of_namesakes(surgery: str) -> str:
-    return f"Not moved yet: {surgery} already has a patient with this code. Is it the same person?"
+    return f"{surgery} already has a patient with this code. Is it the same person?"
 
 
 def of_review(case: Case, *, is_started: bool, was_sent_again: bool) -> str:

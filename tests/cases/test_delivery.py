@@ -10,7 +10,7 @@ from eegdash.cases import access, accounts, audit, delivery, editing, listing, m
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.errors import StaleError
 from eegdash.report import sources, spreadsheets
-from eegdash.web.case import referral
+from eegdash.web.case import moving, page, referral
 from eegdash.web.results.outcomes import _preview
 from tests.jobs.test_mail import with_mail
 from tests.sites import add_account, add_case, edf_bytes, signed_in, store_of
@@ -73,31 +73,32 @@ def test_whoever_moves_a_report_is_told_that_it_quotes_another_visit(make_app):
     store = store_of(app := make_app(require_login=True))
     first = read_report(store)
     later = add_case(store, edf_bytes(seed=1), GP, **PATIENT | {"recorded_on": "2026-01-05"})
-    assert "earlier visit" not in drawn(app, referral.moving, later)
+    assert "earlier visit" not in drawn(app, moving.card, later)
     with editing.edit(store, LOCAL, later.id, later.revision) as editor:
         editor.draft(**OPINION)
         sources.sign(editor, "A Reviewer")
-    assert ["earlier visit" in drawn(app, referral.moving, case) for case in (first, later)] == [False, True]
+    assert ["earlier visit" in drawn(app, moving.card, case) for case in (first, later)] == [False, True]
     change("move", "South")(store, LOCAL, access.find(store, LOCAL, later.id))
     (alert,) = sources.report_of(store, OTHER, access.find(store, OTHER, later.id)).alerts
     assert "disregard that comparison" in alert
 
 
-def give_another_code(store, case):
+def correct(store, case, **fields):
     change("reopen")(store, LOCAL, case)
-    change("note", patient_code="P-2")(store, LOCAL, access.find(store, LOCAL, case.id))
+    change("note", **fields)(store, LOCAL, access.find(store, LOCAL, case.id))
 
 
 @pytest.mark.parametrize(
     ("act", "is_sent_again"),
     [
         (lambda store, case: change("move", "South")(store, LOCAL, case), True),
-        (give_another_code, True),
+        (lambda store, case: correct(store, case, patient_code="P-2"), True),
+        (lambda store, case: correct(store, case, recorded_on="2025-04-03"), True),
         (lambda store, case: removal.delete(store, LOCAL, case.id), True),
         (lambda store, case: removal.delete(store, removal.RETENTION, case.id), False),
-        (lambda store, case: change("reopen")(store, LOCAL, case), False),
+        (lambda store, case: correct(store, case, comment="Restless"), False),
     ],
-    ids=["moved", "given another code", "deleted", "expired", "reopened"],
+    ids=["moved", "given another code", "given another date", "deleted", "expired", "commented on"],
 )
 def test_a_report_returns_when_the_visit_that_it_is_compared_with_leaves_the_patient(make_app, act, is_sent_again):
     store = store_of(app := make_app(require_login=True))
@@ -107,9 +108,57 @@ def test_a_report_returns_when_the_visit_that_it_is_compared_with_leaves_the_pat
         editor.draft(**OPINION)
         sources.sign(editor, "A Reviewer")
     delivery.acknowledge(store, GP, later.id)
-    assert ["is sent again" in drawn(app, referral.moving, case) for case in (first, later)] == [True, False]
+    assert ["is sent again" in drawn(app, moving.card, case) for case in (first, later)] == [True, False]
+    assert "is sent again" in drawn(app, lambda case: page._tab_line(case, "notes")[-1], first)
     act(store, first)
     assert is_new_again(store, later) == is_sent_again
+
+
+def pressed(client, button, case, values):
+    """Return the answer to a press of this button, with these values on the page."""
+    callback = next(each for each in client.get("/_dash-dependencies").json if each["inputs"][0]["id"] == button)
+    body = callback_request(callback, case, "notes")
+    for each in body["state"]:
+        each["value"] = values.get(each["id"], each["value"])
+    return client.post("/_dash-update-component", json=body).text
+
+
+def test_a_warning_that_the_gp_has_not_seen_is_not_acknowledged(make_app):
+    store = store_of(app := make_app("0.0.0.0"))
+    client = signed_in(app, "gp", surgery="North")
+    sign(store, LOCAL, case := add_case(store, viewer=GP, **PATIENT))
+    case = access.find(store, GP, case.id)
+    add_case(store, viewer=GP, run=False, patient_code="P-2")
+    assert "has a new warning" in pressed(client, referral.ACKNOWLEDGE, case, {referral.ALERTS_SHOWN: []})
+    assert access.find(store, GP, case.id).is_unread
+    pressed(client, referral.ACKNOWLEDGE, case, {referral.ALERTS_SHOWN: sources.report_of(store, GP, case).alerts})
+    assert not access.find(store, GP, case.id).is_unread
+
+
+def test_same_person_holds_only_for_the_code_the_surgery_and_the_cases_that_were_shown(make_app):
+    store = store_of(app := make_app("0.0.0.0"))
+    client, case = signed_in(app, "reviewer", "reviewer"), read_report(store)
+    surgeries.add(store, LOCAL, "East")
+    shown = add_case(store, edf_bytes(seed=1), OTHER, run=False, **PATIENT)
+    asked = {"surgery": "South", "cases": [f"{shown.id} {shown.revision}"]}
+    on_page = {moving.SURGERY: "South", "notes-patient_code": "P-1", moving.ASKED: asked}
+    assert "is not saved yet" in pressed(client, moving.JOIN, case, on_page | {"notes-patient_code": "P-2"})
+    assert "chosen another surgery" in pressed(client, moving.JOIN, case, on_page | {moving.SURGERY: "East"})
+    newcomer = add_case(store, edf_bytes(seed=2), OTHER, run=False, **PATIENT)
+    assert "Is it the same person?" in pressed(client, moving.JOIN, case, on_page)
+    assert access.find(store, LOCAL, case.id).surgery == "north"
+    removal.delete(store, LOCAL, newcomer.id)
+    assert "now filed under South" in pressed(client, moving.JOIN, case, on_page)
+
+
+def test_a_report_that_compared_nothing_is_not_said_to_have_a_comparison(store):
+    case = add_case(store, **PATIENT | {"recorded_on": "2026-01-05"})
+    with editing.edit(store, LOCAL, case.id, case.revision) as editor:
+        editor.draft(**OPINION)
+        sources.sign(editor, "A Reviewer")
+    add_case(store, edf_bytes(seed=1), **PATIENT)
+    (alert,) = sources.report_of(store, LOCAL, access.find(store, LOCAL, case.id)).alerts
+    assert "the earlier visits have changed. It now reads: Since 4 March 2025" in alert
 
 
 def test_a_twin_that_is_moved_into_the_surgery_returns_its_report(store):

@@ -22,6 +22,7 @@ VALUES = {
     "report-drawn": dict.fromkeys((*OPINION_FIELDS, "patient_code", "recorded_on")),
     "traces-note": "A note", "maps-scale": "person", "traces-site": "O1",
     "cases-view": {"search": "", "only": "all", "sort": "number", "descending": True, "page": 0},
+    "referral-asked": {"surgery": "", "cases": []},
     "evidence-prevalence": 5, "lesson-screen": {"lesson": "scales", "slide": None},
     "failed-rate": "200", "traces-from": "0:00", "traces-to": "0:05",
 }  # fmt: skip

@@ -13,7 +13,7 @@ from eegdash.recording.electrodes import SITES
 from eegdash.recording.files import may_lack_companions
 from eegdash.report import explanation, patient
 from eegdash.web import checklist, parts
-from eegdash.web.case import notes, overrule, referral
+from eegdash.web.case import moving, notes, overrule, referral
 from eegdash.web.case.current import CURRENT, CaseKey, editing
 from eegdash.web.case.summary import to_forward
 from eegdash.web.parts import Component
@@ -36,7 +36,7 @@ def render(case: Case, failure: Failure) -> Component:
     ]
     message = html.P(failure.message, id="failure", className="notice problem", role="alert")
     why = parts.card(title, message, *asked, html.Div(onward, className="row"), kind="narrow")
-    return [referral.strip(case), why, _whose(case), referral.moving(case, "narrow")]
+    return [referral.strip(case), why, _whose(case), moving.card(case, "narrow")]
 
 
 def _ask_for_rate(case: Case) -> Component:

@@ -10,7 +10,7 @@ from eegdash.errors import EegdashError
 from eegdash.recording.model import WINDOW_SECONDS
 from eegdash.report import authorship
 from eegdash.web import parts
-from eegdash.web.case import outcome, overrule, referral
+from eegdash.web.case import moving, outcome, overrule
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, editing
 from eegdash.web.home import EYES, SEXES
 from eegdash.web.parts import Component
@@ -59,7 +59,7 @@ def render(view: CaseView) -> Component:
         [
             parts.card("Notes", parts.kept(case.id, *form, disabled=frozen, id="notes-form")),
             html.Div(
-                [referral.moving(case), None if site().is_demo else outcome.card(case), _changes(view)],
+                [moving.card(case), None if site().is_demo else outcome.card(case), _changes(view)],
                 className="column",
             ),
         ],

@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import Dash, Input, dcc, html, set_props
 
-from eegdash.cases import access, listing, removal
+from eegdash.cases import access, delivery, listing, removal
 from eegdash.cases.case import Case
 from eegdash.errors import DamagedCaseError
-from eegdash.report import patient, record, wording
+from eegdash.report import patient, progress, record, wording
 from eegdash.report.model import Report
 from eegdash.web import parts
 from eegdash.web.case import (
@@ -18,6 +18,7 @@ from eegdash.web.case import (
     follow_up,
     long_recording,
     markers,
+    moving,
     notes,
     outcome,
     overrule,
@@ -109,7 +110,7 @@ def refresh_traces(on_screen: CaseKey, query: dict[str, str]) -> bool:
 
 def register(dash: Dash) -> None:
     tabs = (summary, entropy, traces, background, markers, follow_up, report, notes)
-    for module in (*tabs, findings, long_recording, unknown_marks, overrule, referral, outcome, failed):
+    for module in (*tabs, findings, long_recording, unknown_marks, overrule, referral, moving, outcome, failed):
         module.register(dash)
 
     # The browser does the asking: a callback that is slower than its timer would never be heard.
@@ -138,6 +139,8 @@ def _tab_line(case: Case, tab: str) -> list[Component]:
     )
     if case.open_request:
         warning += f"\n\nIt is waiting for a specialist's {case.open_request.urgency} review. That request ends too."
+    if delivery.is_compared_with(store(), case):
+        warning += f"\n\n{progress.IS_QUOTED}"
     may_delete = viewer().role == "reviewer" or case.last_signed is None
     return [
         html.Nav([*links, *_next_case(case)], className="tabs", **parts.aria(label="Views of this case")),

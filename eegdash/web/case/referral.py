@@ -1,10 +1,10 @@
 """A case between its surgery and the department: who asked what, where it stands, and the next move."""
 
-from dash import Dash, Input, State, dcc, html, set_props
+from dash import Dash, Input, State, dcc, html
 
-from eegdash.cases import delivery, listing, mail, surgeries
+from eegdash.cases import delivery, mail, surgeries
 from eegdash.cases.case import Case
-from eegdash.errors import EegdashError
+from eegdash.errors import EegdashError, StaleError
 from eegdash.report import patient, progress
 from eegdash.web import parts
 from eegdash.web.case.current import CURRENT, CaseKey, current_case, editing, redraw, view_of
@@ -12,8 +12,7 @@ from eegdash.web.parts import Component
 from eegdash.web.site import site, store, viewer
 
 ACKNOWLEDGE, ASK, QUESTION, URGENCY = "referral-acknowledge", "referral-ask", "referral-question", "referral-urgency"
-MOVE, SURGERY = "referral-move", "referral-surgery"
-NAMESAKES, JOIN, JOINING = "referral-namesakes", "referral-join", "referral-joining"
+ALERTS_SHOWN = "referral-alerts"
 
 
 def strip(case: Case, *, offers_to_ask: bool = True) -> Component:
@@ -22,7 +21,7 @@ def strip(case: Case, *, offers_to_ask: bool = True) -> Component:
     lines = [html.P(asked, className="typed")] if asked else []
     button = None
     if site().serves_surgeries:
-        lines += _standing(case)
+        lines += [*_standing(case), dcc.Store(ALERTS_SHOWN, data=_alerts(case))]
         button = _next_move(case, offers_to_ask)
     if not lines:
         return None
@@ -46,59 +45,6 @@ def asking(case: Case) -> Component:
     return parts.card("Ask for a specialist's review", parts.kept(case.id, *form), kind="snug")
 
 
-def moving(case: Case, kind: str = "snug") -> Component:
-    """Return the form that assigns a case to a surgery, or moves it."""
-    if not (site().serves_surgeries and viewer().sees_every_surgery):
-        return None
-    others = {name: name for key, name in surgeries.choices(store()).items() if key != case.surgery}
-    quoting = _caution_on_moving(case)
-    question = ""
-    if case.surgery:
-        question = (
-            f"Take {case.title} ({patient.heading(case.notes)}) from {case.surgery_name}? They will no longer see it."
-            f"\n\n{quoting}"
-        ).strip()
-    controls = [
-        parts.choice(SURGERY, "Move it to" if case.surgery else "Assign it to", {"": "Choose"} | others, ""),
-        parts.action("Move" if case.surgery else "Assign", MOVE, confirm=question),
-    ]
-    now = f"It is filed under {case.surgery_name}." if case.surgery else progress.UNASSIGNED
-    warning = html.P(progress.UNREACHABLE, className="remark") if case.surgery and _is_out_of_reach(case) else None
-    caution = parts.quiet(quoting) if quoting else None
-    form = html.Div([html.Div(controls, className="row"), html.Div(id=NAMESAKES)])
-    return parts.card("Surgery", html.P(now), warning, form, caution, kind=kind)
-
-
-def _caution_on_moving(case: Case) -> str:
-    """What was signed stays as it is, so a comparison outlasts the move of either visit."""
-    cautions = []
-    if case.last_signed and case.result and view_of(case).report.since.basis:
-        cautions.append(progress.QUOTES_A_VISIT)
-    with store().engine.connect() as connection:
-        if delivery.comparing_with(connection, case.id):
-            cautions.append(progress.IS_QUOTED)
-    return " ".join(cautions)
-
-
-def _is_it_the_same_person(case: Case, surgery: str, namesakes: list[Case]) -> Component:
-    rows = [[f"{each.number:04d}", patient.heading(each.notes), each.notes.sex or ""] for each in (*namesakes, case)]
-    rows[-1][0] = "This one"
-    question = [
-        parts.notice(progress.of_namesakes(surgery), "problem"),
-        parts.table("The cases with this code", ("Case", "Patient", "Sex"), rows),
-        html.Div(parts.action(f"Same person: file it under {surgery}", JOIN)),
-        parts.quiet(progress.NOT_THE_SAME_PERSON),
-        dcc.Store(JOINING, data=surgery),
-    ]
-    return html.Div(question, className="stack", role="alert")
-
-
-def _move(case_key: CaseKey, surgery: str) -> None:
-    with editing(case_key) as editor:
-        editor.move(surgery)
-    parts.tell(f"It is now filed under {editor.case.surgery_name}.")
-
-
 def _standing(case: Case) -> list[Component]:
     if not case.surgery:
         link = dcc.Link("Assign it", href=f"/cases/{case.id}?tab=notes")
@@ -115,13 +61,13 @@ def _standing(case: Case) -> list[Component]:
     ]
 
 
-def _is_out_of_reach(case: Case) -> bool:
+def is_out_of_reach(case: Case) -> bool:
     """Return whether a report is still to be read, and nobody at the surgery could."""
     return (case.is_unread or not case.signed) and not surgeries.can_be_reached(store(), case.surgery)
 
 
 def _delivery_trouble(case: Case) -> str:
-    if _is_out_of_reach(case):
+    if is_out_of_reach(case):
         return progress.UNREACHABLE
     if not store().settings.smtp_url:
         return ""
@@ -144,10 +90,17 @@ def _next_move(case: Case, offers_to_ask: bool) -> Component:
     return None
 
 
+def _alerts(case: Case) -> list[str]:
+    return list(view_of(case).report.alerts) if case.result else []
+
+
 def register(dash: Dash) -> None:
-    @dash.callback(Input(ACKNOWLEDGE, "n_clicks"), CURRENT, prevent_initial_call=True)
-    def acknowledge(clicks: int | None, case_key: CaseKey) -> None:
+    @dash.callback(Input(ACKNOWLEDGE, "n_clicks"), State(ALERTS_SHOWN, "data"), CURRENT, prevent_initial_call=True)
+    def acknowledge(clicks: int | None, shown: list[str], case_key: CaseKey) -> None:
         if clicks:
+            # Another case can put this one in doubt, and that changes no revision.
+            if any(alert not in shown for alert in _alerts(current_case(case_key))):
+                raise StaleError("This report has a new warning, so it was not acknowledged.")
             delivery.acknowledge(store(), viewer(), case_key["id"], case_key["revision"])
             redraw()
             parts.tell("Acknowledged.")
@@ -166,21 +119,3 @@ def register(dash: Dash) -> None:
                 editor.note(referrer=viewer().known_as)
             editor.ask_for_review(urgency)
         parts.tell("The request is with the specialists.")
-
-    @dash.callback(Input(MOVE, "n_clicks"), State(SURGERY, "value"), CURRENT, prevent_initial_call=True)
-    def move(clicks: int | None, surgery: str, case_key: CaseKey) -> None:
-        if not clicks:
-            return
-        viewer().require_department("move a case to another surgery")
-        case, namesakes = current_case(case_key), []
-        if surgery:
-            namesakes = listing.namesakes(store(), viewer(), case, surgeries.in_use(store(), surgery).key)
-        if namesakes:  # two surgeries may use one code for different people
-            set_props(NAMESAKES, {"children": _is_it_the_same_person(case, surgery, namesakes)})
-        else:
-            _move(case_key, surgery)
-
-    @dash.callback(Input(JOIN, "n_clicks"), State(JOINING, "data"), CURRENT, prevent_initial_call=True)
-    def join(clicks: int | None, surgery: str, case_key: CaseKey) -> None:
-        if clicks:
-            _move(case_key, surgery)
