@@ -64,7 +64,7 @@ def _is_it_the_same_person(case: Case, surgery: str, namesakes: list[Case]) -> C
         parts.table("The cases with this code", ("Case", "Patient", "Sex"), rows),
         html.Div(parts.action(f"Same person: file it under {surgery}", JOIN)),
         parts.quiet(progress.NOT_THE_SAME_PERSON),
-        dcc.Store(ASKED, data=Asked(surgery=surgery, cases=_as_seen(namesakes))),
+        dcc.Store(ASKED, data={"surgery": surgery, "cases": _as_seen(namesakes)}),
     ]
     return html.Div(question, className="stack", role="alert")
 

@@ -18,7 +18,7 @@ ALERTS_SHOWN = "referral-alerts"
 def strip(case: Case, *, offers_to_ask: bool = True) -> Component:
     """Return the referral and where it stands, in a line or two. On one PC there is only the referral."""
     asked = [html.Span([html.Strong(f"{heading}: "), text, " "]) for heading, text in patient.referral(case.notes)]
-    lines = [html.P(asked, className="typed")] if asked else []
+    lines: list[Component] = [html.P(asked, className="typed")] if asked else []
     button = None
     if site().serves_surgeries:
         lines += [*_standing(case), dcc.Store(ALERTS_SHOWN, data=_alerts(case))]
