@@ -29,27 +29,31 @@ def send(store: Store, connection: sa.Connection, case: Case) -> None:
 
 def send_again_those_put_in_doubt(store: Store, connection: sa.Connection, case: Case, before: Case | None) -> None:
     """Send again each report that this case says may be the wrong person's. The GP may have acted on it already."""
-    if not case.surgery:
-        return
-    for case_id in mix_ups.newly_put_in_doubt(connection, case, before):
+    if case.surgery:
+        send_again(store, connection, mix_ups.newly_put_in_doubt(connection, case, before))
+
+
+def send_again(store: Store, connection: sa.Connection, case_ids: list[str]) -> None:
+    for case_id in case_ids:
         for row in connection.execute(access.with_results(LOCAL).where(cases.c.id == case_id)).all():
             with suppress(DamagedCaseError):
-                other = Case.of(row)
-                if other.last_signed:
-                    send(store, connection, other)
+                case = Case.of(row)
+                if case.last_signed:
+                    send(store, connection, case)
 
 
-def comparing_with(connection: sa.Connection, case_id: str) -> list[Case]:
-    """Return the cases filed under this one's patient whose signed report compares their visit with it."""
+def comparing_with(connection: sa.Connection, case_id: str) -> list[str]:
+    """Return the ids of this patient's cases whose signed report compares their visit with this one."""
     own = connection.execute(sa.select(cases.c.surgery, cases.c.patient_key).where(cases.c.id == case_id)).first()
     if not (own and own.surgery and own.patient_key):
         return []
+    reports = access.with_results(LOCAL).with_only_columns(cases.c.id, cases.c.surgery, sign_offs.c.contents)
     is_signed_visit = (cases.c.patient_key == own.patient_key) & (cases.c.stage == "signed off")
     found = []
-    for row in connection.execute(access.with_results(LOCAL).where(is_signed_visit)).all():
-        with suppress(DamagedCaseError, LookupError, TypeError):  # damaged, or signed before its contents were stored
+    for row in connection.execute(reports.where(is_signed_visit)).all():
+        with suppress(LookupError, TypeError):  # damaged, or signed before its contents were stored
             if row.surgery == own.surgery and case_id in row.contents["since"]["basis"]:
-                found.append(Case.of(row))
+                found.append(row.id)
     return found
 
 

@@ -280,8 +280,7 @@ class Editor:
             if self._signed:
                 connection.execute(sign_offs.insert(), self._signed)
             self._tell_those_concerned(connection)
-            for other in overtaken:
-                delivery.send(self.store, connection, other)
+            delivery.send_again(self.store, connection, overtaken)
             access.record(connection, self.viewer, self._action, case.id, about=self._what_changed())
         self.case = replace(case, revision=case.revision + 1)
         self.store.announce_job()

@@ -50,8 +50,7 @@ def delete(store: Store, viewer: Viewer, case_id: str, revision: int | None = No
             connection.rollback()
             raise editing.stale(store, viewer, access.find_row(store, viewer, case.id))
         if viewer != RETENTION:  # a visit that expires was still the right person's
-            for other in delivery.comparing_with(connection, case.id):
-                delivery.send(store, connection, other)
+            delivery.send_again(store, connection, delivery.comparing_with(connection, case.id))
         keys = connection.scalar(sa.select(cases.c.cache_keys).where(own))
         connection.execute(cases.delete().where(own))
         access.record(connection, viewer, "deleted", case.id, about=about_deleted(case.number))

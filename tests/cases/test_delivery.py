@@ -30,6 +30,12 @@ def read_report(store):
     return access.find(store, LOCAL, case.id)
 
 
+def sign_with_contents(store, case):
+    with editing.edit(store, LOCAL, case.id, case.revision) as editor:
+        editor.draft(**OPINION)
+        sources.sign(editor, "A Reviewer")
+
+
 def is_new_again(store, case):
     is_unread = access.find(store, GP, case.id).is_unread
     assert [each.address for each in mail.of_case(store, case, *mail.REPORTS)] == ["gp@example.org"] * is_unread
@@ -74,9 +80,7 @@ def test_whoever_moves_a_report_is_told_that_it_quotes_another_visit(make_app):
     first = read_report(store)
     later = add_case(store, edf_bytes(seed=1), GP, **PATIENT | {"recorded_on": "2026-01-05"})
     assert "earlier visit" not in drawn(app, moving.card, later)
-    with editing.edit(store, LOCAL, later.id, later.revision) as editor:
-        editor.draft(**OPINION)
-        sources.sign(editor, "A Reviewer")
+    sign_with_contents(store, later)
     assert ["earlier visit" in drawn(app, moving.card, case) for case in (first, later)] == [False, True]
     change("move", "South")(store, LOCAL, access.find(store, LOCAL, later.id))
     (alert,) = sources.report_of(store, OTHER, access.find(store, OTHER, later.id)).alerts
@@ -104,9 +108,7 @@ def test_a_report_returns_when_the_visit_that_it_is_compared_with_leaves_the_pat
     store = store_of(app := make_app(require_login=True))
     first = read_report(store)
     later = add_case(store, edf_bytes(seed=1), GP, **PATIENT | {"recorded_on": "2026-01-05"})
-    with editing.edit(store, LOCAL, later.id, later.revision) as editor:
-        editor.draft(**OPINION)
-        sources.sign(editor, "A Reviewer")
+    sign_with_contents(store, later)
     delivery.acknowledge(store, GP, later.id)
     assert ["is sent again" in drawn(app, moving.card, case) for case in (first, later)] == [True, False]
     assert "is sent again" in drawn(app, lambda case: page._tab_line(case, "notes")[-1], first)
@@ -153,9 +155,7 @@ def test_same_person_holds_only_for_the_code_the_surgery_and_the_cases_that_were
 
 def test_a_report_that_compared_nothing_is_not_said_to_have_a_comparison(store):
     case = add_case(store, **PATIENT | {"recorded_on": "2026-01-05"})
-    with editing.edit(store, LOCAL, case.id, case.revision) as editor:
-        editor.draft(**OPINION)
-        sources.sign(editor, "A Reviewer")
+    sign_with_contents(store, case)
     add_case(store, edf_bytes(seed=1), **PATIENT)
     (alert,) = sources.report_of(store, LOCAL, access.find(store, LOCAL, case.id)).alerts
     assert "the earlier visits have changed. It now reads: Since 4 March 2025" in alert
