@@ -82,6 +82,14 @@ def signed_report(store: Store, case: Case, number: int | None = None) -> bytes:
     return report
 
 
+def basis_of_comparison(store: Store, case: Case, number: int) -> str:
+    """Return what a signed report's comparison follows from. Releases before 1.2.0 did not store it."""
+    basis = sign_offs.c.contents[("since", "basis")].as_string()
+    query = sa.select(basis).where(sign_offs.c.case_id == case.id, sign_offs.c.number == number)
+    with store.engine.connect() as connection:
+        return connection.scalar(query) or ""
+
+
 def _require_no_contradiction(opinion: Opinion, result: Result) -> None:
     confirmed = [finding_words.name_of(each) for each in result.to_check if each.check == "confirmed"]
     if opinion.conclusion == "normal" and confirmed:

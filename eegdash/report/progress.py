@@ -20,8 +20,12 @@ SENT_AGAIN = (
 )
 QUOTES_A_VISIT = (
     "The signed report gives the date and result of an earlier visit. If you move this case, its new surgery can read "
-    "them, even after it is signed again. If both visits are the same person's, move both. If not, ask a reviewer to "
-    "sign this one again."
+    "them until it is signed again. If both visits are the same person's, move both. If not, ask a reviewer to sign "
+    "this one again."
+)
+QUOTES_AN_UNSEEN_VISIT = (
+    "This report has been replaced, and quotes a visit that is not among your surgery's cases. Use the latest report, "
+    "or ask the department."
 )
 IS_QUOTED = (
     "A later visit's signed report is compared with this one. If this case is moved, deleted, or given another code "

@@ -34,6 +34,11 @@ def _basis(visit: Case) -> str:
     return f"{visit.id} {visit.date} {score.value if has_score(visit) else None} {score.urgent}"
 
 
+def quoted_visits(basis: str) -> set[str]:
+    """Return the ids of the visits whose date and result a comparison gives."""
+    return {visit.split()[0] for visit in basis.split("; ") if visit}
+
+
 def visit_to_compare(case: Case, visits: Sequence[Case]) -> Case | None:
     """Return the earlier visit that this one is compared with, on the Summary and under Follow-up alike."""
     earlier = _earlier(case, _other_recordings(case, visits))

@@ -12,11 +12,11 @@ from eegdash.cases.access import Viewer
 from eegdash.cases.case import Case
 from eegdash.cases.records import Notes
 from eegdash.cases.store import Store
-from eegdash.errors import ConflictError, DamagedCaseError, log_fault
+from eegdash.errors import ConflictError, DamagedCaseError, ForbiddenError, log_fault
 from eegdash.figures import strip
 from eegdash.recording.extras import EARS
 from eegdash.reference.schema import Reference
-from eegdash.report import authorship, background, composing, fhir, patient, pdf, trace_page
+from eegdash.report import authorship, background, composing, fhir, patient, pdf, progress, since, trace_page
 from eegdash.report.model import Report
 from eegdash.scoring.assess import Circumstances
 from eegdash.scoring.result import Result
@@ -110,12 +110,22 @@ def export_pdf(
         if with_markers:
             content = pdf.with_markers(content, report, result, store.reference_of(result))
         found = Export(report.file_name("report.pdf"), content)
+    elif is_kept_from(store, viewer, case, signed):
+        raise ForbiddenError(progress.QUOTES_AN_UNSEEN_VISIT)
     else:
-        is_replaced = case.last_signed is not None and signed < case.last_signed.number
-        name = f"{patient.file_stem(case)}-report-{signed}-{'replaced' if is_replaced else 'as-signed'}.pdf"
+        standing = "replaced" if _is_replaced(case, signed) else "as-signed"
+        name = f"{patient.file_stem(case)}-report-{signed}-{standing}.pdf"
         found = Export(name, signing.signed_report(store, case, signed))
     access.record_reading(store, viewer, "exported report", case.id)
     return found
+
+
+def is_kept_from(store: Store, viewer: Viewer, case: Case, signed: int) -> bool:
+    """Return whether this report quotes a visit that the viewer cannot see. The latest is never kept from them."""
+    if viewer.sees_every_surgery or not _is_replaced(case, signed):
+        return False
+    quoted = since.quoted_visits(signing.basis_of_comparison(store, case, signed))
+    return len(access.find_each(store, viewer, quoted)) < len(quoted)
 
 
 def export_bundle(store: Store, viewer: Viewer, case: Case) -> Export:
@@ -149,6 +159,10 @@ def report_of_recording(
     report = composing.of_result(result, reference, notes)
     content = pdf.render(report, details)
     return pdf.with_markers(content, report, result, reference) if with_markers else content
+
+
+def _is_replaced(case: Case, signed: int) -> bool:
+    return case.last_signed is not None and signed < case.last_signed.number
 
 
 def _report_for_a_list(store: Store, viewer: Viewer, case: Case) -> Report:

@@ -116,7 +116,7 @@ def delete(case_id: str) -> tuple[str, int]:
 
 
 @routes.get("/cases/<case_id>/report.pdf")
-@described(Operation(query=models.ReportQuery, gives="application/pdf", errors=(400, 404, 409, 503)))
+@described(Operation(query=models.ReportQuery, gives="application/pdf", errors=(400, 403, 404, 409, 503)))
 def report(case_id: str) -> Response:
     """Get the PDF report.
 

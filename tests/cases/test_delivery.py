@@ -10,9 +10,11 @@ from eegdash.cases import access, accounts, audit, delivery, editing, listing, m
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.errors import StaleError
 from eegdash.report import sources, spreadsheets
-from eegdash.web.case import moving, page, referral
+from eegdash.web.case import moving, page, referral, report
+from eegdash.web.case.current import view_of
 from eegdash.web.results.outcomes import _preview
 from tests.jobs.test_mail import with_mail
+from tests.pdfs import pdf_pages
 from tests.sites import add_account, add_case, edf_bytes, signed_in, store_of
 from tests.web.test_access import callback_request
 from tests.web.test_roles import OPINION, PATIENT, change, sign
@@ -59,9 +61,9 @@ def test_a_report_returns_to_the_surgery_when_another_case_says_it_may_be_the_wr
     assert is_new_again(store, case)
 
 
-def drawn(app, part, case):
+def drawn(app, part, case, viewer=LOCAL):
     with app.test_request_context():
-        g.viewer = LOCAL
+        g.viewer = viewer
         return str(part(access.find(store_of(app), LOCAL, case.id)).to_plotly_json())
 
 
@@ -85,6 +87,43 @@ def test_whoever_moves_a_report_is_told_that_it_quotes_another_visit(make_app):
     change("move", "South")(store, LOCAL, access.find(store, LOCAL, later.id))
     (alert,) = sources.report_of(store, OTHER, access.find(store, OTHER, later.id)).alerts
     assert "disregard that comparison" in alert
+
+
+def test_a_replaced_report_is_kept_from_a_surgery_that_cannot_see_the_visit_it_quotes(make_app):
+    store = store_of(app := make_app("0.0.0.0"))
+    south, staff = signed_in(app, "south", surgery="South"), signed_in(app, "staff", "staff")
+    first = read_report(store)
+    later = add_case(store, edf_bytes(seed=1), GP, **PATIENT | {"recorded_on": "2026-01-05"})
+    sign_with_contents(store, later)
+    change("move", "South")(store, LOCAL, access.find(store, LOCAL, later.id))
+    pdf = f"/api/v1/cases/{later.id}/report.pdf?signed="
+    assert south.get(f"{pdf}1").status_code == 200, "it is the only report, and may be urgent"
+
+    change("reopen")(store, LOCAL, access.find(store, LOCAL, later.id))
+    sign_with_contents(store, access.find(store, LOCAL, later.id))
+    assert [south.get(f"{pdf}{number}").status_code for number in (1, 2, 3)] == [403, 200, 404]
+    assert "ask the department" in south.get(f"{pdf}1").text
+    quotes = ["4 March 2025" in " ".join(pdf_pages(staff.get(f"{pdf}{number}").data)) for number in (1, 2)]
+    assert quotes == [True, False]
+    links = drawn(app, lambda case: report._signed_reports(view_of(case)), later, OTHER)
+    assert ("signed=1" in links, "Report 1" in links, "signed=2" in links) == (False, True, True)
+
+    change("move", "South")(store, LOCAL, first)
+    assert south.get(f"{pdf}1").status_code == 200
+
+
+def test_only_a_report_that_is_known_to_quote_an_unseen_visit_is_kept_from_the_surgery(store):
+    first = read_report(store)
+    later = add_case(store, edf_bytes(seed=1), GP, **PATIENT | {"recorded_on": "2026-01-05"})
+    sign(store, LOCAL, later)  # stores no contents, like the releases before 1.2.0
+    for _ in range(2):
+        change("reopen")(store, LOCAL, access.find(store, LOCAL, later.id))
+        sign_with_contents(store, access.find(store, LOCAL, later.id))
+    later = access.find(store, GP, later.id)
+    assert not sources.is_kept_from(store, GP, later, 2)
+    removal.delete(store, LOCAL, first.id)
+    assert [sources.is_kept_from(store, GP, later, number) for number in (1, 2, 3)] == [False, True, False]
+    assert not sources.is_kept_from(store, LOCAL, later, 2)
 
 
 def correct(store, case, **fields):

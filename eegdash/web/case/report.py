@@ -6,10 +6,10 @@ from dash import Dash, Input, State, dcc, html
 
 from eegdash.cases import drafts, mix_ups, signing
 from eegdash.cases.access import LOCAL
-from eegdash.cases.case import Case
+from eegdash.cases.case import Case, SignOff
 from eegdash.cases.records import Opinion
 from eegdash.recording.derivations import MONTAGES
-from eegdash.report import authorship, background, explanation, opinion, sources
+from eegdash.report import authorship, background, explanation, opinion, progress, sources
 from eegdash.report.model import Report, SignedOpinion
 from eegdash.web import parts
 from eegdash.web.case import overrule, referral
@@ -175,21 +175,20 @@ def _trace_page(view: CaseView) -> Component:
 
 def _signed_reports(view: CaseView) -> Component:
     case = view.case
-    links = [
-        html.Li(
-            html.A(
-                f"Report {each.number}. {opinion.signature(each)}",
-                href=f"/api/v1/cases/{case.id}/report.pdf?signed={each.number}",
-            )
-        )
-        for each in signing.signatures(store(), case)
-    ]
+    links = [_signed_report(case, each) for each in signing.signatures(store(), case)]
     text = "Signing puts the opinion above the automatic result everywhere, and freezes the result and the report."
     if case.signed:
         text = "This case is frozen, with the method and reference that made its result. Reopening keeps its report."
     can_reopen = case.signed and viewer().role == "reviewer"
     reopen = html.Div(overrule.button("reopen", "Reopen")) if can_reopen else None
     return parts.card("Signed reports", html.P(text), html.Ul(links) if links else None, reopen)
+
+
+def _signed_report(case: Case, signed: SignOff) -> Component:
+    name = f"Report {signed.number}. {opinion.signature(signed)}"
+    if sources.is_kept_from(store(), viewer(), case, signed.number):
+        return html.Li([name, parts.quiet(progress.QUOTES_AN_UNSEEN_VISIT)])
+    return html.Li(html.A(name, href=f"/api/v1/cases/{case.id}/report.pdf?signed={signed.number}"))
 
 
 def register(dash: Dash) -> None:
