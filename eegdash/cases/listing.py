@@ -28,6 +28,10 @@ _IS_REMARKABLE = _IS_UNSIGNED & cases.c.remark.is_not(None)
 # The words that a row shows in place of a verdict, as they are searched.
 _URGENT_WORDS = ("urgent", "needs", "prompt", "specialist", "review")
 _STANCE_WORDS = {"agrees": ["agrees"], "disagrees": ["disagrees"], "cannot-judge": ["cannot", "be", "judged"]}
+_STATUS_WORDS = {
+    "unsigned": _IS_UNSIGNED,
+    "reopened": _IS_UNSIGNED & cases.c.id.in_(sa.select(tables.sign_offs.c.case_id)),
+}
 SORTS = {
     "number": cases.c.number,
     "label": cases.c.search,
@@ -65,10 +69,10 @@ class Query:
         conditions = [access.visible_to(viewer), filters.get(self.only, sa.true())]
         for typed in printable(self.search).split()[:8]:
             word = text.plain(typed)
-            found = cases.c.search.contains(word) | cases.c.verdict.startswith(word.replace(" ", "-"))
+            found = _has_in_its_text(word, typed) | cases.c.verdict.startswith(word.replace(" ", "-"))
             found |= cases.c.stage.contains(word) | (cases.c.quality == word) | (cases.c.status == word)
             found |= cases.c.remark.contains(word) | cases.c.conclusion.contains(word)
-            found |= cases.c.surgery.in_(_surgeries_with(typed))
+            found |= cases.c.surgery.in_(_surgeries_with(typed)) | _STATUS_WORDS.get(word, sa.false())
             if any(shown.startswith(word) for shown in _URGENT_WORDS):
                 found |= _IS_URGENT
             stances = [stance for stance, words in _STANCE_WORDS.items() if any(w.startswith(word) for w in words)]
@@ -117,6 +121,14 @@ def _priority(viewer: Viewer) -> sa.ColumnElement[int]:
         unanswered = _IS_UNREAD_AND_URGENT & sa.exists(tables.surgeries)
         order = (_IS_URGENT_TO_REVIEW, unanswered, _IS_REMARKABLE, cases.c.requested.is_not(None))
     return sa.case(*((test, len(order) - place) for place, test in enumerate(order)), else_=0)
+
+
+def _has_in_its_text(word: str, typed: str) -> sa.ColumnElement[bool]:
+    if " " not in word:
+        return cases.c.search.contains(word)
+    # A code is searched in pieces, and "E2" must not find "June 2025".
+    as_typed = (column.icontains(typed, autoescape=True) for column in cases.c["patient_code", "label", "file"])
+    return sa.or_(cases.c.search.startswith(word), cases.c.search.contains(f" {word}"), *as_typed)
 
 
 def _surgeries_with(typed: str) -> sa.Select:

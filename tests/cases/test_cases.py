@@ -249,6 +249,27 @@ def test_search_and_sort(store):
     )
 
 
+def test_a_code_is_not_found_across_the_words_of_a_date(store):
+    for code in ("P1", "E2", "LE2-7"):
+        add_case(store, run=False, patient_code=code, recorded_on="2025-06-01")
+
+    def codes(search):
+        return [row.patient_code for row in listing.export(store, LOCAL, listing.Query(search))]
+
+    assert (codes("e2"), codes("e/2"), codes("une")) == (["LE2-7", "E2"], ["E2"], ["LE2-7", "E2", "P1"])
+
+
+def test_search_finds_the_status_that_a_row_shows(store):
+    new, signed, reopened = add_case(store), sign(store, add_case(store)), sign(store, add_case(store))
+    with editing.edit(store, LOCAL, reopened.id, reopened.revision) as editor:
+        editor.reopen()
+    found = {
+        words: [row.id for row in listing.export(store, LOCAL, listing.Query(words))]
+        for words in ("Reopened", "Unsigned", "Signed off")
+    }
+    assert found == {"Reopened": [reopened.id], "Unsigned": [reopened.id, new.id], "Signed off": [signed.id]}
+
+
 def test_the_queue_is_bounded(store):
     store.settings = store.settings.model_copy(update={"queue_limit": 1})
     add_case(store, run=False)
