@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from dash import ALL, Dash, Input, Output, State, dcc, html
+from dash.exceptions import PreventUpdate
 
 from eegdash.cases import listing, mail
 from eegdash.cases.case import damaged
@@ -21,6 +22,7 @@ PER_PAGE, IMPRESSION_CHARACTERS = 25, 90
 ONLY, LAST_PAGE, WAITING = "cases-only", "cases-last-page", "cases-waiting"
 SEARCH, VIEW, BODY, COUNT = "cases-search", "cases-view", "cases-body", "cases-count"
 PREVIOUS, NEXT, EXPORT, POLL = "cases-previous", "cases-next", "cases-export", "cases-poll"
+WATCH, COUNTED = "cases-watch", "cases-counted"
 _COLUMNS = {
     "patient_code": "Patient", "date": "Recorded", "verdict": "Result", "score": "Score",
     "quality": "Quality", "stage": "Status", "number": "Case", "label": "Label",
@@ -60,7 +62,9 @@ def render(query: dict[str, str]) -> Component:
             ),
             dcc.Store(VIEW, data=view),
             dcc.Store(LAST_PAGE),
+            dcc.Store(COUNTED),
             dcc.Interval(POLL, 1500, disabled=True),
+            dcc.Interval(WATCH, 60_000, disabled=not site().serves_surgeries),
         ],
         className="stack",
     )
@@ -75,10 +79,7 @@ def _filters() -> dict[str, str]:
     return filters | {"unread": "New reports", "requested": "With the specialists"}
 
 
-def _waiting() -> list[Component]:
-    if not site().serves_surgeries:
-        return []
-    counts = listing.waiting(store(), viewer())
+def _waiting(counts: listing.Waiting) -> list[Component]:
     lines = progress.for_the_department(counts) if viewer().sees_every_surgery else progress.for_the_surgery(counts)
     urgent = {"requested": counts.urgent_requests, "unread": counts.urgent_unread}
     return [
@@ -124,6 +125,7 @@ def register(dash: Dash) -> None:
             "rows": Output(BODY, "children"),
             "count": Output(COUNT, "children"),
             "waiting": Output(WAITING, "children"),
+            "counted": Output(COUNTED, "data"),
             "last_page": Output(LAST_PAGE, "data"),
             "order": Output({"sorted": ALL}, "aria-sort"),
             "by_urgency": Output({"sort": "urgency"}, "aria-pressed"),
@@ -134,6 +136,9 @@ def register(dash: Dash) -> None:
         inputs=[Input(VIEW, "data")],
     )
     def show(view: dict[str, Any]) -> dict[str, Any]:
+        is_service = site().serves_surgeries
+        # Before the rows, so that a report that arrives in between is noticed by the next look.
+        counts = listing.waiting(store(), viewer()) if is_service else None
         search, only = view["search"], view["only"]
         query, offset = listing.Query(search, view["sort"], view["descending"], only), view["page"] * PER_PAGE
         rows, total = listing.page(store(), viewer(), query, offset=offset, limit=PER_PAGE)
@@ -141,13 +146,13 @@ def register(dash: Dash) -> None:
         if view["page"] > last_page:  # the list has shrunk
             offset = last_page * PER_PAGE
             rows, total = listing.page(store(), viewer(), query, offset=offset, limit=PER_PAGE)
-        is_service = site().serves_surgeries
         nothing = "No case matches." if search or only != "all" else "There are no cases yet."
         direction = "descending" if view["descending"] else "ascending"
         return {
             "rows": [_row(each, is_service=is_service) for each in sources.with_reports(store(), viewer(), rows)],
             "count": f"{offset + 1} to {offset + len(rows)} of {total:,}" if rows else nothing,
-            "waiting": _waiting(),
+            "waiting": _waiting(counts) if counts else [],
+            "counted": counts,
             "last_page": last_page,
             "order": [direction if key == view["sort"] else "none" for key in _COLUMNS],
             "by_urgency": "true" if view["sort"] == "urgency" else "false",
@@ -155,6 +160,18 @@ def register(dash: Dash) -> None:
             "export": f"/download/cases.csv?{urlencode({'search': search, 'only': only})}",
             "settled": all(row.status in ("done", "failed") for row in rows),
         }
+
+    @dash.callback(
+        Output(POLL, "disabled", allow_duplicate=True),
+        Input(WATCH, "n_intervals"),
+        State(COUNTED, "data"),
+        prevent_initial_call=True,
+    )
+    def watch(_ticks: int, counted: list[int] | None) -> bool:
+        """Have an open list drawn again only when there is news, so that no row moves under a click for nothing."""
+        if list(listing.waiting(store(), viewer())) == counted:
+            raise PreventUpdate
+        return False
 
 
 def _row(listed: Listed, *, is_service: bool = False) -> Component:

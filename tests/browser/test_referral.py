@@ -141,6 +141,7 @@ def test_three_people_take_a_batch_to_an_acknowledged_urgent_report(service, new
     expect(gp.locator("#referral")).to_contain_text("An urgent review was asked for by Test North-Gp")
     address = gp.url.partition("?")[0]
 
+    visit(gp, f"{server.url}/cases")
     reviewer = as_("specialist", "/cases")
     expect(reviewer.locator("main")).to_contain_text("1 request for review (1 urgent)")
     reviewer.get_by_role("link", name="Next unsigned case").click()
@@ -163,7 +164,7 @@ def test_three_people_take_a_batch_to_an_acknowledged_urgent_report(service, new
     visit(other, address)
     expect(other.locator("main")).to_contain_text("There is no such case")
 
-    visit(gp, f"{server.url}/cases")
+    gp.evaluate("dash_clientside.set_props('cases-watch', { interval: 200 })")  # the list was left open
     expect(gp.locator("#cases-body tr").first).to_contain_text("Urgent: focal abnormality")
     gp.locator("#cases-body tr a").first.click()
     expect(gp.locator("#opinion")).to_contain_text("MRI within two weeks")
