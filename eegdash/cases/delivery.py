@@ -19,7 +19,7 @@ IS_URGENT_REPORT = sa.func.coalesce(
 
 
 def send(store: Store, connection: sa.Connection, case: Case) -> None:
-    """Make the case's latest report new to its surgery. It was just signed, moved or put in doubt."""
+    """Make the case's latest report new to its surgery. It was just signed, refiled or put in doubt."""
     assert case.last_signed
     own = cases.c.id == case.id
     connection.execute(cases.update().where(own).values(unread=True))
@@ -48,7 +48,7 @@ def comparing_with(connection: sa.Connection, case_id: str) -> list[str]:
     if not (own and own.surgery and own.patient_key):
         return []
     reports = access.with_results(LOCAL).with_only_columns(cases.c.id, cases.c.surgery, sign_offs.c.contents)
-    is_signed_visit = (cases.c.patient_key == own.patient_key) & (cases.c.stage == "signed off")
+    is_signed_visit = (cases.c.patient_key == own.patient_key) & sign_offs.c.number.is_not(None)  # or reopened
     found = []
     for row in connection.execute(reports.where(is_signed_visit)).all():
         with suppress(LookupError, TypeError):  # damaged, or signed before its contents were stored

@@ -289,9 +289,9 @@ class Editor:
         case = self.case
         if self._signed:
             mail.withdraw(connection, case.id, *mail.REQUESTS)
-        if self._signed or (case.last_signed and case.surgery != self._before.surgery):
+        if self._signed or (case.last_signed and _patient(case) != _patient(self._before)):
             delivery.send(self.store, connection, case)
-        elif case.request and case.request != self._before.request:
+        if case.request and case.request != self._before.request:
             mail.about_request(self.store, connection, case, urgent=case.request.urgency == "urgent")
         delivery.send_again_those_put_in_doubt(self.store, connection, case, self._before)
 

@@ -10,14 +10,14 @@ from eegdash.cases import results
 from eegdash.cases.case import Case
 from eegdash.cases.records import Notes
 from eegdash.cases.store import Store
-from eegdash.cases.tables import cases, surgeries
+from eegdash.cases.tables import audit, cases, surgeries
 
 # An age in whole years leaves the birth uncertain by one, and a rounded one by another.
 MOST_YEARS_APART = 2
 # Hardly any EEG this old is still on a disk, and everyone who can be scored was born before it.
 OLDEST_RECORDING_YEARS = 35
 YEAR = dt.timedelta(days=365.25)
-_COMPARED = cases.c["id", "number", "surgery", "patient_key", "digest", "status", "notes"]
+_COMPARED = cases.c["id", "number", "surgery", "patient_key", "digest", "status", "notes", "created"]
 
 
 class MixUp(NamedTuple):
@@ -53,25 +53,38 @@ def in_another_surgery(store: Store, case: Case) -> int | None:
 
 
 def newly_put_in_doubt(connection: sa.Connection, case: Case, before: Case | None) -> list[str]:
-    """Return the ids of the surgery's cases that may be another person's, given this case and not as it was before."""
-    others = _related(connection, case, results.patient_key(case.notes.patient_code))
-    return [row.id for row in others if _clashes(case, row) and not (before and _clashes(before, row))]
+    """Return the ids of the cases that may be another person's, given this case and not as it was before."""
+    known = _put_in_doubt(connection, before) if before else []
+    is_moving = before is not None and before.surgery != case.surgery
+    return [case_id for case_id in _put_in_doubt(connection, case, is_moving=is_moving) if case_id not in known]
 
 
-def _related(connection: sa.Connection, case: Case, key: str) -> list[sa.Row]:
+def _put_in_doubt(connection: sa.Connection, case: Case, *, is_moving: bool = False) -> list[str]:
+    key = results.patient_key(case.notes.patient_code)
+    return [row.id for row in _related(connection, case, key, is_moving=is_moving) if _clashes(case, key, row)]
+
+
+def _related(connection: sa.Connection, case: Case, key: str, *, is_moving: bool = False) -> list[sa.Row]:
     if not key:
         return []
     is_related = (cases.c.digest == case.upload.digest) | (cases.c.patient_key == key)
     rows = connection.execute(sa.select(*_COMPARED).where(is_related)).all()
     # Chosen here, since in the query it would make SQLite read through the whole surgery.
-    others = [row for row in rows if row.surgery == case.surgery and row.id != case.id and row.patient_key]
-    return sorted(others, key=lambda row: row.number)
+    others = [row for row in rows if row.id != case.id and row.patient_key]
+    related = [row for row in others if row.surgery == case.surgery]
+    twins_elsewhere = [row for row in others if row.surgery != case.surgery and row.patient_key != key]
+    related += [row for row in twins_elsewhere if is_moving or _was_either_moved(connection, case, row)]
+    return sorted(related, key=lambda row: row.number)
 
 
-def _clashes(case: Case, row: sa.Row) -> bool:
-    key = results.patient_key(case.notes.patient_code)
-    if not key or case.surgery != row.surgery:
-        return False
+def _was_either_moved(connection: sa.Connection, case: Case, twin: sa.Row) -> bool:
+    """A move settles no doubt. Only one made since both were filed counts, or an upload could probe other surgeries."""
+    is_move = audit.c.case_id.in_((case.id, twin.id)) & (audit.c.action == "moved")
+    since_both = audit.c.at >= max(case.created, twin.created)
+    return bool(connection.scalar(sa.select(sa.exists().where(is_move, since_both))))
+
+
+def _clashes(case: Case, key: str, row: sa.Row) -> bool:
     found = _same_recording(case, key, [row]) + _other_age(case, key, [row])
     return any(each.kind in ("other code", "other age") for each in found)
 

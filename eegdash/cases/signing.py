@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from eegdash.cases import input_rules, surgeries
+from eegdash.cases import input_rules, results, surgeries
 from eegdash.cases.access import LOCAL, Viewer
 from eegdash.cases.case import SIGNATURE_COLUMNS, Case, SignOff
 from eegdash.cases.records import Opinion, printable
@@ -70,6 +70,17 @@ def signatures(store: Store, case: Case) -> list[SignOff]:
     with store.engine.connect() as connection:
         rows = connection.execute(query.order_by(sign_offs.c.number))
         return [replace(SignOff(**row._asdict()), opinion=Opinion.model_validate(row.opinion)) for row in rows]
+
+
+def under_another_code(store: Store, case: Case) -> list[int]:
+    """Return the numbers of the replaced reports that were signed under a patient code that the case no longer has."""
+    if case.last_signed is None or case.last_signed.number == 1:
+        return []
+    is_replaced = (sign_offs.c.case_id == case.id) & (sign_offs.c.number < case.last_signed.number)
+    query = sa.select(sign_offs.c.number, sign_offs.c.notes["patient_code"].as_string()).where(is_replaced)
+    own = results.patient_key(case.notes.patient_code)
+    with store.engine.connect() as connection:
+        return sorted(number for number, code in connection.execute(query) if code and results.patient_key(code) != own)
 
 
 def signed_report(store: Store, case: Case, number: int | None = None) -> bytes:

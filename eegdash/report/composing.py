@@ -33,6 +33,7 @@ class Surroundings(NamedTuple):
     mix_ups: Sequence["MixUp"]
     visits: Sequence[Case]
     replaced: SignOff | None  # the signature before the last
+    misfiled: Sequence[int] = ()  # the replaced reports that bear another patient code
 
 
 def of_result(
@@ -134,6 +135,7 @@ def of_case(case: Case, result: Result, around: Surroundings) -> Report:
         "case_title": case.title,
         "file_stem": patient.file_stem(case),
         "mix_ups": tuple(Statement(text=patient.mix_up(each), basis=each.basis) for each in around.mix_ups),
+        "misfiled": tuple(patient.misfiled(number) for number in around.misfiled),
         "since": since.since_last_visit(case, around.visits, around.reference),
     }
     report = report.model_copy(update=own)
@@ -214,6 +216,9 @@ def _since_reopening(today: Report, signed: Report | None) -> tuple[str, ...]:
     if signed.basis != today.basis:
         about = "one that was set aside" if signed.set_aside else signed.result_in_brief
         changes.append(f"The result has changed since. The opinion is about: {about}.")
+    if signed.since.basis and signed.since.basis != today.since.basis:
+        number = today.opinion.number
+        changes.append(f"The earlier visits have changed since, so disregard the comparison in report {number}.")
     return tuple(changes)
 
 
@@ -223,7 +228,7 @@ def _signed_by_an_earlier_release(today: Report) -> Report:
     compared = today.since
     if compared.basis:
         compared = Statement(text=f"{compared.text} {WORKED_OUT_TODAY}", basis=compared.basis)
-    return today.model_copy(update={"overtaken": overtaken, "mix_ups": (), "since": compared})
+    return today.model_copy(update={"overtaken": overtaken, "mix_ups": (), "misfiled": (), "since": compared})
 
 
 def _standing(result: Result, signed: SignedOpinion | None, *, is_reopened: bool, is_overruled: bool) -> str:

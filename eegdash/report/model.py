@@ -70,6 +70,7 @@ class Report(_Frozen):
 
     overtaken: tuple[str, ...] = ()  # what has changed since it was signed
     mix_ups: tuple[Statement, ...] = ()
+    misfiled: tuple[str, ...] = ()  # a warning for each replaced report that bears another patient code
     opinion: SignedOpinion | None = None  # the last one signed
     is_reopened: bool = False
 
@@ -128,7 +129,7 @@ class Report(_Frozen):
     @property
     def alerts(self) -> tuple[str, ...]:
         """What must be read before anything else."""
-        return (*self.overtaken, *(mix_up.text for mix_up in self.mix_ups))
+        return (*self.overtaken, *(mix_up.text for mix_up in self.mix_ups), *self.misfiled)
 
     @property
     def notices(self) -> tuple[str, ...]:

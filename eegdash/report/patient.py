@@ -68,6 +68,14 @@ def file_stem(case: Case) -> str:
     return "_".join(filter(None, (code, age, str(notes.recorded_on or ""), f"case-{case.number:04d}")))
 
 
+def misfiled(number: int) -> str:
+    """The other code is not named, since this goes into the present patient's record."""
+    return (
+        f"Report {number} was issued under another patient code, which that report gives. "
+        "If it went into another person's record, it must be taken out."
+    )
+
+
 def mix_up(found: "MixUp") -> str:
     """Return the warning for a possible mix-up. No other code is named, since it may be printed."""
     match found.kind:

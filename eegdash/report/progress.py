@@ -15,7 +15,7 @@ UNREACHABLE = (
 )
 UNASSIGNED = "No surgery is assigned, so no GP can see this case."
 SENT_AGAIN = (
-    "The report was acknowledged, and then sent again because the case was moved or another case changed. "
+    "The report was acknowledged, and then sent again because the case was refiled or another case changed. "
     "Nobody has acknowledged it since."
 )
 QUOTES_A_VISIT = (

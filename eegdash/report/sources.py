@@ -177,8 +177,13 @@ def _surroundings(store: Store, viewer: Viewer, case: Case) -> composing.Surroun
     replaced = None
     if case.last_signed and case.last_signed.number > 1:
         replaced = signing.signatures(store, case)[case.last_signed.number - 2]
-    reference = store.reference_of(result_of(case))
-    return composing.Surroundings(reference, mix_ups.find(store, case), listing.visits(store, viewer, case), replaced)
+    return composing.Surroundings(
+        reference=store.reference_of(result_of(case)),
+        mix_ups=mix_ups.find(store, case),
+        visits=listing.visits(store, viewer, case),
+        replaced=replaced,
+        misfiled=signing.under_another_code(store, case),
+    )
 
 
 def _pdf_as_it_stands(store: Store, case: Case, report: Report) -> bytes:

@@ -44,6 +44,10 @@ def is_new_again(store, case):
     return is_unread
 
 
+def alerts_of(store, viewer, case):
+    return " ".join(sources.report_of(store, viewer, access.find(store, viewer, case.id)).alerts)
+
+
 def test_a_report_returns_to_the_surgery_when_another_case_says_it_may_be_the_wrong_person_s(store):
     case = read_report(store)
     add_case(store, viewer=OTHER, run=False, patient_code="P-2")
@@ -98,6 +102,7 @@ def test_a_replaced_report_is_kept_from_a_surgery_that_cannot_see_the_visit_it_q
     change("move", "South")(store, LOCAL, access.find(store, LOCAL, later.id))
     pdf = f"/api/v1/cases/{later.id}/report.pdf?signed="
     assert south.get(f"{pdf}1").status_code == 200, "it is the only report, and may be urgent"
+    assert "lacks the warning" in drawn(app, lambda case: report._signed_reports(view_of(case)), later, OTHER)
 
     change("reopen")(store, LOCAL, access.find(store, LOCAL, later.id))
     sign_with_contents(store, access.find(store, LOCAL, later.id))
@@ -107,6 +112,7 @@ def test_a_replaced_report_is_kept_from_a_surgery_that_cannot_see_the_visit_it_q
     assert quotes == [True, False]
     links = drawn(app, lambda case: report._signed_reports(view_of(case)), later, OTHER)
     assert ("signed=1" in links, "Report 1" in links, "signed=2" in links) == (False, True, True)
+    assert "lacks the warning" not in links
 
     change("move", "South")(store, LOCAL, first)
     assert south.get(f"{pdf}1").status_code == 200
@@ -153,6 +159,49 @@ def test_a_report_returns_when_the_visit_that_it_is_compared_with_leaves_the_pat
     assert "is sent again" in drawn(app, lambda case: page._tab_line(case, "notes")[-1], first)
     act(store, first)
     assert is_new_again(store, later) == is_sent_again
+
+
+def test_a_reopened_report_returns_too_when_the_visit_that_it_is_compared_with_leaves(store):
+    first = read_report(store)
+    later = add_case(store, edf_bytes(seed=1), GP, **PATIENT | {"recorded_on": "2026-01-05"})
+    sign_with_contents(store, later)
+    delivery.acknowledge(store, GP, later.id)
+    correct(store, access.find(store, LOCAL, later.id), comment="Restless")
+    assert (is_new_again(store, later), "disregard" in alerts_of(store, GP, later)) == (False, False)
+    change("move", "South")(store, LOCAL, first)
+    assert is_new_again(store, later)
+    assert "disregard the comparison in report 1" in alerts_of(store, GP, later)
+
+
+def test_a_report_returns_when_its_own_case_is_given_another_code(store):
+    case = read_report(store)
+    correct(store, case, patient_code="p-1")
+    assert not is_new_again(store, case), "it is the same code"
+    change("note", patient_code="P-2")(store, LOCAL, access.find(store, LOCAL, case.id))
+    assert is_new_again(store, case)
+
+
+def test_a_move_does_not_lift_the_warning_of_one_recording_under_two_codes(store):
+    stays = read_report(store)
+    moved = add_case(store, viewer=GP, **PATIENT | {"patient_code": "P-2"})
+    sign_with_contents(store, moved)
+    delivery.acknowledge(store, GP, stays.id)
+    change("move", "South")(store, LOCAL, access.find(store, LOCAL, moved.id))
+    assert not is_new_again(store, stays), "it is the same doubt"
+    assert "another patient code, as case 0002" in alerts_of(store, GP, stays)
+    assert alerts_of(store, OTHER, moved).startswith("The same recording is also filed under another patient code")
+
+    removal.delete(store, LOCAL, stays.id)
+    assert "this warning no longer applies" in alerts_of(store, OTHER, moved)
+    assert alerts_of(store, GP, add_case(store, viewer=GP, **PATIENT)) == "", "an upload tells nothing of South"
+
+
+def test_a_twin_that_is_moved_between_two_other_surgeries_returns_the_report(store):
+    case = read_report(store)
+    surgeries.add(store, LOCAL, "East")
+    change("move", "East")(store, LOCAL, add_case(store, viewer=OTHER, run=False, patient_code="P-2"))
+    assert is_new_again(store, case)
+    assert "another patient code" in alerts_of(store, GP, case)
 
 
 def pressed(client, button, case, values):

@@ -107,6 +107,18 @@ class Patient:
         return outputs
 
 
+def test_every_later_report_says_that_one_went_out_under_another_code(make_app):
+    patient = Patient(make_app(), file_of("Control-like"), patient_code="K-77")
+    patient.sign("agrees")
+    patient.do("reopen")
+    patient.do("note", patient_code=PATIENT["patient_code"])
+    patient.sign("agrees")
+    patient.do("reopen")
+    patient.sign("agrees")
+    outputs = patient.assert_all_say("Report 1 was issued under another patient code")
+    assert [name for name, text in outputs.items() if "K-77" in text or "Report 2 was issued" in text] == []
+
+
 @pytest.mark.parametrize("outcome", OUTCOMES)
 def test_every_output_tells_one_story_at_every_stage(make_app, outcome):
     app, step = make_app(), OUTCOMES[outcome][1]

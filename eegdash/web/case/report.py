@@ -23,6 +23,7 @@ POST = "report-post"
 OPINION_FIELDS = ("conclusion", "urgent", "stance", "background", "impression", "advice")
 _NOTES = ("patient_code", "recorded_on")
 _EDITED = "Background (as edited, so it no longer follows the measurements: check it after any change to the analysis)"
+_AS_SIGNED = "This is the file as it was signed, so it lacks the warning of what has changed. “Download report” has it."
 _STANCES = {"": "No stance", "agrees": "I agree", "disagrees": "I disagree", "cannot-judge": "It cannot be judged"}
 _URGENCY = {"true": "Urgent", "false": "Not urgent"}
 
@@ -175,7 +176,7 @@ def _trace_page(view: CaseView) -> Component:
 
 def _signed_reports(view: CaseView) -> Component:
     case = view.case
-    links = [_signed_report(case, each) for each in signing.signatures(store(), case)]
+    links = [_signed_report(view, each) for each in signing.signatures(store(), case)]
     text = "Signing puts the opinion above the automatic result everywhere, and freezes the result and the report."
     if case.signed:
         text = "This case is frozen, with the method and reference that made its result. Reopening keeps its report."
@@ -184,11 +185,14 @@ def _signed_reports(view: CaseView) -> Component:
     return parts.card("Signed reports", html.P(text), html.Ul(links) if links else None, reopen)
 
 
-def _signed_report(case: Case, signed: SignOff) -> Component:
+def _signed_report(view: CaseView, signed: SignOff) -> Component:
+    case, report = view.case, view.report
     name = f"Report {signed.number}. {opinion.signature(signed)}"
     if sources.is_kept_from(store(), viewer(), case, signed.number):
         return html.Li([name, parts.quiet(progress.QUOTES_AN_UNSEEN_VISIT)])
-    return html.Li(html.A(name, href=f"/api/v1/cases/{case.id}/report.pdf?signed={signed.number}"))
+    link = html.A(name, href=f"/api/v1/cases/{case.id}/report.pdf?signed={signed.number}")
+    is_overtaken = report.overtaken and report.opinion and report.opinion.number == signed.number
+    return html.Li([link, parts.quiet(_AS_SIGNED) if is_overtaken else None])
 
 
 def register(dash: Dash) -> None:
