@@ -85,7 +85,10 @@ class Query:
 
     def rows(self, viewer: Viewer) -> sa.Select:
         key = _priority(viewer) if self.sort == "urgency" else SORTS.get(self.sort, cases.c.number)
-        order = (key.desc() if self.descending else key.asc()).nulls_last(), cases.c.number.desc()
+        order = [(key.desc() if self.descending else key.asc()).nulls_last(), cases.c.number.desc()]
+        code = results.patient_key(printable(self.search))
+        if code and self.sort == "urgency":  # a short code also matches dates and other patients' codes
+            order.insert(0, (cases.c.patient_key == code).desc())
         return sa.select(*cases.c[_COLUMNS]).where(*self.matching(viewer)).order_by(*order)
 
 
@@ -97,6 +100,9 @@ class Waiting(NamedTuple):
     unread: int
     urgent_unread: int
     unassigned: int
+    # Sums over the requests and unread reports. They change when one takes another's place, and the counts do not.
+    numbers: int
+    revisions: int
 
 
 def waiting(store: Store, viewer: Viewer) -> Waiting:
@@ -107,7 +113,10 @@ def waiting(store: Store, viewer: Viewer) -> Waiting:
         _IS_UNREAD_AND_URGENT,
         cases.c.surgery == "",
     )
-    query = sa.select(*(sa.func.count(sa.case((test, 1))) for test in tests)).where(access.visible_to(viewer))
+    counts = [sa.func.count(sa.case((test, 1))) for test in tests]
+    waits = cases.c.requested.is_not(None) | cases.c.unread
+    sums = [sa.func.coalesce(sa.func.sum(column).filter(waits), 0) for column in cases.c["number", "revision"]]
+    query = sa.select(*counts, *sums).where(access.visible_to(viewer))
     with store.engine.connect() as connection:
         return Waiting._make(connection.execute(query).one())
 

@@ -257,6 +257,8 @@ def test_a_code_is_not_found_across_the_words_of_a_date(store):
         return [row.patient_code for row in listing.export(store, LOCAL, listing.Query(search))]
 
     assert (codes("e2"), codes("e/2"), codes("une")) == (["LE2-7", "E2"], ["E2"], ["LE2-7", "E2", "P1"])
+    by_default = listing.export(store, LOCAL, listing.Query(" e2", "urgency"))
+    assert [row.patient_code for row in by_default] == ["E2", "LE2-7"], "the very code leads"
 
 
 def test_search_finds_the_status_that_a_row_shows(store):
