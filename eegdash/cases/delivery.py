@@ -80,12 +80,13 @@ def acknowledge(store: Store, viewer: Viewer, case_id: str, revision: int | None
 
 
 def was_sent_again(store: Store, case: Case) -> bool:
-    """Return whether the latest report was acknowledged, and is new again. Only the audit trail remembers."""
+    """Return whether this surgery acknowledged the latest report, and it is new again. Only the trail remembers."""
     if case.last_signed is None or case.last_signed.acknowledged_at:
         return False
-    line = (audit.c.case_id == case.id) & (audit.c.action == "acknowledged") & (audit.c.at >= case.last_signed.at)
+    since_signing = (audit.c.case_id == case.id) & (audit.c.at >= case.last_signed.at)
+    query = sa.select(audit.c.action).where(since_signing, audit.c.action.in_(("acknowledged", "moved")))
     with store.engine.connect() as connection:
-        return bool(connection.scalar(sa.select(sa.exists().where(line))))
+        return connection.scalar(query.order_by(audit.c.number.desc()).limit(1)) == "acknowledged"
 
 
 def is_being_reviewed(store: Store, case: Case) -> bool:

@@ -15,7 +15,7 @@ UNREACHABLE = (
 )
 UNASSIGNED = "No surgery is assigned, so no GP can see this case."
 SENT_AGAIN = (
-    "The report was acknowledged, and then sent again because the case was refiled or another case changed. "
+    "The report was acknowledged, and then sent again because its patient code or another case changed. "
     "Nobody has acknowledged it since."
 )
 QUOTES_A_VISIT = (
@@ -35,6 +35,20 @@ NOT_THE_SAME_PERSON = (
     "If they are two people, ask the new surgery for this patient's code, and correct it before you move the case. "
     "A signed case must be reopened for that."
 )
+
+
+def of_leaving(surgery: str) -> str:
+    return (
+        f"{surgery} may have filed its report, and is not told of a move. If the report is not their patient's, "
+        "telephone them to have it taken out of the record."
+    )
+
+
+def of_twin_elsewhere(case: Case, twin: int) -> str:
+    return (
+        f"The recording of {case.title.lower()} is also filed under another surgery, as case {twin:04d}. "
+        "One of the two may be the wrong person's: check both."
+    )
 
 
 def of_namesakes(surgery: str) -> str:

@@ -72,10 +72,7 @@ def warnings_about(store: Store, viewer: Viewer, ids: Sequence[str], *, are_one_
             warnings.append(("" if are_one_upload else f"{case.title}: ") + " ".join(map(patient.mix_up, found)))
     for case in cases if viewer.sees_every_surgery else ():
         if twin := mix_ups.in_another_surgery(store, case):
-            warnings.append(
-                f"The recording of {case.title.lower()} is also filed under another surgery, as case {twin:04d}. "
-                "One of the two may be the wrong person's: check both."
-            )
+            warnings.append(progress.of_twin_elsewhere(case, twin))
     if are_one_upload and len(cases) > 1 and cases[0].notes.patient_code:
         warnings.append(
             f"These {len(cases)} recordings all got the same patient code, date and age. "

@@ -81,6 +81,34 @@ def test_a_report_that_is_sent_again_is_not_said_to_have_gone_unread(make_app):
     assert "Nobody at the surgery has acknowledged the report yet" in drawn(app, referral.strip, case)
 
 
+def test_a_moved_report_is_not_said_to_have_been_read_and_the_mover_must_tell_the_old_surgery(make_app):
+    store = store_of(app := make_app(require_login=True))
+    case = read_report(store)
+    assert "North may have filed its report" in drawn(app, moving.card, case)
+    assert "may have filed" not in drawn(app, moving.card, add_case(store, b"never read", GP, run=False))
+    change("move", "South")(store, LOCAL, case)
+    assert "Nobody at the surgery has acknowledged the report yet" in drawn(app, referral.strip, case, OTHER)
+
+
+def test_only_the_department_sees_that_two_surgeries_uploaded_one_recording(make_app):
+    store = store_of(app := make_app(require_login=True))
+    case = read_report(store)
+    add_case(store, viewer=OTHER, run=False, patient_code="P-2")
+    told = ["another surgery, as case 0002" in drawn(app, referral.strip, case, viewer) for viewer in (LOCAL, GP)]
+    assert told == [True, False]
+
+
+def test_what_waits_differs_when_one_new_report_takes_another_s_place(store):
+    read_report(store)
+    first, second = (add_case(store, edf_bytes(seed=1), GP, **PATIENT) for _ in range(2))
+    sign(store, LOCAL, first)
+    before = listing.waiting(store, GP)
+    delivery.acknowledge(store, GP, first.id)
+    sign(store, LOCAL, second)
+    after = listing.waiting(store, GP)
+    assert (before.unread, after.unread, before != after) == (1, 1, True)
+
+
 def test_whoever_moves_a_report_is_told_that_it_quotes_another_visit(make_app):
     store = store_of(app := make_app(require_login=True))
     first = read_report(store)

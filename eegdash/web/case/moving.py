@@ -47,8 +47,8 @@ def card(case: Case, kind: str = "snug") -> Component:
 
 
 def _caution(case: Case) -> str:
-    """What was signed stays as it is, so a comparison outlasts the move of either visit."""
-    cautions = []
+    """What was signed stays as it is, so a report and its comparison outlast the move of either visit."""
+    cautions = [progress.of_leaving(case.surgery_name)] if case.last_signed and case.surgery else []
     if case.last_signed and case.result and view_of(case).report.since.basis:
         cautions.append(progress.QUOTES_A_VISIT)
     if delivery.is_compared_with(store(), case):

@@ -2,7 +2,7 @@
 
 from dash import Dash, Input, State, dcc, html
 
-from eegdash.cases import delivery, mail, surgeries
+from eegdash.cases import delivery, mail, mix_ups, surgeries
 from eegdash.cases.case import Case
 from eegdash.errors import EegdashError, StaleError
 from eegdash.report import patient, progress
@@ -54,11 +54,16 @@ def _standing(case: Case) -> list[Component]:
         is_started=delivery.is_being_reviewed(store(), case),
         was_sent_again=delivery.was_sent_again(store(), case),
     )
-    trouble = _delivery_trouble(case)
-    return [
-        html.P([html.Strong(case.surgery_name), f" · {text}"]),
-        html.P(trouble, className="remark") if trouble else None,
-    ]
+    remarks = [html.P(each, className="remark") for each in (_delivery_trouble(case), _twin_elsewhere(case)) if each]
+    return [html.P([html.Strong(case.surgery_name), f" · {text}"]), *remarks]
+
+
+def _twin_elsewhere(case: Case) -> str:
+    """Only the department may be told, so it is in no report, unless a move has already put it there."""
+    twin = mix_ups.in_another_surgery(store(), case) if viewer().sees_every_surgery else None
+    if twin is None or mix_ups.MixUp("other code", twin) in mix_ups.find(store(), case):
+        return ""
+    return progress.of_twin_elsewhere(case, twin)
 
 
 def is_out_of_reach(case: Case) -> bool:
