@@ -54,9 +54,10 @@ def in_another_surgery(store: Store, case: Case) -> int | None:
 
 def newly_put_in_doubt(connection: sa.Connection, case: Case, before: Case | None) -> list[str]:
     """Return the ids of the cases that may be another person's, given this case and not as it was before."""
-    known = _put_in_doubt(connection, before) if before else []
     is_moving = before is not None and before.surgery != case.surgery
-    return [case_id for case_id in _put_in_doubt(connection, case, is_moving=is_moving) if case_id not in known]
+    in_doubt = _put_in_doubt(connection, case, is_moving=is_moving)
+    known = _put_in_doubt(connection, before) if before and in_doubt else []
+    return [case_id for case_id in in_doubt if case_id not in known]
 
 
 def _put_in_doubt(connection: sa.Connection, case: Case, *, is_moving: bool = False) -> list[str]:
