@@ -51,6 +51,7 @@ class Facts(BaseModel):
     pages: list[Page]  # of the window
     pages_elsewhere: list[Page]  # of the rest of the file
     fingerprint: str = ""  # of the recording
+    labels: dict[str, str] = {}  # the file's name for a site, where it differs
 
 
 @dataclass(frozen=True)

@@ -87,6 +87,7 @@ def measure(
         seconds=recording.seconds,
         window=(recording.start, recording.start + recording.signal.shape[1] / recording.hz),
         electrodes=list(names),
+        labels=recording.labels,
         bad=cleaned.bad,
         layout=cleaned.layout,
         synthetic=recording.synthetic,

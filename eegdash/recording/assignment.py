@@ -41,6 +41,14 @@ def head_channels(channels: Sequence[Channel], assigned: dict[int, str]) -> Edge
     return edges
 
 
+def own_labels(channels: Sequence[Channel], edges: Edges, assigned: dict[int, str]) -> dict[str, str]:
+    """Return the name of each site that the file, or the user who assigned it, spells otherwise than we do."""
+    found: dict[str, str] = {}
+    for index, edge in edges.items():
+        found = labels.spellings(assigned.get(index + 1, channels[index].label), edge) | found
+    return {site: name for site, name in found.items() if name != site}
+
+
 def refuse_headband(names: Sequence[str]) -> None:
     words = {word for name in names for word in re.findall(r"[A-Z]+\d*", name.upper())}
     if words >= _HEADBAND and not any(map(labels.site_named, words)):

@@ -19,6 +19,7 @@ _SYNONYMS = (
     | {"M1": "A1", "M2": "A2"}
 )
 _PLACE = re.compile(r"(FP|AF|FT|FC|TP|CP|PO|[FTCPOI])(\d{1,2}|Z)|[AM][12]")
+_SITE_IN_LABEL = re.compile(r"(?:FP|[FTCPO])[\dZ]", re.IGNORECASE)
 _UNIT = re.compile(r"[\s_]*[(\[]\s*([^\s()\[\]]{0,3}V|\w*volts?)\s*[)\]]$|[\s_]([uμmn]V)$", re.IGNORECASE)
 _LABEL_WORD = re.compile(
     r"eeg|exg|ecg|ekg|eog|emg|pol|ch|chan|channel|el|electrode|ref|status|aux|dc|"
@@ -93,6 +94,12 @@ def bookkeeping(label: str) -> Bookkeeping | None:
 
 def site_named(name: str) -> str | None:
     return _SITE_NAMES.get(name.strip().upper())
+
+
+def spellings(label: str, derivation: Derivation) -> dict[str, str]:
+    """Return a channel's sites as its label spells them: 'EEG T8-REF' gives {'T4': 'T8'}. The rest could be a name."""
+    names = {site_named(name): name for name in _SITE_IN_LABEL.findall(label[:64])}
+    return {site: names[site] for site in derivation if site in names}
 
 
 def showable(label: str, number: int) -> str:

@@ -1,7 +1,7 @@
 """A recording as the rest of the product sees it, whatever file it came from."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -117,6 +117,7 @@ class Recording:
     synthetic: bool = False
     sides_apart: bool = False  # left and right are on references that nothing links
     fingerprint: str = ""  # of the whole file's samples
+    labels: dict[str, str] = field(default_factory=dict)  # the file's name for a site, where it differs: T8 for T4
 
     def on_layout(self, layout: str) -> "Recording":
         """As that headset or montage would have recorded it."""

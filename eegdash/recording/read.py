@@ -190,6 +190,7 @@ def _between(source: Source, edges: montage.Edges, options: ReadOptions, found: 
         declared_bad=tuple(edges[index].active for index in solved.channels if source.channels[index].bad),
         synthetic=source.synthetic,
         sides_apart=solved.sides_apart,
+        labels=assignment.own_labels(source.channels, edges, options.labels),
     )
 
 

@@ -73,6 +73,7 @@ def _detail(averaged: AveragedMarkers, assessment: Assessment, reference: Refere
         pattern_power=_power_in_pattern(assessment.named),
         contributions=contributions,
         faults=facts.bad,
+        labels=facts.labels,
         epoch_starts=facts.epoch_starts,
         epoch_states=["used" if n in used else why or "spare" for n, why in enumerate(assessment.named.rejected)],
         epoch_theta=for_json(averaged.analysis.over_time("relative_theta", "posterior"), 3),

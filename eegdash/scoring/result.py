@@ -121,6 +121,7 @@ class Detail(_Part):
     pattern_power: list[Number] = []  # likewise at the back of the head, in an urgent pattern; not up to 1.2.0
     contributions: list[Contribution] = Field(validation_alias=AliasChoices("contributions", "pushes"))  # in format 1
     faults: dict[str, str]
+    labels: dict[str, str] = {}  # the file's name for a site, where it differs; not up to 1.2.0
     epoch_starts: list[float]
     epoch_states: list[Literal["used", "spare"] | Reason]
     epoch_theta: list[Number]
