@@ -3,8 +3,9 @@
 import pytest
 
 from eegdash.evidence.field import ASLEEP, AWAKE, INTERFERENCE
-from eegdash.evidence.schema import shipped_evidence
+from eegdash.evidence.schema import FieldVerdicts, shipped_evidence
 from eegdash.reference.schema import CONTROL
+from eegdash.report.studies.evidence.everyday import headlines_table
 
 
 def test_the_shipped_figures_for_sleep_and_interference_have_not_worsened():
@@ -25,3 +26,9 @@ def test_the_shipped_figures_for_raw_patients_and_the_bands_have_not_worsened():
     assert min(share.hits / share.of for share in (found.patients_made_raw, found.patients_among_sleep)) >= 0.9
     assert min(share.hits / share.of for share in (found.headset_curve, found.headset_map)) >= 0.6
     assert found.separation["Standard"].mean_auc >= found.separation["Escudero 2006"].mean_auc
+
+
+def test_the_headline_for_sleep_counts_an_urgent_false_alarm_as_an_alarm():
+    slept = FieldVerdicts(folder=ASLEEP[0], group=CONTROL, counts={"urgent": 1, "ad-like": 2, "withheld": 7})
+    rows = headlines_table(shipped_evidence().everyday.model_copy(update={"verdicts": [slept]})).rows
+    assert [share for who, share in rows if "asleep" in who] == ["3 of 10 (30%)", "7 of 10 (70%)"]

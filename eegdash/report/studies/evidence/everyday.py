@@ -57,8 +57,8 @@ def headlines_table(found: Everyday) -> Table:
         "Healthy and awake: AD-like or urgent": found.share(AWAKE, CONTROL, *alarms),
         "Healthy, eyes open: AD-like or urgent": found.share(EYES_OPEN, CONTROL, *alarms),
         "Healthy, with interference: AD-like or urgent": found.share(AWAKE, INTERFERENCE, *alarms),
-        "Healthy and asleep: AD-like": found.share(ASLEEP, CONTROL, "ad-like"),
-        "Healthy and asleep: withheld": found.share(ASLEEP, CONTROL, "withheld", "urgent"),
+        "Healthy and asleep: AD-like or urgent": found.share(ASLEEP, CONTROL, *alarms),
+        "Healthy and asleep: withheld, and not urgent": found.share(ASLEEP, CONTROL, "withheld"),
         "Hospital controls, whole routine EEGs: AD-like or urgent": found.share((ANCONA,), CONTROL, *alarms),
         "People with AD, whole routine EEGs: AD-like": found.share((ANCONA,), AD, "ad-like"),
     }
