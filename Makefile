@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 export DENO_NO_UPDATE_CHECK := 1
 
-.PHONY: run test quick kernels lint references evidence people acute change docs screenshots benchmark requirements
+.PHONY: run test quick kernels lint references evidence people acute change audit docs screenshots benchmark requirements
 
 run: .venv/runs
 	$(BIN)/python -m eegdash serve $(OPTIONS)
@@ -34,6 +34,9 @@ lint: .venv/tests
 
 references evidence people acute change: .venv/tests
 	$(BIN)/python -m scripts.regenerate $@ $(DATA)
+
+audit: .venv/tests
+	$(BIN)/python -m scripts.audit_simulation
 
 docs: .venv/tests
 	$(BIN)/python -m scripts.doc_tables

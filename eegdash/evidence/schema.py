@@ -1,11 +1,11 @@
 """The results behind the Evidence page. Only a cohort that allows it gives per-person figures."""
 
 from collections.abc import Collection
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from eegdash.evidence.statistics import Comparison, Interval, Share
+from eegdash.evidence.statistics import Comparison, Interval, Share, auc_interval
 from eegdash.reference.numbers import Number, for_json, readable_json
 from eegdash.reference.schema import Record
 
@@ -48,6 +48,14 @@ class Performance(Record):
     def share(self, group: str, *verdicts: str) -> Share:
         counts = self.verdicts.get(group, {})
         return Share(sum(counts.get(verdict, 0) for verdict in verdicts), sum(counts.values()))
+
+    def among_scored(self, group: str, verdict: str) -> Share:
+        unscored = self.share(group, "withheld")
+        return Share(self.share(group, verdict).hits, unscored.of - unscored.hits)
+
+    @cached_property
+    def auc_interval(self) -> Interval:
+        return auc_interval(self.auc or 0, self.sensitivity.of, self.specificity.of)
 
     @property
     def withheld(self) -> Share:

@@ -1,6 +1,7 @@
 """Comparing two groups of people."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -65,8 +66,7 @@ class Share(NamedTuple):
 
     def interval(self) -> tuple[float, float]:
         """Wilson's 95% interval."""
-        found = stats.binomtest(self.hits, self.of).proportion_ci(method="wilson")
-        return float(found.low), float(found.high)
+        return _wilson_interval(self.hits, self.of)
 
     def with_interval(self) -> str:
         if not self.of:
@@ -76,6 +76,12 @@ class Share(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.hits} of {self.of} ({self.hits / self.of:.0%})" if self.of else "none"
+
+
+@cache
+def _wilson_interval(hits: int, of: int) -> tuple[float, float]:
+    found = stats.binomtest(hits, of).proportion_ci(method="wilson")
+    return float(found.low), float(found.high)
 
 
 def auc(control: FloatArray, ad: FloatArray) -> float:

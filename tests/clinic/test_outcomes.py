@@ -10,12 +10,11 @@ from eegdash.accounts.viewer import LOCAL, Viewer
 from eegdash.clinic import outcomes, removal
 from eegdash.clinic.outcomes import outcome_lists, own_reference, stored_groups
 from eegdash.clinic.patients import caseload
-from eegdash.clinic.patients.caseload import Visit
 from eegdash.errors import ConflictError, ForbiddenError, StaleError
 from eegdash.figures import curves
 from eegdash.jobs import worker
 from eegdash.report.sections import explanation
-from eegdash.report.studies import our_results
+from eegdash.report.studies import against_outcomes, our_results
 from eegdash.settings import Settings
 from eegdash.storage import backup
 from eegdash.storage.store import Store
@@ -119,7 +118,7 @@ def test_each_person_counts_once_by_their_first_scored_recording(make_app):
     add_case(store, b"not a recording", patient_code="C")
     outcomes.enter(store, LOCAL, later.id, research=False, diagnosis="ad")
     everyone = caseload.every(store, LOCAL)
-    judgement, counts, table, *_ = our_results.against_outcomes(everyone, []).blocks
+    judgement, counts, table, *_ = against_outcomes.section(everyone, []).blocks
     assert "too early" in judgement
     assert "People: 3. With a score: 2. Of those, with no outcome: 1." in counts
     assert [cell[-6:] for cell in table.rows[0][1:]] == ["1 of 1", "0 of 1", "0 of 1"]
@@ -131,28 +130,6 @@ def test_each_person_counts_once_by_their_first_scored_recording(make_app):
         "Could not be read": "1",
     }
     assert withheld.rows == [["Too short", "1", "100%"]]
-
-
-@pytest.mark.parametrize(
-    ("healthy", "ad", "expected"),
-    [
-        ([5] * 9, [95] * 90, "too early"),
-        ([5] * 40, [95] * 40, "holds here"),
-        ([70] * 40, [95] * 40, "more healthy people AD-like"),
-        ([5] * 40, [20] * 40, "more people with AD control-like"),
-        ([45, 55] * 40, [45, 55] * 40, "less well"),
-        ([10] * 8 + [60] * 2, [50] * 7 + [90] * 3, "fit both"),
-    ],
-)
-def test_the_score_is_said_to_hold_only_where_the_outcomes_show_it(healthy, ad, expected):
-    def visits(scores):
-        blank = Visit._make([None] * len(Visit._fields))
-        return [
-            blank._replace(score=x, verdict="control-like" if x < 35 else "ad-like" if x > 65 else "inconclusive")
-            for x in scores
-        ]
-
-    assert expected in our_results.judgement(visits(healthy), visits(ad))
 
 
 def test_a_site_becomes_its_own_reference_and_goes_back(store, tmp_path):

@@ -11,7 +11,7 @@ from eegdash.formatting import counted, moment
 from eegdash.reference.schema import AD, CONTROL, Reference
 from eegdash.report.blocks import Block, Caution, Table
 from eegdash.report.sections import result_words
-from eegdash.report.studies.our_results import auc_in, reason_named, shares_in
+from eegdash.report.studies.our_results import reason_named
 
 # About the size of the shipped reference's groups.
 SMALL_GROUP = 30
@@ -65,9 +65,8 @@ def _not_in_the_table(built: Built) -> Iterator[str]:
 
 
 def _column(found: Performance) -> list[str]:
-    healthy, ad = shares_in(found, CONTROL), shares_in(found, AD)
-    shares = (healthy.control_like, healthy.ad_like, ad.ad_like, ad.control_like)
-    return [str(auc_in(found)), *(share.with_interval() for share in shares)]
+    rates = ((CONTROL, "control-like"), (CONTROL, "ad-like"), (AD, "ad-like"), (AD, "control-like"))
+    return [str(found.auc_interval), *(found.among_scored(*rate).with_interval() for rate in rates)]
 
 
 def _verdict(built: Built) -> str:

@@ -8,7 +8,7 @@ from dash import Dash, Input, State, dcc, html
 from eegdash.clinic import outcomes
 from eegdash.formatting import listed, moment
 from eegdash.report.sections import authorship
-from eegdash.report.studies.our_results import DIAGNOSES
+from eegdash.report.studies.against_outcomes import DIAGNOSES
 from eegdash.storage.case import Case
 from eegdash.storage.records import Outcome
 from eegdash.web import parts

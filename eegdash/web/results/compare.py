@@ -18,9 +18,9 @@ from eegdash.errors import CohortError, EegdashError
 from eegdash.evidence.groups import Groups, shipped_people
 from eegdash.recording.electrodes import SITES
 from eegdash.report.sections import opinion
-from eegdash.report.studies import our_results
+from eegdash.report.studies import against_outcomes
+from eegdash.report.studies.against_outcomes import DIAGNOSES
 from eegdash.report.studies.groups import numbers, sections
-from eegdash.report.studies.our_results import DIAGNOSES
 from eegdash.storage.records import printable
 from eegdash.web import parts
 from eegdash.web.case.current import redraw
@@ -81,7 +81,7 @@ def render(query: Query) -> list[Component]:
         html.Div(last, className="row middle"),
     )
     if basis == "outcome":
-        form.children += map(parts.notice, our_results.unsettled(everyone))
+        form.children += map(parts.notice, against_outcomes.unsettled(everyone))
     if not any(chosen.values()):
         return [form, None if sizes else parts.notice("No patient with a score has one of these yet.")]
     try:

@@ -10,7 +10,7 @@ from eegdash.accounts import audit, surgeries
 from eegdash.clinic.outcomes import own_reference
 from eegdash.clinic.patients import caseload
 from eegdash.clinic.patients.caseload import Visit
-from eegdash.report.studies import our_results
+from eegdash.report.studies import against_outcomes, our_results
 from eegdash.web import parts
 from eegdash.web.parts import Component
 from eegdash.web.serving.site import store, viewer
@@ -46,7 +46,7 @@ def render(query: dict[str, str]) -> list[Component]:
     ]
     sections = [
         *our_results.activity(visits, names),
-        our_results.against_outcomes(people, own_reference.digests(store())),
+        against_outcomes.section(people, own_reference.digests(store())),
     ]
     onward = parts.quiet(
         ["Enter an outcome under a case's Notes, or ", dcc.Link("many from a table", href="/results/outcomes"), "."]

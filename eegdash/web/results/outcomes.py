@@ -13,7 +13,7 @@ from eegdash.clinic.outcomes import outcome_lists
 from eegdash.clinic.outcomes.outcome_lists import Entry, Reading
 from eegdash.errors import ConflictError, EegdashError
 from eegdash.formatting import counted, listed, long_date
-from eegdash.report.studies.our_results import DIAGNOSES
+from eegdash.report.studies.against_outcomes import DIAGNOSES
 from eegdash.storage.records import Outcome
 from eegdash.web import parts
 from eegdash.web.parts import Component

@@ -13,7 +13,7 @@ from eegdash.errors import ForbiddenError
 from eegdash.formatting import moment
 from eegdash.reference.schema import AD, CONTROL
 from eegdash.report.sections import result_words
-from eegdash.report.studies import our_results
+from eegdash.report.studies import against_outcomes
 from eegdash.report.studies import own_reference as words
 from eegdash.web import parts
 from eegdash.web.case.current import redraw
@@ -98,7 +98,7 @@ def _building() -> Component:
         parts.action("Build it", BUILD, "primary", disabled=not own_reference.has_enough(groups)),
     ]
     failure = parts.notice(job.failure, "problem") if job else None
-    doubts = map(parts.notice, our_results.unsettled(everyone))
+    doubts = map(parts.notice, against_outcomes.unsettled(everyone))
     return parts.card(
         "Build one from our patients", failure, html.P(people), *doubts, html.Div(controls, className="row")
     )
