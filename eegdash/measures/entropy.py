@@ -61,7 +61,17 @@ def approximate_entropy(x: ArrayLike, *, m: int = 1, r: float = 0.25) -> FloatAr
     """Approximate entropy, Φ(m) - Φ(m + 1) (Pincus 1991; compared in Escudero 2006).
 
     Φ is the mean log of the share of templates that match each one, itself included.
-    It is NaN for fewer than `m + 1` samples.
+    It is NaN for fewer than `m + 1` samples, or where a sample is not finite.
+
+    Parameters
+    ----------
+    x, m, r : as for `sample_entropy`.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(size=5000)
+    >>> approximate_entropy([noise, np.sin(np.arange(5000) / 50)]).round(1)
+    array([2.1, 0. ])
     """
     _check(r, m=m)
     return over_rows(lambda rows: matching.approximate_rows(rows, int(m), r * rows.std(axis=1)), x)

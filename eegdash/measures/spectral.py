@@ -1,9 +1,10 @@
 """Measures of the power spectrum. Spectra run along the last axis, on the grid `FREQUENCIES`."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft, signal, special
 
-from eegdash.measures.arrays import FloatArray, ratio
+from eegdash.measures.arrays import FloatArray, over_rows, ratio
 
 # Hamadicharef 2008's bands, each from its lower edge up to but not including its upper.
 BANDS = {"delta": (2.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
@@ -66,16 +67,36 @@ def peak_frequency(spectrum: FloatArray) -> FloatArray:
     return np.where(levelled.sum(axis=-1) > 0, FREQUENCIES[band][levelled.argmax(axis=-1)], np.nan)
 
 
-def spectral_entropy(x: FloatArray, hz: float) -> FloatArray:
+def spectral_entropy(x: ArrayLike, hz: float) -> FloatArray:
     """Shannon entropy of the normalised periodogram from 0.5 to 40 Hz, over its maximum (Abásolo 2006).
 
-    0 is a single line and 1 a flat spectrum. It is NaN for a flat series.
+    0 is a single line and 1 a flat spectrum. It is NaN for a flat series, one too short to have two lines in that
+    band, or where a sample is not finite.
+
+    Parameters
+    ----------
+    x : one series, or any array of them along its last axis.
+    hz : the sampling rate.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(size=1280)
+    >>> spectral_entropy([noise, np.sin(2 * np.pi * 10 * np.arange(1280) / 256)], hz=256).round(1)
+    array([0.9, 0. ])
     """
-    frequencies = fft.rfftfreq(x.shape[-1], 1 / hz)
-    centred = x - x.mean(axis=-1, keepdims=True)
-    power = np.abs(fft.rfft(centred)[..., (frequencies >= 0.5) & (frequencies <= 40)]) ** 2
-    shares = ratio(power, power.sum(axis=-1, keepdims=True))
-    return special.entr(shares).sum(axis=-1) / np.log(power.shape[-1])
+    if not 0 < hz < np.inf:
+        raise ValueError(f"hz must be a sampling rate above 0, not {hz!r}.")
+
+    def entropies(rows: FloatArray) -> FloatArray:
+        frequencies = fft.rfftfreq(rows.shape[1], 1 / hz)
+        is_in_band = (frequencies >= 0.5) & (frequencies <= 40)
+        if is_in_band.sum() < 2:
+            return np.full(len(rows), np.nan)
+        power = np.abs(fft.rfft(rows - rows[:, :1])[:, is_in_band]) ** 2  # so that a flat series has none at all
+        shares = ratio(power, power.sum(axis=1, keepdims=True))
+        return special.entr(shares).sum(axis=1) / np.log(power.shape[1])
+
+    return over_rows(entropies, x)
 
 
 def centre_frequency(spectrum: FloatArray) -> FloatArray:

@@ -2,16 +2,29 @@
 
 import numpy as np
 from numba import uint64
+from numpy.typing import ArrayLike
 
 from eegdash.measures.arrays import FloatArray, IntArray, compiled, median, over_rows
 from eegdash.measures.bits import leading_zeros
 
 
-def lempel_ziv(x: FloatArray, *, symbols: int = 2, medians: FloatArray | None = None) -> FloatArray:
+def lempel_ziv(x: ArrayLike, *, symbols: int = 2, medians: FloatArray | None = None) -> FloatArray:
     """Phrases in the Lempel-Ziv (1976) parsing, over N / log(N) in base `symbols`, a random series' count.
 
     Two symbols split at the median: Hamadicharef 2008's "Kolmogorov complexity". Three add a middle band
-    (compared in Escudero 2006). Higher means less compressible. Give `medians` if they are already known.
+    (compared in Escudero 2006). Higher means less compressible. It is NaN where a sample is not finite.
+
+    Parameters
+    ----------
+    x : one series, or any array of them along its last axis. Give the samples, and not their symbols.
+    symbols : 2 or 3.
+    medians : each series' median, if it is already known.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(size=5000)
+    >>> lempel_ziv([noise, np.sin(np.arange(5000) / 5)]).round(1)
+    array([1., 0.])
     """
 
     def normalised(rows: FloatArray) -> FloatArray:

@@ -1,9 +1,11 @@
 """Measures of the shape of a trace, all used in Hamadicharef 2008."""
 
 from functools import lru_cache, partial
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from eegdash.measures.arrays import FloatArray, compiled, over_rows, ratio
 from eegdash.measures.spectral import BANDS
@@ -103,11 +105,26 @@ def hjorth(x: FloatArray) -> Hjorth:
     return Hjorth(activity, mobility, ratio(np.sqrt(ratio(np.diff(slope).var(axis=-1), slope_variance)), mobility))
 
 
-def tsallis_entropy(x: FloatArray, *, q: float = 0.5, bins: int = 64) -> FloatArray:
+def tsallis_entropy(x: ArrayLike, *, q: float = 0.5, bins: int = 64) -> FloatArray:
     """(1 - Σ p^q) / (q - 1) of the amplitude histogram over the series' own range, over its maximum (Zhao 2007).
 
-    1 means that all amplitudes are equally common. It is NaN for a flat series.
+    1 means that all amplitudes are equally common. It is NaN for a flat series, or where a sample is not finite.
+
+    Parameters
+    ----------
+    x : one series, or any array of them along its last axis.
+    q : the entropic index. Below 1, rare amplitudes weigh more.
+    bins : the number of the histogram's bins.
+
+    Examples
+    --------
+    >>> tsallis_entropy([np.arange(640), np.tile([0, 1], 320)]).round(2)
+    array([1.  , 0.06])
     """
+    if not 0 < q < np.inf or q == 1:
+        raise ValueError(f"q must be above 0 and other than 1, not {q!r}.")
+    if not isinstance(bins, Integral) or bins < 2:
+        raise ValueError(f"bins must be a whole number of 2 or more, not {bins!r}.")
 
     def entropies(rows: FloatArray) -> FloatArray:
         lowest, span = rows.min(axis=1), np.ptp(rows, axis=1)
