@@ -10,13 +10,12 @@ from eegdash.errors import EegdashError
 from eegdash.version import __version__
 
 if TYPE_CHECKING:
-    from eegdash.pipeline import analyse
-    from eegdash.scoring.result import Result
+    from eegdash.public import Result, analyse
 
 __all__ = ["EegdashError", "Result", "__version__", "analyse"]
 
 # Loaded on first use, so that `eegdash --help` does not wait for SciPy and Numba.
-_LAZY = {"analyse": "eegdash.pipeline", "Result": "eegdash.scoring.result", "measures": "eegdash.measures"}
+_LAZY = {"analyse": "eegdash.public", "Result": "eegdash.public", "measures": "eegdash.measures"}
 
 
 def __getattr__(name: str) -> Any:

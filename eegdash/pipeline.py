@@ -1,11 +1,9 @@
 """The one way from files to a `Result`: read, clean, measure, assess. Every caller takes it."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias, get_args
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from eegdash.analysis.cleaning import Cleaned, clean
 from eegdash.analysis.filtering import Timeline
@@ -15,7 +13,7 @@ from eegdash.analysis.patterns.survey import survey
 from eegdash.analysis.protocol import STANDARD, Protocol, protocol_named
 from eegdash.analysis.run import measure
 from eegdash.analysis.threads import single_threaded_blas
-from eegdash.errors import EegdashError, RecordingError
+from eegdash.errors import RecordingError
 from eegdash.findings import Finding
 from eegdash.recording import long_recordings, marks
 from eegdash.recording.electrodes import FULL_LAYOUT, LAYOUTS
@@ -27,7 +25,6 @@ from eegdash.reference.schema import Model, Reference
 from eegdash.scoring import assembling, corrections
 from eegdash.scoring.assess import Assessment, Circumstances, assess, model_for
 from eegdash.scoring.averaging import AveragedMarkers
-from eegdash.scoring.onset import Onset
 from eegdash.scoring.result import Result
 from eegdash.settings import load_settings
 
@@ -37,7 +34,6 @@ if TYPE_CHECKING:
 Input: TypeAlias = "Path | FileSet | mne.io.BaseRaw | Recording"
 # How far along a progress bar each step ends.
 READ_SHARE, SEARCHED_SHARE, CLEANED_SHARE, MEASURED_SHARE = 0.15, 0.3, 0.35, 0.95
-OLDEST_AGE = 120
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,62 +51,6 @@ class Plan:
 class Analysed(NamedTuple):
     analysis: Analysis
     timeline: Timeline
-
-
-def analyse(
-    recording: "str | os.PathLike[str] | mne.io.BaseRaw",
-    *,
-    protocol: str | None = None,
-    reference: str | os.PathLike[str] | None = None,
-    force: bool = False,
-    age: float | None = None,
-    eyes_closed: bool | None = None,
-    onset: Onset | None = None,
-    sampling_hz: float | None = None,
-    assign: Mapping[int, str] | str | None = None,
-    start_minute: float | None = None,
-    true_hz: float | None = None,
-) -> Result:
-    """Analyse one resting EEG. Nothing is stored.
-
-    Parameters
-    ----------
-    recording : a file's path, or an MNE Raw.
-    protocol : a protocol's name. The default is that of `reference`, or else 'standard'.
-    reference : a file from `eegdash reference build`. Where its protocol or layout differs, the shipped one is used.
-    force : whether to fill in the numbers of a withheld score. The verdict stays 'withheld'.
-    age : in years.
-    eyes_closed : whether the person was awake with eyes closed. False withholds the score.
-    onset : how fast the illness began: 'days', 'weeks' or 'months'. Over days, a slowed EEG is urgent.
-    sampling_hz : the rate of a text table that does not state it.
-    assign : which channel, counted from 1, is which electrode: {1: 'Fp1', 2: 'Fp2'} or '1=Fp1,2=Fp2'.
-    start_minute : where the 60-minute window starts. By default it is put around the best waking rest.
-    true_hz : the true sampling rate, where the file states a wrong one.
-
-    Raises
-    ------
-    EegdashError, with a message fit to show, if the recording cannot be read or an argument is wrong.
-
-    Examples
-    --------
-    >>> import eegdash
-    >>> result = eegdash.analyse("visit.edf", age=74)
-    >>> result.score.verdict
-    'ad-like'
-    """
-    if age is not None and not (isinstance(age, Real) and 0 <= age <= OLDEST_AGE):
-        raise EegdashError(f"Give the age as a number of years from 0 to {OLDEST_AGE}, or None, not {age!r}.")
-    if eyes_closed not in (None, True, False):
-        raise EegdashError(f"Give eyes_closed as True, False or None, not {eyes_closed!r}.")
-    if onset not in (None, *get_args(Onset)):
-        raise EegdashError(f"Give the onset as 'days', 'weeks', 'months' or None, not {onset!r}.")
-    own = library.load(Path(reference)) if reference else None
-    options = ReadOptions.typed(sampling_hz=sampling_hz, assign=assign, start_minute=start_minute, true_hz=true_hz)
-    plan = plan_for(protocol, own, options)
-    name, source = _named(recording)
-    given = Circumstances(age=age, eyes_closed=eyes_closed, onset=onset, force=force)
-    plan, given = as_exported(source, plan, given)
-    return result_of(name, run(source, plan).analysis, given, own)
 
 
 def as_exported(source: Input, plan: Plan, given: Circumstances) -> tuple[Plan, Circumstances]:
@@ -229,13 +169,3 @@ def _open(source: "Path | FileSet | mne.io.BaseRaw", plan: Plan) -> Recording:
         return read_recording(beside(source), plan.options, wordings)
     except OSError as error:
         raise RecordingError(f"{source.name} cannot be read ({error.strerror}): check the file and the disk.") from None
-
-
-def _named(recording: object) -> tuple[str, Input]:
-    if isinstance(recording, str | os.PathLike):
-        return Path(recording).name, Path(recording)
-    import mne  # it takes a second to import
-
-    if not isinstance(recording, mne.io.BaseRaw):
-        raise RecordingError(f"Give a file's path or an MNE Raw, not {type(recording).__name__}.")
-    return Path(next(iter(recording.filenames), None) or "raw").name, recording

@@ -33,7 +33,8 @@ def normal(name):
 
 def test_every_library_that_is_imported_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    declared = set(map(normal, project["dependencies"] + project["optional-dependencies"]["service"]))
+    extras = project["optional-dependencies"]
+    declared = set(map(normal, project["dependencies"] + extras["service"] + extras["pandas"]))
     nodes = [node for path in ROOT.glob("eegdash/**/*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
     modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     modules += [name.name for node in nodes if isinstance(node, ast.Import) for name in node.names]

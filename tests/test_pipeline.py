@@ -6,8 +6,8 @@ import json
 import pytest
 
 import eegdash
-from eegdash import pipeline
-from eegdash.measures import entropy
+from eegdash import public
+from eegdash.measures import entropy, spectral, symbolic, waveform
 from eegdash.recording.electrodes import SITES
 from eegdash.scoring import result
 from scripts.stored_fixture import small_edf
@@ -74,7 +74,7 @@ def test_a_site_s_wordings_reach_every_caller(make_app, tmp_path, monkeypatch):
     assert over_http["quality"]["epochs_used"] == 0
 
 
-@pytest.mark.parametrize("module", [pipeline, result, entropy])
+@pytest.mark.parametrize("module", [public, result, entropy, spectral, symbolic, waveform])
 def test_the_examples_in_the_docstrings_run(module, tmp_path, monkeypatch):
     (tmp_path / "visit.edf").write_bytes(edf_bytes())
     monkeypatch.chdir(tmp_path)

@@ -164,7 +164,7 @@ def _kernels() -> str:
 
 
 def _analysis() -> str:
-    from eegdash import pipeline
+    from eegdash import pipeline, public
     from eegdash.report.formats.exports import report_of_recording
     from eegdash.simulation import synthetic
     from eegdash.storage.records import Notes
@@ -172,7 +172,7 @@ def _analysis() -> str:
     with tempfile.TemporaryDirectory(prefix="eegdash-") as folder:
         path = Path(folder) / "synthetic.edf"
         path.write_bytes(synthetic.to_edf(synthetic.synthesise(slowing=0.6, seconds=40)))
-        if pipeline.analyse(path).score.verdict != "ad-like":
+        if public.analyse(path).score.verdict != "ad-like":
             raise EegdashError("A slowed synthetic recording was not found AD-like: install eegdash-clinic again.")
         pdf = report_of_recording(path.name, path, pipeline.Plan(), Notes(), own=None, force=False)
     return f"A synthetic recording was scored, and its PDF written ({len(pdf) // 1000} kB)."

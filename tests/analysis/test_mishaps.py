@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+import eegdash
 from eegdash import pipeline
 from eegdash.recording.model import Mark
 from eegdash.report.sections import background
@@ -69,7 +70,7 @@ def test_a_square_wave_throughout_is_named(patient):
 
 
 def test_an_unmarked_photic_sweep_is_left_out():
-    found = pipeline.analyse(shared("data/clinical/ancona-AD13/sub-AD13_task-rest_eeg.edf"))
+    found = eegdash.analyse(shared("data/clinical/ancona-AD13/sub-AD13_task-rest_eeg.edf"))
     spans = next(each.seconds for each in found.findings if "photic" in each.text)
     assert any(first <= 1000 <= last for first, last in spans)  # the data's README: near 16:30
     assert min(first for first, _ in spans) > 960

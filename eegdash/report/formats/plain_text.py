@@ -14,9 +14,14 @@ _SHOWN = ("sample_entropy", "mse_slope_large", "relative_theta", "alpha_theta_po
 
 
 def summary(result: Result, reference: Reference | None) -> str:
+    lines = [*conclusion(result, reference), *details(result, reference), result_words.RESEARCH_USE]
+    body = (textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    ") for line in lines)
+    return "\n".join([result.file, *body, ""])
+
+
+def conclusion(result: Result, reference: Reference | None) -> list[str]:
+    """Return the lines that say what was found, and what to do."""
     report = composing.of_result(result, reference, Notes())
-    place = result_words.main_place(result)
-    markers = ", ".join(f"{MARKERS[key].label} {MARKERS[key].show(result.regions[key][place])}" for key in _SHOWN)
     lines = [
         result_words.SYNTHETIC if result.recording.synthetic else "",
         f"{report.heading}. {report.finding}",
@@ -25,14 +30,21 @@ def summary(result: Result, reference: Reference | None) -> str:
         report.how_often,
         *report.caveats,
         f"What to do next: {report.next_step}",
+    ]
+    return [line for line in lines if line]
+
+
+def details(result: Result, reference: Reference | None) -> list[str]:
+    """Return the lines on the recording and the method."""
+    place = result_words.main_place(result)
+    markers = ", ".join(f"{MARKERS[key].label} {MARKERS[key].show(result.regions[key][place])}" for key in _SHOWN)
+    lines = [
         result_words.states_seen(result),
         f"{result.recording.format}, {result.recording.sampling_hz:g} Hz · {result_words.how_much(result)}",
         result_words.quality_line(result),
         *(f"- {note}" for note in result.notes),
         f"{region_label(place).capitalize()}: {markers}." if result.quality.epochs_used else "",
         f"Reference: {result_words.reference_name(reference)}." if reference else "",
-        report.looked_for,
-        result_words.RESEARCH_USE,
+        result_words.looked_for(result),
     ]
-    body = (textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    ") for line in lines if line)
-    return "\n".join([result.file, *body, ""])
+    return [line for line in lines if line]
