@@ -12,7 +12,6 @@ import numpy as np
 from scipy import ndimage, signal
 
 from eegdash.analysis.filtering import band_pass
-from eegdash.analysis.threads import in_parallel
 from eegdash.measures.arrays import BoolArray, FloatArray, IntArray
 from eegdash.recording.electrodes import COMMON
 
@@ -50,20 +49,16 @@ def remove_eye_artefacts(x: FloatArray, electrodes: Sequence[str], hz: int) -> B
     level = x[behind].mean(axis=0)
     if front := next((found for pair in _BLINK_SITES if (found := [row[s] for s in pair if s in row])), None):
         next_row = [row[site] for site in ("F3", "F4") if site in row and electrodes[front[0]].startswith("Fp")]
-        traces = _in_band(x[front + next_row] - level, BLINK_BAND, hz)
+        traces = band_pass(x[front + next_row] - level, BLINK_BAND, hz, order=2)
         blinks = _blinks(traces[: len(front)], traces[len(front) :], hz)
         _subtract(x, common, blinks.peaks, traces[: len(front)].mean(axis=0), hz)
     if all(site in row for site in _GLANCE_SITES):
-        left, right = _in_band(x[[row[site] for site in _GLANCE_SITES]] - level, GLANCE_BAND, hz)
+        left, right = band_pass(x[[row[site] for site in _GLANCE_SITES]] - level, GLANCE_BAND, hz, order=2)
         peaks = _peaks(np.abs(left - right), hz)
         # A glance moves the two sides opposite ways. A slow wave over one temple, which must be kept, does not.
         opposed = -left[peaks] * right[peaks] > LEAST_SYMMETRY * np.maximum(left[peaks] ** 2, right[peaks] ** 2)
         _subtract(x, common, peaks[opposed], left - right, hz)
     return blinks
-
-
-def _in_band(rows: FloatArray, band: tuple[float, float], hz: int) -> FloatArray:
-    return np.array(list(in_parallel(lambda row: band_pass(row, band, hz, order=2), rows)))
 
 
 def _peaks(trace: FloatArray, hz: int) -> IntArray:

@@ -9,15 +9,15 @@ from scipy import signal
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.threads import in_parallel
 from eegdash.measures.arrays import FloatArray, IntArray
+from eegdash.measures.bits import SERIES_AT_ONCE
+from eegdash.measures.filters import forward_and_back, resample
 from eegdash.recording.model import Recording
-from eegdash.recording.samples import rate_ratio, resample
+from eegdash.recording.samples import rate_ratio
 
 # The reference cohort holds nothing above 45 Hz, and the Butterworth alone lets mains hum through.
 STOP_BAND_HZ = 46.0
 # About two time constants of the slowest pole at 0.5 Hz.
 PAD_SECONDS = 2
-# Short stretches are filtered for all electrodes at once, and long ones an electrode at a time.
-PIECE_SAMPLES = 400_000
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Timeline:
 def prepare(recording: Recording, protocol: Protocol) -> Timeline:
     up, down = rate_ratio(protocol.hz, recording.hz)
     shape = (len(recording.electrodes), recording.signal.shape[1] * up // down)
-    recorded, filtered = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
+    recorded = np.zeros(shape, np.float32)
     pairs = []
     for source in recording.stretches():
         first = source.start * up // down
@@ -57,44 +57,45 @@ def prepare(recording: Recording, protocol: Protocol) -> Timeline:
         if target.stop - target.start >= protocol.hz // 4:
             pairs.append((source, target))
 
-    def one_piece(piece: tuple[slice, slice, slice]) -> None:
-        rows, source, target = piece
-        samples: FloatArray = recording.signal[rows, source].astype(np.float64)
-        if up != down:
-            samples = resample(samples, up, down)[:, : target.stop - target.start]
-        samples -= samples.mean(axis=1, keepdims=True)
-        recorded[rows, target] = samples
-        filtered[rows, target] = zero_phase(_design(protocol), samples, protocol.hz)
+    def resample_one(row: int) -> None:
+        for source, target in pairs:
+            samples = resample(recording.signal[row : row + 1, source], up, down)[0, : target.stop - target.start]
+            np.subtract(samples, samples.mean(dtype=float).astype(samples.dtype), out=recorded[row, target])
 
-    pieces = [(rows, source, target) for source, target in pairs for rows in _row_groups(shape[0], target)]
-    list(in_parallel(one_piece, pieces))
-    return Timeline(protocol.hz, recorded, filtered, np.zeros(shape[1], np.float32), [target for _, target in pairs])
-
-
-def zero_phase(sections: FloatArray, x: FloatArray, hz: int) -> FloatArray:
-    # A mirror keeps the level at the ends. SciPy's default pivots on the end sample, and so adds a step.
-    return signal.sosfiltfilt(sections, x, padtype="even", padlen=min(PAD_SECONDS * hz, x.shape[-1] - 1))
+    list(in_parallel(resample_one, range(shape[0])))
+    stretches = [target for _, target in pairs]
+    filtered = _each_stretch(_design(protocol), recorded, stretches, protocol.hz)
+    return Timeline(protocol.hz, recorded, filtered, np.zeros(shape[1], np.float32), stretches)
 
 
 def band_pass(x: FloatArray, band: tuple[float, float], hz: int, order: int = 4) -> FloatArray:
-    return zero_phase(_butterworth(band, hz, order), x, hz)
+    """Return `x` filtered along its last axis, with no shift in time."""
+    rows = np.require(x.reshape(-1, x.shape[-1]), np.result_type(x, np.float32), ["C", "W"])
+    filtered = np.empty_like(rows)
+    _zero_phase(_butterworth(band, hz, order), rows, slice(0, x.shape[-1]), hz, filtered)
+    return filtered.reshape(x.shape)
 
 
 def in_band(timeline: Timeline, band: tuple[float, float]) -> FloatArray:
-    """A copy of the cleaned signal, with one band alone."""
-    narrowed = np.zeros_like(timeline.filtered)
-
-    def one_piece(piece: tuple[slice, slice]) -> None:
-        narrowed[piece] = band_pass(timeline.filtered[piece], band, timeline.hz)
-
-    pieces = [(rows, stretch) for stretch in timeline.stretches for rows in _row_groups(len(narrowed), stretch)]
-    list(in_parallel(one_piece, pieces))
-    return narrowed
+    """Return a copy of the cleaned signal, with one band alone."""
+    return _each_stretch(_butterworth(band, timeline.hz, 4), timeline.filtered, timeline.stretches, timeline.hz)
 
 
-def _row_groups(rows: int, stretch: slice) -> list[slice]:
-    step = max(PIECE_SAMPLES // (stretch.stop - stretch.start), 1)
-    return [slice(row, row + step) for row in range(0, rows, step)]
+def _each_stretch(sections: FloatArray, x: FloatArray, stretches: list[slice], hz: int) -> FloatArray:
+    filtered = np.zeros(x.shape, x.dtype)
+
+    def filter_rows(first: int) -> None:
+        rows = slice(first, first + SERIES_AT_ONCE)
+        for stretch in stretches:
+            _zero_phase(sections, x[rows], stretch, hz, filtered[rows])
+
+    list(in_parallel(filter_rows, range(0, len(x), SERIES_AT_ONCE)))
+    return filtered
+
+
+def _zero_phase(sections: FloatArray, x: FloatArray, span: slice, hz: int, out: FloatArray) -> None:
+    # A mirror keeps the level at the ends. SciPy's default pivots on the end sample, and so adds a step.
+    forward_and_back(sections, x, span, min(PAD_SECONDS * hz, span.stop - span.start - 1), out)
 
 
 def epoch_starts(timeline: Timeline, protocol: Protocol) -> IntArray:

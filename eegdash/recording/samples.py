@@ -3,14 +3,13 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal
 
 from eegdash.findings import Code, Finding, note
 from eegdash.measures.arrays import FloatArray
+from eegdash.measures.filters import resample
 from eegdash.recording import units
 from eegdash.recording.source import Source
 
@@ -82,18 +81,6 @@ def read_window(
         findings.append(note(Code.PADDING_DROPPED, seconds=padding))
         samples = samples[:, :kept]
     return Window(samples, hz, findings)
-
-
-def resample(rows: FloatArray, up: int, down: int) -> FloatArray:
-    """Polyphase resampling. The level is taken out first, or the filter's ripple would turn it into a tone."""
-    level = rows.mean(axis=-1, keepdims=True, dtype=np.float64)
-    thinned = signal.resample_poly(rows - level, up, down, axis=-1, window=_low_pass(max(up, down)), padtype="edge")
-    return thinned + level
-
-
-@lru_cache(maxsize=8)
-def _low_pass(factor: int) -> FloatArray:
-    return signal.firwin(20 * factor + 1, 1 / factor, window=("kaiser", 7.0))
 
 
 def _fill_missing(rows: FloatArray) -> int:

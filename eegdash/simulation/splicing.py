@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from eegdash.measures.filters import resample
 from eegdash.recording.model import Recording
-from eegdash.recording.samples import rate_ratio, resample
+from eegdash.recording.samples import rate_ratio
 
 
 def stretch_of(recording: Recording, start: float, stop: float) -> Recording:
