@@ -70,6 +70,6 @@ def test_blas_is_restored_by_the_last_thread_to_leave_while_the_first_lives_on()
 
 def test_two_threads_can_work_out_their_entropies_at_once(monkeypatch):
     both_inside = threading.Barrier(2, timeout=10)
-    monkeypatch.setattr(entropy, "multiscale_entropy", lambda *_, **__: both_inside.wait())
+    monkeypatch.setattr(entropy, "entropy_at_scales", lambda *_, **__: both_inside.wait())
     with ThreadPoolExecutor(2) as pool:
-        assert set(pool.map(lambda _: Epochs(None, None, STANDARD).mse, range(2))) == {0, 1}
+        assert set(pool.map(lambda _: Epochs(list, None, STANDARD).small_scales, range(2))) == {0, 1}

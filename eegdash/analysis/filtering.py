@@ -108,11 +108,11 @@ def epoch_starts(timeline: Timeline, protocol: Protocol) -> IntArray:
     return np.concatenate([np.empty(0, int), *starts])
 
 
-def cut(x: FloatArray, starts: IntArray, length: int) -> FloatArray:
-    """Electrodes × samples to epochs × electrodes × samples."""
-    epochs = np.empty((len(starts), len(x), length), x.dtype)
+def cut(x: FloatArray, starts: IntArray, length: int, rows: list[int] | slice = slice(None)) -> FloatArray:
+    """Return epochs × `rows` × samples, from electrodes × samples."""
+    epochs = np.empty((len(starts), len(x[rows, :0]), length), x.dtype)
     for epoch, start in zip(epochs, starts, strict=True):
-        epoch[:] = x[:, start : start + length]
+        epoch[:] = x[rows, start : start + length]
     return epochs
 
 

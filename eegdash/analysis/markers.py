@@ -5,27 +5,46 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.threads import per_instance
 from eegdash.measures import entropy, spectral, symbolic, waveform
 from eegdash.measures.arrays import FloatArray, median, ratio
+
+# Escudero 2006 fits a slope to each.
+SMALL_SCALES, LARGE_SCALES = range(1, 6), range(6, 13)
 
 
 @dataclass
 class Epochs:
     """Series along the last axis, with the work that several markers share."""
 
-    x: FloatArray  # what the markers of the waveform see
-    whole_band: FloatArray  # what the spectra see
+    read: Callable[[], FloatArray]  # what the markers of the waveform see
+    whole_spectrum: FloatArray  # of the whole pass band
     protocol: Protocol
 
     @per_instance
+    def x(self) -> FloatArray:
+        return self.read()
+
+    @per_instance
+    def small_scales(self) -> FloatArray:
+        return entropy.entropy_at_scales(self.x, SMALL_SCALES, self.protocol.m, self.protocol.r)
+
+    @per_instance
+    def large_scales(self) -> FloatArray:
+        """The rest of the curve. It costs a quarter of the whole, and the score needs no more of it."""
+        scales = range(SMALL_SCALES.stop, self.protocol.scales + 1)
+        return entropy.entropy_at_scales(self.x, scales, self.protocol.m, self.protocol.r)
+
+    @property
     def mse(self) -> FloatArray:
-        return entropy.multiscale_entropy(self.x, scales=self.protocol.scales, m=self.protocol.m, r=self.protocol.r)
+        return np.concatenate([self.small_scales, self.large_scales], axis=-1)
 
     @per_instance
     def spectrum(self) -> FloatArray:
-        return spectral.welch_spectrum(self.whole_band, self.protocol.hz)
+        return spectral.welch_spectrum(self.x, self.protocol.hz) if self.protocol.band else self.whole_spectrum
 
     @per_instance
     def medians(self) -> FloatArray:
@@ -78,12 +97,13 @@ def _relative(band: str, epochs: Epochs) -> FloatArray:
 # fmt: off
 _TABLE = (
     Marker("sample_entropy", "Sample entropy", "How unpredictable the trace is from one sample to the next.",
-           ABASOLO, "nats", per_epoch=lambda e: e.mse[..., 0]),
+           ABASOLO, "nats", per_epoch=lambda e: e.small_scales[..., 0]),
     Marker("mse_slope_small", "Small-scale MSE slope", "How fast entropy rises over scales 1 to 5.",
-           ESCUDERO, "nats per scale", per_epoch=lambda e: entropy.curve_slope(e.mse, 1, 5)),
+           ESCUDERO, "nats per scale", per_epoch=lambda e: entropy.curve_slope(e.small_scales, 1, len(SMALL_SCALES))),
     Marker("mse_slope_large", "Large-scale MSE slope",
            "Whether entropy falls over scales 6 to 12, as with a brisk rhythm, or goes on rising.",
-           ESCUDERO, "nats per scale", 4, per_epoch=lambda e: entropy.curve_slope(e.mse, 6, 12)),
+           ESCUDERO, "nats per scale", 4,
+           per_epoch=lambda e: entropy.curve_slope(e.large_scales, 1, len(LARGE_SCALES))),
     Marker("mse_peak_scale", "MSE peak scale", "The scale at which entropy is highest; later for a slower rhythm.",
            PARK, "scale", 1, of_curves=lambda c: entropy.curve_peak(c.mse)[0]),
     Marker("mse_peak_entropy", "MSE peak entropy", "The height of the entropy curve at its peak.",

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import BaseModel
 
+from eegdash.analysis.epoch_markers import EpochMarkers
 from eegdash.analysis.markers import PER_EPOCH, Curves, markers_of
 from eegdash.analysis.patterns.model import Page
 from eegdash.analysis.protocol import Protocol
@@ -17,7 +18,7 @@ from eegdash.recording.electrodes import LAYOUTS, REGIONS
 from eegdash.recording.model import Mark, Survey
 from eegdash.recording.source import Pause
 
-_ARRAYS = ("values", "mse", "spectra", "signs", "sizes", "covariances", "slow_covariances")
+_ARRAYS = ("spectra", "signs", "sizes", "covariances", "slow_covariances")
 
 
 class Facts(BaseModel):
@@ -65,8 +66,7 @@ class Averages:
 @dataclass(frozen=True)
 class Analysis:
     facts: Facts
-    values: FloatArray  # epochs × electrodes × PER_EPOCH; NaN at a bad electrode
-    mse: FloatArray  # epochs × electrodes × scales
+    markers: EpochMarkers
     spectra: FloatArray  # epochs × electrodes × frequencies
     signs: FloatArray  # epochs × sleep_signs.SIGNS
     sizes: FloatArray  # epochs × electrodes: the SD
@@ -78,31 +78,36 @@ class Analysis:
         return scored_rows(self.facts.electrodes, self.facts.bad, self.facts.layout)
 
     def average(self, epochs: Sequence[int]) -> Averages:
-        values, *curves = (mean_defined(x[list(epochs)], 0) for x in (self.values, self.mse, self.spectra))
+        values, mse = (mean_defined(table, 0) for table in self.markers.tables(epochs))
         measured = dict(zip(PER_EPOCH, values.T, strict=True))
-        averaged = Curves(*curves)
+        averaged = Curves(mse, self.mean_spectra(epochs))
         markers = {
             key: marker.of_curves(averaged) if marker.of_curves else measured[key]
             for key, marker in markers_of(self.facts.protocol).items()
         }
         return Averages(markers, averaged)
 
-    def over_time(self, marker: str, region: str) -> FloatArray:
-        """A per-epoch marker's mean over a region, for every epoch."""
+    def mean_spectra(self, epochs: Sequence[int]) -> FloatArray:
+        return mean_defined(self.spectra[list(epochs)], 0)
+
+    def over_time(self, marker: str, region: str, epochs: Sequence[int]) -> FloatArray:
+        """Return a per-epoch marker's mean over a region, for each of these epochs."""
         rows = region_rows(region, self.facts.electrodes, self.facts.layout)
-        return mean_defined(self.values[:, rows, list(PER_EPOCH).index(marker)])
+        return mean_defined(self.markers.one_marker(marker, epochs, rows))
 
     def to_bytes(self) -> bytes:
-        file = io.BytesIO()
+        """Every epoch is measured first, so that whoever loads it can score any of them at once."""
+        file, (values, mse) = io.BytesIO(), self.markers.measure_all()
         facts = np.frombuffer(self.facts.model_dump_json().encode(), np.uint8)
-        np.savez(file, facts=facts, **{name: getattr(self, name) for name in _ARRAYS})
+        np.savez(file, facts=facts, values=values, mse=mse, **{name: getattr(self, name) for name in _ARRAYS})
         return file.getvalue()
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Analysis":
         with np.load(io.BytesIO(data), allow_pickle=False) as stored:
             facts = Facts.model_validate_json(stored["facts"].tobytes())
-            return cls(facts, **{name: stored[name] for name in _ARRAYS})
+            markers = EpochMarkers(stored["values"], stored["mse"])
+            return cls(facts, markers, **{name: stored[name] for name in _ARRAYS})
 
 
 def scored_rows(electrodes: Sequence[str], bad: Collection[str], layout: str | None) -> list[int]:

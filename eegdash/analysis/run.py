@@ -9,7 +9,8 @@ import numpy as np
 
 from eegdash.analysis import filtering, focus, plausibility, rejection, sleep_signs, true_rate
 from eegdash.analysis.cleaning import Cleaned
-from eegdash.analysis.markers import PER_EPOCH, Epochs
+from eegdash.analysis.epoch_markers import EpochMarkers, Waveform
+from eegdash.analysis.markers import PER_EPOCH
 from eegdash.analysis.model import Analysis, Facts, scored_rows
 from eegdash.analysis.patterns.model import Page
 from eegdash.analysis.patterns.survey import survey
@@ -19,11 +20,12 @@ from eegdash.analysis.threads import in_parallel
 from eegdash.findings import Code, Finding, note
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray
+from eegdash.measures.waveform import tsallis_entropy
 from eegdash.recording.model import Recording
 
 Progress = Callable[[float], None]
-# A batch of epochs stays within the processor's cache, and there are enough batches to share out.
-BATCH_SAMPLES = 250_000
+# Large enough that few steps are taken in Python, and small enough that there are batches to share out.
+BATCH_SAMPLES = 750_000
 FEWEST_BLINKS_FOR_POLARITY = 8
 
 
@@ -31,8 +33,6 @@ FEWEST_BLINKS_FOR_POLARITY = 8
 class _Tables:
     """Epochs run along the first axis and, but for the signs, electrodes along the second."""
 
-    values: FloatArray
-    mse: FloatArray
     spectra: FloatArray
     signs: FloatArray
     peaks: FloatArray
@@ -51,16 +51,17 @@ def measure(
     names, starts, length = recording.electrodes, cleaned.starts, protocol.epoch_seconds * protocol.hz
     scored = scored_rows(names, cleaned.bad, cleaned.layout)
     good = [row for row, site in enumerate(names) if site not in cleaned.bad]
-    waveform = _waveform(cleaned.timeline, protocol)
-    tables, batches = _empty_tables_and_their_work(cleaned, waveform, names, good, protocol)
+    tables, batches = _empty_tables_and_their_work(cleaned, names, good, protocol)
     pages: list[Page] = []
     # The survey's many small steps hold the GIL, so it stays on one thread, and starts first.
     work = [lambda: pages.extend(survey(recording, cleaned)), *batches]
     for done, _ in enumerate(in_parallel(operator.call, work), 1):
         if progress:
             progress(done / len(work))
+    waveform = Waveform(_waveform(cleaned.timeline, protocol), starts, tables.spectra, good, protocol)
+    markers = EpochMarkers.of(waveform)
     if protocol.tsallis_over_window and batches:
-        _fill_tsallis_over_window(tables, cleaned, waveform, good, protocol)
+        _fill_tsallis_over_window(markers, waveform)
     blinks = np.diff(np.searchsorted(cleaned.blinks.peaks, [starts, starts + length]), axis=0)[0]
 
     artefacts: list[Reason | None] = [None] * len(starts)
@@ -112,8 +113,7 @@ def measure(
     )
     return Analysis(
         facts,
-        values=tables.values,
-        mse=tables.mse,
+        markers,
         spectra=tables.spectra,
         signs=tables.signs,
         sizes=tables.sizes,
@@ -145,18 +145,16 @@ def _waveform(timeline: filtering.Timeline, protocol: Protocol) -> FloatArray:
     return filtering.in_band(timeline, band) if band else timeline.filtered
 
 
-def _fill_tsallis_over_window(
-    tables: _Tables, cleaned: Cleaned, waveform: FloatArray, good: list[int], protocol: Protocol
-) -> None:
+def _fill_tsallis_over_window(markers: EpochMarkers, waveform: Waveform) -> None:
     """Give every epoch the Tsallis entropy of all the epochs joined, in place of its own."""
-    epochs = filtering.cut(waveform, cleaned.starts, protocol.epoch_seconds * protocol.hz)
-    window = np.hstack(list(epochs))[good]
-    entropy = PER_EPOCH["tsallis_entropy"](Epochs(window, window, protocol))
-    tables.values[:, good, list(PER_EPOCH).index("tsallis_entropy")] = entropy
+    window = np.hstack(list(waveform.epochs(np.arange(len(waveform.starts)), waveform.good).x))
+    entropy = tsallis_entropy(window, bins=waveform.protocol.tsallis_bins)
+    values, _ = markers.measure_all()
+    values[:, waveform.good, list(PER_EPOCH).index("tsallis_entropy")] = entropy
 
 
 def _empty_tables_and_their_work(
-    cleaned: Cleaned, waveform: FloatArray, names: Sequence[str], good: list[int], protocol: Protocol
+    cleaned: Cleaned, names: Sequence[str], good: list[int], protocol: Protocol
 ) -> tuple[_Tables, list[Callable[[], None]]]:
     """Return the tables, and for each batch of epochs a function that fills in its rows."""
     timeline, starts, length = cleaned.timeline, cleaned.starts, protocol.epoch_seconds * protocol.hz
@@ -167,8 +165,6 @@ def _empty_tables_and_their_work(
         return np.full((len(starts), *shape), np.nan, np.float32)
 
     tables = _Tables(
-        values=table(len(names), len(PER_EPOCH)),
-        mse=table(len(names), protocol.scales),
         spectra=table(len(names), len(spectral.FREQUENCIES)),
         signs=table(len(sleep_signs.SIGNS)),
         peaks=table(len(names)),
@@ -178,18 +174,10 @@ def _empty_tables_and_their_work(
     )
     step = max(BATCH_SAMPLES // (length * len(names)), 1)
 
-    def epochs_of(x: FloatArray, batch: slice) -> FloatArray:
-        # In C order, which indexing does not give, or every marker would make a copy of its own.
-        return filtering.cut(x, starts[batch], length).take(good, axis=1).astype(float)
-
     def one_batch(first: int) -> None:
         batch = slice(first, first + step)
-        whole = epochs_of(timeline.filtered, batch)
-        narrow = whole if waveform is timeline.filtered else epochs_of(waveform, batch)
-        epochs = Epochs(narrow, narrow if protocol.band else whole, protocol)
-        spectra = spectral.welch_spectrum(whole, protocol.hz) if protocol.band else epochs.spectrum
-        tables.values[batch, good] = np.stack([function(epochs) for function in PER_EPOCH.values()], axis=-1)
-        tables.mse[batch, good] = epochs.mse
+        whole = filtering.cut(timeline.filtered, starts[batch], length, good)
+        spectra = spectral.welch_spectrum(whole, protocol.hz)
         tables.spectra[batch, good] = spectra
         tables.peaks[batch, good] = np.abs(whole).max(axis=-1)
         tables.sizes[batch, good] = whole.std(axis=-1)

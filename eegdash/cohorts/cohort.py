@@ -56,7 +56,7 @@ def pooled(parts: Sequence[Measured], names: Sequence[str]) -> Measured:
             whole.given[new] = part.circumstances(person)
             if own in part.unread:
                 whole.unread[new] = part.unread[own]
-            elif first_in.setdefault(sha256(part.averaged[own].analysis.mse.tobytes()).digest(), number) != number:
+            elif first_in.setdefault(sha256(part.averaged[own].analysis.spectra.tobytes()).digest(), number) != number:
                 whole.unread[new] = "The same recording is in an earlier folder."
             else:
                 whole.averaged[new] = part.averaged[own]
@@ -96,7 +96,9 @@ class Cohort:
                 path = self._find(person.participant_id)
                 plan = pipeline.Plan(protocol=protocol, marks_table=self.marks_table, layout=layout)
                 plan, given[person.participant_id] = pipeline.as_exported(path, plan, Circumstances())
-                return AveragedMarkers.of(pipeline.run(path, plan).analysis, given[person.participant_id].rulings)
+                analysis = pipeline.run(path, plan).analysis
+                analysis.markers.measure_all()  # or the whole cohort's waveforms would stay in memory
+                return AveragedMarkers.of(analysis, given[person.participant_id].rulings)
             except RecordingError as error:
                 return str(error)
 

@@ -45,7 +45,7 @@ _prepared: list[Store] = []  # in a worker's own process, its one store
 
 def warm_up() -> None:
     """Compile the kernels, or load them from Numba's cache."""
-    analyse_recording(synthesise(seconds=10))
+    analyse_recording(synthesise(seconds=10)).markers.measure_all()
     library.shipped()
 
 

@@ -54,7 +54,12 @@ def multiscale_entropy(x: ArrayLike, *, scales: int = 12, m: int = 1, r: float =
     array([2. , 1.6, 1.4])
     """
     _check(r, m=m, scales=scales)
-    return over_rows(lambda rows: matching.multiscale_rows(rows, int(scales), int(m), r * rows.std(axis=1)), x)
+    return entropy_at_scales(x, range(1, scales + 1), int(m), r)
+
+
+def entropy_at_scales(x: ArrayLike, scales: range, m: int, r: float) -> FloatArray:
+    """Return a part of the curve that `multiscale_entropy` gives."""
+    return over_rows(lambda rows: matching.multiscale_rows(rows, scales, m, r * rows.std(axis=1)), x)
 
 
 def approximate_entropy(x: ArrayLike, *, m: int = 1, r: float = 0.25) -> FloatArray:

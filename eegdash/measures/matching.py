@@ -25,12 +25,14 @@ from eegdash.measures.bits import LANES, count_bits, lanes_within
 SAMPLES_AT_ONCE = 50_000
 
 
-def multiscale_rows(rows: FloatArray, scales: int, m: int, tolerance: FloatArray) -> FloatArray:
-    curves = np.full((scales, len(rows)), np.nan)
+def multiscale_rows(rows: FloatArray, scales: range, m: int, tolerance: FloatArray) -> FloatArray:
+    curves = np.full((len(scales), len(rows)), np.nan)
     for group in _groups(rows):
-        for scale in range(1, min(scales, rows.shape[1] // (m + 2)) + 1):
+        for scale, curve in zip(scales, curves, strict=True):
+            if rows.shape[1] // scale < m + 2:
+                break
             coarse, shorter, longer = _matches(rows[group], scale, m, tolerance[group], each_pair_once=True)
-            _sample_entropy(coarse, m, tolerance[group], shorter, longer, curves[scale - 1, group])
+            _sample_entropy(coarse, m, tolerance[group], shorter, longer, curve[group])
     return np.ascontiguousarray(curves.T)
 
 

@@ -60,7 +60,7 @@ def result_of(file: str, averaged: AveragedMarkers, assessment: Assessment, refe
 
 def _detail(averaged: AveragedMarkers, assessment: Assessment, reference: Reference | None) -> Detail:
     facts, used = averaged.facts, set(averaged.used)
-    contributions = []
+    every_epoch, contributions = range(len(facts.epoch_starts)), []
     if assessment.shown and reference and reference.model:
         for feature, log_odds in zip(reference.model.features, assessment.shown.contributions, strict=True):
             contribution = Contribution(marker=feature.marker, region=feature.region, log_odds=for_json(log_odds))
@@ -76,7 +76,7 @@ def _detail(averaged: AveragedMarkers, assessment: Assessment, reference: Refere
         labels=facts.labels,
         epoch_starts=facts.epoch_starts,
         epoch_states=["used" if n in used else why or "spare" for n, why in enumerate(assessment.named.rejected)],
-        epoch_theta=for_json(averaged.analysis.over_time("relative_theta", "posterior"), 3),
+        epoch_theta=for_json(averaged.analysis.over_time("relative_theta", "posterior", every_epoch), 3),
         epoch_hz=for_json(_dominant_frequencies(averaged.analysis), 3),
         marks=facts.marks,
         cuts=facts.cuts,

@@ -161,7 +161,7 @@ class AveragedMarkers:
 
     @cached_property
     def power(self) -> dict[str, FloatArray]:
-        return by_place(self.averages.curves.spectrum, self.facts)
+        return by_place(self.analysis.mean_spectra(self.used), self.facts)
 
     @cached_property
     def spectrum(self) -> dict[str, FloatArray]:
@@ -172,7 +172,7 @@ class AveragedMarkers:
         }
 
     def over_time(self, marker: str, region: str) -> FloatArray:
-        return self.analysis.over_time(marker, region)[self.used]
+        return self.analysis.over_time(marker, region, self.used)
 
 
 def epochs_in(spans: Sequence[Span], facts: Facts) -> set[int]:

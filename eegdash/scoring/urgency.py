@@ -155,7 +155,7 @@ def asymmetries(averaged: AveragedMarkers, *, by_shape: bool = False) -> dict[st
 def _background_spectra(averaged: AveragedMarkers) -> FloatArray:
     """Electrodes × frequencies. The median over epochs keeps a passing artefact from counting."""
     if averaged.vigilance is None:
-        return averaged.averages.curves.spectrum
+        return averaged.analysis.mean_spectra(averaged.used)
     return averaged.median_spectra(background_epochs(averaged))
 
 

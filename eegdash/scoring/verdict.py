@@ -100,9 +100,9 @@ def estimate(averaged: AveragedMarkers, model: Model) -> Estimate | None:
 
 def _usual_score(averaged: AveragedMarkers, model: Model) -> float:
     """Return the score of the median waking epoch. Only those with the clearest rhythm are scored, and may be few."""
-    is_awake = ~np.array(averaged.rejected, bool)
-    terms = [f.weight * (averaged.analysis.over_time(f.marker, f.region) - f.centre) for f in model.features]
-    return float(100 * special.expit(model.intercept + np.nanmedian(np.sum(terms, axis=0)[is_awake])))
+    awake = [epoch for epoch, reason in enumerate(averaged.rejected) if not reason]
+    terms = [f.weight * (averaged.analysis.over_time(f.marker, f.region, awake) - f.centre) for f in model.features]
+    return float(100 * special.expit(model.intercept + np.nanmedian(np.sum(terms, axis=0))))
 
 
 def shows_slowing(averaged: AveragedMarkers) -> bool:

@@ -90,7 +90,9 @@ def pops():
 def test_bad_electrodes_are_found_and_never_shown_as_measured(recording, faults):
     analysis = analyse_recording(recording)
     assert analysis.facts.bad == faults
-    assert [site for site, values in zip(SITES, analysis.mse[0], strict=True) if np.isnan(values).all()] == list(faults)
+    assert [
+        site for site, values in zip(SITES, analysis.markers.measure_all()[1][0], strict=True) if np.isnan(values).all()
+    ] == list(faults)
     good = [row for row, site in enumerate(SITES) if site not in faults]
     assert (cleaned(recording) - cleaned(BASE))[good].std() < 0.15 * cleaned(BASE).std()
 

@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 
 from eegdash.analysis.cleaning import clean
-from eegdash.analysis.markers import MARKERS
+from eegdash.analysis.markers import MARKERS, PER_EPOCH
 from eegdash.analysis.model import Analysis
-from eegdash.analysis.protocol import ESCUDERO_2006, protocol_named
-from eegdash.pipeline import analyse_recording
+from eegdash.analysis.protocol import ESCUDERO_2006, STANDARD, protocol_named
+from eegdash.pipeline import analyse_recording, result_of
 from eegdash.recording.electrodes import COMMON, SITES
 from eegdash.recording.model import Mark
+from eegdash.scoring.assess import Circumstances
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.simulation.synthetic import synthesise
 
@@ -53,7 +54,7 @@ def test_escudero_s_protocol_averages_the_first_sixty_usable_epochs():
 )
 def test_each_paper_s_protocol_cuts_its_own_epochs(name, starts, scales, rejected):
     analysis = analyse_recording(LONG, protocol_named(name))
-    assert (analysis.facts.epoch_starts, analysis.mse.shape[-1]) == (list(starts), scales)
+    assert (analysis.facts.epoch_starts, analysis.average([0]).curves.mse.shape[-1]) == (list(starts), scales)
     assert sum(map(bool, AveragedMarkers.of(analysis).rejected)) == rejected
 
 
@@ -90,4 +91,23 @@ def test_an_analysis_survives_the_cache_s_format():
     analysis = analyse_recording(SHORT)
     again = Analysis.from_bytes(analysis.to_bytes())
     assert again.facts == analysis.facts
-    np.testing.assert_array_equal(again.values, analysis.values)
+    np.testing.assert_array_equal(again.markers.measure_all()[0], analysis.markers.measure_all()[0])
+
+
+@pytest.mark.parametrize("protocol", [STANDARD, STANDARD.in_band("theta")], ids=lambda protocol: protocol.name)
+def test_a_marker_is_the_same_whenever_its_epoch_is_measured(protocol):
+    on_demand, stored = analyse_recording(SHORT, protocol), analyse_recording(SHORT, protocol)
+    stored = Analysis.from_bytes(stored.to_bytes())
+    for epochs in ([3], [0, 3, 5]):
+        for marker in PER_EPOCH:
+            series = [each.over_time(marker, "posterior", epochs) for each in (on_demand, stored)]
+            assert np.isfinite(series).all()
+            np.testing.assert_array_equal(*series)
+        np.testing.assert_equal(on_demand.average(epochs).markers, stored.average(epochs).markers)
+
+
+def test_only_the_epochs_that_are_scored_have_every_marker_measured(monkeypatch):
+    counts, measure = [], PER_EPOCH["lempel_ziv"]
+    monkeypatch.setitem(PER_EPOCH, "lempel_ziv", lambda epochs: counts.append(len(epochs.x)) or measure(epochs))
+    result = result_of("", analyse_recording(synthesise(seconds=150)), Circumstances())
+    assert sum(counts) == result.detail.epoch_states.count("used") < 20
