@@ -76,7 +76,7 @@ def add_cases(store: Store) -> dict[str, str]:
     with edit(store, REVIEWER, ids["signed"], 1) as editor:
         editor.add_time_note(12, "A note")
         editor.draft(conclusion="focal", urgent=True, stance="disagrees", impression="A comment", advice="Some advice")
-        editor.sign_off("", lambda case: signed_copy.of(store, REVIEWER, case))
+        signed_copy.sign(editor, "")
     delivery.acknowledge(store, CLINICIAN, ids["signed"])
     outcomes.enter(store, REVIEWER, ids["signed"], research=True, diagnosis="mci", basis="A basis")
     with edit(store, CLINICIAN, ids["new"], 0) as editor:

@@ -13,7 +13,7 @@ from eegdash.figures.style import INK, Figure
 from eegdash.findings import Code
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording import marks
-from eegdash.recording.derivations import AVERAGE, Montage, rows_of
+from eegdash.recording.derivations import AVERAGE, Montage, OwnMontage, rows_of
 from eegdash.recording.electrodes import COMMON, LAYOUTS
 from eegdash.scoring.result import Result
 
@@ -54,7 +54,9 @@ def averaged_sites(result: Result) -> list[str]:
     return [site for site in good if site in sites] or result.recording.electrodes
 
 
-def drawn_rows(x: FloatArray, result: Result, montage: Montage, ears: Mapping[str, FloatArray]) -> list[DrawnRow]:
+def drawn_rows(
+    x: FloatArray, result: Result, montage: Montage | OwnMontage, ears: Mapping[str, FloatArray]
+) -> list[DrawnRow]:
     signal: dict[str | None, FloatArray] = dict(zip(result.recording.electrodes, x, strict=True))
     signal.update(ears.items())
     signal[AVERAGE], signal[None] = np.mean([signal[site] for site in averaged_sites(result)], axis=0), 0 * x[0]
@@ -73,7 +75,7 @@ def page(
     result: Result,
     *,
     seconds: float,
-    montage: Montage,
+    montage: Montage | OwnMontage,
     cleaned: bool,
     ears: Mapping[str, FloatArray] | None = None,
     gain: int = 0,

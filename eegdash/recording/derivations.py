@@ -1,10 +1,14 @@
 """The rows of a page of EEG in each clinical montage. Left and right always run in matching order."""
 
+import re
 from collections.abc import Collection
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from eegdash.recording.electrodes import BY_SIDE, Side, side
+from pydantic import BaseModel, ConfigDict
+
+from eegdash.errors import EegdashError
+from eegdash.recording.electrodes import BY_SIDE, SITES, Side, side
 
 Montage = Literal["longitudinal", "transverse", "average", "ear", "recorded"]
 MONTAGES: dict[Montage, str] = {
@@ -15,6 +19,10 @@ MONTAGES: dict[Montage, str] = {
     "recorded": "As recorded",
 }
 AVERAGE, LINKED_EARS = "Avg", "Ears"
+EARS = ("A1", "A2", LINKED_EARS)
+MOST_ROWS = 40
+_BY_TYPED_NAME = {name.upper(): name for name in (*SITES, *EARS, AVERAGE)}
+_BY_TYPED_NAME |= {"T7": "T3", "T8": "T4", "P7": "T5", "P8": "T6", "M1": "A1", "M2": "A2"}
 # Left before right, temporal chains and then parasagittal ones, as clinics lay out a page.
 _LONGITUDINAL = (
     ("Fp1", "F7", "T3", "T5", "O1"), ("Fp2", "F8", "T4", "T6", "O2"),
@@ -43,10 +51,43 @@ class Row(NamedTuple):
         return f"{self.active}–{self.reference}" if self.reference else self.active
 
 
+class OwnMontage(BaseModel):
+    """One that a reviewer has made: chains of rows, each an electrode and its reference."""
+
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    chains: tuple[tuple[tuple[str, str | None], ...], ...]
+
+    @classmethod
+    def typed(cls, name: str, text: str) -> "OwnMontage":
+        """Return the montage of a text with a chain on each line, such as 'Fp1-F7-T3' or 'O1-Avg, O2-A2, Cz'."""
+        lines = re.sub(r" *[-–—−] *", "-", text).splitlines()
+        chains = [[row for run in re.findall(r"[^\s,;]+", line) for row in _typed_rows(run)] for line in lines]
+        if not 0 < sum(map(len, chains)) <= MOST_ROWS:
+            raise EegdashError(f"Give the montage from 1 to {MOST_ROWS} rows, such as Fp1-F7, F7-T3.")
+        return cls(name=name, chains=tuple(tuple(chain) for chain in chains if chain))
+
+
+def _typed_rows(run: str) -> list[tuple[str, str | None]]:
+    names = []
+    for typed in run.split("-"):
+        if typed.upper() not in _BY_TYPED_NAME:
+            raise EegdashError(f"“{run[:40]}” is no row: join any of {', '.join(SITES)}, A1, A2 or Avg with hyphens.")
+        names.append(_BY_TYPED_NAME[typed.upper()])
+    return list(pairwise(names)) or [(names[0], None)]
+
+
+def name_of(montage: Montage | OwnMontage) -> str:
+    return f"“{montage.name}”" if isinstance(montage, OwnMontage) else MONTAGES[montage].lower()
+
+
 def rows_of(
-    montage: Montage, electrodes: Collection[str], ears: Collection[str] = (), layout: str | None = None
+    montage: Montage | OwnMontage, electrodes: Collection[str], ears: Collection[str] = (), layout: str | None = None
 ) -> list[Row]:
     """Empty where the recording lacks what the montage needs."""
+    if isinstance(montage, OwnMontage):
+        return _own_rows(montage, {*electrodes, *ears, AVERAGE}, layout)
     if montage == "transverse" and layout == BY_SIDE:
         return []
     if montage in ("longitudinal", "transverse"):
@@ -65,9 +106,27 @@ def _bipolar(chains: tuple[tuple[str, ...], ...], electrodes: Collection[str]) -
     rows: dict[tuple[str, str], Row] = {}
     for chain, sites in enumerate(chains):
         for pair in pairwise(site for site in sites if site in electrodes):
-            sides = {side(site) for site in pair} - {"midline"}
-            rows.setdefault(pair, Row(*pair, sides.pop() if len(sides) == 1 else "midline", chain))
+            rows.setdefault(pair, Row(*pair, _side_of(pair), chain))
     return list(rows.values())
+
+
+def _own_rows(montage: OwnMontage, recorded: set[str], layout: str | None) -> list[Row]:
+    rows = []
+    for chain, pairs in enumerate(montage.chains):
+        for pair in pairs:
+            is_unlinked = layout == BY_SIDE and len(_sides(pair)) > 1
+            if set(pair) - {None} <= recorded and not is_unlinked:
+                rows.append(Row(*pair, _side_of(pair), chain))
+    return rows
+
+
+def _sides(pair: tuple[str, str | None]) -> set[Side]:
+    return {side(site) for site in pair if site and site in SITES} - {"midline"}
+
+
+def _side_of(pair: tuple[str, str | None]) -> Side:
+    sides = _sides(pair)
+    return sides.pop() if len(sides) == 1 else "midline"
 
 
 def _ear_for(site: str, ears: Collection[str]) -> str | None:

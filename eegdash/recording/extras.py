@@ -6,11 +6,10 @@ import numpy as np
 
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording import samples, units
-from eegdash.recording.derivations import LINKED_EARS
+from eegdash.recording.derivations import EARS, LINKED_EARS
 from eegdash.recording.montage import Montage
 from eegdash.recording.source import BELIEVABLE_HZ, Source
 
-EARS = ("A1", "A2", LINKED_EARS)
 _KINDS = {"EOG": r"EOG|(?<![A-Z])([LR]OC|[LR]UC|PG[12])(?![A-Z])", "ECG": r"E[CK]G"}
 MOST_OF_A_KIND = 2
 

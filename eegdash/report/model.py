@@ -7,9 +7,10 @@ from pydantic import BaseModel, ConfigDict
 
 from eegdash.reference.schema import Verdict
 from eegdash.scoring.change import Direction
-from eegdash.storage.records import Conclusion, Stance
+from eegdash.storage.records import Conclusion, Discharges, Grade, Stance
 
 Rhythm = Literal["measured", "none found", "not measured", "withheld", "reworded"]
+DISCHARGES: dict[Discharges, str] = {"seen": "Seen", "none": "None seen", "not-reviewed": "Not reviewed"}
 
 
 class _Frozen(BaseModel):
@@ -29,6 +30,9 @@ class SignedOpinion(_Frozen):
     signature: str
     replaces: str  # a sentence on the report before it, if there is one
     conclusion: Conclusion | None = None  # this and `urgent` are None if an earlier release signed it
+    also: tuple[Conclusion, ...] = ()
+    grade: Grade | None = None
+    discharges: Discharges | None = None
     urgent: bool | None = None
     post: str = ""
     department: str = ""
@@ -43,8 +47,19 @@ class SignedOpinion(_Frozen):
 
     @property
     def texts(self) -> dict[str, str]:
-        """The impression and the advice, where they were given, by their headings."""
-        return {name: text for name, text in (("Impression", self.impression), ("Advice", self.advice)) if text}
+        """The impression, the word on discharges and the advice, where they were given, by their headings."""
+        texts = {"Impression": self.impression, **self.on_discharges, "Advice": self.advice}
+        return {name: text for name, text in texts.items() if text}
+
+    @property
+    def on_discharges(self) -> dict[str, str]:
+        return {"Epileptiform discharges": f"{DISCHARGES[self.discharges]}."} if self.discharges else {}
+
+    @property
+    def found(self) -> tuple[Conclusion, ...]:
+        """Its conclusions, with epileptiform activity among them wherever discharges were seen."""
+        seen: tuple[Conclusion, ...] = ("epileptiform",) if self.discharges == "seen" else ()
+        return tuple(dict.fromkeys((self.conclusion, *self.also, *seen))) if self.conclusion else ()
 
 
 class Change(_Frozen):

@@ -182,7 +182,7 @@ class Case:
         opinion = self.last_signed.opinion
         if "cannot-judge" in (opinion.conclusion, opinion.stance):
             return True
-        finds_it_slow = opinion.conclusion == "diffuse-slowing" and self.result.score.verdict != "control-like"
+        finds_it_slow = "diffuse-slowing" in opinion.conclusions and self.result.score.verdict != "control-like"
         return self.is_set_aside and not finds_it_slow
 
     @property

@@ -15,6 +15,7 @@ MOST_CHARACTERS = {
 }  # fmt: skip
 RANGES = {"age": (0, 120), "mmse": (0, 30)}
 MOST_TIME_NOTES, MOST_NOTE_CHARACTERS = 50, 200
+MOST_TRACE_PAGES = 4
 EARLIEST_RECORDING = dt.date(1900, 1, 1)
 _ADVICE = {
     **{name: f"Keep the {name.replace('_', ' ')} to {most:,} characters" for name, most in MOST_CHARACTERS.items()},
@@ -29,6 +30,9 @@ _ADVICE = {
     "eyes_closed": "Say whether the eyes were closed with true or false",
     "stance": "Give the stance on the score as agrees, disagrees or cannot-judge, or leave it out",
     "conclusion": "Give the conclusion as normal, diffuse-slowing, focal, epileptiform or cannot-judge",
+    "grade": "Give the grade as borderline, mild, moderate or marked, or leave it out",
+    "discharges": "Give the discharges as seen, none or not-reviewed",
+    "trace_pages": f"Keep to {MOST_TRACE_PAGES} pages of traces, and each caption to {MOST_NOTE_CHARACTERS} characters",
     "urgent": "Say whether it is urgent with true or false",
     "urgency": "Ask for the review as routine or urgent",
     "time_notes": f"Keep each note on the traces to {MOST_NOTE_CHARACTERS} characters, and to {MOST_TIME_NOTES} notes",
@@ -71,4 +75,6 @@ def _is_allowed(name: str, value: Any) -> bool:
     if name == "time_notes":
         fit = all(note.at >= 0 and 0 < len(note.text) <= MOST_NOTE_CHARACTERS for note in value)
         return fit and len(value) <= MOST_TIME_NOTES
+    if name == "trace_pages":
+        return len(value) <= MOST_TRACE_PAGES and all(len(page.caption) <= MOST_NOTE_CHARACTERS for page in value)
     return True

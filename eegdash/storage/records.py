@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 
 from eegdash.analysis.protocol import STANDARD, name_since_version_1
 from eegdash.findings import Code, Finding
-from eegdash.recording.derivations import Montage
+from eegdash.recording.derivations import Montage, OwnMontage
 from eegdash.recording.model import ReadOptions
 from eegdash.scoring.checks import Checks, retimed
 from eegdash.scoring.onset import Onset
@@ -20,9 +20,12 @@ Status = Literal["queued", "running", "done", "failed"]
 Stage = Literal["new", "reviewed", "signed off"]
 Stance = Literal["agrees", "disagrees", "cannot-judge"]
 Conclusion = Literal["normal", "diffuse-slowing", "focal", "epileptiform", "cannot-judge"]
+Grade = Literal["borderline", "mild", "moderate", "marked"]
+Discharges = Literal["seen", "none", "not-reviewed"]
 Diagnosis = Literal["healthy", "mci", "ad", "lewy", "ftd", "vascular", "other"]
 Urgency = Literal["routine", "urgent"]
 Ask = Literal["ad", "lewy", "ftd", "depression", "delirium", "drug", "epilepsy", "change"]
+ABNORMAL: tuple[Conclusion, ...] = ("epileptiform", "focal", "diffuse-slowing")  # the gravest first
 
 
 def printable(text: str) -> str:
@@ -202,38 +205,58 @@ class Filters(BaseModel):
 
 
 class TracePage(BaseModel):
-    """The page of traces that the report shows."""
+    """A page of traces that the report shows."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
     start: float = Field(ge=0)
-    montage: Montage = "longitudinal"
+    seconds: int = Field(10, ge=5, le=30)
+    montage: Montage | OwnMontage = "longitudinal"
     cleaned: bool = True
     filters: Filters | None = None  # None in format 1
     is_flipped: bool = False  # the viewer's polarity switch
+    caption: Text = ""
 
 
 class Opinion(Document):
     """A reviewer's. It is a draft until the case is signed."""
 
-    format_version: int = Field(3, ge=3, le=3)
+    format_version: int = Field(4, ge=4, le=4)
     conclusion: Conclusion | None = None  # this and `urgent` are None also where an earlier release signed it
+    also: tuple[Conclusion, ...] = ()
+    grade: Grade | None = None
+    discharges: Discharges | None = None  # None also where a program or an earlier release signed it without
     urgent: bool | None = None
     stance: Stance | None = None  # on the score
     background: Text = ""
     impression: Text = ""
     advice: Text = ""
-    trace_page: TracePage | None = None
+    trace_pages: tuple[TracePage, ...] = ()
 
     @model_validator(mode="before")
     @classmethod
     def _upgrade(cls, stored: Any) -> Any:
-        return _as_version(3, stored)
+        if isinstance(stored, dict) and stored.get("trace_page"):  # up to format 3 there was only one
+            stored = stored | {"trace_pages": [stored["trace_page"]]}
+        return _as_version(4, stored)
+
+    @property
+    def conclusions(self) -> tuple[Conclusion, ...]:
+        """The main conclusion and the further ones, once each."""
+        return tuple(dict.fromkeys((self.conclusion, *self.also))) if self.conclusion else ()
+
+    @property
+    def finds_discharges(self) -> bool:
+        return self.discharges == "seen" or "epileptiform" in self.conclusions
+
+    @property
+    def is_local_or_epileptiform(self) -> bool:
+        return "focal" in self.conclusions or self.finds_discharges
 
     def retimed(self, factor: float) -> "Opinion":
-        """Return it with its page on the same samples, after every time was multiplied by this."""
-        page = self.trace_page and self.trace_page.model_copy(update={"start": self.trace_page.start * factor})
-        return self.model_copy(update={"trace_page": page})
+        """Return it with its pages on the same samples, after every time was multiplied by this."""
+        pages = tuple(page.model_copy(update={"start": page.start * factor}) for page in self.trace_pages)
+        return self.model_copy(update={"trace_pages": pages})
 
     def contradicts(self, result: Result) -> bool:
         """Return whether the conclusion and the result cannot both be right."""
@@ -250,8 +273,7 @@ class Opinion(Document):
             return True
         if result.score.urgent and self.urgent is False:
             return True
-        is_abnormal = self.conclusion in ("diffuse-slowing", "focal", "epileptiform")
-        return is_abnormal and result.score.verdict == "control-like" and self.stance is None
+        return self.conclusion in ABNORMAL and result.score.verdict == "control-like" and self.stance is None
 
 
 class Request(Document):

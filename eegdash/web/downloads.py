@@ -11,8 +11,7 @@ from eegdash.clinic import listing
 from eegdash.clinic.patients import caseload
 from eegdash.clinic.review import traces
 from eegdash.errors import ConflictError, NotFoundError, NotReadyError
-from eegdash.recording.derivations import MONTAGES, rows_of
-from eegdash.recording.extras import EARS
+from eegdash.recording.derivations import EARS, MONTAGES, rows_of
 from eegdash.report import sources
 from eegdash.report.formats import record, spreadsheets
 from eegdash.report.sections import patient

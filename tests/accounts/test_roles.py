@@ -157,7 +157,7 @@ def test_a_transferred_report_is_new_to_its_surgery_and_gone_from_the_other(stor
     case = add_case(store, viewer=viewers["own"], **PATIENT)
     with editing.edit(store, viewers["reviewer"], case.id, 0) as editor:
         editor.draft(**OPINION)
-        editor.sign_off("", lambda signed: signed_copy.of(store, LOCAL, signed))
+        signed_copy.sign(editor, "")
     delivery.acknowledge(store, viewers["own"], case.id)
     refile(surgery="South")(store, viewers["staff"], access.find(store, LOCAL, case.id))
     assert [listing.waiting(store, viewers[name]).urgent_unread for name in ("own", "other")] == [0, 1]

@@ -46,7 +46,9 @@ def test_a_healthy_background_has_no_finding_and_one_without_a_rhythm_says_so():
     assert [found[key] for key in ("diffuse_slowing", "focal_slowing", "lower_side", "slower_side")] == [None] * 4
     flat = result(synthesise(seconds=60, alpha=0), rulings=()).background
     assert (flat.rhythm_hz, flat.left.microvolts) == (None, None)
-    assert background.as_text(result(HEALTHY)).endswith("were not assessed, and finding no pattern rules nothing out.")
+    assert (
+        background.findings(result(HEALTHY))["Single spikes"] == "Not assessed. Finding no pattern rules nothing out."
+    )
 
 
 def test_diffuse_slowing_is_graded_and_marked_only_when_urgent():

@@ -67,7 +67,7 @@ def test_each_episode_has_its_own_check_in_any_window(make_app):
         patient.do("move_window", minute)
         found = patient.case.result
         assert [(round(each.seconds[0][0]), each.check) for each in found.to_check] == [(120, None), (10, "dismissed")]
-        assert trace_page.chosen_page(page, found) == shown
+        assert trace_page.is_shown(page, found) == (shown == page)
 
     detail = found.detail.model_copy(update={"survey": Survey(step_seconds=30, rhythm=(5.0,) * 240)})
     later = found.to_check[0].model_copy(update={"seconds": ((4000, 4015),)})
@@ -87,10 +87,10 @@ def test_a_corrected_rate_keeps_checks_notes_and_pages_on_their_samples(make_app
     patient.do("check_finding", Code.REPEATING_DISCHARGES, "confirmed")
     patient.do("add_time_note", 75, "Here")
     for viewer in (LOCAL, other):
-        drafts.write(patient.store, viewer, patient.id, trace_page=TracePage(start=50))
+        drafts.write(patient.store, viewer, patient.id, trace_pages=[TracePage(start=50)])
 
     def work():
-        pages = [access.find(patient.store, each, patient.id).draft.trace_page.start for each in (LOCAL, other)]
+        pages = [access.find(patient.store, each, patient.id).draft.trace_pages[0].start for each in (LOCAL, other)]
         return patient.case.result.to_check[0].check, patient.case.notes.time_notes[0].at, pages
 
     patient.do("correct_rate")

@@ -52,7 +52,7 @@ def signed(store, case, stance="disagrees"):
     def sign(editor):
         editor.draft(conclusion="diffuse-slowing", urgent=False)
         editor.draft(stance=stance, impression="Probably medication", advice="Repeat in a month")
-        editor.sign_off("Test Reviewer", lambda case: signed_copy.of(store, LOCAL, case))
+        signed_copy.sign(editor, "Test Reviewer")
 
     return changed(store, case, sign)
 

@@ -217,7 +217,7 @@ def test_an_opinion_that_contradicts_itself_is_not_signed(make_app):
     [
         ("AD-like", "normal", "slow for an adult|Diffuse slowing"),
         ("Control-like", "focal", "None found|None in the rhythm"),
-        ("Control-like", "epileptiform", "No repeating discharges|discharges were not assessed"),
+        ("Control-like", "epileptiform", "No repeating discharges|discharges were not assessed|Single spikes"),
     ],
 )
 def test_no_drafted_line_contradicts_the_conclusion(make_app, outcome, conclusion, gone):

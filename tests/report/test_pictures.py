@@ -111,9 +111,9 @@ def test_the_markers_are_an_appendix_on_request_also_once_signed(make_app):
 
 def test_the_page_of_traces_keeps_the_reviewer_s_filters(make_app):
     case = Patient(make_app(), file_of("AD-like"))
-    case.do("draft", trace_page={"start": 10, "cleaned": False, "filters": {"low": 1.6, "high": 15, "notch": [50]}})
+    case.do("draft", trace_pages=[{"start": 10, "cleaned": False, "filters": {"low": 1.6, "high": 15, "notch": [50]}}])
     assert "raw; low filter 1.6 Hz, high 15 Hz, notch 50 Hz" in specialist_s_page(case.get("/report.pdf").data)
-    assert Opinion.model_validate({"format_version": 1, "trace_page": {"start": 1}}).trace_page.filters is None
+    assert Opinion.model_validate({"format_version": 1, "trace_page": {"start": 1}}).trace_pages[0].filters is None
 
 
 @pytest.mark.parametrize(("hz", "gain"), [(1.6, 0.707), (15, 0.707), (50, 0)])

@@ -9,15 +9,17 @@ import sqlalchemy as sa
 from eegdash.accounts import access, surgeries
 from eegdash.accounts.viewer import LOCAL, Viewer
 from eegdash.errors import ConflictError, EegdashError, ForbiddenError, NotFoundError
+from eegdash.findings import Code
 from eegdash.formatting import listed
 from eegdash.scoring.result import Result
 from eegdash.storage import input_rules
 from eegdash.storage.case import SIGNATURE_COLUMNS, Case, SignOff
-from eegdash.storage.records import Notes, Opinion, printable
+from eegdash.storage.records import ABNORMAL, Notes, Opinion, printable
 from eegdash.storage.store import Store
 from eegdash.storage.tables import sign_offs
 from eegdash.wording import finding_words
 
+_DISCHARGES = (Code.REPEATING_DISCHARGES, Code.MARKED_SPIKES)
 QUOTES_AN_UNSEEN_VISIT = (
     "This file quotes a visit that is not among your surgery's cases. Use “Download report”, or ask the department."
 )
@@ -53,6 +55,7 @@ def new_signature(store: Store, viewer: Viewer, case: Case, name: str, post: str
     }
     if missing := [what for what, given in needed.items() if not given]:
         raise EegdashError(f"To sign, give {listed(missing)}.")
+    _require_consistent(opinion)
     _require_no_contradiction(opinion, case.result)
     number, department = len(signatures(store, case)) + 1, str(surgeries.department(store))
     return SignOff(number, time.time(), name, opinion, post=post, department=department)
@@ -128,12 +131,30 @@ def quotes(basis: str) -> dict[str, str]:
     return dict(visit.split(" ", 1) for visit in basis.split("; ") if visit)
 
 
+def _require_consistent(opinion: Opinion) -> None:
+    is_abnormal = set(opinion.conclusions) <= set(ABNORMAL)
+    if len(opinion.conclusions) > 1 and not is_abnormal:
+        raise EegdashError("An EEG that is normal, or cannot be judged, can have no other conclusion: choose one.")
+    if opinion.grade and not is_abnormal and (opinion.conclusion, opinion.grade) != ("normal", "borderline"):
+        raise EegdashError(f"Only an abnormal EEG can be graded {opinion.grade}: give no grade, or another conclusion.")
+    if opinion.discharges == "seen" and not is_abnormal:
+        raise EegdashError("Epileptiform discharges were seen, so the EEG is abnormal: choose another conclusion.")
+    if "epileptiform" in opinion.conclusions and opinion.discharges not in (None, "seen"):
+        raise EegdashError("With epileptiform activity, discharges must have been seen: change one of the two.")
+
+
 def _require_no_contradiction(opinion: Opinion, result: Result) -> None:
-    confirmed = [finding_words.name_of(each) for each in result.to_check if each.check == "confirmed"]
+    confirmed = {finding_words.name_of(each): each.code for each in result.to_check if each.check == "confirmed"}
     if opinion.conclusion == "normal" and confirmed:
         raise EegdashError(
-            f"A reviewer has confirmed {listed(confirmed)}, so the EEG cannot be signed as normal: "
+            f"A reviewer has confirmed {listed(list(confirmed))}, so the EEG cannot be signed as normal: "
             "dismiss that under Traces, or choose another conclusion."
+        )
+    discharges = [name for name, code in confirmed.items() if code in _DISCHARGES]
+    if opinion.discharges == "none" and discharges:
+        raise EegdashError(
+            f"A reviewer has confirmed {listed(discharges)}, so you cannot sign that no discharges were seen: "
+            "dismiss that under Traces, or say that they were seen."
         )
     if opinion.stance == "agrees" and opinion.contradicts(result):
         raise EegdashError(

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from eegdash.clinic import patients
 from eegdash.storage.case import Case
 from eegdash.storage.patient import YEAR
+from eegdash.storage.records import Opinion
 from eegdash.storage.tables import IS_URGENT_REPORT, cases
 from eegdash.wording.mix_up_words import MixUp
 
@@ -65,12 +66,13 @@ def _other_parts(connection: sa.Connection, case: Case) -> list[MixUp]:
     """Return a pointer to each of the patient's recordings of that day in which something was found."""
     is_signed = cases.c.stage == "signed off"
     is_urgent = sa.case((is_signed, IS_URGENT_REPORT), else_=cases.c.urgent | cases.c.signed_urgent)
-    query = sa.select(is_urgent.label("is_urgent"), *cases.c["number", "stage", "remark", "conclusion"]).where(
+    query = sa.select(is_urgent.label("is_urgent"), *cases.c["number", "stage", "remark", "opinion"]).where(
         cases.c.patient_id == case.patient_id, cases.c.date == case.date.isoformat(), cases.c.id != case.id
     )
     found = []
     for part in connection.execute(query.order_by(cases.c.number)):
-        is_abnormal = part.conclusion in ("focal", "epileptiform") if part.conclusion else part.remark
+        opinion = Opinion.model_validate(part.opinion or {})
+        is_abnormal = opinion.is_local_or_epileptiform if opinion.conclusion else part.remark
         if part.is_urgent:
             found.append(MixUp("urgent part", part.number))
         elif is_abnormal:

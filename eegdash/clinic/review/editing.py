@@ -1,4 +1,4 @@
-"""Changing a case: its analysis, its notes and its opinion. All of one edit is saved together."""
+"""Making an edit of a case: of its analysis, its notes or its opinion."""
 
 import math
 import time
@@ -7,27 +7,24 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-import sqlalchemy as sa
-
 from eegdash.accounts import access, surgeries
 from eegdash.accounts.viewer import Viewer
 from eegdash.analysis.cleaning import LEFT_OUT
 from eegdash.analysis.protocol import protocol_named
-from eegdash.clinic import listing, patients
-from eegdash.clinic.issuing import addenda, delivery, mail, signing
+from eegdash.clinic import listing
+from eegdash.clinic.issuing import addenda, signing
 from eegdash.clinic.issuing.signing import SignedCopy
-from eegdash.clinic.patients import filing
-from eegdash.clinic.review import authors, drafts, results, revisions
-from eegdash.errors import ConflictError, EegdashError, ForbiddenError, StaleError
+from eegdash.clinic.review import authors, revisions, saving
+from eegdash.errors import ConflictError, EegdashError, ForbiddenError
 from eegdash.findings import Check, Code
 from eegdash.recording.part import Part
 from eegdash.scoring.checks import OF_MARKS, Checked
+from eegdash.scoring.result import Result
 from eegdash.scoring.rulings import Action, Ruling, touched_by
-from eegdash.storage import codes, database, uploads
+from eegdash.storage import codes, uploads
 from eegdash.storage.case import Case
-from eegdash.storage.records import Change, Notes, RemovedNote, Request, Review, Told
+from eegdash.storage.records import Change, RemovedNote, Request, Review, Told
 from eegdash.storage.store import Store
-from eegdash.storage.tables import cases, sign_offs
 from eegdash.wording import finding_words
 
 _DONE = {
@@ -38,9 +35,6 @@ _DONE = {
     "photic": "Marked photic stimulation",
     "hyperventilation": "Marked hyperventilation",
 }
-_OF_THE_PERSON = ("recorded_on", "age", "sex")
-_IDENTIFYING = ("patient_code", *_OF_THE_PERSON)
-_IN_THE_RESULT = ("age", "eyes_closed", "onset")
 
 
 @contextmanager
@@ -51,17 +45,14 @@ def edit(store: Store, viewer: Viewer, case_id: str, revision: int) -> Iterator[
         raise revisions.stale(viewer, case)
     editor = Editor(store, viewer, case)
     yield editor
-    editor.save()
+    saving.save(store, viewer, editor)
 
 
-class Editor:
+class Editor(saving.Edit):
     def __init__(self, store: Store, viewer: Viewer, case: Case) -> None:
         case = _with_checks_placed(case)
-        self.store, self.viewer, self.case = store, viewer, case
-        self._time_factor = 1.0
-        self._before, self._action, self._retried = case, "changed", False
-        self._signed: dict[str, Any] | None = None  # the new row of `sign_offs`
-        self._added: Sequence[Part] = ()
+        super().__init__(before=case, case=case)
+        self.store, self.viewer = store, viewer
 
     def overrule(self, description: str, *, time_factor: float = 1, **fields: Any) -> None:
         """Change the review. `time_factor` is that by which another sampling rate multiplies every time."""
@@ -76,15 +67,19 @@ class Editor:
 
     def _retime_notes_and_pages(self, factor: float) -> None:
         if factor != 1:
-            case, self._time_factor = self.case, self._time_factor * factor
-            draft = case.own_draft and case.own_draft.retimed(factor)
-            opinion = case.opinion.retimed(factor)
-            self.case = replace(case, notes=case.notes.retimed(factor), opinion=opinion, own_draft=draft)
+            self.time_factor *= factor
+            self.case = replace(
+                self.case, notes=self.case.notes.retimed(factor), opinion=self.case.opinion.retimed(factor)
+            )
 
-    def rule_on_stretch(self, action: Action, start: float, stop: float) -> None:
+    def finished_result(self) -> Result:
         if self.case.result is None:
             raise ConflictError("This case is being analysed: wait for its result, then try again.")
-        (first, last), detail = self.case.result.recording.window, self.case.result.detail
+        return self.case.result
+
+    def rule_on_stretch(self, action: Action, start: float, stop: float) -> None:
+        result = self.finished_result()
+        (first, last), detail = result.recording.window, result.detail
         if start == stop and any(pause.at == start for pause in detail.pauses):
             raise EegdashError("Nothing was recorded then, since the recorder was paused: choose another stretch.")
         if not (start < stop and start < last and stop > first):
@@ -151,7 +146,7 @@ class Editor:
     def add_files(self, parts: Sequence[Part]) -> None:
         """Give the recording files that belong beside it, such as its marks, and analyse it again."""
         self.case = replace(self.case, upload=uploads.with_companions(self.store, self.case, parts))
-        self._added = parts
+        self.added_files = parts
         self.retry()
 
     def choose_analysis(self, protocol: str, start_minute: float) -> None:
@@ -177,7 +172,7 @@ class Editor:
         self.overrule(description, time_factor=doubt["stated"] / doubt["hz"], reading=reading)
 
     def retry(self) -> None:
-        self._retried = True
+        self.is_retried = True
 
     def recompute(self, protocol: str) -> None:
         """With today's method and reference. Undo brings back the protocol that it had."""
@@ -185,14 +180,13 @@ class Editor:
         self.retry()
 
     def note(self, *, reviewed: bool | None = None, **fields: Any) -> None:
-        if not self._before.may_be_given_a_code:
+        if not self.before.may_be_given_a_code:
             code = self.case.notes.patient_code
             if codes.key(fields.pop("patient_code", code) or "") != codes.key(code):
                 raise EegdashError("To change the patient's code, say what is wrong under Notes, beside Patient.")
-        notes = self.case.notes.changed(**fields)
-        if self.case.last_signed and _differ(self.case.notes, notes, _OF_THE_PERSON):
+        self.case = replace(self.case, notes=self.case.notes.changed(**fields))
+        if self.case.last_signed and self.changes_notes(*saving.OF_THE_PERSON):
             self.viewer.require_department("change the date, age or sex on a report that has been signed")
-        self.case = replace(self.case, notes=notes)
         if reviewed is not None and reviewed != (self.case.stage != "new"):
             self.viewer.require_reviewer("mark a case as reviewed")
             self.case = replace(self.case, stage="reviewed" if reviewed else "new")
@@ -200,6 +194,10 @@ class Editor:
     def add_time_note(self, at: float, text: str) -> None:
         if not text.strip():
             raise EegdashError("Type the note first.")
+        result = self.finished_result()
+        first, last = result.recording.window
+        if not first <= at <= last:
+            raise EegdashError(f"Give the note a time on these traces, which span {result.detail.span(first, last)}.")
         note = {"at": at, "text": text, "author": self.viewer.name}
         added = [*(each.model_dump() for each in self.case.notes.time_notes), note]
         self.note(time_notes=sorted(added, key=lambda each: each["at"]))
@@ -219,27 +217,29 @@ class Editor:
         self.viewer.require_reviewer("write the opinion")
         self.case = replace(self.case, own_draft=self.case.draft.changed(**fields))
 
-    def sign_off(self, signer: str, render: Callable[[Case], SignedCopy], post: str = "") -> None:
-        """Sign the viewer's draft, and store the report that `render` makes of the signed case."""
+    def as_signed(self, signer: str, post: str = "") -> Case:
+        """Return the case as it would be with the viewer's draft signed, or say why it cannot be."""
         self.viewer.require_reviewer("sign off")
-        self._require_unsigned()
-        if self._bears_on_result() or self._bears_on_patient():
+        self.require_unsigned()
+        if self.bears_on_result or self.bears_on_patient:
             raise ConflictError("These changes can alter the report: save them and look at it before you sign off.")
         signature = signing.new_signature(self.store, self.viewer, self.case, signer, post)
-        self.case = replace(
-            self.case, stage="signed off", last_signed=signature, opinion=signature.opinion, own_draft=None
-        )
+        return replace(self.case, stage="signed off", last_signed=signature, opinion=signature.opinion, own_draft=None)
+
+    def sign_off(self, signer: str, render: Callable[[Case], SignedCopy], post: str = "") -> None:
+        """Sign the viewer's draft, and store the report that `render` makes of the signed case."""
+        self.case = self.as_signed(signer, post)
         with self.store.engine.connect() as connection:
             warnings = addenda.warnings_of(connection, self.case)
         copy = render(self.case)
         self.case = replace(self.case, told=Told(warnings=warnings, quotes=copy.quotes))
-        self._action, self._signed = "signed off", signing.row_of(self.case, copy)
+        self.action, self.signed_row = "signed off", signing.row_of(self.case, copy)
 
     def ask_for_review(self, urgency: str) -> None:
-        self._require_unsigned()
+        self.require_unsigned()
         request = new_request(self.viewer, urgency)
         if self.case.open_request is None or self.case.open_request.urgency != request.urgency:
-            self.case, self._action = replace(self.case, request=request), "asked for review"
+            self.case, self.action = replace(self.case, request=request), "asked for review"
 
     def choose_code(self, code: str) -> None:
         """File a new case under a code that was typed while it was still being uploaded."""
@@ -259,87 +259,7 @@ class Editor:
         if self.case.stage != "signed off":
             raise ConflictError("This case is not signed off.")
         opinion = self.case.opinion.changed(background="") if redraft_background else self.case.opinion
-        self.case, self._action = replace(self.case, stage="reviewed", opinion=opinion), "reopened"
-
-    def save(self) -> None:
-        rework = self._bears_on_result()
-        if self._action != "reopened":
-            self._require_unsigned()
-        if self.case == self._before and not rework:
-            return
-        known = results.from_cache(self.store, self.case) if rework else None
-        with database.in_turn(self.store.engine) as connection:
-            revisions.lock(connection, self.viewer, self.case.id, self._before.revision)
-            with addenda.following(self.store, connection, [self.case.id]):
-                self._write_case(connection)
-                if rework:
-                    connection.execute(
-                        cases.update().where(cases.c.id == self.case.id).values(results.job_columns(known))
-                    )
-                    results.save_result(connection, self.case, known)
-                if self._signed:
-                    self._issue_report(connection)
-            if self.case.request and self.case.request != self._before.request:
-                mail.about_request(self.store, connection, self.case, urgent=self.case.request.urgency == "urgent")
-            revisions.note_change(connection, self.viewer, self.case.id, self._action, about=self._what_changed())
-            uploads.move_in(self.store, self._before, self._added)
-        self.store.announce_job()
-
-    def _write_case(self, connection: sa.Connection) -> None:
-        before, is_refiled = self._before, self._bears_on_patient()
-        case = filing.file_again(connection, self.case) if is_refiled else self.case
-        self.case = case = replace(case, revision=case.revision + 1)
-        values = results.document_columns(self.store, case)
-        if before.is_for_research and not case.is_for_research:
-            values["research"] = False
-        connection.execute(cases.update().where(cases.c.id == case.id).values(values))
-        if is_refiled:
-            for patient_id in {before.patient_id, case.patient_id}:
-                patients.refresh(connection, patient_id)
-        if self._time_factor != 1:
-            drafts.retime(connection, case.id, self._time_factor)
-        if case.own_draft != before.own_draft:
-            drafts.put(connection, self.viewer, case.id, case.own_draft)
-
-    def _issue_report(self, connection: sa.Connection) -> None:
-        case = self.case
-        assert case.told
-        additions, _ = addenda.due(connection, case, changed=case.told.quotes)
-        if additions:
-            raise StaleError("Another case that bears on this report has just changed, so it was not signed.")
-        connection.execute(sign_offs.insert(), self._signed)
-        connection.execute(cases.update().where(cases.c.id == case.id).values(told=case.told.model_dump()))
-        drafts.set_aside(connection, case.id, signer=self.viewer)
-        mail.withdraw(connection, case.id, *mail.REQUESTS)
-        delivery.send(self.store, connection, case.id)
-
-    def _what_changed(self) -> str:
-        """Return it for the audit trail, which names the fields and never their values."""
-        before, after = self._before, self.case
-        changed = [name.replace("_", " ") for name, value in after.notes if value != getattr(before.notes, name)]
-        if before.review != after.review:
-            changed.append("analysis")
-        if before.upload != after.upload:
-            changed.append("files")
-        if before.surgery != after.surgery:
-            changed.append("surgery")
-        return ", ".join(changed)
-
-    def _bears_on_patient(self) -> bool:
-        before, after = self._before, self.case
-        return _differ(before.notes, after.notes, _IDENTIFYING) or before.surgery != after.surgery
-
-    def _require_unsigned(self) -> None:
-        if self._before.stage == "signed off":
-            raise ConflictError("This case is signed off: a reviewer must reopen it before it can be changed.")
-
-    def _bears_on_result(self) -> bool:
-        before, after = self._before, self.case
-        return self._retried or before.review != after.review or _differ(before.notes, after.notes, _IN_THE_RESULT)
-
-
-def _differ(before: Notes, after: Notes, names: Sequence[str]) -> bool:
-    return any(getattr(before, name) != getattr(after, name) for name in names)
+        self.case, self.action = replace(self.case, stage="reviewed", opinion=opinion), "reopened"
 
 
 def _with_checks_placed(case: Case) -> Case:

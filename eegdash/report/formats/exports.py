@@ -12,7 +12,7 @@ from eegdash.clinic.patients import mix_ups
 from eegdash.clinic.review import traces
 from eegdash.errors import NotFoundError
 from eegdash.figures import strip
-from eegdash.recording.extras import EARS
+from eegdash.recording.derivations import EARS
 from eegdash.reference.schema import Reference
 from eegdash.report import composing
 from eegdash.report.formats import added_pages, fhir, pdf, trace_page
@@ -108,7 +108,8 @@ def report_of_recording(
     excerpt = timeline.excerpt(analysis.facts.window[0], page.start, trace_page.SECONDS)
     typical = strip.typical_start(result)
     few = None if typical is None else timeline.excerpt(analysis.facts.window[0], typical, strip.SECONDS)
-    details = pdf.Details(result=result, reference=reference, page=page, excerpt=excerpt, strip=few, notes=notes)
+    shown = [trace_page.Shown(page, excerpt, {})]
+    details = pdf.Details(result=result, reference=reference, traces=shown, strip=few, notes=notes)
     report = composing.of_result(result, reference, notes)
     content = pdf.render(report, details)
     return added_pages.with_markers(content, report, result, reference) if with_markers else content
@@ -122,18 +123,20 @@ def _pdf_as_it_stands(store: Store, viewer: Viewer, case: Case, report: Report) 
 
 
 def render_pdf(store: Store, case: Case, report: Report) -> bytes:
-    result = result_of(case)
-    page = trace_page.chosen_page(case.draft.trace_page, result) or trace_page.telling_page(result)
-    excerpt, extras = traces.read(store, case, page.start, trace_page.SECONDS)
+    return pdf.render(report, details_of(store, case))
+
+
+def details_of(store: Store, case: Case) -> pdf.Details:
+    result, shown = result_of(case), []
+    for page in trace_page.pages_of(case.draft, result):
+        excerpt, extras = traces.read(store, case, page.start, page.seconds)
+        shown.append(trace_page.Shown(page, excerpt, {name: extras[name] for name in EARS if name in extras}))
     typical = strip.typical_start(result)
-    details = pdf.Details(
+    return pdf.Details(
         result=result,
         reference=store.reference_of(result),
-        page=page,
-        excerpt=excerpt,
+        traces=shown,
         strip=None if typical is None else traces.read(store, case, typical, strip.SECONDS).excerpt,
-        ears={name: row for name, row in extras.items() if name in EARS and page.montage == "ear"},
         notes=case.notes,
         changes=tuple(authorship.change(change) for change in case.standing_changes),
     )
-    return pdf.render(report, details)

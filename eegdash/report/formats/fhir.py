@@ -11,6 +11,7 @@ from eegdash.formatting import with_zone
 from eegdash.report.formats import record
 from eegdash.report.model import Report
 from eegdash.report.sections import opinion, result_words
+from eegdash.storage import records
 
 Json = dict[str, Any]
 # No standard code was found for the score or the rhythm, so those have text alone.
@@ -120,7 +121,7 @@ def _flags(report: Report) -> list[Json]:
     signed = report.opinion
     if signed and signed.urgent:
         return [{"coding": [CRITICAL], "text": signed.headline}]
-    if signed and signed.leads and signed.conclusion in ("diffuse-slowing", "focal", "epileptiform"):
+    if signed and signed.leads and signed.conclusion in records.ABNORMAL:
         return [{"coding": [ABNORMAL], "text": signed.headline}]
     if report.is_rejected:
         return []
@@ -132,8 +133,14 @@ def _flags(report: Report) -> list[Json]:
 
 
 def _conclusion(report: Report) -> list[Json]:
-    conclusion = report.opinion and report.opinion.conclusion
-    return [{"text": opinion.CONCLUSIONS[conclusion]}] if conclusion else []
+    signed = report.opinion
+    if signed is None:
+        return []
+    texts = [opinion.CONCLUSIONS[each] for each in signed.found]
+    if signed.grade:
+        texts.append(f"Grade: {signed.grade}")
+    texts += [f"{name}: {text.lower().rstrip('.')}" for name, text in signed.on_discharges.items()]
+    return [{"text": text} for text in texts]
 
 
 def _score(report: Report) -> Json:

@@ -1,19 +1,17 @@
 """The report: a page for the referrer, one of detail, limits and method, and one for the specialist."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from eegdash.analysis.filtering import Excerpt
 from eegdash.figures import caution, curves, maps, score, strip, style
 from eegdash.formatting import duration, isolated
-from eegdash.measures.arrays import FloatArray
 from eegdash.recording.electrodes import region_label
 from eegdash.reference.schema import Reference
 from eegdash.report import composing
 from eegdash.report.formats import page_one, trace_page
 from eegdash.report.formats.drawing import to_svg
-from eegdash.report.formats.typesetting import to_pdf
+from eegdash.report.formats.typesetting import to_pdf, to_pictures
 from eegdash.report.model import Report, SignedOpinion
 from eegdash.report.sections import (
     authorship,
@@ -26,11 +24,12 @@ from eegdash.report.sections import (
     result_words,
 )
 from eegdash.scoring.result import Result
-from eegdash.storage.records import Notes, TracePage
+from eegdash.storage.records import Notes
 from eegdash.wording import questions
 
 WIDTH_MM, HALF_MM, MAP_MM, PICTURES_HIGH_MM = 178, 86, 104, 68
 PICTURE_TITLES = ("Entropy at each electrode", "Multiscale entropy")
+TRACE_HIGH_MM = 108  # two fit on a page, with their captions
 MOST_CHANGES = 4
 _URGENT_COLOUR = "#a3231b"
 
@@ -41,20 +40,27 @@ class Details:
 
     result: Result
     reference: Reference | None
-    page: TracePage
-    excerpt: Excerpt
+    traces: Sequence[trace_page.Shown]
     strip: Excerpt | None  # a few typical seconds of what was scored
     notes: Notes
-    ears: Mapping[str, FloatArray] = field(default_factory=dict)  # beside the excerpt, for the ear montage
     changes: tuple[str, ...] = ()
 
 
 def render(report: Report, details: Details) -> bytes:
+    return to_pdf("report.typ", *_contents(report, details))
+
+
+def as_pictures(report: Report, details: Details) -> list[bytes]:
+    """Return the same pages as PNG files."""
+    return to_pictures("report.typ", *_contents(report, details))
+
+
+def _contents(report: Report, details: Details) -> tuple[dict[str, object], dict[str, str]]:
     if report.is_signed and report.opinion and report.opinion.leads:
         details = replace(details, result=composing.as_signed(details.result))
     figures = _figures(report, details)
     words = _first_page(report, details, has_pictures="maps" in figures) | _second_page(report, details)
-    return to_pdf("report.typ", words | _later_pages(report, details), figures)
+    return words | _later_pages(report, details), figures
 
 
 def _first_page(report: Report, details: Details, *, has_pictures: bool) -> dict[str, object]:
@@ -74,7 +80,7 @@ def _first_page(report: Report, details: Details, *, has_pictures: bool) -> dict
     printed = [report.patient, report.context, about, *map(" ".join, referral), *alerts, footer, "Page 1/3", *titles]
     typed = [notes.patient_code, notes.label, notes.cognitive_test, notes.medication, notes.referrer, notes.question]
     if signed:
-        printed += [*letter.values(), *signed.texts]
+        printed += [*letter.values(), *signed.texts, *signed.on_discharges.values()]
         typed += [signed.signer, signed.post]
     lines = page_one.of_the_result(report, details.result)
     spent = page_one.words_in(*printed) - page_one.words_in(*typed)
@@ -152,17 +158,6 @@ def _colour(report: Report) -> str:
     return _URGENT_COLOUR if report.urgent or report.other_findings else style.INK
 
 
-def _background(written: str, result: Result) -> list[tuple[str, str]]:
-    """Return the specialist's own words, or else the measured ones. A line with no heading has an empty one."""
-    if not written:
-        return list(background.findings(result).items())
-    lines = (re.fullmatch(r"(?:([^:]{1,40}): )?(.*)", line) for line in written.splitlines())
-    rows = [(found[1] or "", found[2]) for found in lines if found and found[0]]
-    if "epileptiform" not in written.lower():
-        rows.append(("", f"By eegdash: {background.not_assessed(result)}"))
-    return rows
-
-
 def _later_pages(report: Report, details: Details) -> dict[str, object]:
     result, notes, reference = details.result, details.notes, details.reference
     recording, quality, method = result.recording, result.quality, result.method
@@ -189,11 +184,13 @@ def _later_pages(report: Report, details: Details) -> dict[str, object]:
     return {
         "conditions": [(name, text) for name, text in conditions.items() if text],
         "notes": result.notes,
-        "background": _background(written, result),
+        "background": background.as_reported(result, report.opinion),
         "background_source": "as signed" if written else "as measured",
         "how_tested": background.HOW_TESTED,
-        "trace_title": trace_page.title(details.page, details.excerpt.start, details.ears, result),
-        "trace_shows": trace_page.raised_on(details.excerpt.start, result),
+        "traces": [
+            (trace_page.title(each, result), each.page.caption, trace_page.raised_on(each, result))
+            for each in details.traces
+        ],
         "time_notes": [authorship.time_note(note, result) for note in notes.time_notes],
         "drivers": "" if report.set_aside else " ".join(result_words.drivers(result, reference)),
         "methods": [
@@ -206,7 +203,10 @@ def _later_pages(report: Report, details: Details) -> dict[str, object]:
 
 def _figures(report: Report, details: Details) -> dict[str, str]:
     result, reference, found = details.result, details.reference, details.result.score
-    sized = {"trace": (trace_page.figure(details.page, details.excerpt, details.ears, result), WIDTH_MM, 118)}
+    sized = {
+        f"trace {number}": (trace_page.figure(*shown, result), WIDTH_MM, TRACE_HIGH_MM)
+        for number, shown in enumerate(details.traces)
+    }
     if result.detail.waking_power:
         sized["sides"] = (curves.left_and_right(result, background.place_to_draw(result)), 70, 50)
     if report.score is not None and found.value is not None:

@@ -145,9 +145,14 @@
 )
 #small(d.how_tested)
 
-== #d.trace_title
-#if d.trace_shows != "" { strong(d.trace_shows) }
-#picture("trace", "A page of the EEG")
+#for (number, (title, caption, raised)) in d.traces.enumerate() {
+  block(breakable: false, above: 10pt)[
+    == #title
+    #if caption != "" { block(text(size: 9pt, caption)) }
+    #if raised != "" { strong(raised) }
+    #picture("trace " + str(number), "A page of the EEG")
+  ]
+}
 #if d.time_notes.len() > 0 [*Notes on the traces:* #d.time_notes.join("; ")]
 
 #if d.checklist.len() > 0 [

@@ -1,7 +1,8 @@
-"""The report's page of traces: which seconds it shows, and through which filters."""
+"""The report's pages of traces: which seconds they show, and through which filters."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
@@ -12,17 +13,25 @@ from eegdash.figures.style import Figure
 from eegdash.findings import Code
 from eegdash.formatting import listed
 from eegdash.measures.arrays import FloatArray
-from eegdash.recording.derivations import MONTAGES, Montage, rows_of
+from eegdash.recording.derivations import Montage, OwnMontage, name_of, rows_of
 from eegdash.scoring.result import Result, WordedFinding
-from eegdash.storage.records import Filters, TracePage
+from eegdash.storage.records import Filters, Opinion, TracePage
 from eegdash.wording import finding_words
 
 SECONDS, RAW_BAND = 10, (0.5, 40.0)
-NOTCH_Q = 15  # as in assets/viewer-signal.js
+NOTCH_Q = 15  # as in assets/modules/viewer/filters.js
 # A technician's mark is shown from its onset, where its label stands.
 _MARKED = (Code.MARKED_SEIZURE, Code.MARKED_SPIKES)
 # These show best in scored epochs, which have the clearest rhythm.
 _OF_THE_RHYTHM = (Code.ASYMMETRIC_RHYTHM, Code.WEAKER_HEMISPHERE)
+
+
+class Shown(NamedTuple):
+    """A page with its samples."""
+
+    page: TracePage
+    excerpt: Excerpt
+    ears: Mapping[str, FloatArray]
 
 
 def telling_page(result: Result) -> TracePage:
@@ -34,10 +43,14 @@ def telling_page(result: Result) -> TracePage:
     return TracePage(start=next(iter(_scored_pages(result) or used), result.recording.window[0]))
 
 
-def chosen_page(page: TracePage | None, result: Result) -> TracePage | None:
-    """Return a reviewer's page while it lies in the hour that was read."""
+def is_shown(page: TracePage, result: Result) -> bool:
+    """Return whether a reviewer's page lies in the hour that was read."""
     first, last = result.recording.window
-    return page if page and first <= page.start < last else None
+    return first <= page.start < last
+
+
+def pages_of(opinion: Opinion, result: Result) -> list[TracePage]:
+    return [page for page in opinion.trace_pages if is_shown(page, result)] or [telling_page(result)]
 
 
 def clearest_start(finding: WordedFinding, result: Result) -> float | None:
@@ -75,7 +88,7 @@ def figure(
     ears: Mapping[str, FloatArray],
     result: Result,
     *,
-    seconds: float = SECONDS,
+    seconds: float | None = None,
     gain: int = 0,
 ) -> Figure:
     """With a `gain` it is for the screen, beside another page, and carries its numbers so that they can be saved."""
@@ -92,7 +105,7 @@ def figure(
     return traces.page(
         shown,
         result,
-        seconds=seconds,
+        seconds=seconds or page.seconds,
         montage=montage,
         cleaned=page.cleaned,
         ears=ears,
@@ -116,14 +129,16 @@ def as_in_the_viewer(x: FloatArray, filters: Filters, hz: int) -> FloatArray:
     return signal.sosfilt(np.vstack(sections), run_in - run_in[..., :1])[..., -x.shape[-1] :]
 
 
-def title(page: TracePage, start: float, ears: Mapping[str, FloatArray], result: Result) -> str:
-    montage = MONTAGES[_montage(page, ears, result)].lower()
+def title(shown: Shown, result: Result) -> str:
+    page = shown.page
+    montage = name_of(_montage(page, shown.ears, result))
     polarity = "polarity flipped, " if page.is_flipped else ""
-    return f"Trace from {result.detail.clock(start)}: {montage} montage, {polarity}{_signal(page)}"
+    return f"Trace from {result.detail.clock(shown.excerpt.start)}: {montage} montage, {polarity}{_signal(page)}"
 
 
-def raised_on(start: float, result: Result) -> str:
-    on_page = [each for each in result.to_check if any(a < start + SECONDS and b >= start for a, b in each.seconds)]
+def raised_on(shown: Shown, result: Result) -> str:
+    start, stop = shown.excerpt.start, shown.excerpt.start + shown.page.seconds
+    on_page = [each for each in result.to_check if any(a < stop and b >= start for a, b in each.seconds)]
     names = finding_words.in_brief(on_page)
     text = f"Raised on this page of traces: {'; '.join(names)}." if names else ""
     elsewhere = [each for each in result.to_check if each.seconds and clearest_start(each, result) is None]
@@ -140,7 +155,7 @@ def _signal(page: TracePage) -> str:
     return f"{'as cleaned' if page.cleaned else 'raw'}; low filter {low}, high {high}, notch {notch}"
 
 
-def _montage(page: TracePage, ears: Mapping[str, FloatArray], result: Result) -> Montage:
+def _montage(page: TracePage, ears: Mapping[str, FloatArray], result: Result) -> Montage | OwnMontage:
     return (
         page.montage if rows_of(page.montage, result.recording.electrodes, ears, result.method.layout) else "recorded"
     )

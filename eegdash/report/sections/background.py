@@ -1,23 +1,24 @@
 """The background in words, under the headings of SCORE and of the ACNS guideline on EEG reports."""
 
 import math
+import re
 from collections.abc import Collection
-from typing import get_args
 
 from eegdash.analysis.background import FEWEST_SECONDS_FOR_FINDINGS, MODERATE_HZ, SLOWEST_NORMAL_HZ, Background, Rhythm
 from eegdash.analysis.rejection import State
 from eegdash.findings import Code
 from eegdash.formatting import duration, listed
 from eegdash.recording.electrodes import REGIONS
+from eegdash.report.model import SignedOpinion
 from eegdash.report.sections import patterns, result_words
 from eegdash.scoring import acute
 from eegdash.scoring.describing import STATED_IN
 from eegdash.scoring.result import Result
-from eegdash.storage.records import Conclusion
+from eegdash.storage.records import Opinion
 
 _SPIKES_NOT_ASSESSED = "Single epileptiform discharges were not assessed, and finding no pattern rules nothing out."
 _NOTHING_ASSESSED = "Epileptiform activity was not assessed."
-_NOT_BY_EEGDASH = "The epileptiform activity is the specialist's own reading."
+_OF_SPIKES = ("Single spikes", "Epileptiform activity")
 _DOUBTED = "Not assessed: the labels or the data are in doubt."
 _DISMISSED = "Not stated: a reviewer dismissed what was raised."
 _HEADINGS = {
@@ -108,22 +109,31 @@ def _as_measured(result: Result) -> dict[str, str]:
 
 
 def as_text(result: Result) -> str:
-    """The draft that a reviewer edits."""
-    described = [f"{heading}: {text}" for heading, text in findings(result).items()]
-    return "\n".join([*described[:-1], not_assessed(result)])
+    """Return the draft that a reviewer edits. It has no line on discharges, which are theirs to judge."""
+    return "\n".join(f"{heading}: {text}" for heading, text in findings(result).items() if heading not in _OF_SPIKES)
 
 
-def fitted(text: str, result: Result, conclusion: Conclusion | None) -> str:
-    """Return a description without the drafted lines that the conclusion contradicts. Edited lines all stay."""
-    drafted, contradicted = findings(result), _contradicted(result, conclusion)
-    unfit = {f"{heading}: {drafted[heading]}" for heading in contradicted if heading in drafted}
-    lines = [line for line in text.splitlines() if line not in unfit]
-    if conclusion == "epileptiform":
-        lines = [_NOT_BY_EEGDASH if line == not_assessed(result) else line for line in lines]
-    return "\n".join(lines)
+def fitted(text: str, result: Result, opinion: Opinion) -> str:
+    """Return a description without the drafted lines that the opinion contradicts. Edited lines all stay."""
+    drafted = findings(result)
+    unfit = {f"{heading}: {drafted[heading]}" for heading in _contradicted(result, opinion) if heading in drafted}
+    unfit |= {_SPIKES_NOT_ASSESSED, _NOTHING_ASSESSED}  # the drafts of release 1.2.0 ended so
+    return "\n".join(line for line in text.splitlines() if line not in unfit)
 
 
-def _contradicted(result: Result, conclusion: Conclusion | None) -> list[str]:
+def as_reported(result: Result, signed: SignedOpinion | None) -> list[tuple[str, str]]:
+    """Return the specialist's own lines, or else the measured ones. A line with no heading has an empty one."""
+    if signed is None:
+        return list(findings(result).items())
+    written = signed.background or as_text(result)
+    lines = (re.fullmatch(r"(?:([^:]{1,40}): )?(.*)", line) for line in written.splitlines())
+    rows = [(found[1] or "", found[2]) for found in lines if found and found[0]]
+    if not (signed.discharges or "epileptiform" in signed.found or "epileptiform" in written.lower()):
+        rows.append(("", f"By eegdash: {not_assessed(result)}"))
+    return [*rows, *signed.on_discharges.items()]
+
+
+def _contradicted(result: Result, opinion: Opinion) -> list[str]:
     found = result.background
     if found is None:
         return []
@@ -137,14 +147,17 @@ def _contradicted(result: Result, conclusion: Conclusion | None) -> list[str]:
         "Delta": has_delta,
         "Acute patterns": _stands(result, acute.CODES),
     }
-    if conclusion == "normal":
+    if opinion.conclusion == "normal":
         return [heading for heading, abnormal in is_abnormal.items() if abnormal]
-    expected = {
-        "diffuse-slowing": ["Diffuse slowing"],
-        "focal": ["Focal slowing", "Asymmetry"],
-        "epileptiform": ["Acute patterns"],
+    is_found = {
+        "Diffuse slowing": "diffuse-slowing" in opinion.conclusions,
+        "Focal slowing": "focal" in opinion.conclusions,
+        "Asymmetry": "focal" in opinion.conclusions,
+        "Acute patterns": opinion.finds_discharges,
     }
-    return [heading for heading in expected.get(conclusion or "", []) if not is_abnormal[heading]]
+    unfit = [heading for heading, by_reviewer in is_found.items() if by_reviewer and not is_abnormal[heading]]
+    is_regraded = opinion.conclusions == ("diffuse-slowing",) and opinion.grade not in (None, found.diffuse_slowing)
+    return [*unfit, "Diffuse slowing"] if is_regraded else unfit
 
 
 def _stands(result: Result, codes: Collection[Code]) -> bool:
@@ -156,11 +169,11 @@ def not_assessed(result: Result) -> str:
     return _SPIKES_NOT_ASSESSED if was_searched else _NOTHING_ASSESSED
 
 
-def is_as_drafted(text: str, result: Result | None) -> bool:
-    """Return whether nobody has edited this description, so that it can go on following the measurements."""
-    return result is not None and text in (
-        fitted(as_text(result), result, each) for each in (None, *get_args(Conclusion))
-    )
+def is_as_drafted(opinion: Opinion, result: Result | None) -> bool:
+    """Return whether nobody has edited its description, so that it can go on following the measurements."""
+    if result is None:
+        return False
+    return fitted(opinion.background, result, opinion) == fitted(as_text(result), result, opinion)
 
 
 def place_to_draw(result: Result) -> str:

@@ -123,7 +123,9 @@ def _step(result: Result, signed: SignedOpinion | None) -> str:
     if signed and signed.urgent:
         return URGENT_OPINION_STEP
     if signed and signed.conclusion and signed.leads:
-        return "" if signed.advice else _STEPS_BY_CONCLUSION[signed.conclusion]
+        if signed.advice:
+            return ""
+        return _ASK_WHAT_FOLLOWS if len(signed.found) > 1 else _STEPS_BY_CONCLUSION[signed.conclusion]
     if _stays_urgent(result, signed):
         return f"{_URGENT_STEP} Follow the specialist's advice too." if signed and signed.advice else _URGENT_STEP
     if signed and (signed.advice or signed.stance != "agrees"):

@@ -27,6 +27,7 @@ _BY_CONCLUSION = {
     ),
     "cannot-judge": _NO_ANSWER,
 }
+_BORDERLINE = "The result was on the border between normal and abnormal."
 _RAISED = "It showed something that a specialist needs to look at. It is too soon to say what that means."
 _UNSETTLED = "The result is still being checked, so this page does not give it."
 _NO_EPILEPSY = "This computer check does not look for epilepsy: only a specialist can."
@@ -59,7 +60,8 @@ def who_checked(report: Report) -> str:
 
 def _shown(report: Report, result: Result) -> str:
     if report.opinion and report.opinion.conclusion:
-        return _BY_CONCLUSION[report.opinion.conclusion]
+        found = [_BY_CONCLUSION[each] for each in report.opinion.found]
+        return " ".join([*found, _BORDERLINE] if report.opinion.grade == "borderline" else found)
     if report.opinion:  # an earlier release signed it, with only the specialist's own words
         return "A specialist has written to the doctor, who will explain the result."
     return _RAISED if report.urgent or report.other_findings else _BY_SLOWING[heading.slowing(result)]

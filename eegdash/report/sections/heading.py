@@ -69,13 +69,13 @@ def proviso(result: Result) -> str:
 
 def finding(result: Result, signed: SignedOpinion | None = None) -> str:
     """Return what was measured, in words that contradict neither the heading nor the specialist's conclusion."""
-    score, conclusion = result.score, signed.conclusion if signed else None
+    score, found = result.score, signed.found if signed else ()
     if score.urgent:
         return "This may be something other than dementia. A score could mislead here."
     if score.verdict == "withheld":
         return "No score can be given. That counts neither for nor against Alzheimer's disease."
     is_slowed, hz = slowing(result) in ("slowed", "mild"), _rhythm_hz(result)
-    is_local = conclusion in ("focal", "epileptiform") or has_another_finding(result)
+    is_local = "focal" in found or "epileptiform" in found or has_another_finding(result)
     if is_slowed and is_local:
         cause = "the finding above" if _raised(result) else "what the specialist found"
         return f"The EEG is slowed, and {cause} could cause that."
@@ -83,7 +83,7 @@ def finding(result: Result, signed: SignedOpinion | None = None) -> str:
         return _slowed(hz)
     if score.verdict == "inconclusive":
         return " ".join(filter(None, (_inconclusive(result), _rhythm(hz))))
-    if is_local or conclusion == "diffuse-slowing":
+    if is_local or "diffuse-slowing" in found:
         return "The score is low, but do not file this EEG as normal: see above."
     if hz and SLOWEST_NORMAL_HZ <= hz < USUAL_HZ:
         return f"The resting rhythm is {hz:.1f} Hz: on the slow side, but normal from {SLOWEST_NORMAL_HZ:g} up."

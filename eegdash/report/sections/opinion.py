@@ -1,6 +1,6 @@
 """A signed opinion in words. Wherever a result is shown, these come before it."""
 
-from eegdash.formatting import moment
+from eegdash.formatting import listed, moment
 from eegdash.report.model import SignedOpinion
 from eegdash.scoring.result import Result
 from eegdash.storage.case import SignOff
@@ -55,15 +55,18 @@ def in_words(signed: SignOff, replaced: SignOff | None, result: Result, *, is_ov
         sets_result_aside=is_set_aside,
         signature=signature(signed),
         replaces=replaces,
-        **written.model_dump(include={"conclusion", "urgent", "stance", "impression", "advice", "background"}),
+        **written.model_dump(exclude={"format_version", "trace_pages"}),
     )
 
 
 def brief(written: Opinion) -> str:
-    """Return 'Urgent: focal abnormality', or 'Normal EEG, not urgent'."""
+    """Return 'Urgent: focal abnormality', or 'Focal abnormality and diffuse slowing (mild), not urgent'."""
     if written.conclusion is None:
         return _EARLIER_BRIEFS[written.stance]
-    words = CONCLUSIONS[written.conclusion]
+    first, *others = (CONCLUSIONS[each] for each in written.conclusions)
+    words = listed([first, *map(str.lower, others)])
+    if written.grade:
+        words += f" ({written.grade})"
     return f"Urgent: {words[0].lower()}{words[1:]}" if written.urgent else f"{words}, not urgent"
 
 

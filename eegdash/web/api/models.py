@@ -14,7 +14,7 @@ from eegdash.scoring.onset import Onset
 from eegdash.scoring.result import PublicResult
 from eegdash.storage.case import Case, SignOff
 from eegdash.storage.input_rules import MOST_CHARACTERS, RANGES
-from eegdash.storage.records import Ask, Conclusion, Diagnosis, Stage, Stance, Status, Urgency
+from eegdash.storage.records import Ask, Conclusion, Diagnosis, Discharges, Grade, Stage, Stance, Status, Urgency
 
 MOST_PER_PAGE = 200
 _File = Annotated[bytes, WithJsonSchema({"type": "string", "contentMediaType": "application/octet-stream"})]
@@ -74,6 +74,12 @@ class OpinionToSign(_Body):
     revision: int
     """Of the case as you last read it."""
     conclusion: Conclusion
+    also: list[Conclusion] = Field([], max_length=len(get_args(Conclusion)))
+    """Further conclusions. Only abnormal ones go together."""
+    grade: Grade | None = None
+    """Of the abnormality. A normal EEG can only be borderline."""
+    discharges: Discharges | None = None
+    """Epileptiform ones. By default the report says that they were not assessed."""
     urgent: bool
     impression: str = Field(max_length=MOST_CHARACTERS["impression"])
     advice: str | None = Field(None, max_length=MOST_CHARACTERS["advice"])
@@ -183,6 +189,9 @@ class Opinion(_Model):
 
     conclusion: Conclusion | None
     """This and `urgent` are null if it was signed before 1.2.0."""
+    also: list[Conclusion]
+    grade: Grade | None
+    discharges: Discharges | None
     urgent: bool | None
     stance: Stance | None
     """On the score, if one was given."""

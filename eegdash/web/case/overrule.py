@@ -74,4 +74,4 @@ def register(dash: Dash) -> None:
 
 def _reopen(editor: Editor) -> None:
     """Reopen the case. A signed background that nobody had edited goes on following the measurements."""
-    editor.reopen(redraft_background=background.is_as_drafted(editor.case.opinion.background, editor.case.result))
+    editor.reopen(redraft_background=background.is_as_drafted(editor.case.opinion, editor.case.result))

@@ -9,7 +9,7 @@ from eegdash.clinic.issuing import notices, signing
 from eegdash.clinic.patients import mix_ups
 from eegdash.clinic.review import drafts
 from eegdash.clinic.review.editing import edit
-from eegdash.recording.derivations import MONTAGES
+from eegdash.recording.derivations import name_of
 from eegdash.report import signed_copy
 from eegdash.report.formats import trace_page
 from eegdash.report.model import Report, SignedOpinion
@@ -185,7 +185,7 @@ def _what_signing_does(case: Case) -> Component:
 
 
 def _trace_page(view: CaseView) -> Component:
-    chosen = trace_page.chosen_page(view.case.draft.trace_page, view.result)
+    chosen = next((page for page in view.case.draft.trace_pages if trace_page.is_shown(page, view.result)), None)
     text = "The first page that was scored throughout."
     if view.result.to_check:
         text = "The clearest page of the first finding."
@@ -193,7 +193,7 @@ def _trace_page(view: CaseView) -> Component:
         signal = "cleaned" if chosen.cleaned else "raw"
         if chosen.is_flipped:
             signal += ", polarity flipped"
-        text = f"From {view.result.detail.clock(chosen.start)}, {MONTAGES[chosen.montage].lower()}, {signal}."
+        text = f"From {view.result.detail.clock(chosen.start)}, {name_of(chosen.montage)}, {signal}."
     link = dcc.Link("Traces", href=f"/cases/{view.case.id}?tab=traces")
     how = (
         None

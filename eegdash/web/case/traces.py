@@ -271,7 +271,7 @@ def register(dash: Dash) -> None:
     def choose_page(request: dict[str, Any] | None, case_key: CaseKey) -> None:
         if request:
             page = {key: request[key] for key in ("start", "montage", "cleaned", "filters", "is_flipped")}
-            drafts.write(store(), viewer(), case_key["id"], trace_page=page)
+            drafts.write(store(), viewer(), case_key["id"], trace_pages=[page])
             parts.tell(f"Your report will show 10 s from {request['time']}, at a gain that fits the page.")
 
 
