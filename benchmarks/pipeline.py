@@ -45,6 +45,13 @@ def _command(path: Path) -> Row:
     return at_most(1.5, "`eegdash analyse`, 5 minutes", "importing Numba and `scipy.signal`", times)
 
 
+def _folder(data: Path, table: Path) -> Row:
+    """The whole command, with its start. Its processes keep to the cores that it is given."""
+    command = [sys.executable, "-m", "eegdash", "analyse", str(data / "ahepa"), "--csv", str(table)]
+    one, two = _on_one_core_and_two(3, lambda: subprocess.run(command, check=True, capture_output=True))
+    return _row("`eegdash analyse` on AHEPA's 88, two cores", two, "one core", one, 1.8)
+
+
 def rows(data: Path) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         files = {minutes: write_edf(data, Path(folder, f"{minutes}.edf"), minutes) for minutes in (6, 20, 60)}
@@ -59,6 +66,7 @@ def rows(data: Path) -> Iterator[Row]:
         (peer,) = best_of(2, lambda: [antropy_mse(row) for row in x])
         yield _row("The same", two, "antropy's MSE alone", peer, 5)
         yield _command(write_edf(data, Path(folder, "5.edf"), 5))
+        yield _folder(data, Path(folder, "ahepa.csv"))
 
         times = best_of(3, lambda: eegdash.analyse(files[60]), lambda: eegdash.analyse(files[6]))
         yield at_most(11, "60 minutes", "6 minutes", times)

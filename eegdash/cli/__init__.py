@@ -24,6 +24,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(service.serve)
 app.command()(recordings.analyse)
 app.command()(recordings.report)
+app.command()(recordings.examples)
 for on_cohorts in (cohorts.evaluate, cohorts.compare, cohorts.export):
     app.command()(on_cohorts)
 app.add_typer(cohorts.reference_commands, name="reference")

@@ -1,11 +1,11 @@
-"""Commands on single recordings."""
+"""Commands on recordings."""
 
 import atexit
 import gc
 import json
 import sys
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 from typer import Argument, Option
@@ -13,6 +13,7 @@ from typer import Argument, Option
 from eegdash.cli.options import Force, Json, ProtocolName, ReferenceFile
 from eegdash.cli.output import progress_bars, require_folder_for, with_option
 from eegdash.errors import EegdashError, RecordingError
+from eegdash.recording.unread import UNREAD
 
 Age = Annotated[float | None, Option(min=0, max=120, metavar="YEARS", help="The person's age.")]
 Eyes = Annotated[bool | None, Option("--eyes-closed/--eyes-open", help="Whether they were awake with eyes closed.")]
@@ -37,8 +38,14 @@ COLLECT_EVERY = 500_000
 
 
 def analyse(
-    files: Annotated[list[Path], Argument(metavar="FILE...")],
+    paths: Annotated[list[Path], Argument(metavar="FILE|FOLDER...")],
     as_json: Json = False,
+    csv: Annotated[
+        Path | None, Option(metavar="OUT.csv", help="Write a table of each recording's verdict, findings and markers.")
+    ] = None,
+    jobs: Annotated[
+        int | None, Option(min=1, metavar="N", help="How many of a folder to analyse at once. Default: one a core.")
+    ] = None,
     force: Force = False,
     protocol: ProtocolName = None,
     reference: ReferenceFile = None,
@@ -50,35 +57,47 @@ def analyse(
     start_minute: Start = None,
     true_hz: TrueRate = None,
 ) -> None:
-    """Print a summary, or a line of JSON, for each recording."""
+    """Analyse recordings, or all those in a folder. A folder's participants.tsv gives each person's age and group."""
+    options = {
+        "force": force,
+        "protocol": protocol,
+        "reference": reference,
+        "age": age,
+        "eyes_closed": eyes_closed,
+        "onset": onset,
+        "sampling_hz": sampling_hz,
+        "assign": assign,
+        "start_minute": start_minute,
+        "true_hz": true_hz,
+    }
+    if csv or any(path.is_dir() and path.suffix.lower() not in UNREAD for path in paths):
+        from eegdash.cli import folders
+
+        failures = folders.analyse(paths, options, csv=csv, as_json=as_json, jobs=jobs)
+    else:
+        failures = _summarise(paths, options, as_json=as_json)
+    raise typer.Exit(2 if failures else 0)
+
+
+def _summarise(files: list[Path], options: dict[str, Any], *, as_json: bool) -> int:
+    """Print a summary, or a line of JSON, for each file. Return how many could not be read."""
     gc.set_threshold(COLLECT_EVERY)
     atexit.register(gc.freeze)
-    from eegdash import pipeline
-    from eegdash.recording.model import ReadOptions
-    from eegdash.reference import library
-    from eegdash.report.formats.plain_text import summary
-    from eegdash.scoring.assess import Circumstances
+    from eegdash import public
 
-    own = library.load(reference) if reference else None
-    options = ReadOptions.typed(sampling_hz=sampling_hz, assign=assign, start_minute=start_minute, true_hz=true_hz)
-    plan = pipeline.plan_for(protocol, own, options)
-    given = Circumstances(age=age, eyes_closed=eyes_closed, onset=onset, force=force)
     failures = 0
     for done, path in enumerate(files):
         try:
             with progress_bars() as progress:
                 progress(f"Analysing {path.name} (the first run takes a few seconds longer)", done, len(files))
-                own_plan, own_circumstances = pipeline.as_exported(path, plan, given)
-                analysis = pipeline.run(path, own_plan).analysis
-                result = pipeline.result_of(path.name, analysis, own_circumstances, own)
-            used = pipeline.reference_for(analysis, own)
-            print(json.dumps(result.to_dict()) if as_json else summary(result, used), flush=True)
+                result = public.analyse(path, **options)
+            print(json.dumps(result.to_dict()) if as_json else result, flush=True)
         except RecordingError as error:
             failures += 1
             print(f"{path.name}: {with_option(error)}", file=sys.stderr)
             if as_json:
                 print(json.dumps({"file": path.name, "error": str(error)}), flush=True)
-    raise typer.Exit(2 if failures else 0)
+    return failures
 
 
 def report(
@@ -119,3 +138,20 @@ def report(
         pdf = report_of_recording(file.name, file, plan, notes, own=own, force=force, with_markers=markers)
     output.write_bytes(pdf)
     print(f"Wrote {output}")
+
+
+def examples(
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="A new or empty one.")],
+    mirror: Annotated[
+        str, Option(metavar="URL", help="Where a copy of such a folder is served. Default: OpenNeuro.")
+    ] = "",
+) -> None:
+    """Download six real recordings (CC0), with their participants' table and credit."""
+    from eegdash.cohorts.examples import ADDRESS, IN_THE_REFERENCE, download
+
+    with progress_bars() as progress:
+        download(folder, mirror or ADDRESS, progress)
+    print(f"Wrote {folder}. {IN_THE_REFERENCE}\n")
+    print(f'For a table:  eegdash analyse "{folder}"')
+    print(f'For a class:  eegdash serve --examples "{folder}"')
+    print("Or drop the folder on eegdash's first page.")

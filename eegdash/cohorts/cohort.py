@@ -10,7 +10,7 @@ from typing import TypeVar
 from eegdash import pipeline
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.threads import in_parallel
-from eegdash.cohorts.participants import TableOptions, read_participants
+from eegdash.cohorts.participants import TableOptions, id_key, read_participants
 from eegdash.errors import RecordingError
 from eegdash.recording.files import kind_of
 from eegdash.recording.model import Recording
@@ -115,7 +115,7 @@ class Cohort:
 
     def _find(self, participant: str) -> Path:
         root = self.folder / (self.derivatives or "")
-        folders = [f for f in sorted(root.glob("*")) if f.is_dir() and _same_person(f.name, participant)]
+        folders = [f for f in sorted(root.glob("*")) if f.is_dir() and id_key(f.name) == id_key(participant)]
         folders = [f for f in folders if f.name.lower() == participant.lower()] or folders
         if len(folders) > 1:
             raise RecordingError(
@@ -133,9 +133,3 @@ class Cohort:
         return min(
             found, key=lambda path: not re.search(r"rest|closed", path.name.lower()) or "open" in path.name.lower()
         )
-
-
-def _same_person(folder: str, participant: str) -> bool:
-    """A spreadsheet turns 007 into 7, and people leave out 'sub-'."""
-    first, second = (name.lower().removeprefix("sub-").lstrip("0") for name in (folder, participant))
-    return first == second

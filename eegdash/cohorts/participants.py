@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,12 +50,55 @@ class TableOptions:
 
 def read_participants(folder: Path, options: TableOptions) -> list[Person]:
     """Return everyone in a cohort's table. A row that cannot be read stops it, so that nobody drops out unseen."""
-    path = _table_in(folder)
+    path = table_in(folder)
+    if path is None:
+        raise CohortError(
+            f"There is no participants.tsv in {folder.name or 'that folder'}: name a BIDS folder that has one."
+        )
     sheet = _sheet(path, options)
     if "group" not in sheet.columns:
         raise CohortError(
             f"{path.name} has no '{options.group_column or 'group'}' column: name it with --group-column."
         )
+    return _people(path, sheet, options)
+
+
+def rows_as_written(path: Path) -> dict[str, dict[str, object]]:
+    """Return each person's cells, by their id. The table needs no group, and a group keeps the table's own label."""
+    sheet, rows = _sheet(path, TableOptions()), {}
+    for (line, cells), person in zip(sheet.rows.items(), _people(path, sheet, TableOptions()), strict=True):
+        row: dict[str, object] = {column: cells.get(column, "") for column in sheet.columns}
+        row |= person.model_dump(include=_RANGES.keys() & row.keys())
+        row |= {heading: cell for heading, cell in sheet.others[line].items() if heading not in row}
+        rows[person.participant_id] = row
+    return rows
+
+
+def owners(recordings: Sequence[Path], ids: Collection[str]) -> list[str]:
+    """Return the id that each recording's folder or name gives, or "" if it gives none or several."""
+    by_key = defaultdict(list)
+    for each in ids:
+        by_key[id_key(each)].append(each)
+    found = []
+    for path in recordings:
+        names = [*path.parts[:-1], path.stem, re.split(r"[_ .]", path.name)[0]]
+        as_in_bids = [name for name in names if re.fullmatch(r"(?i)sub-[^_ .]+", name)]
+        fitting = set()
+        for name in filter(None, as_in_bids or names):
+            alike = by_key[id_key(name)]
+            fitting.update([each for each in alike if each.lower() == name.lower()] or alike)
+        if len(set(map(id_key, as_in_bids))) > 1:  # it lies in another person's folder
+            fitting.clear()
+        found.append(fitting.pop() if len(fitting) == 1 else "")
+    return found
+
+
+def id_key(name: str) -> str:
+    """Return what an id and its folder share. A spreadsheet turns 007 into 7, and people leave out 'sub-'."""
+    return name.lower().removeprefix("sub-").lstrip("0")
+
+
+def _people(path: Path, sheet: sheets.Sheet, options: TableOptions) -> list[Person]:
     if sheet.unused:
         line, why = min(sheet.unused.items())
         raise CohortError(f"Line {line} of {path.name} cannot be used ({why}): mend it, or remove it.")
@@ -68,17 +113,13 @@ def read_participants(folder: Path, options: TableOptions) -> list[Person]:
     return list(people.values())
 
 
-def _table_in(folder: Path) -> Path:
+def table_in(folder: Path) -> Path | None:
     tables = [
         path
         for path in sorted(folder.glob("*"), reverse=True)
-        if re.fullmatch(r"participants\.(tsv|csv|txt)", path.name.lower())
+        if re.fullmatch(r"participants\.(tsv|csv|txt|xlsx)", path.name.lower())
     ]
-    if not tables:
-        raise CohortError(
-            f"There is no participants.tsv in {folder.name or 'that folder'}: name a BIDS folder that has one."
-        )
-    return min(tables, key=lambda table: table.suffix.lower() != ".tsv")
+    return min(tables, key=lambda table: table.suffix.lower() != ".tsv", default=None)
 
 
 def _sheet(path: Path, options: TableOptions) -> sheets.Sheet:

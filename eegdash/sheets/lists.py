@@ -63,6 +63,7 @@ class Sheet(NamedTuple):
     unused: dict[int, Unused]  # every other row, but for blank ones, titles and headers
     columns: list[str]
     ignored: list[str]  # the headings of the other columns
+    others: dict[int, dict[str, str]]  # each row's cells in those of them that are not hidden, by heading
 
 
 def read(content: bytes | str, layout: Layout) -> Sheet:
@@ -132,7 +133,9 @@ def _places(headings: Sequence[str], hidden: frozenset[int], layout: Layout) -> 
 def _sheet(page: Page, header: int, layout: Layout) -> Sheet:
     headings = _headings(page.rows[header])
     places = _places(headings, page.hidden_columns, layout)
-    rows, unused = {}, {}
+    spare = {at: heading for at, heading in enumerate(headings) if heading and at not in places.values()}
+    shown = {at: heading for at, heading in spare.items() if at not in page.hidden_columns}
+    rows, unused, others = {}, {}, {}
     for number, row in page.rows.items():
         filled = sum(map(bool, _headings(row)))
         if not filled or (number < header and filled == 1):  # a blank row, or a title
@@ -152,11 +155,9 @@ def _sheet(page: Page, header: int, layout: Layout) -> Sheet:
             unused[number] = Unused.EMPTY
         else:
             rows[number] = {column: _written(cell, column in layout.dates) for column, cell in cells.items()}
-    ignored = []
-    for at, heading in enumerate(headings):
-        if heading and at not in places.values():
-            ignored.append(heading[:40] + (" (hidden)" if at in page.hidden_columns else ""))
-    return Sheet(rows, unused, list(places), ignored)
+            others[number] = {shown[at]: _written(cell, True) for at, cell in enumerate(row.cells) if at in shown}
+    ignored = [heading[:40] + ("" if at in shown else " (hidden)") for at, heading in spare.items()]
+    return Sheet(rows, unused, list(places), ignored, others)
 
 
 def _written(cell: Cell, takes_dates: bool) -> str:

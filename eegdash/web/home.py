@@ -19,6 +19,11 @@ ONSETS = {"": "Not known", "days": "Days", "weeks": "Weeks", "months": "Months o
 REVIEWS = {"": "Not now", "routine": "Routine", "urgent": "Urgent"}
 ONSET, ASKS = "The illness began over", "Questions for the report to answer"
 OTHER_TEST, MEDICATION = "Other test and its score", "Medication (generic names)"
+REAL_EXAMPLES = [
+    "For real EEG, the command ",
+    html.Code("eegdash examples FOLDER"),
+    " downloads six of the reference's own people. Then drop that folder above.",
+]
 
 
 def render() -> Component:
@@ -42,6 +47,7 @@ def render() -> Component:
                 "Synthetic examples" if site().is_demo else "No recording to hand?",
                 parts.quiet("These are synthetic: a program made them. They go through the real analysis."),
                 html.Div(examples, className="row"),
+                None if site().is_demo or site().serves_surgeries else parts.quiet(REAL_EXAMPLES),
             ),
             parts.quiet(["Research use, not a diagnosis. ", dcc.Link("How far can it be trusted?", href="/evidence")]),
             # Plotly is large; this loads it while the user is choosing a file.
