@@ -11,11 +11,10 @@ from flask import g
 
 from eegdash.accounts import access
 from eegdash.accounts.viewer import LOCAL
-from eegdash.clinic import listing
 from eegdash.clinic.review.editing import edit
-from eegdash.report import signed_copy, sources
+from eegdash.report import signed_copy, sources, worklist
 from eegdash.simulation import synthetic
-from eegdash.web import cases as worklist
+from eegdash.web import cases
 from eegdash.web.case import page
 from tests.pdfs import pdf_pages
 from tests.results import with_delta
@@ -75,17 +74,21 @@ class Patient:
         Bundle.model_validate(bundle)
         return [entry["resource"] for entry in bundle["entry"]]
 
+    def row(self):
+        with self.app.test_request_context():
+            g.viewer = LOCAL
+            rows = [row for row in worklist.export(self.store, LOCAL, worklist.Query()) if row.id == self.id]
+            return words_in(cases._row(*sources.with_reports(self.store, LOCAL, rows)))
+
     def outputs(self):
         with self.app.test_request_context():
             g.viewer = LOCAL
             drawn = page.render(self.id, {})
-            rows = [row for row in listing.export(self.store, LOCAL, listing.Query()) if row.id == self.id]
-            row = worklist._row(*sources.with_reports(self.store, LOCAL, rows))
         table = csv.DictReader(io.StringIO(self.client.get("/download/cases.csv").text))
         study, score, _ = self.resources()
         found = {
             "page": words_in(drawn),
-            "row": words_in(row),
+            "row": self.row(),
             "text": next(text for each in drawn._traverse() if (text := getattr(each, "data-copy", None))),
             "pdf": " ".join(pdf_pages(self.get("/report.pdf").data)[:2]),
             "csv": " ".join(next(each for each in table if self.id in each["id"]).values()),

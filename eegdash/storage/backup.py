@@ -16,7 +16,7 @@ from eegdash.storage.store import DATABASE_FILE, Store, flush_to_disk
 
 FORMAT_VERSION = 1
 MANIFEST = "eegdash-backup.json"
-_TRANSIENT = (tables.sessions, tables.sign_in_tries)
+_TRANSIENT = (tables.sessions, tables.sign_in_tries, tables.shown_rows)
 _KEPT = [table for table in tables.metadata.sorted_tables if table not in _TRANSIENT]
 _WITH_RECORDINGS = (tables.cases, tables.tray)
 

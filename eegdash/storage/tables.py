@@ -46,6 +46,7 @@ cases = sa.Table(
     sa.Column("score", sa.Double),
     sa.Column("quality", sa.String(8)),
     sa.Column("urgent", sa.Boolean, nullable=False),
+    sa.Column("acute", sa.Boolean, nullable=False, server_default=sa.false()),  # the illness began over days
     sa.Column("remark", sa.Text),  # what a specialist should see, whatever the verdict
     sa.Column("digest", sa.String(64), index=True),  # of its files
     sa.Column("fingerprint", sa.String(32), index=True),  # of its samples, once a worker has read them
@@ -84,6 +85,18 @@ cases = sa.Table(
 # An opinion from before release 1.2.0 says nothing of urgency. Its result's stands, unless the signer disagreed.
 IS_URGENT_REPORT = sa.func.coalesce(
     cases.c.signed_urgent, cases.c.urgent & (sa.func.coalesce(cases.c.stance, "") != "disagrees")
+)
+
+# What each case's row shows, for searching and sorting. report/row_index.py makes it again wherever it is lacking.
+shown_rows = sa.Table(
+    "shown_rows",
+    metadata,
+    sa.Column("case_id", sa.ForeignKey("cases.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("stamp", sa.Text, nullable=False),  # of the case as it was
+    sa.Column("words", sa.Text, nullable=False),
+    sa.Column("result", sa.Text),
+    sa.Column("score", sa.Integer),
+    sa.Column("status", sa.Text, nullable=False),
 )
 
 # Who has uploaded, changed or drafted each case.
@@ -213,6 +226,7 @@ mail = sa.Table(
     sa.Column("address", sa.Text, nullable=False),
     sa.Column("attempts", sa.Integer, nullable=False),
     sa.Column("due", sa.Double, index=True),  # none once it is sent
+    sa.Column("is_held", sa.Boolean, nullable=False, server_default=sa.false()),  # it was refused for good
     sa.Column("failure", sa.Text),
 )
 

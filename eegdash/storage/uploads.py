@@ -53,6 +53,12 @@ def all_or_none(store: Store, ids: Sequence[str]) -> Iterator[None]:
             note.unlink(missing_ok=True)
 
 
+def is_missing(store: Store, case: Case) -> bool:
+    """Return whether any of the case's files is gone. It reads none, so it cannot see one that was swapped."""
+    files = store.files(case)
+    return not all(part.path.exists() for part in (files.main, *files.others))
+
+
 def checked_files(store: Store, case: Case) -> FileSet:
     """Return the case's files, if they are the very ones that were uploaded."""
     files = store.files(case)

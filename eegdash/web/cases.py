@@ -1,7 +1,6 @@
 """The Cases page. The database searches, sorts and pages, so the browser holds one page however many there are."""
 
 import datetime as dt
-import textwrap
 from typing import Any
 from urllib.parse import urlencode
 
@@ -12,17 +11,17 @@ from eegdash.accounts import access
 from eegdash.clinic import listing, retention
 from eegdash.clinic.issuing import mail
 from eegdash.formatting import isolated, long_date
-from eegdash.report import sources
+from eegdash.report import sources, worklist
 from eegdash.report.model import Report
-from eegdash.report.sections import progress, result_words
+from eegdash.report.sections import progress, row_words
 from eegdash.report.sources import Listed
+from eegdash.storage import uploads
 from eegdash.storage.case import damaged
 from eegdash.web import notices, parts, waiting
 from eegdash.web.parts import Component
 from eegdash.web.serving.site import site, store, viewer
-from eegdash.wording import questions
 
-PER_PAGE, IMPRESSION_CHARACTERS = 25, 90
+PER_PAGE = 25
 ONLY, LAST_PAGE, NOTICES = "cases-only", "cases-last-page", "cases-notices"
 SEARCH, VIEW, BODY, COUNT = "cases-search", "cases-view", "cases-body", "cases-count"
 PREVIOUS, NEXT, EXPORT, POLL = "cases-previous", "cases-next", "cases-export", "cases-poll"
@@ -42,7 +41,7 @@ def render(query: dict[str, str]) -> Component:
     ]
     tools = [
         parts.entry(
-            SEARCH, "Search by label, patient code, date, verdict or status", view["search"], "search", debounce=0.2
+            SEARCH, "Search by patient code, date, result, status or label", view["search"], "search", debounce=0.2
         ),
         parts.radios(ONLY, "Show", _filters(), view["only"]),
         html.Button("Urgent first", id={"sort": "urgency"}, title="Unsigned cases that a specialist should see lead"),
@@ -103,7 +102,7 @@ def _from_address(query: dict[str, str]) -> dict[str, Any]:
     return {
         "search": query.get("search", ""),
         "only": query["only"] if query.get("only") in _filters() else "all",
-        "sort": query["sort"] if query.get("sort") in listing.SORTS else "urgency",
+        "sort": query["sort"] if query.get("sort") in worklist.SORTS else "urgency",
         "descending": query.get("descending") != "false",
         "page": parts.page_number(query),
     }
@@ -144,12 +143,12 @@ def register(dash: Dash) -> None:
         # Before the rows, so that a report that arrives in between is noticed by the next look.
         counts = listing.waiting(store(), viewer()) if is_service else None
         search, only = view["search"], view["only"]
-        query, offset = listing.Query(search, view["sort"], view["descending"], only), view["page"] * PER_PAGE
-        rows, total = listing.page(store(), viewer(), query, offset=offset, limit=PER_PAGE)
+        query, offset = worklist.Query(search, view["sort"], view["descending"], only), view["page"] * PER_PAGE
+        rows, total = worklist.page(store(), viewer(), query, offset=offset, limit=PER_PAGE)
         last_page = max(total - 1, 0) // PER_PAGE
         if view["page"] > last_page:  # the list has shrunk
             offset = last_page * PER_PAGE
-            rows, total = listing.page(store(), viewer(), query, offset=offset, limit=PER_PAGE)
+            rows, total = worklist.page(store(), viewer(), query, offset=offset, limit=PER_PAGE)
         nothing = "No case matches." if search or only != "all" else "There are no cases yet."
         direction = "descending" if view["descending"] else "ascending"
         return {
@@ -180,13 +179,16 @@ def register(dash: Dash) -> None:
 
 def _row(listed: Listed, *, is_service: bool = False) -> Component:
     row, case, report = listed
+    question, status = row_words.question(listed), row_words.status(listed)
+    if status == "New" and site().requires_login:  # or it would read like a new report
+        status = "Unsigned"
     address = f"/cases/{row.id}"
     age, recorded = "", parts.quiet(f"Not given; uploaded {long_date(dt.date.fromtimestamp(row.created))}")
     if case and case.notes.age is not None:
         age = f" ·\N{NO-BREAK SPACE}{case.notes.age:g}\N{NO-BREAK SPACE}y"
     if case and case.notes.recorded_on:
         recorded = long_date(case.notes.recorded_on)
-    elif day := listing.recorded_on(row):
+    elif day := worklist.recorded_on(row):
         recorded = str(day)  # as it is stored, in a row that is damaged
     origin = None
     if is_service and viewer().sees_every_surgery:
@@ -198,29 +200,14 @@ def _row(listed: Listed, *, is_service: bool = False) -> Component:
     cells = {
         "patient": [dcc.Link(isolated(row.patient_code) or "No code", href=address), age, origin],
         "recorded": recorded,
-        "result": [_result(listed), _question(listed)],
+        "result": [_result(listed), parts.quiet(f"Question: {question}") if question else None],
         "score": html.Span(report.score, className="quiet" if report.opinion else "") if report else "",
         "quality": (row.quality or "").capitalize(),
-        "stage": [_status(listed), *(_delivery(listed) if is_service else []), *_still_needed(listed)],
+        "stage": [status, *(_delivery(listed) if is_service else []), *_still_needed(listed)],
         "case": f"{row.number:04d}",
         "label": dcc.Link(row.label or row.file, href=address),
     }
     return html.Tr([html.Td(cell, className=f"cell-{name}") for name, cell in cells.items()])
-
-
-def _status(listed: Listed) -> str:
-    _, case, report = listed
-    if case is None:
-        return "Damaged"
-    if case.failure and case.failure.needs:
-        return "Needs an answer"
-    if report is None:
-        return case.status.capitalize()
-    if report.is_reopened:
-        return "Reopened"
-    if case.stage == "new" and site().requires_login:  # or it would read like a new report
-        return "Unsigned"
-    return "Signed, with addendum" if report.addenda else case.stage.capitalize()
 
 
 def _delivery(listed: Listed) -> list[Component]:
@@ -245,36 +232,26 @@ def _still_needed(listed: Listed) -> list[Component]:
     lines = []
     if case and case.opinion.urgent and case.last_signed is None:
         lines.append(html.P(html.Span("Urgent: sign it again", className="badge urgent")))
+    if case and not case.failure and uploads.is_missing(store(), case):
+        lines.append(html.P(row_words.LOST, className="remark small"))
     if row.spared_for:
         lines.append(parts.quiet(f"Past retention: waits for {row.spared_for}"))
     return lines
 
 
-def _question(listed: Listed) -> Component:
-    if listed.case is None or listed.case.signed:
-        return None
-    notes = listed.case.notes
-    typed = isolated(textwrap.shorten(notes.question, IMPRESSION_CHARACTERS, placeholder=" …"))
-    question = " ".join(filter(None, (questions.asked(notes.asks), typed)))
-    return parts.quiet(f"Question: {question}") if question else None
-
-
 def _result(listed: Listed) -> Component:
     row, case, report = listed
+    flags = [html.P(text, className="remark") for text in row_words.flags(listed)]
     if case is None:
-        known = [result_words.URGENT if row.urgent else "", (row.remark or "").capitalize(), damaged(row.number)]
-        return html.Div([html.P(text, className="remark") for text in known if text])
+        return html.Div([*flags, html.P(damaged(row.number), className="remark")])
     if case.failure:
-        return html.Span(case.failure.message, className="quiet")
+        return html.Div([html.Span(case.failure.message, className="quiet"), *flags])
     if report is None:
-        return parts.progress_bar(case.progress, "Analysis")
+        return html.Div([parts.progress_bar(case.progress, "Analysis"), *flags])
     lines = _conclusion(report)
     if report.before_changes:
         lines.append(parts.quiet(f"Before the changes by hand: {report.before_changes}"))
-    if row.remark and not report.is_rejected and (report.opinion or row.remark.lower() != report.title.lower()):
-        lines.append(html.P(row.remark.capitalize(), className="remark"))
-    if report.is_acute:
-        lines.append(html.P("Began over days: assess today", className="remark"))
+    lines += flags
     lines += [parts.quiet(text) for text in report.remarks]
     if len(report.addenda) > 1:
         lines.append(html.P(f"It has {len(report.addenda)} addenda. The latest:", className="remark small"))
@@ -294,7 +271,7 @@ def _conclusion(report: Report) -> list[Component]:
             html.P([html.Strong(report.title), " · ", verdict]),
             parts.quiet(report.proviso) if report.verdict == "ad-like" else None,
         ]
-    impression = textwrap.shorten(report.opinion.impression, IMPRESSION_CHARACTERS, placeholder=" …")
+    impression = row_words.shortened(report.opinion.impression)
     brief = html.Strong(report.opinion.brief, className="remark" if report.opinion.urgent else "")
     opinion = html.P([brief, f". {impression}" if impression else ""])
     if report.is_urgent and not report.opinion.urgent:

@@ -7,12 +7,11 @@ import numpy as np
 from flask import Blueprint, Response, jsonify, request, send_file
 
 from eegdash.accounts import access, audit
-from eegdash.clinic import listing
 from eegdash.clinic.patients import caseload
 from eegdash.clinic.review import traces
 from eegdash.errors import ConflictError, NotFoundError, NotReadyError
 from eegdash.recording.derivations import EARS, MONTAGES, rows_of
-from eegdash.report import sources
+from eegdash.report import sources, worklist
 from eegdash.report.formats import record, spreadsheets
 from eegdash.report.sections import patient
 from eegdash.storage.trace_file import BLOCK_SECONDS
@@ -31,7 +30,7 @@ def attachment(content: bytes, kind: str, name: str) -> Response:
 @routes.get("/cases.csv")
 def cases() -> Response:
     only: Any = request.args.get("only", "all")
-    rows = listing.export(store(), viewer(), listing.Query(request.args.get("search", ""), only=only))
+    rows = worklist.export(store(), viewer(), worklist.Query(request.args.get("search", ""), only=only))
     everyone = caseload.every(store(), viewer())
     first_scored = {patient.first_scored.id for patient in everyone if patient.first_scored}
     listed = sources.with_reports(store(), viewer(), rows)

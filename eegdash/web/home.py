@@ -3,8 +3,9 @@
 from dash import ALL, Dash, Input, ctx, dcc, html
 
 from eegdash.accounts import surgeries
-from eegdash.clinic import intake, listing
+from eegdash.clinic import intake
 from eegdash.errors import BusyError
+from eegdash.report import worklist
 from eegdash.web import checklist, parts, whose
 from eegdash.web.learn import own_recordings
 from eegdash.web.parts import Component
@@ -150,7 +151,7 @@ def register(dash: Dash) -> None:
         if parts.was_clicked():
             if (
                 site().is_demo
-                and listing.page(store(), viewer(), listing.Query(), offset=0, limit=1)[1] >= EXAMPLES_PER_STUDENT
+                and worklist.page(store(), viewer(), worklist.Query(), offset=0, limit=1)[1] >= EXAMPLES_PER_STUDENT
             ):
                 raise BusyError("You have many examples open already: find them under Cases, or delete some.")
             parts.go_to(f"/cases/{intake.create_example(store(), viewer(), ctx.triggered_id['example'])}")

@@ -14,7 +14,7 @@ from eegdash.clinic.review import drafts, editing
 from eegdash.errors import EegdashError, ForbiddenError, NotFoundError
 from eegdash.recording.files import FileSet
 from eegdash.recording.part import Part
-from eegdash.report import signed_copy, sources
+from eegdash.report import signed_copy, sources, worklist
 from tests.actions import OPINION, PATIENT, change, reassign, refile, sign
 from tests.callbacks import callback_request
 from tests.pdfs import pdf_pages
@@ -175,7 +175,7 @@ def test_what_is_new_comes_first_and_the_urgent_before_that(store):
 
     def order(name):
         return [
-            row.id for row in listing.page(store, viewers[name], listing.Query(sort="urgency"), offset=0, limit=9)[0]
+            row.id for row in worklist.page(store, viewers[name], worklist.Query(sort="urgency"), offset=0, limit=9)[0]
         ]
 
     assert order("own") == [urgent.id, routine.id, plain.id, asked.id]

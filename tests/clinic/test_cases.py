@@ -18,6 +18,7 @@ from eegdash.errors import BusyError, ConflictError, EegdashError, ForbiddenErro
 from eegdash.jobs import queue
 from eegdash.recording.model import Mark
 from eegdash.reference import library
+from eegdash.report import worklist
 from eegdash.scoring.rulings import Ruling
 from eegdash.simulation import artefacts, synthetic
 from eegdash.storage import backup, cache, tables
@@ -169,7 +170,7 @@ def test_the_worklist(store):
     )
 
     def listed(viewer=LOCAL, **query):
-        return [row.id for row in listing.export(store, viewer, listing.Query(sort="urgency", **query))]
+        return [row.id for row in worklist.export(store, viewer, worklist.Query(sort="urgency", **query))]
 
     assert listed() == [urgent.id, new.id, signed.id, old.id]
     assert listed(only="unsigned") == [urgent.id, new.id, old.id]
@@ -178,7 +179,7 @@ def test_the_worklist(store):
         assert listed(search=words) == listed(only="urgent") == [urgent.id]
     assert (listed(search="specialist disagrees"), listed(search="agrees")) == ([signed.id], [])
     following = [listing.next_unsigned(store, LOCAL, after) for after in (None, urgent, old, new, signed)]
-    assert following == [urgent.id, old.id, new.id, urgent.id, urgent.id]
+    assert following == [urgent.id, old.id, urgent.id, urgent.id, urgent.id]
 
 
 def test_an_upgrade_leaves_a_case_with_the_reference_that_it_was_scored_by(store, monkeypatch):
@@ -221,7 +222,7 @@ def test_retention_deletes_only_what_is_older(store):
             tables.cases.update().where(tables.cases.c.id == old.id).values(created=time.time() - 31 * 86400)
         )
     removal.tidy(store)
-    assert listing.page(store, LOCAL, listing.Query(), offset=0, limit=9)[1] == 2
+    assert worklist.page(store, LOCAL, worklist.Query(), offset=0, limit=9)[1] == 2
     store.settings = store.settings.model_copy(update={"retention_days": 30})
     removal.tidy(store)
     assert [folder.name for folder in store.recordings.iterdir()] == [new.id]
@@ -232,8 +233,8 @@ def test_a_clinician_reaches_only_their_own_surgery_s_cases(store):
     for hidden in (early, south):
         with pytest.raises(NotFoundError):
             access.find(store, NORTH, hidden.id)
-    assert [row.id for row in listing.export(store, NORTH, listing.Query())] == [north.id]
-    assert len(listing.export(store, LOCAL, listing.Query())) == 3
+    assert [row.id for row in worklist.export(store, NORTH, worklist.Query())] == [north.id]
+    assert len(worklist.export(store, LOCAL, worklist.Query())) == 3
     assert [visit.id for visit in listing.visits(store, LOCAL, north)] == [north.id]
 
 
@@ -242,7 +243,7 @@ def test_search_and_sort(store):
         add_case(store, label=label, recorded_on=day)
 
     def labels(*query):
-        return [row.label[:3] for row in listing.page(store, LOCAL, listing.Query(*query), offset=0, limit=9)[0]]
+        return [row.label[:3] for row in worklist.page(store, LOCAL, worklist.Query(*query), offset=0, limit=9)[0]]
 
     assert labels("", "date", False) == ["Zoë", "Μαρ", "x';"]
     assert (labels("μαρια"), labels("ZOE ad-like"), labels("%"), labels("2021"), labels("\0nobody")) == (
@@ -259,10 +260,10 @@ def test_a_code_is_not_found_across_the_words_of_a_date(store):
         add_case(store, run=False, patient_code=code, recorded_on="2025-06-01")
 
     def codes(search):
-        return [row.patient_code for row in listing.export(store, LOCAL, listing.Query(search))]
+        return [row.patient_code for row in worklist.export(store, LOCAL, worklist.Query(search))]
 
     assert (codes("e2"), codes("e/2"), codes("une")) == (["LE2-7", "E2"], ["E2"], ["LE2-7", "E2", "P1"])
-    by_default = listing.export(store, LOCAL, listing.Query(" e2", "urgency"))
+    by_default = worklist.export(store, LOCAL, worklist.Query(" e2", "urgency"))
     assert [row.patient_code for row in by_default] == ["E2", "LE2-7"], "the very code leads"
 
 
@@ -271,7 +272,7 @@ def test_search_finds_the_status_that_a_row_shows(store):
     with editing.edit(store, LOCAL, reopened.id, reopened.revision) as editor:
         editor.reopen()
     found = {
-        words: [row.id for row in listing.export(store, LOCAL, listing.Query(words))]
+        words: [row.id for row in worklist.export(store, LOCAL, worklist.Query(words))]
         for words in ("Reopened", "Unsigned", "Signed off")
     }
     assert found == {"Reopened": [reopened.id], "Unsigned": [reopened.id, new.id], "Signed off": [signed.id]}

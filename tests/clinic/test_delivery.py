@@ -12,7 +12,7 @@ from eegdash.clinic import listing, removal
 from eegdash.clinic.issuing import delivery
 from eegdash.clinic.outcomes import outcome_lists
 from eegdash.errors import StaleError
-from eegdash.report import sources
+from eegdash.report import sources, worklist
 from eegdash.report.formats import spreadsheets
 from eegdash.web.case import referral
 from eegdash.web.results.outcomes import _preview
@@ -67,7 +67,7 @@ def test_a_renamed_surgery_goes_by_its_present_name_and_keeps_its_own_patients(s
     refile(surgery="North")(store, LOCAL, namesake)
     assert audit.trail(store, namesake.id)[-1].about == "surgery, from South to North"
 
-    listed = sources.with_reports(store, LOCAL, listing.export(store, LOCAL, listing.Query(descending=False)))
+    listed = sources.with_reports(store, LOCAL, worklist.export(store, LOCAL, worklist.Query(descending=False)))
     rows = list(csv.DictReader(io.StringIO(spreadsheets.cases_csv(listed, {}, ()).decode("utf-8-sig"))))
     assert [row["surgery"] for row in rows] == ["Riverside", "North"]
     table = f"patient_code,surgery,outcome\nP-1,{rows[0]['surgery']},AD"

@@ -15,7 +15,7 @@ from eegdash.clinic.review import drafts
 from eegdash.errors import EegdashError, ForbiddenError, NotFoundError, StaleError
 from eegdash.jobs import mailing
 from eegdash.recording.part import Part
-from eegdash.report import sources
+from eegdash.report import sources, worklist
 from eegdash.report.formats import exports
 from eegdash.report.sections import progress
 from eegdash.storage import tables
@@ -368,7 +368,7 @@ def test_retention_spares_what_waits_for_someone_and_says_why(clinic):
         connection.execute(tables.cases.update().values(created=0))
     queued = mailed(clinic)
     removal.tidy(clinic)
-    rows, _ = listing.page(clinic, NORTH, listing.Query(only="spared", descending=False), offset=0, limit=9)
+    rows, _ = worklist.page(clinic, NORTH, worklist.Query(only="spared", descending=False), offset=0, limit=9)
     assert [row.spared_for.split()[1] for row in rows] == ["report", "review", "notice", "specialist"]
     assert (mailed(clinic), len(queued), retention.count_spared(clinic)) == (queued, 3, 4)
     assert (access.find_each(clinic, LOCAL, [cases["done"].id]), told(clinic, NORTH)) == (
@@ -377,4 +377,4 @@ def test_retention_spares_what_waits_for_someone_and_says_why(clinic):
     )
     delivery.acknowledge(clinic, NORTH, cases["unread"].id)
     removal.tidy(clinic)
-    assert retention.count_spared(clinic) == listing.page(clinic, NORTH, listing.Query(), offset=0, limit=9)[1] == 3
+    assert retention.count_spared(clinic) == worklist.page(clinic, NORTH, worklist.Query(), offset=0, limit=9)[1] == 3

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from eegdash.accounts import access
 from eegdash.accounts.viewer import LOCAL
-from eegdash.clinic import listing, outcomes, removal
+from eegdash.clinic import outcomes, removal
 from eegdash.clinic.patients import mix_ups, refiling
 from eegdash.errors import ConflictError, EegdashError, StaleError
-from eegdash.report import sources
+from eegdash.report import sources, worklist
 from eegdash.storage import codes, tables
 from tests.actions import change, now, reassign, refile
 from tests.sites import add_case, edf_bytes, post_case, store_of
@@ -117,7 +117,7 @@ def test_a_code_that_two_people_have_joins_a_third_case_only_if_it_fits_the_firs
     for sex in ("female", "male", None, "male"):
         visit(store, "P1", sex=sex)
     assert people(store) == [[1], [2], [3], [4]]
-    removal.delete(store, LOCAL, listing.page(store, LOCAL, listing.Query("0003"), offset=0, limit=1)[0][0].id)
+    removal.delete(store, LOCAL, worklist.page(store, LOCAL, worklist.Query("0003"), offset=0, limit=1)[0][0].id)
     visit(store, "P1", sex="female")
     assert people(store) == [[1, 5], [2], [4]]
 
@@ -155,7 +155,7 @@ def test_a_corrected_code_takes_every_visit_and_the_outcome(store):
     first, second = visit(store, "A", "ad"), visit(store, "A")
     recode(store, second, "B")
     assert counted(store, first, second, visit(store, "A"), visit(store, "B")) == ["ad*", "ad", "none", "ad"]
-    assert listing.page(store, LOCAL, listing.Query("B"), offset=0, limit=9)[1] == 3
+    assert worklist.page(store, LOCAL, worklist.Query("B"), offset=0, limit=9)[1] == 3
 
 
 @on_one_pc

@@ -22,7 +22,7 @@ from eegdash.clinic import intake, listing, outcomes, removal
 from eegdash.clinic.issuing import delivery, notices, signing
 from eegdash.errors import ForbiddenError
 from eegdash.recording.part import Part
-from eegdash.report import sources
+from eegdash.report import sources, worklist
 from eegdash.report.formats import exports
 from eegdash.storage import tables
 from eegdash.storage.records import Notes, Review
@@ -174,7 +174,7 @@ class TwoSurgeries(RuleBasedStateMachine):
         for notice in notices.waiting(self.store, GPS[surgery], limit=1):
             notices.acknowledge(self.store, GPS[surgery], notice.id)
             self.steps.add("acknowledge")
-        for row in listing.page(self.store, GPS[surgery], listing.Query(only="unread"), offset=0, limit=1)[0]:
+        for row in worklist.page(self.store, GPS[surgery], worklist.Query(only="unread"), offset=0, limit=1)[0]:
             delivery.acknowledge(self.store, GPS[surgery], row.id)
 
     @precondition(lambda self: len(self.owners) > 1)
@@ -190,7 +190,7 @@ class TwoSurgeries(RuleBasedStateMachine):
     @invariant()
     def all_is_well(self):
         for surgery, gp in GPS.items():
-            rows = listing.page(self.store, gp, listing.Query(), offset=0, limit=99)[0]
+            rows = worklist.page(self.store, gp, worklist.Query(), offset=0, limit=99)[0]
             own = {case_id: person for case_id, person in self.owners.items() if person.surgery == surgery}
             cases = access.find_each(self.store, gp, list(self.owners))
             assert {row.id for row in rows} == {case.id for case in cases} == set(own)

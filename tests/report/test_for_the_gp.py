@@ -21,7 +21,7 @@ from eegdash.findings import Code, note
 from eegdash.recording.electrodes import SITES
 from eegdash.recording.model import Mark
 from eegdash.reference import library
-from eegdash.report import signed_copy, sources
+from eegdash.report import signed_copy, sources, worklist
 from eegdash.report.formats import exports, record
 from eegdash.report.sections import background, captions, explanation, heading, result_words, visits
 from eegdash.scoring.assess import Circumstances
@@ -285,7 +285,7 @@ def test_follow_up_like_the_summary_leaves_out_a_score_that_a_specialist_set_asi
 def test_focal_slowing_is_next_after_the_urgent_in_the_worklist_and_is_exported(app):
     store = store_of(app)
     cases = [add_case(store, content) for content in (None, to_edf(with_focus(HEALTHY, ["T3"], size=1.4)), None)]
-    rows = listing.export(store, LOCAL, listing.Query(sort="urgency"))
+    rows = worklist.export(store, LOCAL, worklist.Query(sort="urgency"))
     assert rows[0].id == listing.next_unsigned(store, LOCAL) == cases[1].id
     assert b"focal slowing, left temporal" in app.test_client().get("/download/cases.csv").data
 

@@ -12,13 +12,12 @@ import pytest
 from eegdash.accounts.viewer import LOCAL
 from eegdash.analysis.filtering import Excerpt
 from eegdash.analysis.protocol import STANDARD, protocol_named
-from eegdash.clinic import listing
 from eegdash.evidence.schema import shipped_evidence
 from eegdash.figures import curves, maps, score, traces
 from eegdash.pipeline import Plan, analyse_recording, result_of
 from eegdash.recording.electrodes import SITES
 from eegdash.reference import library
-from eegdash.report import sources
+from eegdash.report import sources, worklist
 from eegdash.report.blocks import Chart
 from eegdash.report.formats import spreadsheets
 from eegdash.report.formats.exports import report_of_recording
@@ -136,7 +135,7 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path):
         for label in labels:
             add_case(store, b"x", run=False, label=label)
         table = spreadsheets.cases_csv(
-            sources.with_reports(store, LOCAL, listing.export(store, LOCAL, listing.Query(descending=False))), {}, ()
+            sources.with_reports(store, LOCAL, worklist.export(store, LOCAL, worklist.Query(descending=False))), {}, ()
         )
     assert [row["label"] for row in csv.DictReader(io.StringIO(table.decode("utf-8-sig")))] == list(labels.values())
 

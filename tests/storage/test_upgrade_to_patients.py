@@ -9,10 +9,10 @@ import sqlalchemy as sa
 
 from eegdash.accounts import access
 from eegdash.accounts.viewer import LOCAL
-from eegdash.clinic import listing, outcomes, removal
+from eegdash.clinic import outcomes, removal
 from eegdash.clinic.issuing import notices, signing
 from eegdash.clinic.outcomes import own_reference
-from eegdash.report import sources
+from eegdash.report import sources, worklist
 from eegdash.settings import Settings
 from eegdash.storage import database
 from eegdash.storage.store import DATABASE_FILE, Store
@@ -157,7 +157,7 @@ def test_what_was_read_from_the_trail_is_still_known_without_it(old):
     with closing(Store(Settings(data_dir=old.folder))) as store:
         with store.engine.begin() as connection:
             connection.exec_driver_sql("DELETE FROM audit")
-        mine = listing.page(store, REVIEWER, listing.Query(only="mine"), offset=0, limit=9)[0]
+        mine = worklist.page(store, REVIEWER, worklist.Query(only="mine"), offset=0, limit=9)[0]
         removal.tidy(store)
         assert ([row.id for row in mine], own_reference.digests(store), removal.orphaned_folders(store)) == (
             [NEW, SIGNED],

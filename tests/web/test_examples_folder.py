@@ -9,8 +9,8 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from eegdash.accounts.viewer import LOCAL
-from eegdash.clinic import listing
 from eegdash.errors import EegdashError
+from eegdash.report import worklist
 from eegdash.web import home
 from eegdash.web.learn import course, examples_folder, page
 from tests.sites import edf_bytes, store_of
@@ -53,7 +53,7 @@ def test_a_demonstration_warns_at_its_start_and_tells_only_the_lecturer_which_fi
         served = to_json_plotly(pages)
     assert "Recording 2" in served
     assert [word for word in (SECRET, ".edf", "EDF", "/download", "/api") if word in served] == []
-    assert listing.page(store_of(app), LOCAL, listing.Query(), offset=0, limit=1)[1] == 0  # cases have downloads
+    assert worklist.page(store_of(app), LOCAL, worklist.Query(), offset=0, limit=1)[1] == 0  # cases have downloads
     assert sorted(folder.rglob("*")) == before
 
 

@@ -148,6 +148,7 @@ def document_columns(store: Store, case: Case) -> dict[str, Any]:
         "revision": case.revision,
         "stage": case.stage,
         "label": notes.label,
+        "acute": notes.onset == "days",
         "date": case.date.isoformat(),
         "file": file,
         "digest": case.upload.digest,

@@ -6,11 +6,11 @@ import io
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from eegdash.clinic import listing
 from eegdash.formatting import with_zone
 from eegdash.recording.electrodes import REGIONS
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Reference
+from eegdash.report import worklist
 from eegdash.report.model import Report
 from eegdash.report.sections.marker_rows import markers_in, spreads_at, value_at
 from eegdash.report.sources import Listed
@@ -73,7 +73,7 @@ def _of_row(listed: Listed) -> dict[str, object]:
     found |= {
         "case": row.number,
         "surgery": typed_text(row.surgery_name),
-        "date": listing.recorded_on(row),
+        "date": worklist.recorded_on(row),
         "quality": row.quality,
         "status": row.stage if row.status == "done" else row.status,
         "uploaded": str(dt.date.fromtimestamp(row.created)),

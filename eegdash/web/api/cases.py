@@ -14,7 +14,7 @@ from eegdash.clinic.issuing import delivery
 from eegdash.clinic.review.editing import edit
 from eegdash.errors import EegdashError, ForbiddenError
 from eegdash.recording.model import ReadOptions
-from eegdash.report import signed_copy, sources
+from eegdash.report import signed_copy, sources, worklist
 from eegdash.report.formats import exports
 from eegdash.report.sections import upload_warnings
 from eegdash.storage.case import Case
@@ -66,10 +66,10 @@ def create() -> tuple[Response, int, dict[str, str]]:
 def index() -> Response:
     """List cases, newest first."""
     query = query_as(models.ListQuery)
-    rows, total = listing.page(store(), viewer(), listing.Query(query.search), offset=query.offset, limit=query.limit)
+    rows, total = worklist.page(store(), viewer(), worklist.Query(query.search), offset=query.offset, limit=query.limit)
     listed = []
     for row in rows:
-        derived = {"recorded_on": listing.recorded_on(row), "stance": listing.signed_stance(row)}
+        derived = {"recorded_on": worklist.recorded_on(row), "stance": worklist.signed_stance(row)}
         if row.stage != "signed off":
             derived |= {"conclusion": None, "signed_urgent": None}
         listed.append(models.Listed.model_validate(row._asdict() | derived))

@@ -1,0 +1,72 @@
+"""The list's order, search and sort agree with what its rows show."""
+
+import shutil
+from dataclasses import replace
+
+from eegdash.accounts.viewer import LOCAL, Viewer
+from eegdash.clinic import listing
+from eegdash.clinic.issuing import delivery
+from eegdash.recording.model import Mark
+from eegdash.report import worklist
+from eegdash.simulation import synthetic
+from tests.actions import PATIENT, change, now, sign
+from tests.outputs import Patient
+from tests.sites import add_account, add_case, edf_bytes
+
+GP = Viewer("ann", "clinician", "north")
+SEIZURE = synthetic.to_edf(replace(synthetic.synthesise(seconds=40), marks=(Mark(onset=9, seconds=0, kind="seizure"),)))
+
+
+def numbers(store, viewer=LOCAL, **query):
+    return [row.number for row in worklist.page(store, viewer, worklist.Query(**query), offset=0, limit=9)[0]]
+
+
+def test_next_is_always_the_gravest_that_waits(store):
+    first, routine, second, last = (add_case(store, content) for content in (SEIZURE, None, SEIZURE, None))
+    change("check_finding", first.result.to_check[0].key, "dismissed")(store, LOCAL, first)
+    assert listing.next_unsigned(store, LOCAL, now(store, first)) == second.id
+    change("check_finding", second.result.to_check[0].key, "dismissed")(store, LOCAL, second)
+    following = [listing.next_unsigned(store, LOCAL, case) for case in (first, routine, second, last)]
+    assert following == [routine.id, second.id, last.id, first.id], "equals can be passed over"
+
+
+def test_an_onset_over_days_leads_though_the_eeg_is_not_slowed(store):
+    add_case(store, SEIZURE)
+    acute = add_case(store, edf_bytes(slowing=0), onset="days")
+    add_case(store)
+    assert not acute.result.score.urgent
+    assert numbers(store, sort="urgency") == [1, 2, 3]
+    assert numbers(store, only="urgent") == numbers(store, search="urgent") == [2, 1]
+    assert numbers(store, search="assess today") == [2]
+
+
+def test_an_urgent_report_stays_on_top_while_it_is_amended(store):
+    add_account(store, GP.name, surgery=GP.surgery)
+    case = add_case(store, viewer=GP, **PATIENT)
+    sign(store, LOCAL, case, urgent=True)
+    delivery.acknowledge(store, GP, case.id)
+    add_case(store, viewer=GP)
+    change("reopen")(store, LOCAL, now(store, case))
+    assert numbers(store, GP, sort="urgency") == numbers(store, sort="urgency") == [1, 2]
+    change("rule_on_electrode", "O1")(store, LOCAL, now(store, case))
+    assert now(store, case).status == "queued"
+    assert numbers(store, GP, sort="urgency") == numbers(store, sort="urgency") == [1, 2]
+
+
+def test_search_and_sort_follow_the_row_when_a_score_is_set_aside(store):
+    slowed = add_case(store, **PATIENT)
+    add_case(store, edf_bytes(slowing=0))
+    assert (numbers(store, search="AD-like"), numbers(store, sort="score")) == ([1], [1, 2])
+    assert (numbers(store, search="slowed"), numbers(store, search="Not slowed")) == ([1], [2])
+    sign(store, LOCAL, slowed, conclusion="normal", urgent=False)
+    assert (numbers(store, search="AD-like"), numbers(store, sort="score")) == ([], [2, 1])
+    assert (numbers(store, search="urgent"), numbers(store, search="not urgent")) == ([], [1])
+    assert numbers(store, search="set aside") == [1]
+    assert numbers(store, sort="verdict", descending=False) == [1, 2], "'Normal EEG' comes before 'Not slowed'"
+
+
+def test_a_row_flags_a_lost_recording(make_app):
+    patient = Patient(make_app(), edf_bytes())
+    assert "missing" not in patient.row()
+    shutil.rmtree(patient.store.recordings / patient.id)
+    assert "Its recording is missing" in patient.row()
