@@ -1,5 +1,6 @@
 """A recording as the rest of the product sees it, whatever file it came from."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -15,6 +16,13 @@ from eegdash.recording.source import Pause
 
 # Bounds the memory and time of one analysis.
 WINDOW_SECONDS = 3600
+
+
+def without_hertz(typed: Any) -> Any:
+    """Return a rate as it was typed, less its unit: '128 Hz' gives '128'. A blank one gives None."""
+    if not isinstance(typed, str):
+        return typed
+    return re.sub(r"(?i)(?<=\d)\s*(hz|hertz|sps|samples/s)\.?$", "", typed.strip()) or None
 
 
 class ReadOptions(BaseModel):
@@ -35,9 +43,7 @@ class ReadOptions(BaseModel):
     ) -> "ReadOptions":
         """From a script's arguments, a command's options or a form's fields. A blank one is left out."""
         try:
-            rates = cls(
-                sampling_hz=None if sampling_hz == "" else sampling_hz, true_hz=None if true_hz == "" else true_hz
-            )
+            rates = cls(sampling_hz=without_hertz(sampling_hz), true_hz=without_hertz(true_hz))
         except ValueError:
             raise RecordingError("Give the sampling rate as a positive number of samples a second.") from None
         try:

@@ -85,7 +85,7 @@ def test_the_page_asks_for_a_table_s_rate(page, server, tmp_path):
     page.fill("#failed-rate", "fast")
     press(page, "Analyse")
     expect(page.locator(".toast.problem")).to_be_visible()
-    page.fill("#failed-rate", str(writers.HZ))
+    page.fill("#failed-rate", f"{writers.HZ} Hz")
     press(page, "Analyse")
     expect(page.locator("#verdict")).to_have_text("Control-like")
 

@@ -7,6 +7,7 @@ from dash import ALL, Dash, Input, State, ctx, dcc, html
 from eegdash.errors import EegdashError
 from eegdash.recording.electrodes import SITES
 from eegdash.recording.files import may_lack_companions
+from eegdash.recording.model import without_hertz
 from eegdash.report.sections import explanation, patient
 from eegdash.storage.case import Case
 from eegdash.storage.records import Failure
@@ -87,7 +88,7 @@ def register(dash: Dash) -> None:
     def give_rate(clicks: int | None, typed: str | None, case_key: CaseKey) -> None:
         if not clicks:
             return
-        rate = (typed or "").strip().replace(",", ".")
+        rate = (without_hertz(typed) or "").replace(",", ".")
         if not rate or re.fullmatch(r"\d{1,2}\.\d{3}", rate):  # 1,024 could be one or a thousand
             raise EegdashError("Give the sampling rate as a number with no thousands separator, such as 256 or 1024.")
         with editing(case_key) as editor:
