@@ -54,6 +54,9 @@ class Facts(BaseModel):
     fingerprint: str = ""  # of the recording
     labels: dict[str, str] = {}  # the file's name for a site, where it differs
 
+    def label_of(self, site: str) -> str:
+        return self.labels.get(site, site)
+
 
 @dataclass(frozen=True)
 class Averages:

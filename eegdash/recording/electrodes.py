@@ -49,8 +49,12 @@ LEFT_RIGHT = (
 )  # fmt: skip
 
 
+def fewest_sites(layout: str) -> int:
+    return math.ceil((1 - MOST_ESTIMATED_SHARE) * len(LAYOUTS[layout]))
+
+
 def fills(layout: str, sites: Collection[str]) -> bool:
-    return sum(site not in sites for site in LAYOUTS[layout]) <= MOST_ESTIMATED_SHARE * len(LAYOUTS[layout])
+    return sum(site in sites for site in LAYOUTS[layout]) >= fewest_sites(layout)
 
 
 def region_label(region: str) -> str:

@@ -52,12 +52,14 @@ def of_result(
     cautions = [text for text in explanation.cautions(result) if text not in forced]
     if rhythm == "reworded" and not is_reopened and result.background and result.background.rhythm_hz:
         cautions.append(REWORDED_RHYTHM)
-    to_forward = ""
+    to_forward, asks_to_record_again = "", False
     next_step = explanation.next_step(result, signed)
     if is_spoiled_by_hand and not signed:
         next_step = UNDO_STEP
     elif explanation.is_the_recording_at_fault(result) and not signed:
-        to_forward = explanation.to_forward(patient.whose(notes), score.reasons)
+        asks_to_record_again = explanation.asks_to_record_again(result)
+        if not explanation.has_bad_contacts(result):
+            to_forward = explanation.to_forward(patient.whose(notes), score.reasons)
     medication = [("Medication", patient.medication(notes))] if notes.medication else []
     medicines = answers.on_medicines(notes)
     report = Report(
@@ -98,7 +100,7 @@ def of_result(
         rhythm_hz=result.background.rhythm_hz if result.background and rhythm == "measured" else None,
         next_step=next_step,
         to_forward=to_forward,
-        asks_to_record_again=bool(to_forward) and explanation.asks_to_record_again(result),
+        asks_to_record_again=asks_to_record_again,
     )
     if signed and signed.leads and signed.sets_result_aside:
         return _without_the_result(report, result, signed)

@@ -24,7 +24,7 @@ _IN_BACKGROUND = (Code.FOCAL_SLOWING, Code.PATTERNS_SEARCHED)
 
 def result_of(file: str, averaged: AveragedMarkers, assessment: Assessment, reference: Reference | None) -> Result:
     facts, shown = averaged.facts, assessment.shown
-    texts = finding_words.sentences(assessment.findings)
+    texts = finding_words.sentences(assessment.findings, has_score=shown is not None)
     findings = [WordedFinding.of(finding, text) for finding, text in zip(assessment.findings, texts, strict=True)]
     reasons, others = findings[: len(assessment.reasons)], findings[len(assessment.reasons) :]
     notes = [each for each in others if each.code not in _IN_BACKGROUND]

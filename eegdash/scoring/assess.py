@@ -92,7 +92,8 @@ def assess(
     if restored := averaged.restored_artefacts:
         findings.append(warning(Code.ARTEFACT_RESTORED, count=len(restored)).at(seconds=averaged.spans_of(restored)))
     findings += onset.whatever_the_eeg(given.onset)
-    findings += _age_outside_reference(given.age, reference)
+    if shown:
+        findings += _age_outside_reference(given.age, reference)
     findings += [finding for finding in facts.findings if finding.level is not Level.NOTE]
     if own and reference and reference is not own:
         values = {"protocol": own.protocol.label, "layout": own.layout, "used": reference.name}

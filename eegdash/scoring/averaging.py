@@ -36,6 +36,7 @@ class AveragedMarkers:
     vigilance: Vigilance | None = None  # None under a protocol with no such check
     patterns: list[Finding] = field(default_factory=list)  # of acute illness
     in_pattern: frozenset[int] = frozenset()  # the epochs of a pattern that has been raised as urgent
+    fewest_seconds: int = FEWEST_SECONDS  # a check of the contacts, which gives no score, goes by less
 
     @classmethod
     def of(
@@ -86,6 +87,11 @@ class AveragedMarkers:
         counts = Counter(self.states)
         listed = [state for state in State if state is not State.PATTERN or counts[state]]
         return {state: counts[state] * self.facts.protocol.epoch_seconds for state in listed}
+
+    @property
+    def seconds_of_rest(self) -> int:
+        """All the waking rest, of which only the best may be in use."""
+        return self.seconds_by_state[State.AWAKE] if self.vigilance else self.seconds
 
     @property
     def restored_artefacts(self) -> list[int]:

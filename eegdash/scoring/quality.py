@@ -10,7 +10,7 @@ from eegdash.analysis.rejection import State
 from eegdash.findings import Code, Finding, Level, for_specialist, note
 from eegdash.recording.electrodes import BY_SIDE, FULL_LAYOUT, LAYOUTS
 from eegdash.scoring import withholding
-from eegdash.scoring.averaging import AveragedMarkers
+from eegdash.scoring.averaging import FEWEST_SECONDS, AveragedMarkers
 from eegdash.scoring.result import Quality
 from eegdash.wording import quality_words
 
@@ -29,14 +29,14 @@ def quality_of(
     if Code.SAID_NOT_AT_REST in codes:
         seconds_by_state[State.EYES_OPEN] += seconds_by_state[State.AWAKE]
         seconds_by_state[State.AWAKE] = 0
-    is_brief = 0 < _seconds_of_rest(averaged) < GOOD_SECONDS
+    is_brief = 0 < _sound_seconds(named) < GOOD_SECONDS
     return Quality(
         epochs_total=len(averaged.rejected),
         epochs_used=len(averaged.used),
         bad_electrodes=list(averaged.facts.bad),
         notes=notes,
         seconds_used=averaged.seconds,
-        grade=_grade(averaged, codes),
+        grade=_grade(averaged, named, codes),
         summary=quality_words.summary(findings, len(averaged.rejected), GOOD_SECONDS // 60 if is_brief else None),
         seconds_by_state=seconds_by_state if averaged.vigilance else None,
     )
@@ -58,7 +58,7 @@ def what_was_left_out(averaged: AveragedMarkers) -> list[Finding]:
         epochs = [epoch for epoch, why in enumerate(averaged.rejected) if why is reason]
         found.append(note(Code.EPOCHS_LEFT_OUT, reason=reason, count=count).at(seconds=averaged.spans_of(epochs)))
     for site, fault in facts.bad.items():
-        found.append(note(Code.BAD_ELECTRODE, fault=fault).at(electrodes=[site]))
+        found.append(note(Code.BAD_ELECTRODE, fault=fault, label=facts.label_of(site)).at(electrodes=[site]))
     sites = LAYOUTS.get(facts.layout or "", ())
     if estimated := [site for site in sites if site in facts.bad or site not in facts.electrodes]:
         found.append(note(Code.ELECTRODES_ESTIMATED).at(electrodes=estimated))
@@ -70,17 +70,24 @@ def what_was_left_out(averaged: AveragedMarkers) -> list[Finding]:
     return found
 
 
-def _seconds_of_rest(averaged: AveragedMarkers) -> int:
-    return averaged.seconds_by_state[State.AWAKE] if averaged.vigilance else averaged.seconds
-
-
-def _grade(averaged: AveragedMarkers, codes: set[Code]) -> Literal["good", "fair", "poor"]:
-    facts = averaged.facts
-    if codes & {Code.SAID_NOT_AT_REST, Code.BLINKING} or withholding.about_recording(averaged):
+def _grade(averaged: AveragedMarkers, named: AveragedMarkers, codes: set[Code]) -> Literal["good", "fair", "poor"]:
+    """Grade the recording, and not the brain: an abnormal pattern is no fault, nor is a fault that it imitates."""
+    facts, in_pattern = averaged.facts, named.seconds_by_state.get(State.PATTERN, 0)
+    faults = withholding.about_recording(averaged)
+    if in_pattern >= FEWEST_SECONDS:
+        faults = [fault for fault in faults if fault.code in codes]
+    if faults or codes & {Code.SAID_NOT_AT_REST, Code.BLINKING}:
         return "poor"
-    lost = averaged.states.count(State.ARTEFACT) if averaged.vigilance else sum(map(bool, averaged.rejected))
-    is_sound = _seconds_of_rest(averaged) >= GOOD_SECONDS and lost <= (1 - GOOD_SHARE) * len(averaged.rejected)
+    lost = named.states.count(State.ARTEFACT) if averaged.vigilance else sum(map(bool, averaged.rejected))
+    is_sound = _sound_seconds(named) >= GOOD_SECONDS and lost <= (1 - GOOD_SHARE) * len(averaged.rejected)
     has_warnings = any(finding.level is Level.WARNING for finding in facts.findings)
     if is_sound and not (facts.bad or has_warnings or averaged.restored_artefacts):
         return "good"
     return "fair"
+
+
+def _sound_seconds(named: AveragedMarkers) -> int:
+    """Return the seconds of waking rest and of an abnormal pattern."""
+    if named.vigilance is None:
+        return named.seconds
+    return named.seconds_of_rest + named.seconds_by_state.get(State.PATTERN, 0)

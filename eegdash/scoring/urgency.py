@@ -34,8 +34,8 @@ def background_epochs(averaged: AveragedMarkers) -> list[int]:
     With too few of those it is the drowsy ones too, since encephalopathy looks drowsy.
     """
     if averaged.vigilance is None:
-        return averaged.used if averaged.seconds >= FEWEST_SECONDS else []
-    fewest = FEWEST_SECONDS / averaged.facts.protocol.epoch_seconds
+        return averaged.used if averaged.seconds >= averaged.fewest_seconds else []
+    fewest = averaged.fewest_seconds / averaged.facts.protocol.epoch_seconds
     awake = [epoch for epoch, reason in enumerate(averaged.rejected) if reason is None]
     if len(awake) >= fewest:
         return awake
@@ -48,7 +48,7 @@ def is_markedly_slow(averaged: AveragedMarkers, usual: Spans) -> bool:
         return False
     if averaged.vigilance is None:
         return any(averaged.markers[key]["posterior"] > usual[key][1] for key in SLOWING_MARKERS)
-    if averaged.seconds < FEWEST_SECONDS and acute.is_mostly_asleep(averaged.facts.pages):
+    if averaged.seconds < averaged.fewest_seconds and acute.is_mostly_asleep(averaged.facts.pages):
         return False  # deep sleep is as slow
     tongue = epochs_in(acute.maybe_the_tongue(averaged.patterns), averaged.facts)
     if np.mean([epoch in tongue for epoch in background_epochs(averaged)]) > 0.5:
@@ -73,7 +73,11 @@ def findings(averaged: AveragedMarkers, usual: Spans) -> list[Finding]:
     found, seconds = [], averaged.spans_of(background_epochs(averaged))
     if is_markedly_slow(averaged, usual):
         found.append(urgent(Code.MARKEDLY_SLOW).at(seconds=seconds))
-    if averaged.wiring_doubts:
+    # Over fewer seconds, as in a check, two sound sides can differ by chance.
+    if (
+        averaged.wiring_doubts
+        or len(background_epochs(averaged)) * averaged.facts.protocol.epoch_seconds < FEWEST_SECONDS
+    ):
         return found
     alpha = asymmetries(averaged, by_shape=True)["alpha_asymmetry"]
     if place := marked_focus(averaged, usual):

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegdash.analysis import rejection
+from eegdash.analysis.interpolation import pick_layout
 from eegdash.analysis.model import Facts
 from eegdash.analysis.rejection import Reason, State
 from eegdash.analysis.vigilance import Vigilance
 from eegdash.findings import Code, Finding, Level, withheld
 from eegdash.measures import spectral
-from eegdash.recording.electrodes import COMMON
+from eegdash.recording.electrodes import FULL_LAYOUT, LAYOUTS, fewest_sites
 from eegdash.scoring import acute, urgency
-from eegdash.scoring.averaging import FEWEST_SECONDS, AveragedMarkers
+from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.urgency import LEAST_ASYMMETRY_DECIBELS, SLOWING_MARKERS, Spans
 
 YOUNGEST = 40
@@ -73,16 +74,35 @@ def about_recording(averaged: AveragedMarkers) -> list[Finding]:
     if averaged.not_eeg:
         found.append(withheld(Code.NOT_EEG, sign=averaged.not_eeg))
     if facts.layout is None:
-        good = [site for site in COMMON if site in facts.electrodes and site not in facts.bad]
-        too_few = withheld(Code.TOO_FEW_ELECTRODES, good=len(good), faults=sorted(set(facts.bad.values())))
-        found.append(too_few.at(electrodes=facts.bad))
+        found.append(_too_few_electrodes(facts))
     if lines := [hz for hz in facts.interference_left if SCORED_HZ[0] <= hz <= SCORED_HZ[1]]:
         found.append(withheld(Code.INTERFERENCE_LEFT, hz=lines[0]))
-    if averaged.seconds < FEWEST_SECONDS:
+    if averaged.seconds < averaged.fewest_seconds:
         found.append(_too_little_rest(averaged))
     if facts.protocol.clean and eyes_never_rest(averaged):
         found.append(withheld(Code.EYES_NEVER_REST))
     return found
+
+
+def layout_as_recorded(facts: Facts) -> str | None:
+    """Return the layout that the recording would have if every contact were good."""
+    sides_apart = any(finding.code is Code.SIDES_APART for finding in facts.findings)
+    return pick_layout(facts.electrodes, sides_apart=sides_apart)
+
+
+def _too_few_electrodes(facts: Facts) -> Finding:
+    layout = layout_as_recorded(facts)
+    if layout is None:
+        present = [site for site in LAYOUTS[FULL_LAYOUT] if site in facts.electrodes]
+        return withheld(Code.TOO_FEW_ELECTRODES, present=len(present)).at(electrodes=facts.bad)
+    return withheld(
+        Code.TOO_FEW_ELECTRODES,
+        good=sum(site in facts.electrodes and site not in facts.bad for site in LAYOUTS[layout]),
+        sites=len(LAYOUTS[layout]),
+        needed=fewest_sites(layout),
+        recorded=len(facts.electrodes),
+        bad={facts.label_of(site): facts.bad[site] for site in facts.electrodes if site in facts.bad},
+    ).at(electrodes=facts.bad)
 
 
 def is_spoiled(faults: Sequence[Finding]) -> bool:
@@ -98,7 +118,7 @@ def eyes_never_rest(averaged: AveragedMarkers) -> bool:
     """Activity with no pauses has no peaks to find and correct, but it still has the eyes' steep frontal field."""
     good = set(averaged.facts.electrodes) - set(averaged.facts.bad)
     pole, *behind = ([site for site in row if site in good] for row in (("Fp1", "Fp2"), ("F3", "F4"), ("C3", "C4")))
-    epochs = averaged.used if averaged.seconds >= FEWEST_SECONDS else urgency.background_epochs(averaged)
+    epochs = averaged.used if averaged.seconds >= averaged.fewest_seconds else urgency.background_epochs(averaged)
     if not (pole and any(behind) and epochs):
         return False
     spectra = averaged.power if epochs is averaged.used else averaged.over(epochs).power
@@ -185,7 +205,7 @@ def _too_little_rest(averaged: AveragedMarkers) -> Finding:
     """Return the person's state as the reason where that explains it, and else what was lost."""
     facts = averaged.facts
     not_resting = averaged.sound_epochs(Reason.DOZING, Reason.BLINKING, Reason.BLOCKED)
-    would_do = (len(not_resting) + len(averaged.used)) * facts.protocol.epoch_seconds >= FEWEST_SECONDS
+    would_do = (len(not_resting) + len(averaged.used)) * facts.protocol.epoch_seconds >= averaged.fewest_seconds
     if averaged.vigilance is None or averaged.not_eeg or not would_do:
         return _too_little_signal(averaged)
     seconds = averaged.seconds_by_state
@@ -212,12 +232,12 @@ def _too_little_signal(averaged: AveragedMarkers) -> Finding:
     facts, protocol = averaged.facts, averaged.facts.protocol
     counts = Counter(reason for reason in averaged.rejected if reason)
     whole = len(averaged.rejected) * protocol.epoch_seconds
-    if counts and (whole >= FEWEST_SECONDS or counts.keys() & set(rejection.NOT_REST)):
+    if counts and (whole >= averaged.fewest_seconds or counts.keys() & set(rejection.NOT_REST)):
         marked = {mark.kind for mark in facts.marks}
         causes = [reason for reason, _ in counts.most_common()]
         causes += [kind for kind in rejection.NOT_REST if kind in marked and kind not in counts]
-        return withheld(Code.TOO_LITTLE_USABLE, usable=averaged.seconds, needed=FEWEST_SECONDS, causes=causes)
-    if facts.seconds >= 2 * FEWEST_SECONDS and whole < FEWEST_SECONDS:
+        return withheld(Code.TOO_LITTLE_USABLE, usable=averaged.seconds, needed=averaged.fewest_seconds, causes=causes)
+    if facts.seconds >= 2 * averaged.fewest_seconds and whole < averaged.fewest_seconds:
         name = protocol.label.lower()
         return withheld(Code.TOO_FEW_UNBROKEN_EPOCHS, protocol=name, epoch_seconds=protocol.epoch_seconds)
-    return withheld(Code.TOO_SHORT, usable=averaged.seconds, needed=FEWEST_SECONDS)
+    return withheld(Code.TOO_SHORT, usable=averaged.seconds, needed=averaged.fewest_seconds)

@@ -42,4 +42,4 @@ def _electrodes_lost(findings: Sequence[Finding]) -> list[str]:
         return []
     if len(bad) > MOST_NAMED:
         return [f"{len(bad)} electrodes set aside"]
-    return [", ".join(f"{finding.where.electrodes[0]} {finding.values['fault']}" for finding in bad)]
+    return [", ".join(f"{finding.values['label']} {finding.values['fault']}" for finding in bad)]

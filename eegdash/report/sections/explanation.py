@@ -3,6 +3,7 @@
 from eegdash.analysis.rejection import State
 from eegdash.findings import Code, Level
 from eegdash.formatting import duration, listed
+from eegdash.recording.electrodes import LAYOUTS, fills
 from eegdash.reference import library
 from eegdash.reference.schema import Reference
 from eegdash.report.model import SignedOpinion
@@ -41,6 +42,7 @@ _NOT_AT_REST_STEP = (
     "If the patient is unusually drowsy, assess them today. Send this to the EEG department, who know whether the "
     "patient was awake with eyes closed."
 )
+_CONTACTS_STEP = "Have whoever recorded it mend the contacts, try them with “Check a recording”, and record again."
 _ANSWERED_NO_STEP = (
     "If the patient was awake with eyes closed for even a minute, change that answer under Notes. "
     "If not, send this to the EEG department."
@@ -153,6 +155,9 @@ def _step_without_a_score(result: Result) -> str:
         return "Ask the EEG department at what rate it was recorded, and analyse it again at that rate."
     if Remedy.CHOOSE_PROTOCOL in remedies:
         return "Choose the standard protocol under Notes, or go by the clinical picture alone."
+    if has_bad_contacts(result):
+        step = f"{_CONTACTS_STEP} Do not wait for that before referring."
+        return f"{step} {_EMERGENCY}" if Remedy.CHECK_AWAKE in remedies else step
     step = "Send this to the EEG department."
     if Remedy.CHECK_AWAKE in remedies:
         step = _NOT_AT_REST_STEP
@@ -175,6 +180,11 @@ def is_the_recording_at_fault(result: Result) -> bool:
     if result.score.verdict != "withheld" or result.score.urgent:
         return False
     return _remedies(result).isdisjoint((Remedy.CHECK_AGE, Remedy.CHOOSE_PROTOCOL))
+
+
+def has_bad_contacts(result: Result) -> bool:
+    """Return whether the score is withheld for contacts, on a cap or a headset that has the sites for one."""
+    return result.has(Code.TOO_FEW_ELECTRODES) and any(fills(name, result.recording.electrodes) for name in LAYOUTS)
 
 
 def asks_to_record_again(result: Result) -> bool:

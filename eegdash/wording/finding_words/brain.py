@@ -135,9 +135,9 @@ WORDINGS = {
         "skull does that (a breach rhythm), and so can something that damps the other side"
     ),
     Code.EXCESS_BETA: Wording(
-        "There is excess beta, at {hz:g} Hz, as sedatives and sleeping pills give. It can hide slowing, and lower the "
-        "score",
+        "There is excess beta, at {hz:g} Hz, as sedatives and sleeping pills give. It can hide slowing",
         "check the medicines",
+        of_score=", and lower the score",
     ),
     Code.UNEXPLAINED: Wording(
         "The recording is technically sound, but fits neither healthy people nor AD, and eegdash cannot say why"

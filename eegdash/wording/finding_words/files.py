@@ -13,10 +13,7 @@ def _assigned_by_hand(finding: Finding) -> str:
 
 def _header_filters(finding: Finding) -> str:
     corners = ", ".join(f"{kind} {hz:.3g} Hz" for kind, hz in finding.values["corners"].items())
-    return (
-        f"The header shows filters that cut into 0.5–40 Hz ({corners}), which can shift the score; "
-        "export without them if you can"
-    )
+    return f"The header shows filters that cut into 0.5–40 Hz ({corners})"
 
 
 def _rate_given(finding: Finding) -> str:
@@ -64,8 +61,9 @@ def _bids_lines_unreadable(finding: Finding) -> str:
 WORDINGS = {
     Code.SEPARATE_EARS: Wording(
         "The two sides were recorded against different ears, with no channel between the ears, so whatever differs "
-        "between the ears stays in the signal, where it can raise the score and skew left against right; "
-        "an export on one common reference avoids this"
+        "between the ears stays in the signal, where it can skew left against right",
+        "an export on one common reference avoids this",
+        of_score=" and raise the score",
     ),
     Code.SIDES_APART: Wording(
         "No channel links left to right, as in a double banana or with two separate ears. Each side was set against "
@@ -84,7 +82,9 @@ WORDINGS = {
         "More than one channel is labelled {electrodes:list}; the first with a signal was used"
     ),
     Code.ASSIGNED_BY_HAND: Wording(_assigned_by_hand),
-    Code.HEADER_FILTERS: Wording(_header_filters),
+    Code.HEADER_FILTERS: Wording(
+        _header_filters, "export without them if you can", of_score=", which can shift the score"
+    ),
     Code.MARKS_FILE_BLANK: Wording(
         "The file of marks ({suffix}) is blank, so the technician's marks are unknown; "
         "copy it again from the EEG machine"

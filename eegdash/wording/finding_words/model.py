@@ -21,8 +21,9 @@ class Remedy(Enum):
 
 
 class Wording(NamedTuple):
-    """`text` is a template over the finding's values and `electrodes`, or a function of the finding."""
+    """`text` and `advice` are each a template over the finding's values and `electrodes`, or a function of it."""
 
     text: str | Callable[[Finding], str]
-    advice: str = ""
+    advice: str | Callable[[Finding], str] = ""
     remedy: Remedy = Remedy.ASK_DEPARTMENT
+    of_score: str = ""  # how the text goes on where there is a score

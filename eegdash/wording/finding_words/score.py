@@ -4,6 +4,7 @@ from eegdash.analysis.markers import MARKERS
 from eegdash.analysis.rejection import REASONS
 from eegdash.findings import Code, Finding
 from eegdash.formatting import counted, listed
+from eegdash.wording import contact_words
 from eegdash.wording.finding_words.model import Remedy, Wording
 
 _RECORD_AGAIN = "record 3 minutes with eyes closed, awake and still"
@@ -36,10 +37,22 @@ def _not_eeg(finding: Finding) -> str:
 
 
 def _too_few_electrodes(finding: Finding) -> str:
-    text = f"Too few electrodes are usable, {finding.values['good']} of the 16 needed"
-    if faults := finding.values["faults"]:
-        text += f" ({listed(faults)} electrodes were set aside)"
-    return text
+    values = finding.values
+    if "present" in values:
+        return f"Too few electrodes were recorded, at only {values['present']} of the 16 sites that can be scored"
+    bad = listed([f"{label} is {fault}" for label, fault in values["bad"].items()])
+    if len(values["bad"]) > values["recorded"] / 2:
+        bad = "most contacts are bad"
+    return (
+        f"Too few electrodes are usable ({bad}), which leaves {values['good']} of the {values['sites']} that are "
+        f"scored, where {values['needed']} are needed"
+    )
+
+
+def _mending_electrodes(finding: Finding) -> str:
+    if "present" in finding.values:
+        return contact_words.FULL_CAP
+    return f"{contact_words.remedy(finding.values['bad'], finding.values['recorded'])}, and record again"
 
 
 def _too_little_usable(finding: Finding) -> str:
@@ -82,7 +95,10 @@ def _bad_electrode(finding: Finding) -> str:
     fault = finding.values["fault"]
     if fault == "pulsing":
         fault = "pulsing (one slow wave repeats at the heart's pace, as over an artery)"
-    return f"{listed(finding.where.electrodes)} is {fault}, and is neither shown nor scored"
+    [site], label = finding.where.electrodes, finding.values["label"]
+    if label.upper() != site.upper():
+        site += f" ({label} in the file)"
+    return f"{site} is {fault}, and is neither shown nor scored"
 
 
 def _epochs_left_out(finding: Finding) -> str:
@@ -152,9 +168,7 @@ WORDINGS = {
     ),
     Code.LOW_SAMPLING_RATE: Wording("The recording is sampled at only {hz:g} Hz", "export it at 128 Hz or more"),
     Code.NOT_EEG: Wording(_not_eeg),
-    Code.TOO_FEW_ELECTRODES: Wording(
-        _too_few_electrodes, "record with a full 10-20 cap in good contact", Remedy.RECORD_AGAIN
-    ),
+    Code.TOO_FEW_ELECTRODES: Wording(_too_few_electrodes, _mending_electrodes, Remedy.RECORD_AGAIN),
     Code.INTERFERENCE_LEFT: Wording(
         "Electrical interference at {hz:.1f} Hz lies on the EEG, and could not be removed",
         "switch off or move nearby equipment, and record again",
@@ -219,7 +233,7 @@ WORDINGS = {
         "For the average reference only, {electrodes:list} had to be estimated from the others"
     ),
     Code.SMALL_LAYOUT: Wording(
-        "Scored on the reference for {layout}, which was made by dropping electrodes from full caps"
+        "The reference for {layout} was used, which was made by dropping electrodes from full caps"
     ),
     Code.BEST_EPOCHS_USED: Wording(
         "The {used} waking epochs with the clearest rhythm are averaged, and the other {spare} are not used"
