@@ -22,7 +22,7 @@ from eegdash.recording.model import WINDOW_SECONDS, ReadOptions, Recording
 from eegdash.recording.read import read_pieces, read_raw, read_recording
 from eegdash.reference import library
 from eegdash.reference.schema import Model, Reference
-from eegdash.scoring import assembling, corrections
+from eegdash.scoring import assembling, corrections, readiness
 from eegdash.scoring.assess import Assessment, Circumstances, assess, model_for
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.result import Result
@@ -153,6 +153,12 @@ def assessment_of(
 def result_of(name: str, analysis: Analysis, given: Circumstances, own: Reference | None = None) -> Result:
     averaged = AveragedMarkers.of(analysis, given.rulings)
     return assembling.result_of(name, averaged, assessment_of(averaged, given, own), reference_for(analysis, own))
+
+
+def check(source: Input, plan: Plan, own: Reference | None = None) -> readiness.Readiness:
+    """Return whether a short trial shows that a full recording will do. Nothing is stored."""
+    averaged = readiness.averaged_for_a_check(run(source, plan).analysis)
+    return readiness.readiness_of(averaged, assessment_of(averaged, Circumstances(), own))
 
 
 def _clean(recording: Recording, plan: Plan) -> Cleaned:

@@ -7,6 +7,7 @@ BATCHES = (
     # These share a server, which works out the lessons once, and a browser that has compiled their scripts.
     ("browser/test_every_page.py", "browser/test_lessons.py", "browser/test_presenting.py"),
     (
+        "browser/test_check.py",
         "browser/test_findings.py",
         "browser/test_for_the_gp.py",
         "browser/test_late_answers.py",

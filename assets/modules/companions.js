@@ -1,20 +1,11 @@
 // Sends a file that a case's recording lacks. web/case/side_files.py draws the place for it.
-import { closest, onDrawn, redraw, tell } from "./dash.js";
+import { closest, offerFiles, redraw, tell } from "./dash.js";
 import { postFiles, Refusal } from "./session.js";
 
 let isSending = false;
 
 export function start() {
-  // Dash has no file input.
-  onDrawn(() => {
-    const holder = document.getElementById("companion-picker");
-    if (!holder || holder.firstChild) return;
-    const input = holder.appendChild(Object.assign(document.createElement("input"), { type: "file", multiple: true }));
-    input.addEventListener("change", () => {
-      send(input.closest("[data-send-to]"), [...input.files ?? []]);
-      input.value = "";
-    });
-  });
+  offerFiles("companion-picker", (files, input) => send(input.closest("[data-send-to]"), files));
   document.addEventListener("drop", (event) => {
     send(closest(event, "[data-send-to]"), [...event.dataTransfer?.files ?? []]);
   });

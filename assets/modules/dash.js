@@ -31,6 +31,22 @@ export function onDrawn(/** @type {() => void} */ update) {
   new MutationObserver(update).observe(document.body, { childList: true, subtree: true });
 }
 
+/**
+ * Put a file input, which Dash lacks, into an element whenever that is drawn.
+ * @param {string} id @param {(files: File[], input: HTMLInputElement) => void} onChosen
+ */
+export function offerFiles(id, onChosen) {
+  onDrawn(() => {
+    const holder = document.getElementById(id);
+    if (!holder || holder.firstChild) return;
+    const input = holder.appendChild(Object.assign(document.createElement("input"), { type: "file", multiple: true }));
+    input.addEventListener("change", () => {
+      onChosen([...input.files ?? []], input);
+      input.value = ""; // or choosing the same file again would do nothing
+    });
+  });
+}
+
 /** @param {string} id */
 export function labelOf(id) {
   const label = document.getElementById(id)?.closest(".field")?.querySelector("label")?.textContent ?? "";

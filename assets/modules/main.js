@@ -1,6 +1,7 @@
 // Starts the modules. They run before Dash does, so every request passes through them.
 import * as actions from "./actions.js";
 import * as answers from "./answers.js";
+import * as check from "./check.js";
 import * as checklists from "./checklists.js";
 import * as companions from "./companions.js";
 import * as drafts from "./drafts.js";
@@ -25,6 +26,7 @@ for (
   const module of [
     actions,
     answers,
+    check,
     checklists,
     companions,
     drafts,

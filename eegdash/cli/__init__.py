@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from eegdash.cli import cohorts, desktop, doctor, output, recordings, service, surgeries, users
+from eegdash.cli import check, cohorts, desktop, doctor, output, recordings, service, surgeries, users
 from eegdash.errors import DISK_FULL, EegdashError, is_disk_full
 from eegdash.version import __version__
 
@@ -23,6 +23,7 @@ OBJECTS_BETWEEN_COLLECTIONS = 10_000
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(service.serve)
 app.command()(recordings.analyse)
+app.command()(check.check)
 app.command()(recordings.report)
 app.command()(recordings.examples)
 for on_cohorts in (cohorts.evaluate, cohorts.compare, cohorts.export):

@@ -49,8 +49,9 @@ _OF_A_REFERENCE = Terms(
     crashed="The building of the reference stopped unexpectedly three times: run 'eegdash doctor', and try again.",
     unexpected="The building of the reference met a fault in eegdash: run 'eegdash doctor', and try again.",
 )
-# In the order in which they are taken. Traces go first, since someone is watching for them.
+# In the order in which they are taken. Checks and traces go first, since someone is watching for them.
 KINDS: dict[Kind, Terms] = {
+    "check": _OF_A_FILE,
     "traces": _OF_A_FILE,
     "analysis": _OF_A_FILE,
     "reference": _OF_A_REFERENCE,

@@ -17,16 +17,8 @@ from eegdash.analysis.model import Analysis
 from eegdash.clinic.issuing import addenda
 from eegdash.clinic.outcomes.own_reference import Order
 from eegdash.clinic.review import results, traces
-from eegdash.errors import (
-    DISK_FULL,
-    EegdashError,
-    NeedsLabelsError,
-    NeedsSamplingRateError,
-    NotFoundError,
-    is_disk_full,
-    log_fault,
-)
-from eegdash.jobs import building_reference, making_traces, queue
+from eegdash.errors import DISK_FULL, EegdashError, NotFoundError, is_disk_full, log_fault
+from eegdash.jobs import building_reference, checking, making_traces, queue
 from eegdash.jobs.heartbeat import Heartbeat
 from eegdash.jobs.queue import Job, Save
 from eegdash.pipeline import analyse_recording
@@ -128,6 +120,10 @@ def _analyse(store: Store, job: Job, heartbeat: Heartbeat) -> Save:
     return save
 
 
+def _check(store: Store, job: Job, _heartbeat: Heartbeat) -> None:
+    checking.answer(store, checking.Order.model_validate(job.order))
+
+
 def _take_fingerprint(store: Store, job: Job, _heartbeat: Heartbeat) -> Save:
     case = _case_of(store, job)
     fingerprint = pipeline.read(uploads.checked_files(store, case), store.plan_for(case.review)).fingerprint
@@ -152,7 +148,7 @@ def _build_reference(store: Store, job: Job, heartbeat: Heartbeat) -> Save:
     def between_steps(share: float) -> None:
         assert job.worker
         heartbeat.advance(share)
-        while _run_next(store, job.worker, ["traces", "analysis"]):  # no patient waits for a reference
+        while _run_next(store, job.worker, ["check", "traces", "analysis"]):  # no patient waits for a reference
             pass
 
     built = building_reference.build(store, Order.model_validate(job.order), between_steps)
@@ -160,6 +156,7 @@ def _build_reference(store: Store, job: Job, heartbeat: Heartbeat) -> Save:
 
 
 _WORK: dict[Kind, Callable[[Store, Job, Heartbeat], Save | None]] = {
+    "check": _check,
     "traces": _make_traces_again,
     "analysis": _analyse,
     "reference": _build_reference,
@@ -181,16 +178,8 @@ def _clear_if_deleted(store: Store, case_id: str) -> None:
 
 
 def _failure(job: Job, error: Exception) -> Failure:
-    if isinstance(error, NeedsLabelsError):
-        return Failure(
-            message=str(error),
-            needs="labels",
-            channels=error.channels,
-            not_electrodes=error.not_electrodes,
-            suggested=error.suggested,
-        )
     if isinstance(error, EegdashError):
-        return Failure(message=str(error), needs="sampling_hz" if isinstance(error, NeedsSamplingRateError) else None)
+        return Failure.of(error)
     if isinstance(error, FileNotFoundError):
         return Failure(message=uploads.MISSING)
     log_fault(error)

@@ -8,12 +8,22 @@ from eegdash.storage.records import Document
 from eegdash.storage.store import Store
 from eegdash.storage.tables import cases, jobs
 
-Kind = Literal["traces", "analysis", "reference", "fingerprint"]
+Kind = Literal["check", "traces", "analysis", "reference", "fingerprint"]
 
 
-def add(connection: sa.Connection, kind: Kind, case_id: str | None = None, order: Document | None = None) -> None:
-    """Queue a job, in place of one that failed. Raise `IntegrityError` if the same job is waiting or running."""
-    key = _key(kind, case_id)
+def add(
+    connection: sa.Connection,
+    kind: Kind,
+    case_id: str | None = None,
+    order: Document | None = None,
+    *,
+    name: str | None = None,
+) -> None:
+    """Queue a job, in place of one that failed. Raise `IntegrityError` if the same job is waiting or running.
+
+    A job is known by its kind and its case. `name` tells apart those that have no case.
+    """
+    key = _key(kind, case_id or name)
     lock_case(connection, case_id)
     connection.execute(jobs.delete().where(jobs.c.key == key, jobs.c.failure.is_not(None)))
     document = order.model_dump(mode="json") if order else None
@@ -29,10 +39,16 @@ def renew_analysis(connection: sa.Connection, case_id: str) -> None:
         add(connection, "analysis", case_id)
 
 
-def find(store: Store, kind: Kind, case_id: str | None = None) -> sa.Row | None:
+def find(store: Store, kind: Kind, case_or_name: str | None = None) -> sa.Row | None:
     """Return the job while it waits or runs, or once it has failed."""
     with store.engine.connect() as connection:
-        return connection.execute(jobs.select().where(jobs.c.key == _key(kind, case_id))).first()
+        return connection.execute(jobs.select().where(jobs.c.key == _key(kind, case_or_name))).first()
+
+
+def drop_unless_running(store: Store, key: str) -> bool:
+    """Remove a job that waits or has failed, and return whether it was removed."""
+    with store.engine.begin() as connection:
+        return bool(connection.execute(jobs.delete().where(jobs.c.key == key, jobs.c.worker.is_(None))).rowcount)
 
 
 def lock_case(connection: sa.Connection, case_id: str | None) -> None:
@@ -40,5 +56,5 @@ def lock_case(connection: sa.Connection, case_id: str | None) -> None:
     connection.execute(sa.select(cases.c.id).where(cases.c.id == case_id).with_for_update(key_share=True))
 
 
-def _key(kind: Kind, case_id: str | None) -> str:
-    return f"{kind} {case_id}" if case_id else kind
+def _key(kind: Kind, case_or_name: str | None) -> str:
+    return f"{kind} {case_or_name}" if case_or_name else kind

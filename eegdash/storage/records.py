@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from eegdash.analysis.protocol import STANDARD, name_since_version_1
+from eegdash.errors import EegdashError, NeedsLabelsError, NeedsSamplingRateError
 from eegdash.findings import Code, Finding
 from eegdash.recording.derivations import Montage, OwnMontage
 from eegdash.recording.model import ReadOptions
@@ -366,6 +367,18 @@ class Failure(Document):
     channels: list[str] = []
     not_electrodes: dict[int, str] = {}  # by channel number: a counter, a clock, a marker
     suggested: dict[int, str] = {}  # by channel number: its likely electrode
+
+    @classmethod
+    def of(cls, error: EegdashError) -> "Failure":
+        if isinstance(error, NeedsLabelsError):
+            return cls(
+                message=str(error),
+                needs="labels",
+                channels=error.channels,
+                not_electrodes=error.not_electrodes,
+                suggested=error.suggested,
+            )
+        return cls(message=str(error), needs="sampling_hz" if isinstance(error, NeedsSamplingRateError) else None)
 
     @property
     def assignable(self) -> dict[int, str]:

@@ -194,7 +194,7 @@ jobs = sa.Table(
     sa.Column("key", sa.String(48), primary_key=True),  # its kind and its case, so that none is queued twice
     sa.Column("kind", sa.String(16), nullable=False),
     sa.Column("case_id", sa.ForeignKey("cases.id", ondelete="CASCADE")),
-    sa.Column("order", sa.JSON(none_as_null=True)),  # what a reference is to be built from
+    sa.Column("order", sa.JSON(none_as_null=True)),  # what a reference is to be built from, or where a check lies
     sa.Column("progress", sa.Double, nullable=False),
     sa.Column("attempts", sa.Integer, nullable=False),
     sa.Column("worker", sa.String(32)),

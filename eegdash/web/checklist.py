@@ -16,7 +16,12 @@ def render() -> Component:
         parts.card(title, html.Ul([html.Li(step) for step in steps], className="checklist"))
         for title, steps in checklist.STEPS.items()
     ]
-    return html.Div([html.Div(head, className="row middle"), *groups], className="narrow stack")
+    heads = [
+        html.Figure([parts.graph(figure, f"{caption}: the sites", still=True), html.Figcaption(caption)])
+        for caption, figure in checklist.heads().items()
+    ]
+    sites = parts.card(None, html.Div(heads, className="sites"))
+    return html.Div([html.Div(head, className="row middle"), sites, *groups], className="narrow stack")
 
 
 def link() -> Component:

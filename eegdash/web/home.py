@@ -6,13 +6,14 @@ from eegdash.accounts import surgeries
 from eegdash.clinic import intake
 from eegdash.errors import BusyError
 from eegdash.report import worklist
-from eegdash.web import checklist, parts, whose
+from eegdash.web import check, checklist, parts, whose
 from eegdash.web.learn import own_recordings
 from eegdash.web.parts import Component
 from eegdash.web.serving.site import site, store, viewer
 from eegdash.wording.questions import QUESTIONS
 
 EXAMPLES_PER_STUDENT = 20
+ABOUT = "eegdash compares a resting EEG with those of healthy people and of people with Alzheimer's disease (AD)."
 SURGERY, SEX = "upload-surgery", "upload-sex"
 EYES = {"true": "Yes", "false": "No", "unknown": "Not known"}
 SEXES = {"": "Not given", "female": "Female", "male": "Male", "other": "Other"}
@@ -28,34 +29,32 @@ REAL_EXAMPLES = [
 
 
 def render() -> Component:
-    opening = (
-        "eegdash compares a resting EEG with those of healthy people and of people with Alzheimer's disease (AD), "
-        "and says how sure it can be. "
-    )
-    opening += (
-        "Open an example to see how."
-        if site().is_demo
-        else ("Upload at least 3 minutes recorded awake with eyes closed, as the EEG machine exported it.")
-    )
-    examples = [parts.action(label, {"example": name}) for name, (label, _) in intake.EXAMPLES.items()]
-    return html.Div(
-        [
-            html.H1("Examples" if site().is_demo else "New recording"),
-            html.P([opening, " ", checklist.link()], className="lead"),
-            *([] if site().is_demo else [_upload()]),
-            _lecturer_s_recordings(),
-            parts.card(
-                "Synthetic examples" if site().is_demo else "No recording to hand?",
-                parts.quiet("These are synthetic: a program made them. They go through the real analysis."),
-                html.Div(examples, className="row"),
-                None if site().is_demo or site().serves_surgeries else parts.quiet(REAL_EXAMPLES),
-            ),
-            parts.quiet(["Research use, not a diagnosis. ", dcc.Link("How far can it be trusted?", href="/evidence")]),
-            # Plotly is large; this loads it while the user is choosing a file.
-            html.Div(dcc.Graph(figure={"data": [], "layout": {"width": 20, "height": 20}}), hidden=True),
-        ],
-        className="narrow stack",
-    )
+    buttons = [parts.action(label, {"example": name}) for name, (label, _) in intake.EXAMPLES.items()]
+    body = _examples_alone(buttons) if site().is_demo else _new_recording(buttons)
+    caution = [f"{ABOUT} Research use, not a diagnosis. ", dcc.Link("How far can it be trusted?", href="/evidence")]
+    return html.Div([*body, parts.quiet(caution), parts.plotly_in_advance()], className="narrow stack")
+
+
+def _examples_alone(buttons: list[Component]) -> list[Component]:
+    about = parts.quiet("A program made them. They go through the real analysis.")
+    return [
+        html.Div([html.H1("Examples"), html.Span(checklist.link(), className="push")], className="row middle"),
+        _lecturer_s_recordings(),
+        parts.card("Synthetic examples", about, html.Div(buttons, className="row")),
+    ]
+
+
+def _new_recording(buttons: list[Component]) -> list[Component]:
+    head = [html.H1("New recording"), html.Span(checklist.link(), className="push"), check.link()]
+    offer = [html.Span("No recording to hand?"), *buttons]
+    if not site().serves_surgeries:
+        offer.append(html.Details([html.Summary("Real examples"), parts.quiet(REAL_EXAMPLES)]))
+    return [
+        html.Div(head, className="row middle"),
+        _upload(),
+        _lecturer_s_recordings(),
+        html.Div(offer, className="row middle"),
+    ]
 
 
 def _lecturer_s_recordings() -> Component:
@@ -80,12 +79,9 @@ def _upload() -> Component:
         "upload-eyes_closed", "Was the person awake with eyes closed for at least part of it?", EYES, "unknown"
     )
     zone = [
-        html.Strong("Drop the recording or its folder here, or choose files"),
-        html.Span("EDF, BDF, BrainVision, EEGLAB, Nihon Kohden and others, up to 2 GiB", className="quiet"),
-        html.Span(
-            "Several recordings, with or without a table of their details, wait in a grid until you file them.",
-            className="quiet",
-        ),
+        html.Strong("Drop the recording here, or choose files"),
+        html.Span("3 minutes or more, awake with eyes closed"),
+        html.Span("One export, a folder or several, up to 2 GiB", className="quiet"),
         html.Span(id="file-picker"),
     ]
     return html.Div(
@@ -109,7 +105,7 @@ def _upload() -> Component:
                 id="tray", className="card", hidden=True, disable_n_clicks=True
             ),  # assets/modules/tray.js draws it
         ],
-        className="stack",
+        className="stack intake",
     )
 
 

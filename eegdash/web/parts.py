@@ -115,6 +115,11 @@ def graph(
     return html.Div([html.Span(className="save-figure", disable_n_clicks=True), picture], className="chart", style=size)
 
 
+def plotly_in_advance() -> Component:
+    """Return a hidden chart. Plotly is large, and this loads it while the user is choosing a file."""
+    return html.Div(dcc.Graph(figure={"data": [], "layout": {"width": 20, "height": 20}}), hidden=True)
+
+
 def field(label: str, control: Component, kind: str = "") -> Component:
     return html.Div(
         [html.Label(label, htmlFor=control.id if isinstance(control.id, str) else None), control],

@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from eegdash.errors import EegdashError, ForbiddenError, StaleError
-from eegdash.web import account, cases, checklist, evidence, home, notices, parts, waiting, whose
+from eegdash.web import account, cases, check, checklist, evidence, home, notices, parts, waiting, whose
 from eegdash.web.administration import page as administration
 from eegdash.web.case import page as case_page
 from eegdash.web.case.current import CASE_KEY, REDRAW, CaseKey, redraw
@@ -83,6 +83,8 @@ def _page(first: str, rest: str, query: dict[str, str]) -> Component:
             return notices.render(query)
         case "results", part:
             return results.render(part, query)
+        case "check", "":
+            return check.render()
         case "checklist", "":
             return checklist.render()
         case "evidence", part:

@@ -9,7 +9,7 @@ from tests.sites import edf_bytes
 
 TABLET, PHONE = {"width": 768, "height": 1024}, {"width": 390, "height": 844}
 PAGES = [
-    *("/", "/cases", "/cases/{failed}", "/nowhere", "/checklist"),
+    *("/", "/cases", "/cases/{failed}", "/nowhere", "/check", "/checklist"),
     *(f"/evidence/{part}" for part in ("", "everyday", "markers", "papers", "robustness")),
     *("/learn/slides/4", "/learn/notes"),
 ]

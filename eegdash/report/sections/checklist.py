@@ -1,13 +1,24 @@
 """One page for whoever makes the recording."""
 
+from eegdash.figures import contacts
+from eegdash.figures.style import Figure
+from eegdash.recording.electrodes import LAYOUTS, NEW_NAMES, SITES
+
 TITLE = "Recording a resting EEG for eegdash"
 STEPS = {
     "Before": (
         "Choose a time when the patient is usually alert, and not just after a meal.",
         "Ask for clean, dry hair, without gel or oil. Keep the room cool, quiet and lit.",
         "Note sedatives, antipsychotics, opioids and acute illness: they slow the EEG. Do not stop any medicine.",
-        "Use a full 10-20 cap, and check every electrode's contact, above all O1, O2, P3, P4, T5 and T6.",
+        "Use a full 10-20 cap, or a headset with the sites shown. T3, T4, T5 and T6 are also called T7, T8, P7 and P8.",
         "Switch off or move away chargers, pumps and other equipment nearby.",
+        "Record 30 seconds, and drop them on “Check a recording”. It names any contact to mend.",
+    ),
+    "With a headset": (
+        "Charge it, and soak any felt pads in saline. Do not record while it is charging.",
+        "Part the hair under each contact, above all at the back, and seat the reference contacts firmly.",
+        "Wait a minute for the contacts to settle. A headset can spare only one of those shown.",
+        "Export the raw EEG, not band powers. If the file is a CSV, note its sampling rate.",
     ),
     "During": (
         "Seat the patient upright, with the head supported and the jaw loose.",
@@ -25,3 +36,14 @@ STEPS = {
         "Name the file by the patient's code, never their name. Send the recording date and their age with it.",
     ),
 }
+
+
+def heads() -> dict[str, Figure]:
+    """Return a picture of each set of sites that can be scored, by its caption. Headsets use the newer names."""
+    newer = {site: name for name, site in NEW_NAMES.items()}
+    ten, eight = ([newer.get(site, site) for site in LAYOUTS[layout]] for layout in ("10 sites", "8 sites"))
+    return {
+        "Full cap": contacts.of_sites(SITES),
+        "10 sites (Emotiv EPOC)": contacts.of_sites(ten),
+        "8 sites (OpenBCI)": contacts.of_sites(eight),
+    }

@@ -14,7 +14,7 @@ from eegdash.jobs import mailing
 from eegdash.settings import Settings
 from eegdash.storage import drives
 from eegdash.storage.store import Store
-from eegdash.web import downloads, saving, shell, tray
+from eegdash.web import check, downloads, saving, shell, tray
 from eegdash.web.api import cases as api
 from eegdash.web.api import notices as api_notices
 from eegdash.web.learn import examples_folder, slowing
@@ -66,7 +66,7 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
     if settings.behind_proxy:
         server.wsgi_app = ProxyFix(server.wsgi_app, x_for=1, x_proto=1, x_host=1)  # type: ignore[method-assign]
     sign_in.install(server)
-    for module in (api, api_notices, downloads, saving, tray, compare, slowing):
+    for module in (api, api_notices, check, downloads, saving, tray, compare, slowing):
         server.register_blueprint(module.routes)
     server.register_error_handler(Exception, failures.respond)
     # No page is compressed: one holds a CSRF token, which its compressed length could give away.

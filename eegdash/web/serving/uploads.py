@@ -23,7 +23,7 @@ class StreamingRequest(Request):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._received: list[IO[bytes]] = []
-        takes_files = re.fullmatch(r"/api/v1/cases|/save/\w+/files|/tray/(recordings|table)", self.path)
+        takes_files = re.fullmatch(r"/api/v1/cases|/check/files|/save/\w+/files|/tray/(recordings|table)", self.path)
         self.max_content_length = MOST_UPLOAD_BODY if takes_files else MOST_OTHER_BODY
         self.max_form_parts = MOST_FILES + MOST_FIELDS
 
