@@ -13,7 +13,8 @@
   const slide = () => document.querySelector(".presenting");
   const notes = () => document.querySelector(".teacher-notes");
   let asked; // the slide on its way, so that quick presses all count
-  let announced;
+  let announced = {};
+  let asOpened = []; // in the window of notes: the texts that a slider has replaced
 
   const enterFullScreen = () => root.requestFullscreen?.().catch(() => {}); // if refused, the window will do
   const goTo = (path) => window.dash_clientside.set_props("address", { href: path + location.search });
@@ -75,11 +76,15 @@
 
   otherWindow.onmessage = ({ data }) => {
     if (slide() && data.action) ACTIONS[data.action]();
-    if (slide() && data.isAsking) otherWindow.postMessage({ shown: announced, search: location.search });
+    if (slide() && data.isAsking) otherWindow.postMessage(announced);
     if (!notes() || !("shown" in data)) return;
     if (data.shown && data.search !== location.search) return location.replace(location.pathname + data.search);
     for (const each of document.querySelectorAll("[data-notes-of]")) each.setAttribute("aria-current", each.dataset.notesOf === data.shown);
-    notes().querySelector("[aria-current=true]")?.scrollIntoView({ block: "center" });
+    const current = notes().querySelector("[aria-current=true]");
+    for (const [text, words] of asOpened) text.data = words;
+    asOpened = [...(current?.children ?? [])].map(({ firstChild }) => [firstChild, firstChild.data]);
+    asOpened.forEach(([text], n) => (text.data = data.words[n]));
+    current?.scrollIntoView({ block: "center" });
   };
 
   let hadNotes = false;
@@ -88,12 +93,13 @@
     hadNotes = Boolean(notes());
     const shown = slide()?.dataset.slide;
     if (!shown || Number(shown) === asked) asked = undefined;
-    if (shown === announced) return;
-    otherWindow.postMessage({ shown: (announced = shown), search: location.search });
+    const words = [`${shown}. ${slide()?.querySelector("h1")?.textContent ?? ""}`, slide()?.querySelector(".slide-notes")?.textContent ?? ""];
+    if (shown === announced.shown && (!shown || String(words) === String(announced.words))) return;
+    otherWindow.postMessage((announced = { shown, words, search: location.search }));
     if (shown) return;
     root.classList.remove("blanked", "with-notes");
     if (document.fullscreenElement) document.exitFullscreen();
-  }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-slide"] });
+  }).observe(document.body, { childList: true, characterData: true, subtree: true, attributeFilter: ["data-slide"] });
 
   let resizing;
   window.addEventListener("resize", () => {

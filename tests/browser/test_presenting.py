@@ -76,3 +76,17 @@ def test_the_notes_stay_off_the_slide_and_their_window_follows_it_and_turns_it(p
     expect(current).to_contain_text(TALK[2].notes({}))
     page.keyboard.press("n")
     expect(page.locator(".slide-notes")).to_be_visible()
+
+
+def test_the_notes_follow_a_moved_slider_on_the_slide_and_in_their_window(page, server):
+    visit(page, f"{server.url}/learn/slides/41")
+    with page.expect_popup() as opened:
+        press(page, "Notes")
+    in_window = opened.value.locator("[data-notes-of='41']")
+    expect(in_window).to_have_attribute("aria-current", "true")
+    page.locator(".control-surgery [role=slider]").press("End")
+    expect(page.locator(".slide-notes")).to_contain_text("Where 99% of the people")
+    expect(in_window.locator("h3")).to_have_text("41. Where 99% have AD, most alarms are true")
+    expect(in_window.locator("p")).to_contain_text("Where 99% of the people")
+    page.keyboard.press("PageDown")
+    expect(in_window.locator("p")).to_have_text(TALK[41].notes({}))  # as it will open next time

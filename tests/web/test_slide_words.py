@@ -1,5 +1,6 @@
 """What a slide says about its figures: it follows the data, or is held to it here."""
 
+import re
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -79,24 +80,64 @@ def test_the_opening_slides_speak_of_the_pair_that_was_chosen(examples, above, b
 @pytest.mark.parametrize(
     ("slug", "index", "moved", "opening", "then"),
     [
-        ("sample-entropy", 1, {"regularity": 0}, "Regular", "Irregular"),
-        ("sample-entropy", 2, {"regularity": 100}, "Irregular", "Regular"),
-        ("scales", 2, {"scale": 1}, "flattens", "nothing is averaged"),
-        ("rhythm", 1, {"frequency": 20}, "right", "left"),
-        ("slowing", 0, {"slowing": 100}, "Healthy", "Slowed"),
-        ("slowing", 1, {"slowing": 50}, "Slowed", "In between"),
+        ("sample-entropy", 1, {"regularity": 0}, "Regular.* is small", "Irregular.* is large"),
+        ("sample-entropy", 2, {"regularity": 100}, "Irregular.* is large", "Regular.* is small"),
+        ("sample-entropy", 0, {"template": 7}, "Every coloured place", "No other place"),
+        ("scales", 2, {"scale": 1}, "flattens.*1/f noise has the", "nothing is averaged.*white noise has the"),
+        ("rhythm", 1, {"frequency": 20}, "right.* longer", "left.* shorter"),
+        ("slowing", 0, {"slowing": 100}, "Healthy.*Alpha is largest", "Slowed.*Alpha has faded"),
+        ("slowing", 1, {"slowing": 50}, "Slowed.*Alpha has faded", "In between.*begun to slow"),
         ("slowing", 2, {"slowing": 0}, "less entropy", "more entropy"),
         ("slowing", 3, {"slowing": 0}, "falls less", "healthy curve falls"),
-        ("reading-a-test", 0, {"threshold": 0}, "misses some", "finds every patient"),
+        ("reading-a-test", 0, {"threshold": 0}, "misses some.*find more", "finds every patient.*what that costs"),
         ("reading-a-test", 1, {"threshold": 90}, "more false alarms", "Fewer false alarms"),
-        ("prevalence", 0, {"clinic": 2}, "most alarms are true", "most alarms are false"),
-        ("prevalence", 1, {"surgery": 9}, "most alarms are false", "about half"),
+        ("prevalence", 0, {"clinic": 2}, "most alarms are true.*Where 50%", "most alarms are false.*Where 2%"),
+        ("prevalence", 1, {"surgery": 9}, "most alarms are false.*Where 5%", "about half.*Where 9%"),
     ],
 )
-def test_a_title_follows_the_slide_s_slider(slug, index, moved, opening, then):
+def test_a_title_and_its_notes_follow_the_slide_s_slider(slug, index, moved, opening, then):
     lesson = LESSONS[slug]
-    assert opening in lesson.idea(lesson.slides[index], {})
-    assert then in lesson.idea(lesson.slides[index], moved)
+    slide = lesson.slides[index]
+    for given, said in (({}, opening), (moved, then)):
+        assert re.search(said, f"{lesson.idea(slide, given)} {lesson.notes(slide, given)}")
+
+
+def test_no_slide_with_a_slider_has_the_same_notes_at_both_its_ends():
+    unmoved = []
+    for number, placed in course.talk().items():
+        for control in placed.lesson.controls:
+            if control.key in placed.slide.controls:
+                ends = {placed.lesson.notes(placed.slide, {control.key: end}) for end in (control.low, control.high)}
+                unmoved += [number] * (len(ends) == 1)
+    assert unmoved == []
+
+
+def test_at_every_stop_of_a_slider_the_notes_agree_with_the_numbers_on_the_slide():
+    def stops(slug, index, key, values):
+        lesson = LESSONS[slug]
+        for value in values:
+            slide = lesson.slides[index]
+            yield lesson.notes(slide, {key: value}), list(lesson.view({key: value}, slide).readouts.values())
+
+    for notes, (survive,) in stops("sample-entropy", 0, "template", range(1, 30)):
+        assert survive in notes or (survive, "No other place" in notes) == ("0 of 0 survive", True)
+    for notes, (white, pink) in stops("scales", 2, "scale", range(1, scales.SCALES + 1)):
+        assert ("1/f noise has the higher" in notes) == (float(pink) > float(white))
+    for index in range(3):
+        for notes, numbers in stops("reading-a-test", index, "threshold", range(0, 101, 10)):
+            found, patients, alarmed, controls = map(int, re.search(r"(\d+) of (\d+).*?(\d+) of (\d+)", notes).groups())
+            assert numbers[:2] == [f"{found / patients:.0%}", f"{1 - alarmed / controls:.0%}"]
+    for notes, (seen, unseen) in stops("overfitting", 0, "markers", range(1, overfitting.MOST_MARKERS + 1)):
+        assert (f"{seen} against {unseen}" in notes, float(unseen) < 1) == (True, True)
+
+
+def test_the_notes_on_the_spectra_name_where_each_drawn_curve_is_highest(examples):
+    placed = course.talk(examples)[3]
+    for query in ({"above": "healthy", "below": "slowed"}, {"above": HEALTHY, "below": SLOWED}):
+        curves = placed.lesson.view(query, placed.slide).panels["spectra"].figure["data"]
+        for letter, curve in zip("AB", curves, strict=True):
+            highest = curve["x"][np.argmax(curve["y"])]
+            assert re.search(rf"{letter} (peaks|is highest) at {highest:g} Hz", placed.notes(query))
 
 
 def test_the_first_template_has_two_samples_and_matches_that_survive_and_stray():
@@ -214,6 +255,7 @@ def test_each_slide_with_a_healthy_person_in_the_ad_like_band_says_why(make_app)
     with make_app().test_request_context():
         pages = [str(presenting.slide_page(str(number), {})) for number in numbers]
     assert ["reads inconclusive: AD-like needs" in each for each in pages] == [True] * 3
+    assert "person" not in LESSONS["people"].footnote()  # or it would seem to be the one on the slide
 
 
 def test_the_fusion_reaches_perfection_only_on_people_it_has_seen():

@@ -34,6 +34,11 @@ class Exhibit(NamedTuple):
         return float(spectral.relative_power(power, band))
 
     @property
+    def highest_hz(self) -> float:
+        """Where the drawn spectrum is highest, which may be under any rhythm."""
+        return float(KEPT_HZ[np.argmax(self.decibels[KEPT_HZ <= HIGHEST_HZ])])
+
+    @property
     def peak_hz(self) -> float | None:
         """The highest peak of the drawn spectrum in theta or alpha."""
         peaks, _ = find_peaks(self.decibels, prominence=VISIBLE_DECIBELS)

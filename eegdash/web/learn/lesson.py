@@ -31,7 +31,7 @@ class Slide:
     """One idea. It sets the lesson's controls itself, so that Next and Back are enough to teach with."""
 
     idea: Words
-    notes: Words  # for the teacher, about the slide as it opens
+    notes: Words  # for the teacher; a function if the slide has a control
     grid: str  # of one or two panels
     settings: Mapping[str, Any] = field(default_factory=dict)
     controls: Sequence[str] = ()  # those that the teacher can move

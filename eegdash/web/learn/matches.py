@@ -78,12 +78,41 @@ def draw(settings: Settings) -> View:
     return View({"trace": Panel(caption, figure)}, readouts)
 
 
+def _pairs_at(settings: Settings) -> tuple[BoolArray, BoolArray]:
+    return matching_pairs(series(settings["regularity"] / 100), settings["m"], settings["r"])
+
+
+def _most_survive(settings: Settings) -> bool:
+    shorter, longer = _pairs_at(settings)
+    return bool(longer.sum() > shorter.sum() / 2)
+
+
 def _how_regular(settings: Settings) -> str:
-    x = series(settings["regularity"] / 100)
-    shorter, longer = matching_pairs(x, settings["m"], settings["r"])
-    if longer.sum() > shorter.sum() / 2:
+    if _most_survive(settings):
         return "Regular: most matches survive, entropy is low"
     return "Irregular: most matches stray, entropy is high"
+
+
+def _notes_on_template(settings: Settings) -> str:
+    matching, surviving = (pairs[settings["template"] - 1].sum() for pairs in _pairs_at(settings))
+    found = "No other place does the same, to within a tolerance called r."
+    if matching:
+        found = (
+            "Every coloured place does the same, to within a tolerance called r. Now look one sample further, at the "
+            "open marks. A green one stays close to the template, and survives; a red one strays. "
+            f"Here {surviving} of {matching} survive."
+        )
+    return f"Take two samples in a row, in black: that is the template. {found} Click the trace to choose another."
+
+
+def _notes_on_pairs(settings: Settings) -> str:
+    how = "Count this for every template. B pairs match, and A of them still match one sample on."
+    if _most_survive(settings):
+        return f"{how} This trace is regular, so most do. The logarithm of B over A, the sample entropy, is small."
+    return (
+        f"{how} In this trace two samples say little of the next, so most do not. The logarithm of B over A, the "
+        "sample entropy, is large."
+    )
 
 
 LESSON = Lesson(
@@ -112,21 +141,14 @@ LESSON = Lesson(
     slides=[
         Slide(
             idea="Does a pattern repeat?",
-            notes=(
-                "Take two samples in a row, in black: that is the template. Every coloured place does the same, to "
-                "within a tolerance called r. Now look one sample further, at the open marks. Green ones stay close "
-                "to the template, and survive; red ones stray. Click the trace to choose another template."
-            ),
+            notes=_notes_on_template,
             grid='"trace"',
             controls=["template"],
             readouts=["This template"],
         ),
         Slide(
             idea=_how_regular,
-            notes=(
-                "Count this for every template. B pairs match, and A of them still match one sample on. In a regular "
-                "wave most do, so the logarithm of B over A is small. That is sample entropy."
-            ),
+            notes=_notes_on_pairs,
             grid='"trace"',
             settings={"regularity": 90},
             controls=["regularity"],
@@ -134,9 +156,7 @@ LESSON = Lesson(
         ),
         Slide(
             idea=_how_regular,
-            notes=(
-                "In noise, the last two samples say nothing of the next. Few matches survive, and the entropy is high."
-            ),
+            notes=_notes_on_pairs,
             grid='"trace"',
             settings={"regularity": 20},
             controls=["regularity"],

@@ -63,6 +63,18 @@ def draw(settings: Settings) -> View:
     return View(panels, readouts, "Choosing the number of markers by the dashed line would be overfitting too.")
 
 
+def _notes(settings: Settings) -> str:
+    count = settings["markers"]
+    seen, unseen = (statistics.auc(*groups) for groups in fits()[count - 1])
+    return (
+        "This is not eegdash's score, but a plain fusion on as many people as a paper of 2008 had. Tested on the "
+        "people it was fitted to, it climbs to perfection as markers are added. Tested on each person left out in "
+        f"turn, it never does, and jumps about as one or two people change places. With {counted(count, 'marker')}, "
+        f"that is {seen:.2f} against {unseen:.2f}. Choosing the number of markers by the dashed line would be "
+        "overfitting too. End on this: whenever you see an AUC, ask whether the model had seen those people."
+    )
+
+
 LESSON = Lesson(
     slug="overfitting",
     tab="Overfitting",
@@ -80,13 +92,7 @@ LESSON = Lesson(
     slides=[
         Slide(
             idea="More markers flatter a model",
-            notes=(
-                "This is not eegdash's score, but a plain fusion on as many people as a paper of 2008 had. Tested on "
-                "the people it was fitted to, it climbs to perfection. Tested on each person left out in turn, it "
-                "stays well under that, and jumps about as one or two people change places. Choosing the number of "
-                "markers by that dashed line would be overfitting too. End on this: whenever you see an AUC, ask "
-                "whether the model had seen those people."
-            ),
+            notes=_notes,
             grid='"growth"',
             settings={"markers": MOST_MARKERS},
             controls=["markers"],

@@ -54,17 +54,22 @@ def where_the_power_is(pair: Pair) -> str:
 
 def notes_on_spectra(pair: Pair) -> str:
     sentences = ["The spectrum counts the waves for us."]
-    for letter, each in pair.items():
-        if each.peak_hz is None:
-            sentences.append(f"{letter} has no clear peak.")
-        else:
-            sentences.append(f"{letter} peaks at {each.peak_hz:.1f} Hz.")
+    sentences += [_about_spectrum(letter, each) for letter, each in pair.items()]
     if slower := _with_more(pair, "theta"):
         sentences.append(f"In the shaded theta band, {slower} has the larger share of its power.")
     if not all(each.verdict for each in pair.values()):
         sentences.append("A synthetic trace has a group's spectrum, which is smoother than one person's.")
     sentences.append("Next comes entropy, which asks how predictable a trace is.")
     return " ".join(sentences)
+
+
+def _about_spectrum(letter: str, exhibit: Exhibit) -> str:
+    if exhibit.peak_hz == exhibit.highest_hz:
+        return f"{letter} peaks at {exhibit.peak_hz:g} Hz."
+    highest = f"{letter} is highest at {exhibit.highest_hz:g} Hz"
+    if exhibit.peak_hz is None:
+        return f"{highest}, and has no clear peak in theta or alpha."
+    return f"{highest}, and its rhythm makes a lower hump at {exhibit.peak_hz:g} Hz."
 
 
 def _about_trace(letter: str, exhibit: Exhibit) -> str:

@@ -84,7 +84,7 @@ def draw(settings: Settings) -> View:
         "score": Panel("Everyone's scores" if is_hidden else "This person's score, among the others", scale),
     }
     who = {"F": "Woman", "M": "Man"}.get(person.sex or "", "Person")
-    readouts = {"Person": f"{who}, {person.age or 0:.0f}", SCORE: "Hidden", "Diagnosis": "Hidden"}
+    readouts = {"Person": f"{who}, aged {person.age or 0:.0f}", SCORE: "Hidden", "Diagnosis": "Hidden"}
     if is_hidden:
         return View(panels, readouts, "Make a guess.")
     readouts[SCORE] = f"{person.score:.0f}, {result_words.VERDICTS[person.verdict]}"

@@ -60,7 +60,12 @@ def slide_page(asked: str, query: Mapping[str, str]) -> Component:
             *stage.render(lesson, placed.carried(query), placed.index_in_lesson),
             stage.footnote(lesson) if slide.has_footnote else None,
             html.Div(controls, className="slide-controls") if controls else None,
-            html.Aside(placed.notes(query), className="slide-notes", **parts.aria(label="Notes for the teacher")),
+            html.Aside(
+                placed.notes(query),
+                id={stage.NOTES: number},
+                className="slide-notes",
+                **parts.aria(label="Notes for the teacher"),
+            ),
             html.Div(tools, className="row middle slide-tools"),
         ],
         className="presenting",
@@ -84,7 +89,8 @@ def notes_page(query: Mapping[str, str]) -> Component:
                 [html.H1("Notes for the teacher"), html.Button("Print", className="push", **printing)], className="row"
             ),
             html.P(
-                f"Keep this window on your own screen: it follows the slides, and Next and Back work here too. {KEYS}"
+                "Keep this window on your own screen: it follows the slides and their sliders, and Next and Back "
+                f"work here too. {KEYS}"
             ),
             *cards,
         ],

@@ -71,6 +71,37 @@ def _the_trade(settings: Settings) -> str:
     return "The line trades missed patients against false alarms"
 
 
+def _called_ad(threshold: int) -> str:
+    control, ad = _scores()
+    return (
+        f"At {threshold}, the line finds {(ad > threshold).sum()} of {len(ad)} patients, and alarms "
+        f"{(control > threshold).sum()} of {len(control)} controls."
+    )
+
+
+def _notes_on_line(settings: Settings) -> str:
+    _, hits = alarm_rates()
+    question = "Ask how to find more patients." if hits[settings["threshold"]] < 1 else "Ask what that costs."
+    return (
+        "Each mark is a real person. Call everyone to the right of the line AD. Sensitivity is the share of patients "
+        "found, and specificity the share of controls cleared. This one line is for teaching: eegdash itself has two, "
+        f"and says inconclusive between them. {_called_ad(settings['threshold'])} {question}"
+    )
+
+
+def _notes_on_trade(settings: Settings) -> str:
+    before = "" if settings["threshold"] == MIDDLE else f" {_called_ad(MIDDLE)}"
+    return f"{_called_ad(settings['threshold'])}{before} Have the class weigh a missed patient against a false alarm."
+
+
+def _notes_on_curve(settings: Settings) -> str:
+    return (
+        f"Each threshold is one point. {_called_ad(settings['threshold'])} A coin would follow the diagonal, with an "
+        "area of 0.5, and a perfect test would reach the top left corner, with an area of 1. These are few people, so "
+        "the curve is rough."
+    )
+
+
 LESSON = Lesson(
     slug="reading-a-test",
     tab="Thresholds",
@@ -89,18 +120,14 @@ LESSON = Lesson(
     slides=[
         Slide(
             idea=_who_is_missed,
-            notes=(
-                "Each mark is a real person. Call everyone to the right of the line AD. Sensitivity is the share of "
-                "patients found, and specificity the share of controls cleared. This one line is for teaching: "
-                "eegdash itself has two, and says inconclusive between them. Ask how to find more patients."
-            ),
+            notes=_notes_on_line,
             grid='"scores"',
             controls=["threshold"],
             readouts=["Sensitivity", "Specificity"],
         ),
         Slide(
             idea=_the_trade,
-            notes="Lower the line, and more patients are found; but count the healthy people who are now alarmed.",
+            notes=_notes_on_trade,
             grid='"scores"',
             settings={"threshold": 10},
             controls=["threshold"],
@@ -108,11 +135,7 @@ LESSON = Lesson(
         ),
         Slide(
             idea="The ROC curve shows the whole trade",
-            notes=(
-                "Each threshold is one point. A coin would follow the diagonal, with an area of 0.5, and a perfect "
-                "test would reach the top left corner, with an area of 1. These are few people, so the curve is "
-                "rough."
-            ),
+            notes=_notes_on_curve,
             grid='"roc"',
             controls=["threshold"],
             readouts=["Sensitivity", "Specificity", "Area under the curve (AUC)"],

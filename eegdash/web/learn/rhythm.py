@@ -98,6 +98,19 @@ def _where_the_troughs_move(settings: Settings) -> str:
     return f"At {ALPHA_HZ} Hz the troughs are where they were"
 
 
+def _notes_on_troughs(settings: Settings) -> str:
+    moved = "This is the last slide's rhythm, so the troughs have not moved."
+    if settings["frequency"] < ALPHA_HZ:
+        moved = f"The period is longer than at {ALPHA_HZ} Hz, so the troughs lie at larger scales."
+    elif settings["frequency"] > ALPHA_HZ:
+        moved = f"The period is shorter than at {ALPHA_HZ} Hz, so the troughs lie at smaller scales."
+    return (
+        f"{moved} For a recording, eegdash draws only the first {STANDARD.scales} scales. A healthy curve ends on its "
+        "way down into the first trough, and a slowed one ends before it has fallen far. Much of what this entropy "
+        "sees in AD is slowing."
+    )
+
+
 LESSON = Lesson(
     slug="rhythm",
     tab="A rhythm in noise",
@@ -142,11 +155,7 @@ LESSON = Lesson(
         ),
         Slide(
             idea=_where_the_troughs_move,
-            notes=(
-                "The period is longer, so the troughs lie at larger scales. For a recording, eegdash draws only the "
-                f"first {STANDARD.scales} scales. A healthy curve ends on its way down into the first trough, and a "
-                "slowed one ends before it has fallen far. Much of what this entropy sees in AD is slowing."
-            ),
+            notes=_notes_on_troughs,
             grid='"trace" "curve" "curve"',
             settings={"frequency": 7},
             controls=["frequency"],

@@ -48,6 +48,21 @@ def _what_averaging_does(settings: Settings) -> str:
     return "Averaging flattens mere noise"
 
 
+def _notes_on_averaging(settings: Settings) -> str:
+    scale = settings["scale"]
+    if scale == 1:
+        return "At scale 1 each sample stands alone, and the white noise has the higher entropy. Move the slider on."
+    (white, white_curve), (pink, pink_curve) = noise_and_curve(0), noise_and_curve(1)
+    higher = "now the 1/f noise has the higher"
+    if white_curve[scale - 1] > pink_curve[scale - 1]:
+        higher = "the white noise still has the higher, but its lead is shrinking"
+    return (
+        f"Replace each run of {scale} samples by its mean: that is scale {scale}. The white noise keeps "
+        f"{coarse_grain(white, scale).std():.0%} of its size, and the 1/f noise "
+        f"{coarse_grain(pink, scale).std():.0%}. Measure the entropy again with the same r: {higher}."
+    )
+
+
 LESSON = Lesson(
     slug="scales",
     tab="Scales",
@@ -87,11 +102,7 @@ LESSON = Lesson(
         ),
         Slide(
             idea=_what_averaging_does,
-            notes=(
-                f"Replace each run of {SCALES} samples by its mean: that is scale {SCALES}. The white noise all but "
-                "vanishes, and the 1/f noise still wanders. Measure the entropy again with the same r: now the 1/f "
-                "noise has the higher."
-            ),
+            notes=_notes_on_averaging,
             grid='"white" "pink"',
             settings={"scale": SCALES},
             controls=["scale"],

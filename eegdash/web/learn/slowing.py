@@ -2,7 +2,7 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 from urllib.parse import urlencode
 
 from dash import html
@@ -114,20 +114,27 @@ def download() -> Response:
     )
 
 
-def _by_verdict(*, healthy: str, between: str, slowed: str) -> Words:
-    """Return a title that follows the slider, by the verdict that the recording gets there."""
+def _by_verdict(*, healthy: str, between: str, slowed: str, then: str = "") -> Words:
+    """Return words that follow the slider, by the verdict that the recording gets there."""
 
-    def idea(settings: Settings) -> str:
+    def words(settings: Settings) -> str:
         verdict = _analysed(settings["slowing"], ()).result.score.verdict
-        return {"control-like": healthy, "ad-like": slowed}.get(verdict, between)
+        said = {"control-like": healthy, "ad-like": slowed}.get(verdict, between)
+        return f"{said} {then}".strip()
 
-    return idea
+    return words
 
 
 _TRACES_IDEA = _by_verdict(
     healthy="Healthy: alpha at the back of the head",
     between="In between: alpha begins to slow",
     slowed="Slowed: alpha fades, and theta spreads",
+)
+_notes_on_traces = partial(
+    _by_verdict,
+    healthy="Alpha is largest at P3 and O1.",
+    between="Alpha has begun to slow, and the score cannot tell.",
+    slowed="Alpha has faded, and there is more theta in every trace.",
 )
 
 LESSON = Lesson(
@@ -154,10 +161,10 @@ LESSON = Lesson(
     slides=[
         Slide(
             idea=_TRACES_IDEA,
-            notes=(
-                "A synthetic recording, which goes through the same analysis as an upload. Odd numbers are on the "
-                "left of the head. Alpha is largest at P3 and O1. The score runs from 0 to 100. It says how "
-                "like AD the EEG is, and is not the person's chance of having AD."
+            notes=_notes_on_traces(
+                then="This recording is synthetic, and goes through the same analysis as an upload. Odd numbers are on "
+                "the left of the head. The score runs from 0 to 100. It says how like AD the EEG is, and is not the "
+                "person's chance of having AD."
             ),
             grid='"traces"',
             controls=["slowing"],
@@ -165,7 +172,7 @@ LESSON = Lesson(
         ),
         Slide(
             idea=_TRACES_IDEA,
-            notes="The same recording, slowed. Go Back and Next a few times, and let the class watch O1.",
+            notes=_notes_on_traces(then="It is the same recording. Drag the slider, and let the class watch O1."),
             grid='"traces"',
             settings={"slowing": 100},
             controls=["slowing"],
@@ -177,9 +184,13 @@ LESSON = Lesson(
                 between="As the trace slows, its entropy falls",
                 slowed="A slower trace has less entropy",
             ),
-            notes=(
-                "Heads from above, nose up. Darker is more predictable. The two on the right are the means of real "
-                "controls and real patients. The groups overlap widely, which is why the map is no part of the score."
+            notes=_by_verdict(
+                healthy="This head is brighter than a slowed one.",
+                between="This head has begun to darken.",
+                slowed="This head is darker than a healthy one.",
+                then="Heads from above, nose up. Darker is more predictable. The two on the right are the means of "
+                "real controls and real patients. The groups overlap widely, which is why the map is no part of the "
+                "score.",
             ),
             grid='"map"',
             settings={"slowing": 100},
@@ -191,10 +202,12 @@ LESSON = Lesson(
                 between="As the trace slows, its curve falls less at the end",
                 slowed="And its curve falls less at the end",
             ),
-            notes=(
-                "Each band holds eight in ten of a real group. Healthy curves fall towards the trough that alpha "
-                "cuts; in AD that trough has moved off the right-hand edge. This slope and two shares of the spectrum "
-                "make the score."
+            notes=_by_verdict(
+                healthy="This curve falls at its end, towards the trough that alpha cuts.",
+                between="This curve falls less than a healthy one, since alpha's trough is moving to the right.",
+                slowed="This curve falls little at its end: alpha's trough has moved off the right-hand edge.",
+                then="Each band holds eight in ten of a real group. This slope and two shares of the spectrum make "
+                "the score.",
             ),
             grid='"curve"',
             settings={"slowing": 100},

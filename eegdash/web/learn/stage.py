@@ -12,7 +12,7 @@ from eegdash.web.learn.lesson import Lesson, View
 from eegdash.web.parts import Component
 from eegdash.web.serving.site import site
 
-SCREEN, READOUTS, IDEA = "lesson-screen", "lesson-readouts", "slide-idea"
+SCREEN, READOUTS, IDEA, NOTES = "lesson-screen", "lesson-readouts", "slide-idea", "slide-notes"
 # The figures pass through the browser, which alone knows how large the type must be.
 FIGURES, RESIZED = "lesson-figures", "lesson-resized"
 
@@ -22,7 +22,9 @@ def render(lesson: Lesson, given: Mapping[str, Any], slide_index: int | None = N
     view = lesson.view(given, slide)
     figures = []
     for name, panel in view.panels.items():
-        dragged: Any = {"data-sets": lesson.dragged[name]} if name in lesson.dragged else {}  # for assets/drag.js
+        dragged: Any = {}
+        if name in lesson.dragged and (slide is None or lesson.dragged[name] in slide.controls):
+            dragged["data-sets"] = lesson.dragged[name]  # for assets/drag.js
         caption = html.Figcaption(panel.caption, id={"lesson-caption": name})
         chart = parts.graph(_blank_for(panel.figure), panel.caption, id={"lesson-figure": name})
         figures.append(html.Figure([caption, chart], className=f"panel-{name}", style={"gridArea": name}, **dragged))
@@ -73,6 +75,7 @@ def register(dash: Dash) -> None:
         Output({"lesson-caption": ALL}, "children"),
         Output(READOUTS, "children"),
         Output({IDEA: ALL}, "children"),
+        Output({NOTES: ALL}, "children"),
         controls,
         screen_state,
         prevent_initial_call=True,
@@ -87,5 +90,6 @@ def register(dash: Dash) -> None:
         slide = None if screen["slide"] is None else lesson.slides[screen["slide"]]
         view = lesson.view(given, slide)
         ideas = [lesson.idea(slide, given)] if slide else []
+        notes = [lesson.notes(slide, given)] if slide else []
         panels = view.panels.values()
-        return [panel.figure for panel in panels], [panel.caption for panel in panels], _readouts(view), ideas
+        return [panel.figure for panel in panels], [panel.caption for panel in panels], _readouts(view), ideas, notes

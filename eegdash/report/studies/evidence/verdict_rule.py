@@ -23,9 +23,8 @@ def healthy_in_ad_band(people: Sequence[Person]) -> str:
     ]
     if not spared:
         return ""
-    scores = listed([f"{person.score:.0f}" for person in spared])
     intervals = listed([f"{person.low:.0f} to {person.high:.0f}" for person in spared])
     rule = f"AD-like needs the score's whole interval above {MIDDLE}"
     if len(spared) == 1:
-        return f"The healthy person who scored {scores} reads inconclusive: {rule}, and theirs is {intervals}."
-    return f"The healthy people who scored {scores} read inconclusive: {rule}, and theirs are {intervals}."
+        return f"One control lies in the AD-like band, but reads inconclusive: {rule}, and theirs is {intervals}."
+    return f"Some controls lie in the AD-like band, but read inconclusive: {rule}, and theirs are {intervals}."
