@@ -122,6 +122,8 @@ class Recording:
     declared_bad: tuple[str, ...] = ()
     synthetic: bool = False
     sides_apart: bool = False  # left and right are on references that nothing links
+    high_pass: float | None = None  # this and the next are the strictest that the file states, in hertz
+    low_pass: float | None = None
     fingerprint: str = ""  # of the whole file's samples
     labels: dict[str, str] = field(default_factory=dict)  # the file's name for a site, where it differs: T8 for T4
 

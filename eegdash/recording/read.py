@@ -190,6 +190,8 @@ def _between(source: Source, edges: montage.Edges, options: ReadOptions, found: 
         declared_bad=tuple(edges[index].active for index in solved.channels if source.channels[index].bad),
         synthetic=source.synthetic,
         sides_apart=solved.sides_apart,
+        high_pass=max((c.high_pass for c in used if c.high_pass and c.high_pass > 0), default=None),
+        low_pass=min((c.low_pass for c in used if c.low_pass and 0 < c.low_pass < window.hz / 2), default=None),
         labels=assignment.own_labels(source.channels, edges, options.labels),
     )
 

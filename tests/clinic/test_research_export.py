@@ -1,13 +1,22 @@
+import csv
 import io
 import json
+import os
+import subprocess
+import sys
+import tempfile
 from contextlib import closing
+from importlib.resources import files
+from pathlib import Path
 
 import edfio
 import mne_bids
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import eegdash
+from eegdash import pipeline
 from eegdash.accounts import access
 from eegdash.accounts.viewer import LOCAL
 from eegdash.cli import app
@@ -15,6 +24,7 @@ from eegdash.clinic import intake, outcomes
 from eegdash.clinic.outcomes import research_export
 from eegdash.cohorts.cohort import quietly
 from eegdash.errors import EegdashError
+from eegdash.findings import Code
 from eegdash.recording.part import Part
 from eegdash.settings import Settings
 from eegdash.simulation import synthetic
@@ -140,3 +150,88 @@ def test_two_sites_pool_their_people_and_each_counts_once(tmp_path):
     assert "Every marker" in CliRunner().invoke(app, ["compare", folders[0], "--groups", "healthy,ad"]).stdout
     built = CliRunner().invoke(app, ["reference", "build", *folders[:2], "-o", str(tmp_path / "pooled.json")])
     assert "8 controls and 8 AD patients" in built.stdout
+
+
+def recorded(hz=128, record_seconds=1, filters="", seed=0):
+    made = synthetic.synthesise(slowing=0.6, seconds=42, hz=hz, seed=seed)
+    signals = [
+        edfio.EdfSignal(row.astype(float), hz, label=site, physical_dimension="uV", prefiltering=filters)
+        for site, row in zip(made.electrodes, made.signal, strict=True)
+    ]
+    return edfio.Edf(signals, data_record_duration=record_seconds).to_bytes()
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text("utf-8").splitlines(), delimiter="\t"))
+
+
+@pytest.mark.parametrize(("hz", "record_seconds"), [(500 / 3, 3), (2000 / 7, 7), (127.5, 2), (1001, 1)])
+def test_a_fractional_rate_comes_back(pc, tmp_path, hz, record_seconds):
+    case = add_case(pc, recorded(hz, record_seconds))
+    [path] = exported(pc, tmp_path / "bids", case)
+    before, after = (pipeline.read(source, pipeline.Plan()) for source in (pc.files(case), path))
+    assert (after.hz, after.seconds) == (pytest.approx(before.hz, rel=1e-5), pytest.approx(42, abs=1))
+    assert np.abs(after.signal - before.signal[:, : after.signal.shape[1]]).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("hz", "filters", "cutoffs", "warns"),
+    [
+        (128, "HP:1.6Hz LP:30Hz Zzyzx", ("1.6", "30.0"), True),
+        (128, "HP:0.3Hz", ("0.3", "n/a"), False),
+        (76, "", ("n/a", "n/a"), False),
+    ],
+)
+def test_the_filters_are_those_that_the_file_stated(pc, tmp_path, hz, filters, cutoffs, warns):
+    [path] = exported(pc, tmp_path / "bids", add_case(pc, recorded(hz, filters=filters)))
+    channels = rows_of(next(path.parent.glob("*_channels.tsv")))
+    assert {(row["low_cutoff"], row["high_cutoff"]) for row in channels} == {cutoffs}
+    assert (eegdash.analyse(path).has(Code.HEADER_FILTERS), NAME.encode() in path.read_bytes()) == (warns, False)
+
+
+def test_a_recording_leaves_once_and_only_if_it_is_one_patient_s(pc, tmp_path):
+    one = add_case(pc, recorded(seed=1), patient_code="A")
+    same_samples = add_case(pc, recorded(seed=1, filters="HP:0.1Hz"), patient_code="B")
+    twice = [add_case(pc, recorded(seed=2), patient_code="C", recorded_on=day) for day in ("2024-01-01", "2025-01-01")]
+    lost = add_case(pc, recorded(seed=3), patient_code="D")
+    pc.files(lost).main.path.unlink()
+    for case in (one, same_samples, *twice, lost):
+        outcomes.enter(pc, LOCAL, case.id, research=True, diagnosis="ad")
+    done = research_export.export(pc, LOCAL, tmp_path / "bids", quietly)
+    assert (done.people, done.recordings, len(list(tmp_path.glob("bids/**/*.edf")))) == (1, 1, 1)
+    reasons = ("another patient's, as case 0002", "as case 0001", "same recording as case 0003", "no longer in")
+    assert [reason in failure for reason, failure in zip(reasons, done.failures, strict=True)] == [True] * 4
+
+
+@pytest.fixture
+def root():
+    """Deno reads nothing under /dev, where tmp_path may be."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder, "bids")
+
+
+def validated(root):
+    """Its own command would allow it the network."""
+    deno = [sys.executable, "-m", "deno", "run", "--allow-read", "--allow-env", "--deny-net"]
+    command = [*deno, files("bids_validator_deno") / "bids-validator.js", root, "--format", "json"]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"DENO_NO_UPDATE_CHECK": "1"})
+    assert done.stdout.startswith(b"{"), (done.stdout, done.stderr)
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize("visits", [1, 2])
+def test_the_official_validator_finds_no_error(pc, root, visits):
+    cases = [add_case(pc, recorded(500 / 3, 3, "HP:1.6Hz LP:30Hz"))]
+    for year in range(visits):
+        notes = {"recorded_on": f"{2020 + year}-01-01", "age": 70 + year, "mmse": 25 - year}
+        cases.append(add_case(pc, recorded(seed=1 + year), patient_code="A", **notes))
+    exported(pc, root, *cases, do(pc, named_everywhere(pc), "rule_on_stretch", "leave_out", 10, 30))
+    found = validated(root)
+    issues = found["issues"]["issues"]
+    assert [each for each in issues if each["severity"] == "error" or each["code"].startswith("TSV_")] == []
+    assert len(found["summary"]["subjects"]) == 3
+    if visits > 1:
+        sessions = max(map(rows_of, root.glob("*/*_sessions.tsv")), key=len)
+        assert [list(row.values()) for row in sessions] == [["ses-01", "70", "25"], ["ses-02", "71", "24"]]
+        assert sessions[0].keys().isdisjoint(rows_of(root / "participants.tsv")[0])
+        assert sessions[0].keys() - json.loads((root / "sessions.json").read_bytes()).keys() == {"session_id"}

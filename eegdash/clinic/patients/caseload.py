@@ -44,9 +44,9 @@ class Visit(NamedTuple):
     acknowledged_at: float | None  # the first time
 
     @property
-    def recording(self) -> str | None:
+    def recording(self) -> str:
         """What tells its recording from another."""
-        return self.fingerprint or self.digest
+        return self.fingerprint or self.digest or self.id
 
 
 class Outline(NamedTuple):
@@ -76,6 +76,20 @@ def every(store: Store, viewer: Viewer) -> list[Outline]:
         diagnosis, is_unsettled = outcomes.get(patient_id, (None, False))
         first_scored = next((visit for visit in visits if visit.score is not None), None)
         found.append(Outline(patient_id, visits, first_scored, None if is_unsettled else diagnosis, is_unsettled))
+    return found
+
+
+def filed_under_another(everyone: Iterable[Outline]) -> dict[str, int]:
+    """Return, for each case whose recording another patient has too, the number of that patient's case."""
+    holders: dict[str, dict[str, int]] = {}
+    visits = [visit for patient in everyone for visit in patient.visits]
+    for visit in visits:
+        holders.setdefault(visit.recording, {}).setdefault(visit.patient_id, visit.number)
+    found = {}
+    for visit in visits:
+        others = (number for holder, number in holders[visit.recording].items() if holder != visit.patient_id)
+        if twin := next(others, None):
+            found[visit.id] = twin
     return found
 
 
