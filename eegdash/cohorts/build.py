@@ -36,11 +36,18 @@ class Training:
         layouts = Counter(r.facts.layout for r in measured.averaged.values() if r.facts.layout)
         self.layout = layouts.most_common(1)[0][0] if layouts else ""
         self.left_out = dict(measured.unread)
-        for name, averaged in measured.averaged.items():
-            if faults := withholding.unfit_for_a_reference(averaged):
+        self.unfit = Counter[str]()  # by group
+        self.other_layouts = 0
+        for person in measured.people:
+            name = person.participant_id
+            if name in measured.unread:
+                continue
+            if faults := withholding.unfit_for_a_reference(self.averaged(person)):
                 self.left_out[name] = finding_words.sentence(faults[0], with_advice=False)
-            elif averaged.facts.layout != self.layout:
+                self.unfit[person.group] += 1
+            elif self.averaged(person).facts.layout != self.layout:
                 self.left_out[name] = f"It does not have the {self.layout} that most of the cohort has."
+                self.other_layouts += 1
         self.usable = [person for person in measured.people if person.participant_id not in self.left_out]
         self.examples = {
             person.participant_id: training.Example.of(self.averaged(person), is_ad=person.group == AD)
@@ -111,9 +118,8 @@ def build_reference(
         repeat_noise=_repeat_noise(groups[CONTROL] + groups[AD], model),
         people=[_for_gallery(scored(p, judged.get(p.participant_id)), cohort.averaged(p)) for p in cohort.usable],
         left_out=cohort.left_out,
-        withheld=Counter(
-            p.group for p in measured.people if p.participant_id in cohort.left_out.keys() - measured.unread
-        ),
+        withheld=cohort.unfit,
+        other_layouts=cohort.other_layouts,
     )
 
 
@@ -123,8 +129,8 @@ def without_individuals(reference: Reference) -> Reference:
     kept = [person.model_dump(include={"group", "score", "low", "high", "verdict"}) for person in reference.people]
     kept.sort(key=lambda each: (each["group"], each["score"] or 0))
     changes = {"people": [Person(participant_id="", **each) for each in kept], "left_out": {}}
-    whole = dict(reference) | changes | {"other_bands": others, "age_range": reference.ages}
-    return Reference.model_validate(whole)
+    stand_ins = {"other_bands": others, "age_range": reference.ages, "ages_unknown": reference.without_age}
+    return Reference.model_validate(dict(reference) | changes | stand_ins)
 
 
 def scored(person: Person, judgement: Judgement | None, *, force: bool = False) -> Person:

@@ -70,23 +70,26 @@ class Groups:
 
     @classmethod
     def of(cls, names: Sequence[str], everyone: Sequence[Member], left_out: Mapping[str, Counter[str]]) -> "Groups":
-        """Keep those of these groups who were measured as most of them were."""
+        """Keep those of these groups who were measured alike, by the commonest method that every group has."""
         if len(set(names)) != len(names) or len(names) not in (2, 3):
             raise CohortError("Name two or three groups, each by a name of its own.")
         if taken := [name for name in names if name in RESERVED_NAMES]:
             raise CohortError(f"A group cannot be called {taken[0]}, which names a statistic: give it another name.")
         chosen = [member for member in everyone if member.person.group in names]
-        commonest = Counter(member.method for member in chosen).most_common(1)
+        sizes: dict[str, Counter[str]] = {}  # by method and group
+        for member in chosen:
+            sizes.setdefault(member.method, Counter())[member.person.group] += 1
+        usable = [method for method, by_group in sizes.items() if min(by_group[n] for n in names) >= FEWEST_PER_GROUP]
+        if not usable:
+            raise CohortError(_why_too_few(names, sizes))
+        method = max(usable, key=lambda each: sizes[each].total())
         members: dict[str, list[Member]] = {name: [] for name in names}
         reasons = {name: Counter(left_out.get(name)) for name in names}
         for member in chosen:
-            if member.method == commonest[0][0]:
+            if member.method == method:
                 members[member.person.group].append(member)
             else:
                 reasons[member.person.group]["another protocol or set of electrodes"] += 1
-        if any(len(group) < FEWEST_PER_GROUP for group in members.values()):
-            sizes = listed([f"{name} has {len(group)}" for name, group in members.items()])
-            raise CohortError(f"Each group needs {FEWEST_PER_GROUP} people with a score, but {sizes}.")
         return cls(members, reasons)
 
     @property
@@ -153,6 +156,18 @@ class Groups:
     @cached_property
     def _is_known(self) -> BoolArray:
         return np.all([np.isfinite(values).sum(axis=0) >= 2 for values in self._markers.values()], axis=0)
+
+
+def _why_too_few(names: Sequence[str], sizes: Mapping[str, Counter[str]]) -> str:
+    totals = sum(sizes.values(), Counter[str]())
+    if min(totals[name] for name in names) < FEWEST_PER_GROUP:
+        counts = listed([f"{name} has {totals[name]}" for name in names])
+        return f"Each group needs {FEWEST_PER_GROUP} people with a score, but {counts}."
+    sentences = [f"These groups were not measured alike: each needs {FEWEST_PER_GROUP} people by the same method."]
+    for method, by_group in sizes.items():
+        counts = listed([f"{count} of {name}" for name, count in by_group.items()])
+        sentences.append(f"Measured by {method}: {counts}.")
+    return " ".join(sentences)
 
 
 def in_electrodes(layout: str | None) -> str:

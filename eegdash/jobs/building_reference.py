@@ -13,8 +13,9 @@ from eegdash.analysis.model import Analysis
 from eegdash.analysis.protocol import STANDARD
 from eegdash.clinic.outcomes.own_reference import Built, Order, Unscored
 from eegdash.clinic.outcomes.stored_groups import person_of
+from eegdash.clinic.patients import caseload
 from eegdash.clinic.review import results
-from eegdash.cohorts.build import Training, build_reference, without_individuals
+from eegdash.cohorts.build import FEWEST_PER_GROUP, Training, build_reference, without_individuals
 from eegdash.cohorts.cohort import Measured
 from eegdash.errors import CohortError, EegdashError
 from eegdash.evidence import performance, statistics
@@ -40,8 +41,9 @@ def build(store: Store, order: Order, progress: Callable[[float], None]) -> Buil
         )
     except CohortError:
         raise EegdashError(
-            "Too few of these recordings can serve together. A reference needs sound recordings with one set of "
-            "electrodes: enter more outcomes, and try again."
+            f"Too few of these recordings can serve together. A reference needs {FEWEST_PER_GROUP} healthy people and "
+            f"{FEWEST_PER_GROUP} with AD, each with a sound recording of their own, on one set of electrodes: "
+            "enter more outcomes, and try again."
         ) from None
     reference = without_individuals(whole)
     store.keep_reference(reference)
@@ -50,13 +52,16 @@ def build(store: Store, order: Order, progress: Callable[[float], None]) -> Buil
 
 def _gather(store: Store, order: Order, progress: Callable[[float], None]) -> Measured:
     measured = Measured([], {}, {})
-    for done, (case_id, group) in enumerate(order.groups.items(), 1):
+    # One recording as two people would be scored by a model that was fitted to it.
+    doubled = caseload.filed_under_another(each for each in caseload.every(store, LOCAL) if each.diagnosis)
+    wanted = {case_id: group for case_id, group in order.groups.items() if case_id not in doubled}
+    for done, (case_id, group) in enumerate(wanted.items(), 1):
         with suppress(EegdashError, OSError):  # it has been deleted, or its recording is missing
             case = access.find(store, LOCAL, case_id)
             measured.averaged[case_id] = AveragedMarkers.of(_analysis(store, case), case.review.rulings)
             measured.given[case_id] = Circumstances(eyes_closed=case.notes.eyes_closed, checks=case.review.checks)
             measured.people.append(person_of(case_id, group, case.notes))
-        progress(done / len(order.groups))
+        progress(done / len(wanted))
     return measured
 
 
@@ -87,6 +92,7 @@ def _figures(order: Order, measured: Measured, reference: Reference, digest: str
         by=order.by,
         at=time.time(),
         cases=[person.participant_id for person in reference.people],
+        groups={person.participant_id: person.group for person in reference.people},
         left_out=len(order.groups) - len(reference.people),
         unscored=tuple(_unscored(reference, as_shipped)),
         synthetic=sum(measured.averaged[person.participant_id].facts.synthetic for person in reference.people),

@@ -111,9 +111,11 @@ class Reference(Record):
     people: list[Person]
     left_out: dict[str, str]
     withheld: dict[str, int] = {}  # by group, how many of `left_out` were read but could not be scored
-    # These two stand in for `people`, where those hold no markers and no ages.
+    other_layouts: int = Field(0, exclude_if=lambda count: not count)  # how many of `left_out` had other electrodes
+    # These three stand in for `people`, where those hold no markers and no ages.
     other_bands: dict[str, Band] = Field({}, exclude_if=lambda bands: not bands)
     age_range: tuple[float, float] | None = Field(None, exclude_if=lambda ages: not ages)
+    ages_unknown: int = Field(0, exclude_if=lambda count: not count)
     first_digest: str | None = None  # of a file in an earlier format, by which stored results know it
 
     @model_validator(mode="before")
@@ -144,6 +146,13 @@ class Reference(Record):
     def ages(self) -> tuple[float, float] | None:
         ages = [person.age for person in self.trained_on if person.age is not None]
         return (min(ages), max(ages)) if ages else self.age_range
+
+    @property
+    def without_age(self) -> int:
+        """How many of the controls and patients have no age."""
+        if self.age_range:
+            return self.ages_unknown
+        return sum(person.age is None for person in self.trained_on)
 
     @property
     def other_groups(self) -> list[str]:

@@ -180,7 +180,7 @@ def test_a_site_becomes_its_own_reference_and_goes_back(store, tmp_path):
     ] == []
 
     removal.delete(store, LOCAL, cases[0].id)
-    assert own_reference.count_deleted(store, built) == 1
+    assert own_reference.drift(store, built) == (0, 1)
     backup.back_up(store, tmp_path / "backup.zip")
     with closing(Store(Settings(data_dir=tmp_path / "restored"))) as restored:
         backup.restore(restored, tmp_path / "backup.zip")

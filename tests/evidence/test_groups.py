@@ -122,8 +122,23 @@ def test_what_else_could_tell_the_groups_apart_is_named_first():
         assert [
             word for word in ("age", "sex", "machines") if f"in {word}" in warnings or f"different {word}" in warnings
         ] == expected
-    with pytest.raises(CohortError, match="control has 0"):
-        Groups.of(["control", "AD"], changed(members, control={"method": "another"}), {})
+
+
+def test_groups_that_cannot_be_compared_are_given_the_true_reason():
+    members = shipped_people()[0]
+    with pytest.raises(CohortError, match=r"not measured alike.* 16 electrodes: 35 of AD\. .*a headset: 29 of control"):
+        Groups.of(["control", "AD"], changed(members, control={"method": "a headset"}), {})
+    with pytest.raises(CohortError, match="with a score, but control has 29 and MCI has 0"):
+        Groups.of(["control", "MCI"], members, {})
+
+
+def test_a_method_that_every_group_has_is_preferred_to_a_commoner_one():
+    members = changed(shipped_people()[0], control={"method": "a headset"})
+    members[:3] = [each._replace(method="a headset") for each in members[:3]]
+    members[0] = members[0]._replace(person=members[0].person.model_copy(update={"age": None}))
+    _, patients = people.table(Groups.of(["control", "AD"], members[:55], {})).rows
+    assert (patients[1], patients[-1]) == ("3", "32 (another protocol or set of electrodes)")
+    assert patients[2].endswith("; not given for 1")
 
 
 def test_a_group_s_name_stays_text_in_the_file_and_the_table():

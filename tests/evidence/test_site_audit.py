@@ -39,14 +39,19 @@ def test_the_score_is_said_to_hold_only_where_the_outcomes_show_it(healthy, ad, 
     assert expected in judgement(scoring(*healthy), scoring(*ad))
 
 
+def as_uploaded(cohort, number):
+    score = eegdash.analyse(person(cohort, number)).score
+    return Simulated(score.value, score.verdict)
+
+
 def test_thirty_real_people_who_are_in_order_but_all_score_low():
     patients = [("ahepa", number) for number in ("002", "003", "009", "012", "015", "019", "021")]
     patients += [("apava", "06"), ("apava", "08"), ("field/ancona", "AD12")]
-    scores = [eegdash.analyse(person(*who)).score for who in patients]
     controls = [each for each in library.main_reference().people if each.group == CONTROL]
-    lowest = sorted(controls, key=lambda each: each.score)[:20]
-    said = judgement(lowest, [Simulated(each.value, each.verdict) for each in scores])
-    assert "the limits do not fit here: 0 of 10 people with AD read AD-like" in said
+    healthy = sorted(controls, key=lambda each: each.score)[:16]
+    healthy += [as_uploaded("field/eegmat", number) for number in ("15", "19", "29", "33")]
+    said = judgement(healthy, [as_uploaded(*who) for who in patients])
+    assert "order of the scores holds, but the limits do not fit here: 0 of 10 people with AD read AD-like" in said
     assert "Our reference" in said
 
 

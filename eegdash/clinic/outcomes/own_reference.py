@@ -3,12 +3,13 @@
 import time
 from collections import Counter
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
+from pydantic import Field
 
 from eegdash.accounts import audit
-from eegdash.accounts.viewer import Viewer
+from eegdash.accounts.viewer import LOCAL, Viewer
 from eegdash.clinic.patients import caseload
 from eegdash.clinic.patients.caseload import Outline
 from eegdash.cohorts.build import FEWEST_PER_GROUP
@@ -19,7 +20,6 @@ from eegdash.reference.schema import AD, CONTROL
 from eegdash.storage import input_rules, queueing
 from eegdash.storage.records import Document, printable
 from eegdash.storage.store import Store, put_document
-from eegdash.storage.tables import cases
 
 GROUPS = {"healthy": CONTROL, "ad": AD, "mci": "MCI"}
 # The newest of each group. A worker holds all their analyses at once, at a few megabytes each.
@@ -47,10 +47,12 @@ class EverAdopted(Document):
 class Built(Document):
     """A reference that was built, and how it did beside the shipped one on the people whom both could score."""
 
+    format_version: int = Field(2, ge=1, le=2)
     digest: str
     by: str
     at: float
     cases: list[str]
+    groups: dict[str, str] | None = None  # by the case's id; not known in format 1
     left_out: int
     unscored: tuple[Unscored, ...] = ()
     synthetic: int
@@ -59,6 +61,13 @@ class Built(Document):
     lead: Interval  # its AUC less the shipped one's
     adopted_by: str = ""
     adopted_at: float = 0
+
+
+class Drift(NamedTuple):
+    """What has become of a reference's people since it was built."""
+
+    changed: int  # they have another diagnosis, or no longer count by that recording
+    deleted: int
 
 
 def candidates(everyone: Sequence[Outline]) -> dict[str, str]:
@@ -119,6 +128,8 @@ def adopt(store: Store, viewer: Viewer, digest: str) -> None:
     found = built(store)
     if found is None or found.digest != digest:
         raise StaleError("Another reference has been built since you opened this page, so none was adopted.")
+    if drift(store, found).changed:
+        raise StaleError("Its people's diagnoses or recordings have changed since it was built: build it again.")
     ever = EverAdopted(digests=tuple(sorted({*digests(store), digest})))
     with store.engine.begin() as connection:
         put_document(connection, "adopted reference", found.changed(adopted_by=viewer.known_as, adopted_at=time.time()))
@@ -141,7 +152,15 @@ def digests(store: Store) -> list[str]:
     return list(EverAdopted.model_validate(store.document("references ever adopted") or {}).digests)
 
 
-def count_deleted(store: Store, reference: Built) -> int:
-    with store.engine.connect() as connection:
-        remaining = connection.execute(sa.select(sa.func.count()).where(cases.c.id.in_(reference.cases))).scalar_one()
-    return len(reference.cases) - remaining
+def drift(store: Store, reference: Built) -> Drift:
+    """Count over every surgery, whoever asks: an administrator sees no case, but must know."""
+    everyone = caseload.every(store, LOCAL)
+    kept = {visit.id for patient in everyone for visit in patient.visits} & set(reference.cases)
+    counting = [patient for patient in everyone if patient.first_scored and patient.first_scored.id in kept]
+    if reference.groups:
+        unchanged = sum(GROUPS.get(each.diagnosis or "") == reference.groups[each.counted_by.id] for each in counting)
+    else:
+        outcomes = caseload.outcomes_by_case(store, counting)
+        entered = [outcomes[each.counted_by.id].entered_at for each in counting if each.diagnosis]
+        unchanged = sum(at <= reference.at for at in entered)
+    return Drift(changed=len(kept) - unchanged, deleted=len(reference.cases) - len(kept))

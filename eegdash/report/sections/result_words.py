@@ -182,16 +182,19 @@ def _rises_in_ad(reference: Reference, contribution: Contribution) -> bool:
 
 
 def who_they_are(reference: Reference) -> str:
-    ages = f", aged {reference.ages[0]:g} to {reference.ages[1]:g}" if reference.ages else ""
-    mmse = [person.mmse for person in reference.people if person.group == "AD" and person.mmse is not None]
-    severity = f" (mean MMSE {sum(mmse) / len(mmse):.0f})" if mmse else ""
-    unscored = sum(reference.withheld.get(group, 0) for group in (CONTROL, AD))
-    more = f"; {unscored} more could not be scored" if unscored else ""
-    return (
-        f"{reference.name}: {reference.control.n} healthy controls and {reference.ad.n} people with "
-        f"AD{severity}{ages}{more}. "
-        f"{reference.credit}"
-    ).strip()
+    mmse = [person.mmse for person in reference.people if person.group == AD and person.mmse is not None]
+    text = f"{reference.name}: {reference.control.n} healthy controls and {reference.ad.n} people with AD"
+    if mmse:
+        text += f" (mean MMSE {sum(mmse) / len(mmse):.0f})"
+    if reference.ages:
+        text += f", aged {reference.ages[0]:g} to {reference.ages[1]:g}"
+    if reference.without_age:
+        text += f" (no age was given for {reference.without_age})"
+    if unfit := sum(reference.withheld.get(group, 0) for group in (CONTROL, AD)):
+        text += f"; {unfit} more had an unsuitable recording"
+    if reference.other_layouts:
+        text += f"; {reference.other_layouts} more had another set of electrodes"
+    return f"{text}. {reference.credit}".strip()
 
 
 def _average(layout: str | None) -> str:

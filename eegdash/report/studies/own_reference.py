@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from eegdash.clinic.outcomes.own_reference import Built
+from eegdash.clinic.outcomes.own_reference import Built, Drift
 from eegdash.evidence.groups import in_electrodes
 from eegdash.evidence.schema import Performance
 from eegdash.findings import Code
@@ -17,7 +17,7 @@ from eegdash.report.studies.our_results import reason_named
 SMALL_GROUP = 30
 
 
-def figures(built: Built, reference: Reference, deleted: int) -> list[Block]:
+def figures(built: Built, reference: Reference, drift: Drift) -> list[Block]:
     names = ("AUC", "Healthy: control-like", "Healthy: AD-like", "AD: AD-like", "AD: control-like")
     rows = [list(row) for row in zip(names, _column(built.own), _column(built.shipped), strict=True)]
     blocks: list[Block] = [
@@ -35,10 +35,10 @@ def figures(built: Built, reference: Reference, deleted: int) -> list[Block]:
         blocks.append(
             Caution(f"Synthetic: a program made {built.synthetic} of its recordings. Do not use it for patients.")
         )
-    if built.left_out:
+    if unread := built.left_out - sum(reference.withheld.values()) - reference.other_layouts:
         blocks.append(
-            f"It was built without {counted(built.left_out, 'other patient')}, whose recording had other electrodes "
-            "than most, was unfit for a reference, or was missing."
+            f"It was built without {counted(unread, 'other patient')}, whose recording was missing or is also filed "
+            "under someone else."
         )
     if "MCI" in reference.other_groups:
         blocks.append("People with MCI are not fitted. Their band is drawn on the curve at the back of the head.")
@@ -48,9 +48,19 @@ def figures(built: Built, reference: Reference, deleted: int) -> list[Block]:
         "and a list of scores with no names. Deleting a patient changes none of these. "
         "To leave them out, build it again."
     )
-    if deleted:
-        remains += f" Deleted since it was built: {deleted} of its people's cases."
+    if drift.deleted:
+        remains += f" Deleted since it was built: {drift.deleted} of its people's cases."
     return [*blocks, remains]
+
+
+def out_of_date(changed: int, *, is_in_use: bool) -> str:
+    why = f"since it was built, the diagnosis or the scored recording of {changed} of its people has changed."
+    if is_in_use:
+        return (
+            f"The reference in use is out of date: {why} New cases are still scored by it. "
+            "Have it built again and adopted, or taken back."
+        )
+    return f"It is out of date, and cannot be adopted: {why} Build it again."
 
 
 def _not_in_the_table(built: Built) -> Iterator[str]:

@@ -24,6 +24,8 @@ def render(part: str, query: dict[str, str]) -> Component:
         raise NotFoundError("There is no page at this address.")
     links = {f"/results/{key}".rstrip("/"): title for key, (title, _) in _TABS.items()}
     head = [html.H1("Our results"), parts.tab_links(links, f"/results/{part}".rstrip("/"), "Our results")]
+    if part != "reference":
+        head.append(reference.warning())
     return html.Div([*head, *_TABS[part][1](query)], className="document stack")
 
 

@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, State, dcc, html
 
 from eegdash.accounts import surgeries
 from eegdash.clinic.outcomes import own_reference
-from eegdash.clinic.outcomes.own_reference import Built
+from eegdash.clinic.outcomes.own_reference import Built, Drift
 from eegdash.clinic.patients import caseload
 from eegdash.cohorts.build import FEWEST_PER_GROUP
 from eegdash.errors import ForbiddenError
@@ -29,7 +29,7 @@ _EFFECT = (
 
 def render(_query: dict[str, str]) -> list[Component]:
     adopted, built = own_reference.adopted(store()), own_reference.built(store())
-    is_new = built is not None and (adopted is None or adopted.digest != built.digest)
+    is_new = built is not None and (adopted is None or adopted.at != built.at)
     return [_in_use(adopted), _building(), _candidate(built) if built and is_new else None]
 
 
@@ -48,24 +48,37 @@ def _in_use(adopted: Built | None) -> Component:
         f"{adopted.adopted_by} adopted it on {moment(adopted.adopted_at)}. "
         "Recordings with other electrodes keep the shipped one."
     )
-    return parts.card(f"In use: {store().stored_reference(adopted.digest).name}", since, _figures(adopted), button)
+    drift = own_reference.drift(store(), adopted)
+    title = f"In use: {store().stored_reference(adopted.digest).name}"
+    return parts.card(title, _out_of_date(drift, is_in_use=True), since, _figures(adopted, drift), button)
+
+
+def warning() -> Component:
+    """Return a notice for the other tabs, if the reference in use is out of date."""
+    adopted = own_reference.adopted(store())
+    return adopted and _out_of_date(own_reference.drift(store(), adopted), is_in_use=True)
+
+
+def _out_of_date(drift: Drift, *, is_in_use: bool) -> Component:
+    if not drift.changed:
+        return None
+    return parts.notice(words.out_of_date(drift.changed, is_in_use=is_in_use), "problem")
 
 
 def _candidate(built: Built) -> Component:
+    drift = own_reference.drift(store(), built)
+    title = f"Built, and not in use: {store().stored_reference(built.digest).name}"
+    if drift.changed:
+        return parts.card(title, _out_of_date(drift, is_in_use=False))
     question = f"Score every new case by this reference? {_EFFECT}"
     button = _for_an_administrator(
         parts.action("Adopt it", ADOPT, "primary", confirm=question), ADOPT, built, "adopt it"
     )
-    return parts.card(
-        f"Built, and not in use: {store().stored_reference(built.digest).name}",
-        _figures(built),
-        parts.quiet(_EFFECT),
-        button,
-    )
+    return parts.card(title, _figures(built, drift), parts.quiet(_EFFECT), button)
 
 
-def _figures(built: Built) -> Component:
-    blocks = words.figures(built, store().stored_reference(built.digest), own_reference.count_deleted(store(), built))
+def _figures(built: Built, drift: Drift) -> Component:
+    blocks = words.figures(built, store().stored_reference(built.digest), drift)
     return html.Div([parts.block(block) for block in blocks], className="blocks")
 
 

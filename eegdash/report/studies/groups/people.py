@@ -26,6 +26,9 @@ def table(groups: Groups) -> Table:
     for name, members in groups.members.items():
         own = facts[name]
         age = "Not given" if own.age_mean is None else f"{own.age_mean:.0f} ({own.age_min:g}–{own.age_max:g})"
+        without_age = sum(member.person.age is None for member in members)
+        if 0 < without_age < len(members):
+            age += f"; not given for {without_age}"
         sexes = [member.person.sex for member in members if member.person.sex]
         women = f"{sexes.count('F')} of {len(sexes)}" if sexes else "Not given"
         machine_counts = Counter(member.machine for member in members)
