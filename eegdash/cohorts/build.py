@@ -29,10 +29,15 @@ CENTILES = (10, 50, 90)
 
 
 class Training:
-    """The people of a cohort whose recordings can be trained on, and why the rest cannot."""
+    """The people of a cohort whose recordings can be trained on, and why the rest cannot.
 
-    def __init__(self, measured: Measured) -> None:
+    Healthy people borrowed from other machines steady a model that will travel, but hold back one that is to follow
+    a site's own machines.
+    """
+
+    def __init__(self, measured: Measured, *, borrows_controls: bool = True) -> None:
         self.measured = measured
+        self.borrows_controls = borrows_controls
         layouts = Counter(r.facts.layout for r in measured.averaged.values() if r.facts.layout)
         self.layout = layouts.most_common(1)[0][0] if layouts else ""
         self.left_out = dict(measured.unread)
@@ -73,7 +78,7 @@ class Training:
 
     def model(self, *, without: str = "", everyday: EverydayControls | None = None) -> Model:
         """`everyday` stands in for the shipped everyday controls, where one of them must be held out."""
-        if everyday is None and self.protocol == STANDARD:
+        if everyday is None and self.borrows_controls and self.protocol == STANDARD:
             everyday = everyday_controls.shipped(self.layout)
         people = [example for name, example in self.examples.items() if name != without]
         return training.train(people, self.protocol, everyday)
@@ -100,9 +105,15 @@ class Training:
 
 
 def build_reference(
-    measured: Measured, *, name: str, credit: str = "", with_model: bool = True, progress: Progress = quietly
+    measured: Measured,
+    *,
+    name: str,
+    credit: str = "",
+    with_model: bool = True,
+    borrows_controls: bool = True,
+    progress: Progress = quietly,
 ) -> Reference:
-    cohort = Training(measured)
+    cohort = Training(measured, borrows_controls=borrows_controls)
     groups = {group: [cohort.averaged(p) for p in cohort.usable if p.group == group] for group in (CONTROL, AD)}
     model = cohort.model() if with_model else None
     judged = cohort.cross_validate(progress) if with_model else {}

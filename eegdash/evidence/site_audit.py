@@ -4,7 +4,7 @@ The AUC alone cannot see a machine that shifts every score.
 """
 
 from collections.abc import Sequence
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -26,6 +26,14 @@ class Scored(Protocol):
     def verdict(self) -> Verdict | None: ...
 
 
+class Standing(IntEnum):
+    """From best to worst."""
+
+    SOUND = auto()
+    UNKNOWN = auto()
+    POOR = auto()
+
+
 class Need(NamedTuple):
     """The shares of a group that may get a verdict, where the limits fit."""
 
@@ -33,6 +41,14 @@ class Need(NamedTuple):
     verdict: Verdict
     least: float = 0
     most: float = 1
+
+    def standing(self, share: Share) -> Standing:
+        low, high = share.interval()
+        if high < self.least or low > self.most:
+            return Standing.POOR
+        if low < self.least or high > self.most:
+            return Standing.UNKNOWN
+        return Standing.SOUND
 
 
 # The poor end of each rate's 95% interval as shipped, to the nearest 5%: for AHEPA's patients, and for the healthy
@@ -43,12 +59,6 @@ NEEDS = (
     Need(AD, "ad-like", least=0.40),
     Need(CONTROL, "control-like", least=0.60),
 )
-
-
-class Standing(Enum):
-    SOUND = auto()
-    UNKNOWN = auto()
-    POOR = auto()
 
 
 class Audit(NamedTuple):
@@ -63,15 +73,10 @@ def audit(healthy: Sequence[Scored], ad: Sequence[Scored]) -> Audit:
     if area is None or min(len(healthy), len(ad)) < FEWEST_TO_JUDGE:
         return Audit(Standing.UNKNOWN, Standing.UNKNOWN, {})
     groups = {CONTROL: healthy, AD: ad}
-    limits, missed = Standing.SOUND, {}
-    for need in NEEDS:
-        share = share_with(need.verdict, groups[need.group])
-        low, high = share.interval()
-        if high < need.least or low > need.most:
-            missed[need] = share
-        elif low < need.least or high > need.most:
-            limits = Standing.UNKNOWN
-    return Audit(_order(area), Standing.POOR if missed else limits, missed)
+    shares = {need: share_with(need.verdict, groups[need.group]) for need in NEEDS}
+    standings = {need: need.standing(share) for need, share in shares.items()}
+    missed = {need: share for need, share in shares.items() if standings[need] is Standing.POOR}
+    return Audit(_order(area), max(standings.values()), missed)
 
 
 def share_with(verdict: Verdict, people: Sequence[Scored]) -> Share:

@@ -1,4 +1,4 @@
-"""A worker's building of a reference from stored cases, by the same code as 'eegdash reference build'."""
+"""A worker's building of a reference from stored cases, and from nobody else."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -37,6 +37,7 @@ def build(store: Store, order: Order, progress: Callable[[float], None]) -> Buil
         whole = build_reference(
             measured,
             name=order.name,
+            borrows_controls=False,
             progress=lambda _task, done, total: progress(GATHERED_SHARE + (1 - GATHERED_SHARE) * done / total),
         )
     except CohortError:
@@ -109,6 +110,6 @@ def _unscored(reference: Reference, as_shipped: performance.Evaluation) -> Itera
         if reasons := as_shipped.judged[name].reasons:
             yield Unscored(group=person.group, by="shipped", reason=reasons[0].code)
         elif person.score is None:
-            model = Training(measured).model(without=name)
+            model = Training(measured, borrows_controls=False).model(without=name)
             judged = pipeline.assessment_of(measured.averaged[name], measured.circumstances(person), model=model)
             yield Unscored(group=person.group, by="own", reason=judged.reasons[0].code)

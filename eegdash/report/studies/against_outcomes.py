@@ -72,7 +72,7 @@ def judgement(healthy: Sequence[Scored], ad: Sequence[Scored]) -> str:
             opening = "The order of the scores holds"
         return (
             f"{opening}, but the limits do not fit here: {listed(rates)}. Do not rely on the verdicts. "
-            "Your own reference would set limits for your patients: build one under Our reference."
+            "A reference from your own patients may fit better: build one under Our reference."
         )
     if order is Standing.UNKNOWN:
         return "It is too early to say: these outcomes fit both a score that works here and one that does not."

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from eegdash.clinic.outcomes.own_reference import Built, Drift
 from eegdash.evidence.groups import in_electrodes
 from eegdash.evidence.schema import Performance
+from eegdash.evidence.site_audit import NEEDS, Standing
 from eegdash.findings import Code
 from eegdash.formatting import counted, moment
 from eegdash.reference.schema import AD, CONTROL, Reference
@@ -27,7 +28,7 @@ def figures(built: Built, reference: Reference, drift: Drift) -> list[Block]:
             "On the same people, with 95% intervals", ["Measure", "This one, cross-validated", "The shipped one"], rows
         ),
         *_not_in_the_table(built),
-        Caution(_verdict(built)),
+        Caution(" ".join([_order(built), *_limits(built)])),
     ]
     if min(reference.control.n, reference.ad.n) < SMALL_GROUP:
         blocks.append(Caution(f"A group has fewer than {SMALL_GROUP} people, so its bands and its score are unsteady."))
@@ -79,10 +80,16 @@ def _column(found: Performance) -> list[str]:
     return [str(found.auc_interval), *(found.among_scored(*rate).with_interval() for rate in rates)]
 
 
-def _verdict(built: Built) -> str:
+def _limits(built: Built) -> Iterator[str]:
+    for whose, found in (("Its", built.own), ("The shipped one's", built.shipped)):
+        if any(need.standing(found.among_scored(need.group, need.verdict)) is Standing.POOR for need in NEEDS):
+            yield f"{whose} limits do not fit these people."
+
+
+def _order(built: Built) -> str:
     lead = f"The difference in AUC is {built.lead}."
     if built.lead.low > 0:
         return f"It tells your patients apart better than the shipped one. {lead}"
     if built.lead.high < 0:
         return f"It tells your patients apart less well than the shipped one. {lead}"
-    return f"These people do not show that it is better than the shipped one. {lead}"
+    return f"These people do not show that it orders the scores better than the shipped one. {lead}"
