@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from eegdash.cli.output import progress_bars, require_folder_for, with_option
-from eegdash.errors import EegdashError, RecordingError, log_fault
+from eegdash.errors import EegdashError, NeedsLabelsError, RecordingError, log_fault
 from eegdash.formatting import counted
 from eegdash.jobs.batch import Batch, most_processes
 from eegdash.jobs.guarded import EndedError
@@ -49,18 +49,20 @@ def analyse(paths: Sequence[Path], options: Options, *, csv: Path | None, as_jso
         if csv:
             csv.write_bytes(batch.submit(_table, entries, [outcome.row for outcome in outcomes]).result())
     width = max(len(entry.name) for entry in entries)
-    failures = 0
+    failures = []
     for entry, outcome in zip(entries, outcomes, strict=True):
-        if "error" in outcome.row:
-            failures += 1
-            _tell(f"{entry.name}: {outcome.row['error']}")
         if as_json:
             print(json.dumps({**outcome.public, "file": entry.name, "participant": entry.person}))
         elif not csv:
             print(f"{entry.name:<{width}}  {entry.person.get('group', ''):<8}  {outcome.brief}")
+        if "error" in outcome.row:
+            failures.append(f"{entry.name}: {outcome.row['error']}")
     if csv and not as_json:
-        print(f"Wrote {csv}: {counted(len(entries), 'recording')}, of which {failures or 'none'} could not be read.")
-    return failures
+        print(f"Wrote {csv}: {counted(len(entries), 'recording')}, of which {len(failures)} could not be read.")
+    sys.stdout.flush()
+    for failure in failures:
+        _tell(failure)
+    return len(failures)
 
 
 def _processes_for(paths: Sequence[Path], most: int) -> int:
@@ -106,7 +108,7 @@ def _outcome_of(future: Future[Outcome]) -> Outcome:
 
 
 def _failed(why: str) -> Outcome:
-    return Outcome({"error": why}, {"error": why}, "Could not be read")
+    return Outcome({"error": why}, {"error": why}, "Could not be read.")
 
 
 def _tell(message: str) -> None:
@@ -174,6 +176,8 @@ def _analyse_one(entry: Entry, options: Options) -> Outcome:
         options = {**options, "age": entry.person["age"]}
     try:
         result = public.analyse(entry.path, **options)
+    except NeedsLabelsError as error:  # a header's labels stay out of the table
+        return _failed(f"{error} Analyse it by itself, to see what --assign needs.")
     except RecordingError as error:
         return _failed(with_option(error))
     except EegdashError:
@@ -183,6 +187,8 @@ def _analyse_one(entry: Entry, options: Options) -> Outcome:
         return _failed("eegdash met a fault of its own in this recording: please report it, with the lines above.")
     row = row_of(result)
     brief = f"{row['heading']}. Score: {result_words.in_brief(result.score)}."
+    if result.score.verdict == "withheld":
+        brief = " ".join([brief, *result.score.reasons[:1]])
     if result.recording.synthetic:
         brief += " Synthetic."
     return Outcome(row, result.to_dict(), brief)
