@@ -14,7 +14,6 @@ from eegdash.report.studies.evidence import (
     accuracy,
     acute,
     background,
-    change,
     everyday,
     maps,
     meaning,
@@ -23,6 +22,7 @@ from eegdash.report.studies.evidence import (
     robustness,
     verdict_rule,
 )
+from scripts.study import change_words
 
 ROOT = Path(__file__).parent.parent
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -73,7 +73,7 @@ def generated() -> dict[str, str]:
         "false alarms": acute.false_alarms_table(evidence.acute),
         "acute headsets": acute.headsets_table(evidence.acute),
         "look-alikes": acute.look_alikes_table(evidence.acute),
-        "change": change.told_table(frequency.shipped()),
+        "change": change_words.told_table(frequency.shipped()),
         "maps": maps.maps_table(evidence.maps),
         "outsiders": robustness.outsiders_table(stressed),
         "injections": robustness.injections_table(stressed),
@@ -95,7 +95,7 @@ def generated() -> dict[str, str]:
         "uncleaned": robustness.UNCLEANED,
         "blinks": robustness.blinks_text(stressed),
         "slow waves": robustness.slow_waves_text(stressed),
-        "change noise": change.noise_text(frequency.shipped()),
+        "change noise": change_words.noise_text(frequency.shipped()),
         "lewy pattern": lewy_pattern.how_often(),
         "repeat": robustness.repeat_text(stressed, reference),
     }

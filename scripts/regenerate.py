@@ -14,14 +14,9 @@ from eegdash.cli.output import progress_bars
 from eegdash.cohorts import everyday_controls
 from eegdash.cohorts.build import build_reference, half_estimates
 from eegdash.cohorts.cohort import Cohort
-from eegdash.evidence import claims, folders, frequency, groups, performance, rivals, robustness
-from eegdash.evidence.acute import acute_evidence
-from eegdash.evidence.background import background_evidence
-from eegdash.evidence.blinks import real_blinks
-from eegdash.evidence.everyday import everyday_evidence
-from eegdash.evidence.field import AHEPA, FieldStudy
+from eegdash.evidence import claims, folders, frequency, groups, performance, rivals
+from eegdash.evidence.field import AHEPA
 from eegdash.evidence.gather import cohort_evidence, samples_of
-from eegdash.evidence.maps import map_agreement
 from eegdash.evidence.performance import Evaluation
 from eegdash.evidence.schema import SHIPPED, Evidence, Robustness, shipped_evidence
 from eegdash.pipeline import Plan, read
@@ -37,6 +32,14 @@ from eegdash.report.studies.evidence.acute import (
     look_alikes_table,
 )
 from scripts.doc_tables import markdown
+from scripts.study import robustness
+from scripts.study.acute import acute_evidence
+from scripts.study.background import background_evidence
+from scripts.study.blinks import real_blinks
+from scripts.study.everyday import everyday_evidence
+from scripts.study.field import FieldStudy
+from scripts.study.frequency import frequency_evidence
+from scripts.study.maps import map_agreement
 
 PARK = protocol_named("park-2007")
 CREDIT = (
@@ -120,7 +123,7 @@ def acute(study: FieldStudy) -> str:
 
 def change(study: FieldStudy) -> None:
     """Measure the noise of the mean frequency, how well a change is told, and how common the Lewy body pattern is."""
-    frequency.frequency_evidence(study.cohort(AHEPA)).save(frequency.SHIPPED)
+    frequency_evidence(study.cohort(AHEPA)).save(frequency.SHIPPED)
 
 
 def _robustness(study: FieldStudy, apava: Cohort, home: Evaluation, reference: Reference) -> Robustness:

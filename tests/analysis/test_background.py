@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from eegdash.evidence.background import plain_peak
 from eegdash.evidence.schema import shipped_evidence
 from eegdash.findings import Level
 from eegdash.recording.derivations import rows_of
@@ -13,6 +12,7 @@ from eegdash.report.sections import background
 from eegdash.simulation.focus import with_focus
 from eegdash.simulation.splicing import spliced, stretch_of
 from eegdash.simulation.synthetic import field, synthesise
+from scripts.study.background import plain_peak
 from tests.results import assert_withheld, result, with_delta
 from tests.shared import person
 from tests.writers import read

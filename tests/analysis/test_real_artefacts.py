@@ -10,8 +10,6 @@ from eegdash import pipeline
 from eegdash.analysis import filtering
 from eegdash.analysis.protocol import STANDARD
 from eegdash.cohorts.cohort import Cohort
-from eegdash.evidence.blinks import real_blinks
-from eegdash.evidence.robustness import UNCLEANED
 from eegdash.pipeline import analyse_recording
 from eegdash.recording.electrodes import BY_SIDE
 from eegdash.reference import library
@@ -19,6 +17,8 @@ from eegdash.scoring import verdict
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.simulation import artefacts
 from eegdash.simulation.splicing import stretch_of
+from scripts.study.blinks import real_blinks
+from scripts.study.robustness import UNCLEANED
 from tests.results import assert_withheld, result
 from tests.shared import person, shared
 from tests.writers import read

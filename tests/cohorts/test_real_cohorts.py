@@ -10,8 +10,7 @@ from eegdash.analysis.markers import ABASOLO, ESCUDERO
 from eegdash.analysis.protocol import METHOD_VERSION, STANDARD
 from eegdash.cohorts.build import Training, build_reference, half_estimates
 from eegdash.cohorts.cohort import Cohort, Measured
-from eegdash.evidence import claims, everyday, performance, robustness
-from eegdash.evidence.field import FieldStudy
+from eegdash.evidence import claims, performance
 from eegdash.evidence.gather import cohort_evidence, samples_of
 from eegdash.evidence.schema import shipped_evidence
 from eegdash.pipeline import analyse_recording
@@ -19,6 +18,8 @@ from eegdash.reference import library
 from eegdash.scoring import change
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.simulation.splicing import stretch_of
+from scripts.study import everyday, robustness
+from scripts.study.field import FieldStudy
 from tests.shared import shared
 
 STALE = "the method has changed: raise METHOD_VERSION, then `make references evidence docs`"

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from eegdash.evidence.field import ANCONA, AWAKE
+from eegdash.evidence.field import ANCONA
 from eegdash.evidence.schema import shipped_evidence
 from eegdash.reference import library
 from eegdash.reference.schema import AD, CONTROL
@@ -19,7 +19,6 @@ PEOPLE = meaning.people_counted(EVIDENCE)
 
 
 def test_the_chance_is_bayes_rule_with_the_everyday_false_alarms_counted():
-    assert (*AWAKE, ANCONA) == meaning.AT_REST
     first, second = (cohort.score for cohort in EVIDENCE.cohorts)
     false = [second.share(CONTROL, "ad-like"), EVIDENCE.everyday.share(meaning.AT_REST, CONTROL, "ad-like")]
     found = [first.share(AD, "ad-like"), second.share(AD, "ad-like"), EVIDENCE.everyday.share([ANCONA], AD, "ad-like")]

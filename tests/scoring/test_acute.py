@@ -7,7 +7,6 @@ import pytest
 
 import eegdash
 from eegdash import pipeline
-from eegdash.evidence.acute import is_raised
 from eegdash.recording.model import Mark
 from eegdash.report import composing
 from eegdash.report.formats import plain_text, record
@@ -16,6 +15,7 @@ from eegdash.simulation import artefacts, mimics, synthetic
 from eegdash.simulation.patterns import with_discharges, with_rhythmic_delta
 from eegdash.simulation.splicing import end_to_end, spliced, stretch_of
 from eegdash.storage.records import Notes
+from scripts.study.acute import is_raised
 from tests.results import result
 from tests.shared import person, shared
 

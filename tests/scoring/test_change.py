@@ -19,6 +19,7 @@ from eegdash.scoring import change, dominant_frequency
 from eegdash.scoring.result import Result, WordedFinding
 from eegdash.simulation.splicing import end_to_end, halves, played_at
 from eegdash.simulation.synthetic import synthesise
+from scripts.study.frequency import Sitting, evidence_of
 from tests.results import result
 from tests.shared import ROOT, shared
 
@@ -135,10 +136,10 @@ def test_each_half_keeps_its_own_cuts():
 
 def test_nobody_is_judged_against_their_own_noise():
     def sitting(group, hz):
-        return frequency.Sitting(group, healthy(), with_lines({10: 1}), with_lines({hz: 1}), with_lines({9: 1}))
+        return Sitting(group, healthy(), with_lines({10: 1}), with_lines({hz: 1}), with_lines({9: 1}))
 
     # The two with AD move by 5%, and each would pass as unchanged if both were in the noise. FTD has no part in it.
-    found = frequency.evidence_of([*[sitting("AD", 9.5)] * 2, sitting("control", 10), sitting("FTD", 6)])
+    found = evidence_of([*[sitting("AD", 9.5)] * 2, sitting("control", 10), sitting("FTD", 6)])
     assert [group.unchanged.hits for group in found.groups.values()] == [0, 1, 0]
     assert (found.pairs, found.noise) == (3, pytest.approx(math.log(10 / 9.5)))
 

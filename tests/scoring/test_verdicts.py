@@ -5,11 +5,11 @@ import pytest
 
 from eegdash.analysis.filtering import band_pass
 from eegdash.analysis.protocol import ESCUDERO_2006, protocol_named
-from eegdash.evidence.robustness import not_eeg_signals
 from eegdash.recording.electrodes import LAYOUTS, SITES
 from eegdash.reference import library
 from eegdash.simulation import artefacts
 from eegdash.simulation.synthetic import synthesise
+from scripts.study.robustness import not_eeg_signals
 from tests.results import assert_withheld, result, with_delta
 from tests.shared import person, shared
 from tests.writers import read

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from eegdash.evidence import statistics
+from eegdash.evidence.field import ANCONA, AWAKE
 from eegdash.evidence.schema import Evidence
 from eegdash.evidence.statistics import Share
 from eegdash.formatting import listed
@@ -14,8 +15,7 @@ from eegdash.reference.schema import AD, CONTROL
 # The prevalence that stands for a GP's surgery, where the Evidence page and the lesson both start.
 SURGERY_PERCENT = 5
 EVERYDAY = "the everyday recordings"
-# The AWAKE and ANCONA folders of evidence/field.py. Importing that would load scikit-learn for every report.
-AT_REST = ("bissau-closed", "eegmat", "mumtaz-closed", "sleep-awake", "ancona")
+AT_REST = (*AWAKE, ANCONA)
 
 
 class Chance(NamedTuple):

@@ -8,7 +8,7 @@ from eegdash import pipeline
 from eegdash.analysis.model import Analysis
 from eegdash.analysis.threads import in_parallel
 from eegdash.cohorts.cohort import Cohort
-from eegdash.evidence.field import AHEPA, ANCONA, ASLEEP, AWAKE, EYES_OPEN, FieldStudy
+from eegdash.evidence.field import AHEPA, ANCONA, ASLEEP, AWAKE, EYES_OPEN
 from eegdash.evidence.schema import AcuteEvidence, Alarms, Misread, OnHeadset
 from eegdash.evidence.statistics import Share
 from eegdash.findings import Code, Level
@@ -20,6 +20,7 @@ from eegdash.scoring.result import Result
 from eegdash.simulation import look_alikes, mimics
 from eegdash.simulation.patterns import with_discharges
 from eegdash.simulation.splicing import end_to_end, inserted, stretch_of
+from scripts.study.field import FieldStudy
 
 CLIPS = ("delirium", "iiic")
 DISCHARGES, SLOWING = "DISCHARGES", "SLOWING"

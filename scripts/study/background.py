@@ -10,7 +10,7 @@ from scipy import signal
 from eegdash.analysis.background import Background
 from eegdash.analysis.model import Analysis
 from eegdash.analysis.threads import in_parallel
-from eegdash.evidence.field import AHEPA, ANCONA, ASLEEP, AWAKE, EYES_OPEN, INTERFERENCE, FieldStudy, Visit
+from eegdash.evidence.field import AHEPA, ANCONA, ASLEEP, AWAKE, EYES_OPEN, INTERFERENCE
 from eegdash.evidence.schema import BackgroundEvidence
 from eegdash.evidence.statistics import Share
 from eegdash.pipeline import analyse_recording, result_of
@@ -20,6 +20,7 @@ from eegdash.reference.schema import AD, CONTROL
 from eegdash.scoring.assess import Circumstances
 from eegdash.simulation.focus import with_focus
 from eegdash.simulation.splicing import spliced, stretch_of
+from scripts.study.field import FieldStudy, Visit
 
 AGREE_HZ = 0.5
 # A plain peak is clear if it has twice the power of the spectrum 2 Hz to either side.

@@ -1,11 +1,12 @@
 """Does a scalp map tell the same story as the verdict, on recordings from other machines?"""
 
 from eegdash import pipeline
-from eegdash.evidence.field import ANCONA, ASLEEP, AWAKE, EYES_OPEN, FieldStudy
+from eegdash.evidence.field import ANCONA, ASLEEP, AWAKE, EYES_OPEN
 from eegdash.evidence.schema import MapAgreement
 from eegdash.evidence.statistics import Share
 from eegdash.reference.comparison import MAP_MARKER, Comparison
 from eegdash.scoring.assess import Circumstances
+from scripts.study.field import FieldStudy
 
 CANDIDATES = (MAP_MARKER, "sample_entropy", "mse_slope_large", "spectral_entropy")
 

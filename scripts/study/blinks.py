@@ -7,13 +7,13 @@ import numpy as np
 from eegdash.analysis import filtering
 from eegdash.analysis.cleaning import clean
 from eegdash.analysis.protocol import STANDARD
-from eegdash.evidence.robustness import UNCLEANED
 from eegdash.evidence.schema import RealBlinks
 from eegdash.evidence.statistics import Share
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray, IntArray
 from eegdash.recording.electrodes import REGIONS
 from eegdash.recording.model import Recording
+from scripts.study.robustness import UNCLEANED
 
 SAME_BLINK_SECONDS = 0.2
 # MNE's limit is a share of the largest deflection, so in a recording without blinks it marks the brain's own waves.

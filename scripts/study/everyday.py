@@ -8,7 +8,7 @@ import numpy as np
 from eegdash.analysis.protocol import ESCUDERO_2006
 from eegdash.cohorts.cohort import Measured
 from eegdash.evidence import rivals, statistics
-from eegdash.evidence.field import AHEPA, ANCONA, ASLEEP, AWAKE, EYES_OPEN, INTERFERENCE, FieldStudy, Visit, identity
+from eegdash.evidence.field import AHEPA, ANCONA, ASLEEP, AWAKE, EYES_OPEN, INTERFERENCE
 from eegdash.evidence.schema import Everyday, FieldVerdicts, Separation
 from eegdash.evidence.statistics import Share
 from eegdash.measures.arrays import FloatArray
@@ -19,6 +19,7 @@ from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.verdict import Judgement
 from eegdash.simulation import artefacts
 from eegdash.simulation.splicing import spliced, stretch_of
+from scripts.study.field import FieldStudy, Visit, identity
 
 REST_SECONDS, CLOSE_POINTS = 120, 8
 # A waking folder, and those of the same people that are not rest.

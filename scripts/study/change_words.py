@@ -1,9 +1,10 @@
 """Words for how well a change in the mean frequency is told."""
 
-from eegdash.evidence.frequency import CHOSEN_ON, NOISE_CENTILE, FrequencyEvidence
+from eegdash.evidence.frequency import FrequencyEvidence
 from eegdash.evidence.statistics import Share
 from eegdash.report.blocks import Table
 from eegdash.scoring import change
+from scripts.study.frequency import CHOSEN_ON, NOISE_CENTILE
 
 _HEADER = (
     "AHEPA",
