@@ -179,11 +179,7 @@ def p_of_any_difference(samples: Sequence[FloatArray]) -> Number:
     """Return the p of a one-way analysis of variance. For two groups that is Student's t-test."""
     if min(map(len, samples)) < 2 or not any(np.ptp(sample) for sample in samples):
         return None
-    everyone = np.concatenate(samples)
-    between = sum(len(sample) * (sample.mean() - everyone.mean()) ** 2 for sample in samples)
-    within = sum(len(sample) * sample.var() for sample in samples)
-    freedom = (len(samples) - 1, len(everyone) - len(samples))
-    return float(stats.f.sf((between / freedom[0]) / (within / freedom[1]), *freedom))
+    return float(stats.f_oneway(*samples).pvalue)
 
 
 @cache

@@ -40,9 +40,8 @@ class Performance(Record):
     sensitivity: Share  # at a score of 50
     specificity: Share
     verdicts: dict[str, dict[str, int]]  # by group
-    calibration: list[
-        tuple[float, float, int]
-    ]  # mean score and share with AD, both as if the groups were equal; people
+    # Mean score and share with AD, both as if the groups were equal; people.
+    calibration: list[tuple[float, float, int]]
     subgroups: list[Subgroup]
 
     def share(self, group: str, *verdicts: str) -> Share:
@@ -59,13 +58,11 @@ class Performance(Record):
 
     @property
     def withheld(self) -> Share:
-        shares = [self.share(group, "withheld") for group in ("control", "AD")]
-        return Share(sum(share.hits for share in shares), sum(share.of for share in shares))
+        return Share.pooled(self.share(group, "withheld") for group in ("control", "AD"))
 
     @property
     def decided(self) -> Share:
-        shares = [self.share(group, "control-like", "ad-like") for group in ("control", "AD")]
-        return Share(sum(share.hits for share in shares), sum(share.of for share in shares))
+        return Share.pooled(self.share(group, "control-like", "ad-like") for group in ("control", "AD"))
 
     @property
     def right(self) -> Share:

@@ -64,6 +64,11 @@ class Share(NamedTuple):
         listed = list(outcomes)
         return cls(sum(listed), len(listed))
 
+    @classmethod
+    def pooled(cls, shares: Iterable["Share"]) -> "Share":
+        listed = list(shares)
+        return cls(sum(share.hits for share in listed), sum(share.of for share in listed))
+
     def interval(self) -> tuple[float, float]:
         """Wilson's 95% interval."""
         return _wilson_interval(self.hits, self.of)

@@ -43,6 +43,15 @@ class Document(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
     format_version: int = Field(1, ge=1, le=1)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _as_latest_version(cls, stored: Any) -> Any:
+        """Accept any earlier version. Where one differs by more than added fields, its `_upgrade` has run already."""
+        latest = cls.model_fields["format_version"].default
+        if isinstance(stored, dict) and stored.get("format_version") in range(1, latest):
+            return stored | {"format_version": latest}
+        return stored
+
     def changed(self, **fields: Any) -> Self:
         """Return a copy, with each changed field checked as input. A blank value puts a field back to its default."""
         merged = {name: value for name, value in (self.model_dump() | fields).items() if value not in (None, "")}
@@ -56,13 +65,6 @@ class Document(BaseModel):
         return copy
 
 
-def _as_version(version: int, stored: Any) -> Any:
-    """Return a stored document of an earlier version as this one, where the versions since only added fields."""
-    if isinstance(stored, dict) and stored.get("format_version") in range(1, version):
-        return stored | {"format_version": version}
-    return stored
-
-
 def _as_date(value: Any) -> Any:
     """Pydantic alone would take a number for seconds since 1970."""
     return dt.date.fromisoformat(value.strip()) if isinstance(value, str) else value
@@ -73,11 +75,6 @@ class Upload(Document):
     names: list[str]  # on disk they are numbered in this order
     main: int = 0  # which of them leads the recording
     digest: str
-
-    @model_validator(mode="before")
-    @classmethod
-    def _upgrade(cls, stored: Any) -> Any:
-        return _as_version(2, stored)
 
     @property
     def file(self) -> str:
@@ -117,11 +114,6 @@ class Notes(Document):
     comment: Text = ""
     time_notes: tuple[TimeNote, ...] = ()
     removed_notes: tuple[RemovedNote, ...] = ()
-
-    @model_validator(mode="before")
-    @classmethod
-    def _upgrade(cls, stored: Any) -> Any:
-        return _as_version(5, stored)
 
     @field_validator("asks", mode="before")
     @classmethod
@@ -174,7 +166,7 @@ class Review(Document):
             stored = stored | {"protocol": protocol, "reading": reading}
         if isinstance(stored, dict) and stored.get("format_version") in (1, 2):  # its window was the first hour
             stored = stored | {"reading": stored.get("reading", {}) | {"finds_window": False}}
-        return _as_version(4, stored)
+        return stored
 
     def automatic(self) -> "Review":
         return Review(reading=self.reading, protocol=self.protocol, carried=self.carried)
@@ -239,7 +231,7 @@ class Opinion(Document):
     def _upgrade(cls, stored: Any) -> Any:
         if isinstance(stored, dict) and stored.get("trace_page"):  # up to format 3 there was only one
             stored = stored | {"trace_pages": [stored["trace_page"]]}
-        return _as_version(4, stored)
+        return stored
 
     @property
     def conclusions(self) -> tuple[Conclusion, ...]:
@@ -346,11 +338,6 @@ class Change(Document):
     before: Review
     undone_by: str = ""
     time_factor: float = 1  # by which a corrected rate moved the notes and the chosen page
-
-    @model_validator(mode="before")
-    @classmethod
-    def _upgrade(cls, stored: Any) -> Any:
-        return _as_version(3, stored)
 
 
 class ByHand(Document):

@@ -24,8 +24,7 @@ def told_table(found: FrequencyEvidence) -> Table:
 
 
 def noise_text(found: FrequencyEvidence) -> str:
-    unchanged = [group.unchanged for group in found.groups.values()]
-    everyone = Share(sum(each.hits for each in unchanged), sum(each.of for each in unchanged))
+    everyone = Share.pooled(group.unchanged for group in found.groups.values())
     examples = [
         "{} Hz could be {:.1f} to {:.1f}".format(hz, *change.within_noise_of_hz(hz, found.noise)) for hz in (7, 10)
     ]

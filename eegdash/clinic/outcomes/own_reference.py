@@ -47,7 +47,7 @@ class EverAdopted(Document):
 class Built(Document):
     """A reference that was built, and how it did beside the shipped one on the people whom both could score."""
 
-    format_version: int = Field(2, ge=1, le=2)
+    format_version: int = Field(2, ge=2, le=2)
     digest: str
     by: str
     at: float

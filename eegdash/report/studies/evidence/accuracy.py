@@ -36,7 +36,7 @@ def titled(cohort: CohortEvidence) -> str:
 def area_of(score: Performance) -> str:
     if score.auc is None:
         return "–"
-    return str(statistics.auc_interval(score.auc, score.sensitivity.of, score.specificity.of))
+    return str(score.auc_interval)
 
 
 def group_name(group: str) -> str:

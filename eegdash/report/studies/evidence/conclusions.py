@@ -59,8 +59,7 @@ def _the_science(evidence: Evidence) -> str:
 
 
 def _summed(evidence: Evidence, group: str, verdict: str) -> Share:
-    shares = [cohort.score.share(group, verdict) for cohort in evidence.cohorts]
-    return Share(sum(share.hits for share in shares), sum(share.of for share in shares))
+    return Share.pooled(cohort.score.share(group, verdict) for cohort in evidence.cohorts)
 
 
 def _of(share: Share, people: str) -> str:

@@ -66,13 +66,11 @@ def headlines_table(found: Everyday) -> Table:
 
 
 def stress_table(found: Everyday) -> Table:
-    def summed(*folders: str) -> Share:
-        shares = [found.rest_among[folder] for folder in folders]
-        return Share(sum(share.hits for share in shares), sum(share.of for share in shares))
-
+    among_sleep = found.rest_among["sleep-awake"]
+    among_open_eyes = Share.pooled(found.rest_among[folder] for folder in ("bissau-closed", "mumtaz-closed"))
     rows = {
-        "Two minutes of rest among unmarked sleep score within 8 points of those minutes alone": summed("sleep-awake"),
-        "The same, among unmarked open eyes": summed("bissau-closed", "mumtaz-closed"),
+        "Two minutes of rest among unmarked sleep score within 8 points of those minutes alone": among_sleep,
+        "The same, among unmarked open eyes": among_open_eyes,
         "AD-like patients who stay so with synthetic drift and muscle tone added": found.patients_made_raw,
         "AD-like patients who stay so when set among a healthy person's sleep": found.patients_among_sleep,
         "Points of the MSE curve that lie inside the control band, in Bissau's healthy people": found.headset_curve,
