@@ -14,6 +14,8 @@ from eegdash.measures.bits import SERIES_AT_ONCE, through_section
 
 # So many samples of SERIES_AT_ONCE series stay in the processor's cache.
 TILE_SAMPLES = 256
+# Each section of a filter runs this many samples behind the one before it, and so never waits for its output.
+SECTION_LAG = 2
 # The resampler's outputs for each matrix product: enough to fill its vectors, and few enough to waste little on zeros.
 OUTPUTS_AT_ONCE = 32
 
@@ -27,7 +29,7 @@ def forward_and_back(sections: FloatArray, x: FloatArray, span: slice, pad: int,
     for first in range(0, len(x), SERIES_AT_ONCE):
         rows, filtered = x[first : first + SERIES_AT_ONCE], out[first : first + SERIES_AT_ONCE]
         before, after = rows[:, span][:, pad:0:-1].copy(), rows[:, span][:, -2 : -pad - 2 : -1].copy()
-        state, tile = np.zeros((len(sections), 2, SERIES_AT_ONCE)), np.zeros((TILE_SAMPLES, SERIES_AT_ONCE))
+        state, tile = _vectors(len(sections), 2), _vectors(TILE_SAMPLES)
         run = partial(_filter_onward, sections, state, tile)
 
         state[..., : len(rows)] = at_rest * rows[:, span.start + pad]
@@ -37,6 +39,14 @@ def forward_and_back(sections: FloatArray, x: FloatArray, span: slice, pad: int,
         state[..., : len(rows)] = at_rest * (after if pad else filtered[:, span])[:, -1]
         run(after, after, pad - 1, pad, -1)
         run(filtered, filtered, span.stop - 1, samples, -1)
+
+
+def _vectors(*shape: int) -> FloatArray:
+    """Return zeros with a last axis of SERIES_AT_ONCE, placed so that no vector straddles two lines of the cache."""
+    size = math.prod(shape) * SERIES_AT_ONCE
+    zeros = np.zeros(size + SERIES_AT_ONCE)
+    first = -zeros.ctypes.data // zeros.itemsize % SERIES_AT_ONCE
+    return zeros[first : first + size].reshape(*shape, SERIES_AT_ONCE)
 
 
 @lru_cache(maxsize=32)
@@ -61,9 +71,11 @@ def _filter_onward(
         for row in range(len(source)):
             for sample in range(samples):
                 tile[sample, row] = source[row, uint64(start + sample * step)]
-        for sample in range(samples):
+        for turn in range(samples + SECTION_LAG * len(sections)):
             for section in range(len(sections)):
-                through_section(sections, state, section, tile, sample)
+                sample = turn - SECTION_LAG * section
+                if uint64(sample) < uint64(samples):  # a negative one wraps round
+                    through_section(sections, state, section, tile, sample)
         for row in range(len(source)):
             for sample in range(samples):
                 target[row, uint64(start + sample * step)] = tile[sample, row]
