@@ -1,6 +1,6 @@
 """The one way from files to a `Result`: read, clean, measure, assess. Every caller takes it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -9,10 +9,10 @@ from eegdash.analysis.cleaning import Cleaned, clean
 from eegdash.analysis.filtering import Timeline
 from eegdash.analysis.model import Analysis
 from eegdash.analysis.patterns.model import Page
-from eegdash.analysis.patterns.survey import survey
+from eegdash.analysis.patterns.survey import survey_piece
 from eegdash.analysis.protocol import STANDARD, Protocol, protocol_named
 from eegdash.analysis.run import measure
-from eegdash.analysis.threads import single_threaded_blas
+from eegdash.analysis.threads import a_few_at_a_time, single_threaded_blas
 from eegdash.errors import RecordingError
 from eegdash.findings import Finding
 from eegdash.recording import long_recordings, marks
@@ -22,7 +22,7 @@ from eegdash.recording.model import WINDOW_SECONDS, ReadOptions, Recording
 from eegdash.recording.read import read_pieces, read_raw, read_recording
 from eegdash.reference import library
 from eegdash.reference.schema import Model, Reference
-from eegdash.scoring import assembling, corrections, readiness
+from eegdash.scoring import acute, assembling, corrections, readiness
 from eegdash.scoring.assess import Assessment, Circumstances, assess, model_for
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.scoring.result import Result
@@ -118,12 +118,13 @@ def _pages_elsewhere(source: Input, plan: Plan, recording: Recording, progress: 
 
     def search(piece: Recording) -> list[Page]:
         progress(piece.start / piece.seconds)
-        piece = _on_layout(piece, plan)
-        cleaned = clean(piece, STANDARD, plan.excluded, plan.restored)
-        return [] if cleaned.off_scalp else survey(piece, cleaned)
+        return survey_piece(_on_layout(piece, plan), plan.excluded, plan.restored, acute.EXCESS_SHARE)
+
+    def search_each(pieces: Iterator[Recording]) -> list[list[Page]]:
+        return a_few_at_a_time(search, pieces, long_recordings.PIECES_AT_ONCE)
 
     files = beside(source) if isinstance(source, Path) else source
-    by_piece = read_pieces(files, plan.options, marks.wordings(plan.marks_table), spans, search)
+    by_piece = read_pieces(files, plan.options, marks.wordings(plan.marks_table), spans, search_each)
     return [page for pages in by_piece for page in pages]
 
 

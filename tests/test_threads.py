@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,7 +11,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from eegdash.analysis.markers import Epochs
 from eegdash.analysis.protocol import STANDARD
-from eegdash.analysis.threads import single_threaded_blas
+from eegdash.analysis.threads import a_few_at_a_time, single_threaded_blas
 from eegdash.measures import entropy
 from eegdash.recording.quiet import quiet_libraries
 
@@ -73,3 +74,20 @@ def test_two_threads_can_work_out_their_entropies_at_once(monkeypatch):
     monkeypatch.setattr(entropy, "entropy_at_scales", lambda *_, **__: both_inside.wait())
     with ThreadPoolExecutor(2) as pool:
         assert set(pool.map(lambda _: Epochs(list, None, STANDARD).small_scales, range(2))) == {0, 1}
+
+
+def test_items_that_fill_memory_are_made_only_as_threads_come_free():
+    finished, ahead = [], []
+
+    def items():
+        for number in range(30):
+            ahead.append(number - len(finished))
+            yield number
+
+    def work(number):
+        time.sleep(0.002)
+        finished.append(number)
+        return -number
+
+    assert a_few_at_a_time(work, items(), 2) == [-number for number in range(30)]
+    assert max(ahead) <= 2

@@ -43,9 +43,9 @@ def slow_covariances(epochs: FloatArray, hz: int) -> FloatArray:
     """Epochs × electrodes × electrodes, up to one common factor."""
     thinned = epochs[..., ::2]  # the filters have left nothing to fold down
     frequencies = fft.rfftfreq(thinned.shape[-1], 2 / hz)
-    lines = fft.rfft(thinned * signal.get_window("hann", thinned.shape[-1]))
-    lines = lines[..., (frequencies >= SLOW_BAND[0]) & (frequencies < SLOW_BAND[1])] / thinned.shape[-1]
-    return (lines @ lines.conj().transpose(0, 2, 1)).real
+    lines = fft.rfft(thinned * signal.get_window("hann", thinned.shape[-1]).astype(thinned.dtype))
+    slow = slice(*np.searchsorted(frequencies, SLOW_BAND))
+    return spectral.covariances_of_lines(lines[..., slow] / thinned.shape[-1])
 
 
 def paired_sites(analysis: Analysis) -> list[str]:

@@ -9,10 +9,11 @@ from scipy import fft, ndimage, signal
 
 from eegdash.analysis.rejection import Reason
 from eegdash.analysis.threads import in_parallel
+from eegdash.measures import spectral
 from eegdash.measures.arrays import BoolArray, FloatArray
 
 FEWEST_ELECTRODES, FEWEST_EPOCHS = 6, 2
-EPOCHS_AT_ONCE = 30
+EPOCHS_AT_ONCE = 60
 WHOLE_BAND, FIELD_BAND = (1.0, 40.0), (2.0, 20.0)
 # The SD of the correlations between electrodes. Real epochs have 0.18 or more, and noise about 0.11.
 LEAST_CONTRAST, LEAST_CONTRAST_BENEATH = 0.14, 0.16
@@ -48,34 +49,36 @@ def find(epochs: FloatArray, hz: int, raw: FloatArray) -> list[Reason | None]:
 def _judge(epochs: FloatArray, hz: int, raw: FloatArray) -> BoolArray:
     """Return two rows: which epochs are noise, and which a test signal."""
     frequencies = fft.rfftfreq(epochs.shape[-1], 1 / hz)
-    taper = signal.windows.hann(epochs.shape[-1]).astype(np.float32)
-    is_kept = (frequencies >= WHOLE_BAND[0]) & (frequencies < WHOLE_BAND[1])
-    lines = fft.rfft(epochs * taper)[..., is_kept] * np.float32(np.sqrt(2 / (len(taper) * (taper @ taper))))
-    in_field = (frequencies[is_kept] >= FIELD_BAND[0]) & (frequencies[is_kept] < FIELD_BAND[1])
+    taper = signal.windows.hann(epochs.shape[-1])
+    taper *= np.sqrt(2 / (len(taper) * (taper @ taper)))
+    whole, in_field = (slice(*np.searchsorted(frequencies, band)) for band in (WHOLE_BAND, FIELD_BAND))
+    lines = fft.rfft(epochs * taper.astype(np.float32))
+    covariances = spectral.covariances_of_lines(lines[..., whole])
+    total = np.einsum("eii->e", covariances)
+    size = np.sqrt(total / epochs.shape[1])
 
-    # Nearly all that the filters took away is hum, once the drift is differenced out.
-    has_hum = np.median(np.diff(raw).std(axis=-1) > HUM_RATIO * epochs.std(axis=-1), axis=1) > 0
-    covariances = _covariances(lines)
-    powers = np.linalg.eigvalsh(covariances)
-    size = np.sqrt(powers.mean(axis=1).clip(0))
-    is_noise = (_contrast(lines[..., in_field]) < LEAST_CONTRAST) & ((size > LEAST_NOISE_MICROVOLTS) | has_hum)
-    is_test = (size > TEST_MICROVOLTS) & (powers[:, -2:].sum(axis=1) > TEST_SHARE * powers.sum(axis=1))
-    for epoch in np.flatnonzero(is_test):
-        strongest = np.linalg.eigh(covariances[epoch])[1][:, -2:]
-        beneath = (lines[epoch] - strongest @ (strongest.T @ lines[epoch]))[None, :, in_field]
-        is_faint = np.sqrt(powers[epoch, :-2].mean().clip(0)) < LEAST_EEG_MICROVOLTS
-        is_test[epoch] = is_faint or _contrast(beneath)[0] < LEAST_CONTRAST_BENEATH
+    is_noise = _contrast(lines[..., in_field]) < LEAST_CONTRAST
+    for epoch in np.flatnonzero(is_noise & (size <= LEAST_NOISE_MICROVOLTS)):
+        # Nearly all that the filters took away is hum, once the drift is differenced out.
+        is_noise[epoch] = np.median(np.diff(raw[epoch]).std(axis=-1) > HUM_RATIO * epochs[epoch].std(axis=-1)) > 0
+    # The two largest eigenvalues add up to this at most, which spares finding them for most epochs.
+    at_most = np.sqrt(2) * np.linalg.norm(covariances.astype(float), axis=(1, 2))
+    doubted = np.flatnonzero((size > TEST_MICROVOLTS) & (at_most > TEST_SHARE * total))
+    powers, patterns = np.linalg.eigh(covariances[doubted])
+    strongest, own = patterns[..., -2:], lines[doubted, :, in_field]
+    beneath = own - strongest @ (strongest.swapaxes(1, 2) @ own)
+    is_faint = powers[:, :-2].mean(axis=1) < LEAST_EEG_MICROVOLTS**2
+    is_one_wave = powers[:, -2:].sum(axis=1) > TEST_SHARE * powers.sum(axis=1)
+    is_test = np.zeros(len(epochs), bool)
+    is_test[doubted] = is_one_wave & (is_faint | (_contrast(beneath) < LEAST_CONTRAST_BENEATH))
     return np.array([is_noise, is_test])
-
-
-def _covariances(lines: FloatArray) -> FloatArray:
-    return (lines @ lines.conj().swapaxes(1, 2)).real
 
 
 def _contrast(lines: FloatArray) -> FloatArray:
     """Every frequency counts the same, so that neither a machine's line nor drift rules the correlations."""
     own = lines - lines.mean(axis=1, keepdims=True)
-    covariances = _covariances(own / (np.linalg.norm(own, axis=1, keepdims=True) + 1e-12))
+    sizes = np.sqrt((np.abs(own) ** 2).sum(axis=1, keepdims=True)) + 1e-12
+    covariances = spectral.covariances_of_lines(own * (1 / sizes))
     spread = np.sqrt(np.einsum("eii->ei", covariances)) + 1e-12
     first, second = np.triu_indices(lines.shape[1], 1)
     return (covariances[:, first, second] / (spread[:, first] * spread[:, second])).std(axis=1)

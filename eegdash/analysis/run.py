@@ -52,12 +52,10 @@ def measure(
     scored = scored_rows(names, cleaned.bad, cleaned.layout)
     good = [row for row, site in enumerate(names) if site not in cleaned.bad]
     tables, batches = _empty_tables_and_their_work(cleaned, names, good, protocol)
-    pages: list[Page] = []
-    # The survey's many small steps hold the GIL, so it stays on one thread, and starts first.
-    work = [lambda: pages.extend(survey(recording, cleaned)), *batches]
-    for done, _ in enumerate(in_parallel(operator.call, work), 1):
+    pages = survey(recording, cleaned)
+    for done, _ in enumerate(in_parallel(operator.call, batches), 1):
         if progress:
-            progress(done / len(work))
+            progress(done / len(batches))
     waveform = Waveform(_waveform(cleaned.timeline, protocol), starts, tables.spectra, good, protocol)
     markers = EpochMarkers.of(waveform)
     if protocol.tsallis_over_window and batches:

@@ -11,6 +11,7 @@ from scipy import fft, signal
 
 from eegdash.measures import spectral
 from eegdash.measures.arrays import FloatArray, mean_defined, ratio
+from eegdash.measures.spectral import band_level
 from eegdash.recording.electrodes import REGIONS
 
 SIGNS = (
@@ -26,9 +27,9 @@ SIGNS = (
 )
 SIGMA_BAND = (11.5, 15.0)
 # It reaches down to a patient's rhythm, or choosing epochs by it would hide the disease.
-RHYTHM_BAND, RHYTHM_WIDTH_HZ = (6.0, 13.5), 3.0
-# The background is the straight line, on log-log axes, through these two bands: above drift, and below muscle.
-BELOW_RHYTHM, ABOVE_RHYTHM = (3.0, 5.0), (15.0, 22.0)
+RHYTHM_BAND = (6.0, 13.5)
+# Where the background is read above it: below muscle.
+ABOVE_RHYTHM = (15.0, 22.0)
 _TOP = ("C3", "C4", "F3", "F4")
 # The first pair that the recording has is used.
 _SPINDLE_PAIRS = (("F3", "F4"), ("C3", "C4"))
@@ -54,33 +55,19 @@ def measure(x: FloatArray, spectra: FloatArray, sites: Sequence[str], hz: int) -
     back, top, theta = spectrum_of(REGIONS["posterior"]), spectrum_of(_TOP), spectral.BANDS["theta"]
     occipital, beside_it = spectrum_of(("O1", "O2")), spectrum_of(("T5", "T6", "P3", "P4"))
     temples = spectrum_of(("F7", "F8", "T3", "T4"))
-    sigma = _level(top, SIGMA_BAND)
+    sigma = band_level(top, SIGMA_BAND)
     signs = {
-        "rhythm": _rhythm(back),
-        "alpha_over_theta": _level(back, spectral.BANDS["alpha"]) - _level(back, theta),
-        "occipital_theta": _level(occipital, theta) - _level(beside_it, theta),
-        "sigma_over_beta": sigma - _level(top, (16, 23)),
-        "sigma_peak": sigma - (_level(top, (8.5, 11)) + _level(top, (16, 20))) / 2,
+        "rhythm": spectral.rhythm_height(back, RHYTHM_BAND, ABOVE_RHYTHM),
+        "alpha_over_theta": band_level(back, spectral.BANDS["alpha"]) - band_level(back, theta),
+        "occipital_theta": band_level(occipital, theta) - band_level(beside_it, theta),
+        "sigma_over_beta": sigma - band_level(top, (16, 23)),
+        "sigma_peak": sigma - (band_level(top, (8.5, 11)) + band_level(top, (16, 20))) / 2,
         "spindles": _log_kurtosis(pair_in(_SPINDLE_PAIRS, SIGMA_BAND).mean(axis=1)),
         "theta_synchrony": _correlation(pair_in(_VERTEX_PAIRS, theta)),
         "sigma_synchrony": _correlation(pair_in(_PARIETAL_PAIRS, SIGMA_BAND)),
-        "muscle_tone": _level(temples, (16, 23)) - _level(temples, SIGMA_BAND),
+        "muscle_tone": band_level(temples, (16, 23)) - band_level(temples, SIGMA_BAND),
     }
     return np.column_stack([signs[name] for name in SIGNS])
-
-
-def _level(spectrum: FloatArray, band: tuple[float, float]) -> FloatArray:
-    return spectral.decibels(spectrum[:, spectral.in_band(band)].mean(axis=-1))
-
-
-def _rhythm(spectrum: FloatArray) -> FloatArray:
-    below, above = _level(spectrum, BELOW_RHYTHM), _level(spectrum, ABOVE_RHYTHM)
-    first, last = np.mean(BELOW_RHYTHM), np.mean(ABOVE_RHYTHM)
-    heights = []
-    for low in np.arange(RHYTHM_BAND[0], RHYTHM_BAND[1] - RHYTHM_WIDTH_HZ + 0.1, 0.5):
-        along = np.log((low + RHYTHM_WIDTH_HZ / 2) / first) / np.log(last / first)
-        heights.append(_level(spectrum, (low, low + RHYTHM_WIDTH_HZ)) - below - along * (above - below))
-    return np.max(heights, axis=0)
 
 
 def _only_band(x: FloatArray, band: tuple[float, float], hz: int) -> FloatArray:

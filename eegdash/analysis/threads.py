@@ -32,6 +32,35 @@ def in_parallel(function: Callable[[T], U], items: Iterable[T], threads: int | N
         pool.shutdown(cancel_futures=True)
 
 
+def a_few_at_a_time(function: Callable[[T], U], items: Iterable[T], most: int) -> list[U]:
+    """Like `in_parallel`, for items that fill memory: the next is made only when a thread is free for the last."""
+    threads = min(cores(), most)
+    free = threading.Semaphore(threads)
+
+    def as_threads_come_free() -> Iterator[T]:
+        for item in items:
+            free.acquire()
+            yield item
+
+    def run(item: T) -> U:
+        try:
+            return function(item)
+        finally:
+            free.release()
+
+    return list(in_parallel(run, as_threads_come_free(), threads))
+
+
+@contextmanager
+def on_this_thread() -> Iterator[None]:
+    """Within it, `in_parallel` runs serially."""
+    was_busy, _worker.busy = getattr(_worker, "busy", False), True
+    try:
+        yield
+    finally:
+        _worker.busy = was_busy
+
+
 class per_instance(Generic[T]):
     """Like `functools.cached_property`, which in Python 3.11 lets only one thread at a time into any instance's."""
 

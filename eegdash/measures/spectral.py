@@ -1,5 +1,7 @@
 """Measures of the power spectrum. Spectra run along the last axis, on the grid `FREQUENCIES`."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, signal, special
@@ -9,20 +11,35 @@ from eegdash.measures.arrays import FloatArray, over_rows, ratio
 # Hamadicharef 2008's bands, each from its lower edge up to but not including its upper.
 BANDS = {"delta": (2.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
 ALL_BANDS = (2.0, 30.0)
+# The background under a resting rhythm is read here, above drift.
+BELOW_RHYTHM, RHYTHM_WIDTH_HZ = (3.0, 5.0), 3.0
 WINDOW_SECONDS = 2
 FREQUENCIES = np.arange(0, 45 * WINDOW_SECONDS + 1) / WINDOW_SECONDS
+
+
+@lru_cache(maxsize=16)
+def hann(length: int) -> FloatArray:
+    return signal.get_window("hann", length)
 
 
 def welch_spectrum(x: FloatArray, hz: int) -> FloatArray:
     """Power density from half-overlapping 2 s Hann windows, in the square of the signal's unit per Hz."""
     length = WINDOW_SECONDS * hz
-    window = signal.get_window("hann", length)
+    window = hann(length).astype(np.result_type(x, np.float32))
     # scipy.signal.welch gives the same values, but loops in Python and is several times slower on a batch.
     pieces = np.lib.stride_tricks.sliding_window_view(x, length, axis=-1)[..., :: length // 2, :]
-    lines = fft.rfft((pieces - pieces.mean(axis=-1, keepdims=True)) * window)[..., : len(FREQUENCIES)]
-    density = (lines.real**2 + lines.imag**2).mean(axis=-2) / (hz * (window @ window))
+    tapered = pieces - pieces.mean(axis=-1, keepdims=True)
+    tapered *= window
+    lines = fft.rfft(tapered)[..., : len(FREQUENCIES)]
+    density = (np.abs(lines) ** 2).mean(axis=-2) / (hz * (window @ window))
     density[..., 1:] *= 2
     return density
+
+
+def covariances_of_lines(lines: FloatArray) -> FloatArray:
+    """Return series × series: the real part of their products, summed over these complex lines of their spectra."""
+    parts = lines.view(lines.real.dtype)
+    return parts @ parts.swapaxes(-1, -2)
 
 
 def in_band(band: tuple[float, float]) -> slice:
@@ -121,6 +138,22 @@ def above_background(spectrum: FloatArray) -> FloatArray:
     along = (octaves - octaves[low].mean()) / (octaves[high].mean() - octaves[low].mean())
     at_low, at_high = (level[..., end].mean(axis=-1, keepdims=True) for end in (low, high))
     return level - at_low - along * (at_high - at_low)
+
+
+def band_level(spectrum: FloatArray, band: tuple[float, float]) -> FloatArray:
+    """The mean density in a band, in decibels."""
+    return decibels(spectrum[..., in_band(band)].mean(axis=-1))
+
+
+def rhythm_height(spectrum: FloatArray, band: tuple[float, float], above_it: tuple[float, float]) -> FloatArray:
+    """Decibels by which the band's strongest 3 Hz stand above the line, on log-log axes, from 3-5 Hz to `above_it`."""
+    below, above = band_level(spectrum, BELOW_RHYTHM), band_level(spectrum, above_it)
+    first, last = np.mean(BELOW_RHYTHM), np.mean(above_it)
+    heights = []
+    for low in np.arange(band[0], band[1] - RHYTHM_WIDTH_HZ + 0.1, 0.5):
+        along = np.log((low + RHYTHM_WIDTH_HZ / 2) / first) / np.log(last / first)
+        heights.append(band_level(spectrum, (low, low + RHYTHM_WIDTH_HZ)) - below - along * (above - below))
+    return np.max(heights, axis=0)
 
 
 def theta_excess(spectrum: FloatArray) -> FloatArray:

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage
 
 from eegdash.findings import Span
-from eegdash.measures.arrays import FloatArray
+from eegdash.measures import spectral
+from eegdash.measures.arrays import median
 from eegdash.recording import marks, samples
 from eegdash.recording.electrodes import REGIONS
 from eegdash.recording.model import WINDOW_SECONDS, Mark, Survey
@@ -16,15 +17,16 @@ from eegdash.recording.source import Source
 STEP_SECONDS, SAMPLE_SECONDS = 30, 6
 # Beyond two days the steps grow, so that the survey takes no longer.
 MOST_STEPS = 5760
-# The rhythm is the strongest 3 Hz of this band, which stops short of sleep spindles.
-RHYTHM_BAND, RHYTHM_WIDTH_HZ = (6.0, 12.5), 3.0
-BELOW_RHYTHM, ABOVE_RHYTHM = (3.0, 5.0), (16.0, 22.0)
+# The band in which the rhythm is sought stops short of sleep spindles.
+RHYTHM_BAND, ABOVE_RHYTHM = (6.0, 12.5), (16.0, 22.0)
 # An hour is as good as its best three minutes in a row.
 REST_SECONDS = 180
 # The first hour is kept unless another is better by this much, so that a visit's score does not hang on chance.
 BETTER_BY_DECIBELS = 2.0
 # A piece adds a third to the memory that the window takes. It overlaps the next by half a page of 10 s.
 PIECE_SECONDS, OVERLAP_SECONDS = 1200, 5
+# More would take a worker past 1 GiB.
+PIECES_AT_ONCE = 3
 # Three days. A week would outlast the ten minutes that a job has by default, and so get no result at all.
 MOST_PIECES = 216
 
@@ -35,10 +37,14 @@ def survey(source: Source, montage: Montage, hz: float, found: Sequence[Mark]) -
     starts = np.arange(0, source.seconds - SAMPLE_SECONDS, step)
     back = [row for row, site in enumerate(montage.electrodes) if site in REGIONS["posterior"]]
     weights = montage.weights[back or slice(None)] - montage.weights.mean(axis=0)
-    rhythm = np.zeros(len(starts))
-    for place, start in enumerate(starts):
+    spectra = np.zeros((len(starts), spectral.in_band(ABOVE_RHYTHM).stop + 1))
+    for spectrum, start in zip(spectra, starts, strict=True):
         window = samples.read_window(source, montage.channels, weights, hz, start=start, stop=start + SAMPLE_SECONDS)
-        rhythm[place] = _rhythm(window.signal, window.hz)
+        rate = round(window.hz)
+        if window.signal.shape[1] >= spectral.WINDOW_SECONDS * rate and rate >= 2 * ABOVE_RHYTHM[1]:
+            spectrum[:] = median(spectral.welch_spectrum(window.signal, rate), axis=0)[: len(spectrum)]
+    # The median of three neighbours takes most of a machine's thin line away.
+    rhythm = spectral.rhythm_height(ndimage.median_filter(spectra, (1, 3)) + 1e-20, RHYTHM_BAND, ABOVE_RHYTHM)
     for first, last, _ in marks.ruled_out(found):
         if np.isfinite(last):  # a state that nobody marked the end of cannot rule out the rest of a day
             rhythm[(starts < last) & (starts + SAMPLE_SECONDS > first)] = 0
@@ -64,23 +70,3 @@ def pieces_outside(window: Span, seconds: float) -> list[Span]:
         for start in np.arange(first, last - 2 * OVERLAP_SECONDS + 0.001, PIECE_SECONDS)
     ]
     return pieces[:MOST_PIECES]
-
-
-def _rhythm(x: FloatArray, hz: float) -> float:
-    """Return the decibels above the straight line, on log-log axes, through the bands on either side."""
-    if x.shape[1] < 2 * hz or hz < 2 * ABOVE_RHYTHM[1]:
-        return 0.0
-    frequencies, power = signal.welch(x, hz, nperseg=round(2 * hz))
-    # The median of three neighbours takes most of a machine's thin line away.
-    spectrum = signal.medfilt(np.median(power, axis=0), 3) + 1e-20
-
-    def level(low: float, high: float) -> float:
-        return float(10 * np.log10(spectrum[(frequencies >= low) & (frequencies < high)].mean()))
-
-    below, above = level(*BELOW_RHYTHM), level(*ABOVE_RHYTHM)
-    first, last = np.mean(BELOW_RHYTHM), np.mean(ABOVE_RHYTHM)
-    heights = []
-    for low in np.arange(RHYTHM_BAND[0], RHYTHM_BAND[1] - RHYTHM_WIDTH_HZ + 0.1, 0.5):
-        along = np.log((low + RHYTHM_WIDTH_HZ / 2) / first) / np.log(last / first)
-        heights.append(level(low, low + RHYTHM_WIDTH_HZ) - below - along * (above - below))
-    return max(heights)

@@ -1,7 +1,7 @@
 """The one way from files to a `Recording`."""
 
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -58,14 +58,14 @@ def read_pieces(
     options: ReadOptions,
     wordings: marks.Wordings,
     spans: Sequence[Span],
-    use: Callable[[Recording], T],
-) -> list[T]:
-    """Return what `use` makes of each of these stretches of a file. Only one is in memory at a time."""
+    use: Callable[[Iterator[Recording]], T],
+) -> T:
+    """Return what `use` makes of these stretches of a file. Each is read as it is asked for."""
 
-    def read(opened: Source) -> list[T]:
+    def read(opened: Source) -> T:
         opened = _at_true_rate(opened, options)
         edges, found = _head_channels(opened, options), marks.recognise(opened.events, wordings)
-        return [use(_between(opened, edges, options, found, span)) for span in spans]
+        return use(_between(opened, edges, options, found, span) for span in spans)
 
     if isinstance(source, FileSet):
         return _with_source(source, options, read)

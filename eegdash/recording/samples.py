@@ -85,9 +85,9 @@ def read_window(
 
 def _fill_missing(rows: FloatArray) -> int:
     """Hold the last good value over samples that are no number. Gives the most missing in any row."""
-    missing = ~(np.abs(rows) < LARGEST_SAMPLE)
-    if not missing.any():
+    if rows.min(initial=0) > -LARGEST_SAMPLE and rows.max(initial=0) < LARGEST_SAMPLE:
         return 0
+    missing = ~(np.abs(rows) < LARGEST_SAMPLE)
     for row, holes in zip(rows, missing, strict=True):
         if holes.all():
             row[:] = 0

@@ -1,6 +1,6 @@
-"""The longitudinal bipolar montage of the electrodes at hand, and one page of signal on it."""
+"""The longitudinal bipolar montage of the electrodes at hand, and pages of signal on it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 from itertools import pairwise
 
@@ -9,6 +9,7 @@ from scipy import fft, signal
 
 from eegdash.analysis.patterns.model import PAGE_SECONDS, Laterality
 from eegdash.measures.arrays import BoolArray, FloatArray, IntArray, median
+from eegdash.measures.spectral import covariances_of_lines
 from eegdash.recording.electrodes import LEFT_RIGHT, REGIONS, on_sphere, side
 
 _CHAINS = (
@@ -99,60 +100,83 @@ class Banana:
 
 
 class PageSignal:
-    """It is held as a spectrum, from which any band's waveform is one transform away."""
+    """One page, or a batch of them along a first axis, held as a spectrum: any band's waveform is one transform away.
 
-    def __init__(self, x: FloatArray, banana: Banana) -> None:
-        self.banana = banana
+    Each detector screens a whole batch, and then looks at the few pages that remain, one at a time.
+    """
+
+    def __init__(self, banana: Banana, electrode_lines: FloatArray, lines: FloatArray, spectrum: FloatArray) -> None:
+        self.banana, self.electrode_lines, self.lines, self.spectrum = banana, electrode_lines, lines, spectrum
         self._powers: dict[Band, FloatArray] = {}
-        self._waves: dict[tuple[Band, int], FloatArray] = {}
-        tapered = (x - x.mean(axis=0)) * _taper(x.shape[1])
-        self.electrode_lines = fft.rfft(tapered)[:, : len(FREQUENCIES)] * np.float32(SAMPLES / x.shape[1])
-        self.lines = self.electrode_lines[banana.first] - self.electrode_lines[banana.second]
-        self.spectrum = (self.lines.real**2 + self.lines.imag**2) * np.float32(2 / SAMPLES**2) + np.float32(1e-12)
+
+    @classmethod
+    def of(cls, x: FloatArray, banana: Banana) -> "PageSignal":
+        """`x` is pages × electrodes × samples."""
+        tapered = x - x.mean(axis=1, keepdims=True)
+        tapered *= _taper(x.shape[-1])
+        electrode_lines = fft.rfft(tapered)[..., : len(FREQUENCIES)] * np.float32(SAMPLES / x.shape[-1])
+        lines = electrode_lines.take(banana.first, axis=1) - electrode_lines.take(banana.second, axis=1)
+        spectrum = np.abs(lines) ** 2 * np.float32(2 / SAMPLES**2) + np.float32(1e-12)
+        return cls(banana, electrode_lines, lines, spectrum)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, pages: int | BoolArray) -> "PageSignal":
+        return PageSignal(self.banana, self.electrode_lines[pages], self.lines[pages], self.spectrum[pages])
+
+    def where(self, is_wanted: BoolArray) -> Iterator[tuple[int, "PageSignal"]]:
+        """Yield each of these pages of a batch, with its number."""
+        for number in np.flatnonzero(is_wanted).tolist():
+            yield number, self[number]
 
     def power(self, band: Band) -> FloatArray:
         """Return each channel's power in a band, in µV²."""
         if band not in self._powers:
-            self._powers[band] = self.spectrum[:, _lines_of(band)].sum(axis=-1)
+            self._powers[band] = self.spectrum[..., _lines_of(band)].sum(axis=-1)
         return self._powers[band]
 
     def broad_power(self, band: Band) -> FloatArray:
         """Return each channel's power in a band, less that of any thin line."""
-        spectrum = self.spectrum[:, _lines_of(band)]
-        return np.minimum(spectrum, LINE_RATIO * median(spectrum)[:, None]).sum(axis=-1)
-
-    def waves(self, band: Band, hz: int = HZ) -> FloatArray:
-        """Return each channel's waveform in a band, in µV."""
-        if (band, hz) not in self._waves:
-            self._waves[band, hz] = fft.irfft(self.lines * gate(band), hz * PAGE_SECONDS) * np.float32(hz / HZ)
-        return self._waves[band, hz]
+        spectrum = self.spectrum[..., _lines_of(band)]
+        return np.minimum(spectrum, LINE_RATIO * median(spectrum)[..., None]).sum(axis=-1)
 
     def electrode_waves(self, band: Band) -> FloatArray:
-        return fft.irfft(self.electrode_lines * gate(band), SAMPLES)
+        return waves_of(self.electrode_lines, band)
 
     def envelope(self, band: Band, hz: int, channels: IntArray) -> FloatArray:
         """Return these channels' amplitude in a band, in µV. `hz` must be above the band."""
-        return np.abs(fft.ifft(self.lines[channels] * gate(band), hz * PAGE_SECONDS)) * np.float32(2 * hz / HZ)
+        return np.abs(fft.ifft(_gated(self.lines, band, 2 * hz / HZ, channels), hz * PAGE_SECONDS))
 
-    def field(self, band: Band) -> float:
+    def field(self, band: Band) -> FloatArray:
         """Return how closely the electrodes' correlations fall with their distance. The skull makes that high."""
-        lines = self.electrode_lines[:, _lines_of(band)]
-        covariance = (lines @ lines.conj().T).real
-        spread = np.sqrt(np.diag(covariance)) + 1e-12
-        correlations = (covariance / np.outer(spread, spread))[self.banana.comparable]
-        deviations = correlations - correlations.sum(dtype=float) / len(correlations)
-        size = np.sqrt(deviations @ deviations)
-        if size < 1e-6 * np.sqrt(len(deviations)):
-            return 0.0
-        return float(deviations @ self.banana.nearness / size)
+        covariance = covariances_of_lines(self.electrode_lines[..., _lines_of(band)])
+        spread = np.sqrt(np.einsum("...ii->...i", covariance)) + 1e-12
+        correlations = (covariance / spread[..., None] / spread[..., None, :])[..., self.banana.comparable]
+        deviations = correlations - correlations.mean(axis=-1, keepdims=True, dtype=float)
+        size = np.linalg.norm(deviations, axis=-1)
+        is_even = size < 1e-6 * np.sqrt(deviations.shape[-1])
+        return deviations @ self.banana.nearness / np.where(is_even, np.inf, size)
 
-    @cached_property
+    @property
     def delta_shares(self) -> FloatArray:
         return self.power((1.0, 4.0)) / self.power((1.0, 25.0))
 
-    def typical(self, values: FloatArray) -> float:
+    def typical(self, values: FloatArray) -> FloatArray:
         """Return the median over the channels that the eyes do not rule."""
-        return float(median(values[self.banana.behind_the_eyes]))
+        return median(values[..., self.banana.behind_the_eyes])
+
+
+def waves_of(lines: FloatArray, band: Band, hz: int = HZ) -> FloatArray:
+    """Return the waveforms of these lines in a band, in µV."""
+    return fft.irfft(_gated(lines, band, hz / HZ), hz * PAGE_SECONDS)
+
+
+def _gated(lines: FloatArray, band: Band, gain: float, rows: IntArray | slice = slice(None)) -> FloatArray:
+    """Return these rows' lines through the band's gate, up to the last that it passes."""
+    gains = gate(band)
+    stop = gains.nonzero()[0][-1] + 1
+    return lines[..., rows, :stop] * (gains[:stop] * np.float32(gain))
 
 
 @cache

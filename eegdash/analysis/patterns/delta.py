@@ -6,7 +6,7 @@ from scipy import fft, ndimage
 from eegdash.analysis.patterns.banana import EYES_AT_CENTRE, Band, PageSignal, gate
 from eegdash.analysis.patterns.model import PAGE_SECONDS, Laterality, Pattern, Seen
 from eegdash.findings import Span
-from eegdash.measures.arrays import FloatArray, IntArray, median
+from eegdash.measures.arrays import BoolArray, FloatArray, IntArray, median
 from eegdash.recording.electrodes import REGIONS
 
 DELTA_BAND = (1.0, 4.0)
@@ -41,23 +41,28 @@ _BY_THE_TONGUE = ("Fp1", "Fp2", "F7", "F8", "T3", "T4")
 ONE_SIDED_DECIBELS = 6.0
 
 
-def is_drift(page: PageSignal) -> bool:
-    """Return whether the slow waves look like sweat, movement or the eyes."""
-    power = page.power(DELTA_BAND)
-    if page.typical(power) > MOVEMENT_MICROVOLTS**2 or _is_the_eyes(page, DELTA_BAND, page.banana.behind_the_eyes):
-        return True
-    climb = 10 * np.log10(page.typical(page.power((0.5, 1.0)) / page.power((1.0, 2.0))))
-    if climb > DRIFT_DECIBELS:
-        return True
-    return page.field(DELTA_BAND) < (LEAST_FIELD if climb < CLEAR_OF_DRIFT_DECIBELS else CLEAR_FIELD)
+def is_drift(pages: PageSignal) -> BoolArray:
+    """Return the pages whose slow waves look like sweat, movement or the eyes."""
+    power, behind = pages.power(DELTA_BAND), pages.banana.behind_the_eyes
+    climb = 10 * np.log10(pages.typical(pages.power((0.5, 1.0)) / pages.power((1.0, 2.0))))
+    drifts = (pages.typical(power) > MOVEMENT_MICROVOLTS**2) | (climb > DRIFT_DECIBELS)
+    drifts |= pages.field(DELTA_BAND) < np.where(climb < CLEAR_OF_DRIFT_DECIBELS, LEAST_FIELD, CLEAR_FIELD)
+    for number, page in pages.where(~drifts & _is_larger_by_the_eyes(pages, DELTA_BAND, behind)):
+        drifts[number] = _fades_like_the_eyes(page, DELTA_BAND)
+    return drifts
 
 
-def rhythmic(page: PageSignal) -> Seen | None:
-    banana, power = page.banana, page.power(RHYTHM_BAND)
-    is_slow = (power > page.power(WHOLE_BAND) / 2) & ~banana.is_by_the_eyes
-    if is_slow.sum() < CHANNELS_NEEDED or power[is_slow].max() < LEAST_MICROVOLTS**2:
-        return None
-    slow = np.flatnonzero(is_slow)
+def rhythmic(pages: PageSignal) -> dict[int, Seen]:
+    """Return rhythmic delta, by the page's number."""
+    power = pages.power(RHYTHM_BAND)
+    is_slow = (power > pages.power(WHOLE_BAND) / 2) & ~pages.banana.is_by_the_eyes
+    is_enough = (is_slow.sum(axis=1) >= CHANNELS_NEEDED) & (is_slow & (power >= LEAST_MICROVOLTS**2)).any(axis=1)
+    found = {number: _rhythmic_in(page, np.flatnonzero(is_slow[number])) for number, page in pages.where(is_enough)}
+    return {number: seen for number, seen in found.items() if seen}
+
+
+def _rhythmic_in(page: PageSignal, slow: IntArray) -> Seen | None:
+    banana = page.banana
     likeness = fft.irfft(page.spectrum[slow] * gate(WHOLE_BAND) ** 2, LAG_HZ * PAGE_SECONDS)
     likeness /= likeness[:, :1]
     once, twice = (_in_enough_channels(likeness[:, cycles * _LAGS]) for cycles in (1, 2))
@@ -67,10 +72,10 @@ def rhythmic(page: PageSignal) -> Seen | None:
     lag = _LAGS[np.where(is_cycle, once, 0).argmax()]
     channels = slow[np.argsort(likeness[:, lag])[-CHANNELS_NEEDED:]]
     hz = _fundamental(page.spectrum[channels].sum(axis=0))
-    size = power[channels].mean()
+    size = page.power(RHYTHM_BAND)[channels].mean()
     if not (hz <= DELTA_BAND[1] and LEAST_MICROVOLTS**2 < size < MOVEMENT_MICROVOLTS**2):
         return None
-    if _is_the_eyes(page, RHYTHM_BAND, channels):
+    if _is_larger_by_the_eyes(page, RHYTHM_BAND, channels) and _fades_like_the_eyes(page, RHYTHM_BAND):
         return None
     band = (hz - 0.3, hz + 0.4)
     if page.field(band) < LEAST_RHYTHM_FIELD:
@@ -88,27 +93,31 @@ def rhythmic(page: PageSignal) -> Seen | None:
     )
 
 
-def one_sided(page: PageSignal) -> Seen | None:
-    """Return delta that dominates one hemisphere, and is far smaller over the other."""
-    banana, power = page.banana, page.power(DELTA_BAND)
+def one_sided(pages: PageSignal) -> dict[int, Seen]:
+    """Return delta that dominates one hemisphere and is far smaller over the other, by the page's number."""
+    banana, power = pages.banana, pages.power(DELTA_BAND)
     is_behind = ~banana.is_by_the_eyes[banana.left]
     if is_behind.sum() < 2 * CHANNELS_NEEDED - 1:  # or one electrode could rule the median
-        return None
+        return {}
     left, right = banana.left[is_behind], banana.right[is_behind]
-    decibels = float(median(10 * np.log10(power[left] / power[right])))
-    side: Laterality = "left" if decibels > 0 else "right"
-    channels = left if side == "left" else right
-    if abs(decibels) < ONE_SIDED_DECIBELS or median(page.delta_shares[channels]) < DOMINANT_SHARE:
-        return None
-    largest = channels[np.argsort(power[channels])[-CHANNELS_NEEDED:]]
-    return Seen(pattern=Pattern.ONE_SIDED_DELTA, side=side, electrodes=banana.sites_of(largest))
+    decibels, found = median(10 * np.log10(power[:, left] / power[:, right])), {}
+    for number, page in pages.where(np.abs(decibels) >= ONE_SIDED_DECIBELS):
+        side: Laterality = "left" if decibels[number] > 0 else "right"
+        channels = left if side == "left" else right
+        if median(page.delta_shares[channels]) >= DOMINANT_SHARE:
+            largest = channels[np.argsort(power[number, channels])[-CHANNELS_NEEDED:]]
+            found[number] = Seen(pattern=Pattern.ONE_SIDED_DELTA, side=side, electrodes=banana.sites_of(largest))
+    return found
 
 
-def _is_the_eyes(page: PageSignal, band: Band, channels: IntArray) -> bool:
-    """Return whether this band is far larger by the eyes than in these channels, and has no field of its own."""
+def _is_larger_by_the_eyes(page: PageSignal, band: Band, channels: IntArray) -> BoolArray:
+    """Return whether this band is far larger by the eyes than in these channels."""
     power = page.power(band)
-    if power[page.banana.is_by_the_eyes].max(initial=0) <= EYES_AMPLITUDE_RATIO**2 * power[channels].max():
-        return False
+    by_the_eyes = power[..., page.banana.is_by_the_eyes].max(axis=-1, initial=0)
+    return by_the_eyes > EYES_AMPLITUDE_RATIO**2 * power[..., channels].max(axis=-1)
+
+
+def _fades_like_the_eyes(page: PageSignal, band: Band) -> bool:
     return page.banana.against_the_eyes(page.electrode_waves(band))[0] < EYES_AT_CENTRE
 
 

@@ -1,15 +1,15 @@
 """Repeating discharges: sharp complexes that stand out, share one shape, and have a field that the brain can make."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
 
 from eegdash.analysis.heartbeat import FAR_FIELD_SHARE, far_field_share
-from eegdash.analysis.patterns.banana import EYES_AT_CENTRE, HZ, SAMPLES, Band, PageSignal
+from eegdash.analysis.patterns.banana import EYES_AT_CENTRE, HZ, SAMPLES, Band, PageSignal, waves_of
 from eegdash.analysis.patterns.model import Pattern, Seen
-from eegdash.measures.arrays import FloatArray, IntArray
+from eegdash.measures.arrays import BoolArray, FloatArray, IntArray, median
 from eegdash.recording.electrodes import REGIONS
 
 # Spikes stand out best in the first band. Blunter waves, over a background that still has alpha, need the second.
@@ -59,9 +59,6 @@ class Known(NamedTuple):
     blinks: FloatArray
     beats: FloatArray
 
-    def from_second(self, start: float) -> "Known":
-        return Known(self.blinks - start, self.beats - start)
-
 
 class _Train(NamedTuple):
     peaks: IntArray  # in samples
@@ -70,36 +67,39 @@ class _Train(NamedTuple):
     as_tall: IntArray  # every peak of like height, whatever its shape
 
 
-def find(page: PageSignal, known: Known) -> Seen | None:
-    for train in filter(None, _trains(page)):
-        if seen := _as_discharges(page, train, known):
-            return seen
-    return None
+def find(pages: PageSignal, starts: FloatArray, known: Callable[[], Known]) -> dict[int, Seen]:
+    """Return discharges, by the page's number. A page's first train that is not harmless counts."""
+    found: dict[int, Seen] = {}
+    for number, page, train in _trains(pages):
+        if number not in found and (seen := _as_discharges(page, train, starts[number], known)):
+            found[number] = seen
+    return found
 
 
-def _trains(page: PageSignal) -> Iterator[_Train | None]:
+def _trains(pages: PageSignal) -> Iterator[tuple[int, PageSignal, _Train]]:
     for band in SHARP_BANDS:
-        yield _standing_out(page, band)
-    behind = page.banana.behind_the_eyes
-    yield _back_to_back(page, behind[np.argsort(page.power(SHAPE_BAND)[behind])[-CHANNELS_USED:]], may_be_broken=True)
+        yield from _standing_out(pages, band)
+    behind = pages.banana.behind_the_eyes
+    largest = behind[np.argsort(pages.power(SHAPE_BAND)[:, behind])[:, -CHANNELS_USED:]]
+    yield from _back_to_back(pages, largest, may_be_broken=True)
     # On a headset those channels may be ruled by alpha, and a frontal seizure may show only by the eyes.
-    yield _back_to_back(page, np.argsort(page.power(SLOW_BAND))[-CHANNELS_USED:], may_be_broken=False)
+    yield from _back_to_back(pages, np.argsort(pages.power(SLOW_BAND))[:, -CHANNELS_USED:], may_be_broken=False)
 
 
-def _as_discharges(page: PageSignal, train: _Train, known: Known) -> Seen | None:
+def _as_discharges(page: PageSignal, train: _Train, start: float, known: Callable[[], Known]) -> Seen | None:
     """Return the train as discharges, unless it is something harmless."""
-    complex_ = _mean_complex(page.waves(SHAPE_BAND), train)
+    complex_ = _mean_complex(waves_of(page.lines, SHAPE_BAND), train)
     at_electrodes = _mean_complex(page.electrode_waves(SHAPE_BAND), train)
     power = (complex_**2).sum(axis=1)
-    slow = _mean_complex(page.waves(SLOW_BAND), train)
+    slow = _mean_complex(waves_of(page.lines, SLOW_BAND), train)
     slow_share = float((slow[train.channels] ** 2).sum() / power[train.channels].sum())
     if slow_share < LEAST_SLOW_SHARE or _is_a_pop(page, at_electrodes):
         return None
     symmetry = _symmetry(page, complex_)
-    if symmetry < LEAST_SYMMETRY or _coincides(train, known.beats, BEAT_REACH_SECONDS):
+    if symmetry < LEAST_SYMMETRY or _coincides(train, known().beats - start, BEAT_REACH_SECONDS):
         return None
     at_centre, beside = page.banana.against_the_eyes(at_electrodes)
-    is_known = beside < MOST_BESIDE_BLINK and _coincides(train, known.blinks, BLINK_REACH_SECONDS)
+    is_known = beside < MOST_BESIDE_BLINK and _coincides(train, known().blinks - start, BLINK_REACH_SECONDS)
     is_sharp_and_fast = len(train.peaks) > MOST_BLINKS_ON_A_PAGE and slow_share < BROAD_SLOW_SHARE
     is_a_blink = at_centre < EYES_AT_CENTRE and (is_known or _is_by_the_eyes(page, power, at_electrodes))
     if is_a_blink and not is_sharp_and_fast:
@@ -125,41 +125,56 @@ def _coincides(train: _Train, times: FloatArray, reach: float) -> bool:
     return bool((distances < reach).mean() >= KNOWN_SHARE)
 
 
-def _standing_out(page: PageSignal, band: Band) -> _Train | None:
-    """Return like complexes that stand out from the rest of the page in this band."""
-    behind = page.banana.behind_the_eyes
-    envelope = page.envelope(band, ENVELOPE_HZ, behind)
-    ordered = np.sort(envelope[:, ::2], axis=1)
-    median, crest = ordered[:, ordered.shape[1] // 2] + 1e-9, ordered[:, int(0.98 * ordered.shape[1])]
-    most_peaked = np.argsort(crest / median)[-CHANNELS_USED:]
-    height = (envelope[most_peaked] / median[most_peaked, None]).mean(axis=0)
-    peaks = signal.find_peaks(height, height=LEAST_HEIGHT, distance=ENVELOPE_HZ // FASTEST_HZ)[0]
-    heights = height[peaks]
-    if not any((heights >= least).sum() >= count / 2 for count, least in HEIGHT_FOR_COUNT.items()):
-        return None
-    train = _alike(page, behind[most_peaked], peaks * (HZ // ENVELOPE_HZ), heights)
-    if train is None:
-        return None
-    is_enough = any(len(train.peaks) >= count and train.height >= least for count, least in HEIGHT_FOR_COUNT.items())
-    return train if is_enough else None
+def _standing_out(pages: PageSignal, band: Band) -> Iterator[tuple[int, PageSignal, _Train]]:
+    """Yield like complexes that stand out from the rest of their page in this band."""
+    behind, each_page = pages.banana.behind_the_eyes, np.arange(len(pages))[:, None]
+    envelope = pages.envelope(band, ENVELOPE_HZ, behind)
+    ordered = np.sort(envelope[..., ::2])
+    usual, crest = ordered[..., ordered.shape[-1] // 2] + 1e-9, ordered[..., int(0.98 * ordered.shape[-1])]
+    most_peaked = np.argsort(crest / usual)[:, -CHANNELS_USED:]
+    height = (envelope[each_page, most_peaked] / usual[each_page, most_peaked, None]).mean(axis=1)
+    for number, page in pages.where(_may_be_a_train(_crests(height))):
+        peaks = signal.find_peaks(height[number], height=LEAST_HEIGHT, distance=ENVELOPE_HZ // FASTEST_HZ)[0]
+        heights = height[number, peaks]
+        if not _may_be_a_train(heights):
+            continue
+        train = _alike(page, behind[most_peaked[number]], peaks * (HZ // ENVELOPE_HZ), heights)
+        if train and any(len(train.peaks) >= n and train.height >= least for n, least in HEIGHT_FOR_COUNT.items()):
+            yield number, page, train
 
 
-def _back_to_back(page: PageSignal, channels: IntArray, *, may_be_broken: bool) -> _Train | None:
-    """Return large like complexes that come too fast to stand out, since they are all that the page holds."""
-    power = page.power(SHAPE_BAND)
-    microvolts = np.sqrt(power[channels].mean())
-    if microvolts < BACK_TO_BACK_MICROVOLTS / 2:
-        return None
-    trace = page.waves(SHAPE_BAND)[channels[-1]]
-    trace = trace / trace.std() * np.sign((trace**3).sum())
+def _may_be_a_train(heights: FloatArray) -> BoolArray:
+    """A train's height is its median peak's, so half of its peaks must reach it."""
+    return np.any([(heights >= least).sum(axis=-1) >= n / 2 for n, least in HEIGHT_FOR_COUNT.items()], axis=0)
+
+
+def _crests(traces: FloatArray) -> FloatArray:
+    """Return the traces with 0 wherever there is no peak."""
+    inner = traces[..., 1:-1]
+    return inner * ((inner > traces[..., :-2]) & (inner >= traces[..., 2:]))
+
+
+def _back_to_back(
+    pages: PageSignal, channels: IntArray, *, may_be_broken: bool
+) -> Iterator[tuple[int, PageSignal, _Train]]:
+    """Yield large like complexes that come too fast to stand out, since they are all that their page holds."""
+    microvolts = np.sqrt(np.take_along_axis(pages.power(SHAPE_BAND), channels, axis=1).mean(axis=1))
+    for number, page in pages.where(microvolts >= BACK_TO_BACK_MICROVOLTS / 2):
+        is_large = may_be_broken and microvolts[number] >= BACK_TO_BACK_MICROVOLTS
+        if train := _unbroken(page, channels[number], may_be_broken=is_large):
+            yield number, page, train
+
+
+def _unbroken(page: PageSignal, channels: IntArray, *, may_be_broken: bool) -> _Train | None:
+    trace = waves_of(page.lines[channels[-1:]], SHAPE_BAND)[0]
+    trace = trace / trace.std() * np.sign((trace * trace) @ trace)
     peaks = signal.find_peaks(trace, height=1, distance=HZ // FASTEST_HZ)[0]
     if len(peaks) < BACK_TO_BACK_COUNT:
         return None
-    crests = len(signal.find_peaks(trace, height=max(LIKE_HEIGHT_SHARE * np.median(trace[peaks]), 1))[0])
+    crests = np.count_nonzero(_crests(trace) >= max(LIKE_HEIGHT_SHARE * median(trace[peaks]), 1))
     is_supported = (
         may_be_broken
-        and microvolts >= BACK_TO_BACK_MICROVOLTS
-        and page.power((2.0, 4.0))[channels].sum() >= LEAST_DELTA_SHARE * power[channels].sum()
+        and page.power((2.0, 4.0))[channels].sum() >= LEAST_DELTA_SHARE * page.power(SHAPE_BAND)[channels].sum()
         and len(page.banana.sites) >= BACK_TO_BACK_ELECTRODES
         and page.field(SHAPE_BAND) >= BACK_TO_BACK_FIELD
     )
@@ -167,7 +182,7 @@ def _back_to_back(page: PageSignal, channels: IntArray, *, may_be_broken: bool) 
     train = _alike(page, channels, peaks, trace[peaks]) if len(peaks) >= needed else None
     if train is None or len(train.peaks) < needed:
         return None
-    sharp, whole = (_mean_complex(page.waves(band)[channels], train) for band in (SHARP_BANDS[0], SHAPE_BAND))
+    sharp, whole = (_mean_complex(waves_of(page.lines[channels], band), train) for band in (SHARP_BANDS[0], SHAPE_BAND))
     return train if (sharp**2).sum() > LEAST_SHARP_SHARE * (whole**2).sum() else None
 
 
@@ -177,15 +192,15 @@ def _alike(page: PageSignal, channels: IntArray, peaks: IntArray, heights: Float
     peaks, heights = peaks[is_whole], heights[is_whole]
     if len(peaks) < min(HEIGHT_FOR_COUNT):
         return None
-    # Peaks × shifts × samples, with the channels laid end to end.
-    shapes = page.waves(SHAPE_BAND)[channels][:, peaks[:, None, None] + _SHIFTS[:, None] + _EXTENT]
-    shapes = shapes.transpose(1, 2, 0, 3).reshape(len(peaks), len(_SHIFTS), -1)
-    shapes /= np.linalg.norm(shapes, axis=-1, keepdims=True) + 1e-12
-    correlations = np.einsum("ad,bsd->abs", shapes[:, len(_SHIFTS) // 2], shapes)
+    # Peaks × shifts × the samples of all the channels.
+    around = waves_of(page.lines[channels], SHAPE_BAND).T[peaks[:, None, None] + _SHIFTS[:, None] + _EXTENT]
+    shapes = around.reshape(len(peaks), len(_SHIFTS), -1)
+    shapes /= np.sqrt(np.vecdot(shapes, shapes))[..., None] + 1e-12
+    correlations = np.inner(shapes[:, len(_SHIFTS) // 2], shapes)
     is_alike = correlations.max(axis=-1) > LEAST_CORRELATION
     model = (is_alike @ heights).argmax()
     alike = is_alike[model]
-    height = float(np.median(heights[alike]))
+    height = float(median(heights[alike]))
     aligned = peaks[alike] + _SHIFTS[correlations[model, alike].argmax(axis=-1)]
     return _Train(aligned, channels, height, peaks[alike | (heights > LIKE_HEIGHT_SHARE * height)])
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from eegdash.analysis.patterns.banana import PageSignal
-from eegdash.measures.arrays import median
+from eegdash.measures.arrays import BoolArray, IntArray, median
 
 SIGMA_BAND, AROUND_IT = (11.5, 15.5), ((6.0, 9.0), (19.0, 28.0))
 ENVELOPE_HZ, SMOOTHING_SECONDS = 32, 0.3
@@ -19,25 +19,25 @@ SLOW_BAND, LEAST_FIELD = (1.0, 7.0), 0.7
 _TOP = {"F3", "Fz", "F4", "C3", "Cz", "C4"}
 
 
-def count(page: PageSignal) -> int:
-    channels = np.flatnonzero([not _TOP.isdisjoint(pair) for pair in page.banana.pairs])
-    if not len(channels):
-        return 0
+def count(pages: PageSignal, is_wanted: BoolArray) -> IntArray:
+    """Return the number of spindles on each of the wanted pages, and 0 for the others."""
+    pairs, counts = pages.banana.pairs, np.zeros(len(pages), int)
+    channels = np.flatnonzero([not _TOP.isdisjoint(pair) for pair in pairs])
     # On a headset these channels reach to O1 and O2, and so show a fast alpha rhythm as well.
-    if (
-        all(page.banana.pairs[channel][1] in ("O1", "O2") for channel in channels)
-        and page.field(SLOW_BAND) < LEAST_FIELD
-    ):
-        return 0
+    if all(pairs[channel][1] in ("O1", "O2") for channel in channels):
+        is_wanted = is_wanted & (pages.field(SLOW_BAND) >= LEAST_FIELD)
+    if not (len(channels) and is_wanted.any()):
+        return counts
+    wanted, smoothing = pages[is_wanted], round(SMOOTHING_SECONDS * ENVELOPE_HZ)
     sigma, below, above = (
-        ndimage.uniform_filter1d(
-            median(page.envelope(band, ENVELOPE_HZ, channels), axis=0) ** 2, round(SMOOTHING_SECONDS * ENVELOPE_HZ)
-        )
+        ndimage.uniform_filter1d(median(wanted.envelope(band, ENVELOPE_HZ, channels), axis=1) ** 2, smoothing)
         for band in (SIGMA_BAND, *AROUND_IT)
     )
-    is_spindle = (sigma > OVER_USUAL * median(sigma)) & (sigma > OVER_AROUND * (below + above))
+    is_spindle = (sigma > OVER_USUAL * median(sigma)[:, None]) & (sigma > OVER_AROUND * (below + above))
     is_spindle &= sigma > LEAST_MICROVOLTS**2
-    if is_spindle.sum() < SHORTEST_SECONDS * ENVELOPE_HZ:
-        return 0
-    seconds = np.bincount(ndimage.label(is_spindle)[0])[1:] / ENVELOPE_HZ
-    return int(((seconds >= SHORTEST_SECONDS) & (seconds <= LONGEST_SECONDS)).sum())
+    # Each run has two edges, on one page.
+    page, edges = np.diff(is_spindle, prepend=False, append=False).nonzero()
+    seconds = (edges[1::2] - edges[::2]) / ENVELOPE_HZ
+    is_counted = (seconds >= SHORTEST_SECONDS) & (seconds <= LONGEST_SECONDS)
+    counts[is_wanted] = np.bincount(page[::2][is_counted], minlength=len(wanted))
+    return counts

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eegdash.analysis.patterns.banana import PageSignal
+from eegdash.analysis.patterns.banana import PageSignal, waves_of
 from eegdash.analysis.patterns.model import Pattern, Seen
 from eegdash.measures.arrays import IntArray, median
 
@@ -23,31 +23,33 @@ FEWEST_PAIRS = 3
 SLOWEST_BAND, SLOWEST_MICROVOLTS = (0.4, 1.5), 7.0
 
 
-def find(page: PageSignal) -> Seen | None:
-    banana = page.banana
-    waves = np.abs(page.waves(BAND, WAVE_HZ))
-    blocks = np.sort(waves.reshape(len(waves), -1, round(BLOCK_SECONDS * WAVE_HZ)), axis=-1)
-    sizes = blocks[..., blocks.shape[-1] // 2]  # channels × blocks
-    if sizes.min() >= SUPPRESSED_MICROVOLTS:
-        return None
-    typical = median(sizes[banana.behind_the_eyes], axis=0)
-    # The 25th and 90th centiles. On so few values, `np.percentile` would cost more than all the rest.
-    quiet, loud = np.interp((0.25, 0.9), np.linspace(0, 1, len(typical)), np.sort(typical))
-    if quiet < UNPLUGGED_MICROVOLTS:
-        return None
+def find(pages: PageSignal) -> dict[int, Seen]:
+    """Return what is suppressed, by the page's number."""
+    waves = np.abs(waves_of(pages.lines, BAND, WAVE_HZ))
+    blocks = waves.reshape(*waves.shape[:2], -1, round(BLOCK_SECONDS * WAVE_HZ))
+    blocks.sort()
+    banana, sizes = pages.banana, blocks[..., blocks.shape[-1] // 2]  # pages × channels × blocks
+    quiet, loud = np.percentile(median(sizes[:, banana.behind_the_eyes], axis=1), (25, 90), axis=1)
+    left = right = np.full(len(pages), np.inf)
+    if len(banana.left) >= FEWEST_PAIRS:
+        left, right = (median(sizes[:, side].reshape(len(pages), -1)) for side in (banana.left, banana.right))
+    is_low = (quiet >= UNPLUGGED_MICROVOLTS) & (np.min([quiet, left, right], axis=0) < SUPPRESSED_MICROVOLTS)
+    found = {n: _on_page(page, quiet[n], loud[n], left[n], right[n]) for n, page in pages.where(is_low)}
+    return {number: seen for number, seen in found.items() if seen}
 
-    seen = None
+
+def _on_page(page: PageSignal, quiet: float, loud: float, left: float, right: float) -> Seen | None:
+    """The sizes are those of the page's quiet and loud moments, and of each side."""
+    banana, seen = page.banana, None
     if quiet < SUPPRESSED_MICROVOLTS and loud > BURST_RATIO * quiet:
         seen = Seen(pattern=Pattern.BURST_SUPPRESSION)
     elif loud < SUPPRESSED_MICROVOLTS:
         seen = Seen(pattern=_flat_or_slow(page, banana.behind_the_eyes, Pattern.SUPPRESSION))
-    elif len(banana.left) >= FEWEST_PAIRS:
-        left, right = (float(median(sizes[side].ravel())) for side in (banana.left, banana.right))
-        if UNPLUGGED_MICROVOLTS < min(left, right) < min(SUPPRESSED_MICROVOLTS, max(left, right) / SIDE_RATIO):
-            is_left = left < right
-            channels = banana.left if is_left else banana.right
-            pattern = _flat_or_slow(page, channels, Pattern.ONE_SIDED_SUPPRESSION)
-            return Seen(pattern=pattern, side="left" if is_left else "right", electrodes=banana.sites_of(channels))
+    elif UNPLUGGED_MICROVOLTS < min(left, right) < min(SUPPRESSED_MICROVOLTS, max(left, right) / SIDE_RATIO):
+        is_left = left < right
+        channels = banana.left if is_left else banana.right
+        pattern = _flat_or_slow(page, channels, Pattern.ONE_SIDED_SUPPRESSION)
+        return Seen(pattern=pattern, side="left" if is_left else "right", electrodes=banana.sites_of(channels))
     if seen is None or page.field(BAND) < LEAST_FIELD:
         return None
     return seen if page.typical(page.power((1.0, 7.0)) / page.power((1.0, 25.0))) > LEAST_SLOW_SHARE else None

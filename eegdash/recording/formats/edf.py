@@ -57,10 +57,13 @@ def open_edf(files: FileSet, _options: ReadOptions, _scratch: Path) -> Source:
         each = chosen[0].samples
         digital = header.digital([signals[index] for index in indices], start // each, -(-stop // each))
         gains, offsets = np.array([(signal.gain, signal.offset) for signal in chosen]).T[..., None]
-        return digital[:, start % each :][:, : stop - start] * gains + offsets
+        physical = digital[:, start % each :][:, : stop - start].astype(float)
+        physical *= gains
+        physical += offsets
+        return physical
 
-    starts = [(record * header.record_seconds, stamp) for record, stamp in enumerate(stamps.tolist())]
-    pauses = pauses_between(starts, STAMP_TOLERANCE_SECONDS)
+    stored = np.arange(records) * header.record_seconds
+    pauses = pauses_between(zip(stored.tolist(), stamps.tolist(), strict=True), STAMP_TOLERANCE_SECONDS)
     if pauses:
         findings.append(note(Code.PAUSES, count=len(pauses)))
     return Source(

@@ -66,19 +66,19 @@ class Header:
                 yield np.fromfile(file, np.uint8, count * self.edges[-1]).reshape(count, -1)
 
     def bytes_of(self, block: IntArray, index: int) -> IntArray:
-        return np.ascontiguousarray(block[:, self.edges[index] : self.edges[index + 1]])
+        return block[:, self.edges[index] : self.edges[index + 1]]
 
     def digital(self, indices: Sequence[int], first: int, last: int) -> IntArray:
         """Signals of one rate, as signals × samples."""
         pieces = [
-            np.stack([self._integers(self.bytes_of(block, index)) for index in indices])
+            np.stack([self._integers(self.bytes_of(block, index)) for index in indices]).reshape(len(indices), -1)
             for block in self.blocks(first, last)
         ]
         return np.hstack(pieces) if pieces else np.empty((len(indices), 0), np.int32)
 
     def _integers(self, stored: IntArray) -> IntArray:
         if self.width == 2:
-            return stored.view("<i2").ravel()
+            return stored.view("<i2")
         widened = np.zeros((stored.size // 3, 4), np.uint8)
         widened[:, 1:] = stored.reshape(-1, 3)
         return widened.view("<i4").ravel() >> 8
