@@ -23,7 +23,7 @@ from eegdash.pipeline import Plan, read
 from eegdash.recording.electrodes import FULL_LAYOUT, LAYOUTS
 from eegdash.reference import library
 from eegdash.reference.numbers import for_json, readable_json
-from eegdash.reference.schema import AD, CONTROL, Reference
+from eegdash.reference.schema import AD, CONTROL, MAP_MARKER, Reference
 from eegdash.report.studies.evidence.acute import (
     explained_away,
     false_alarms_table,
@@ -64,19 +64,24 @@ def references(study: FieldStudy) -> None:
     everyday_controls.SHIPPED.write_text(readable_json(controls.model_dump()), encoding="utf-8")
     vigilance.shipped_sleep_models.cache_clear()
     everyday_controls.shipped.cache_clear()
+    _reference_files(study.cohort(AHEPA))
 
-    ahepa = study.cohort(AHEPA)
+
+def _reference_files(ahepa: Cohort) -> None:
     wanted = [(protocol, layout) for protocol in (STANDARD, ESCUDERO_2006) for layout in LAYOUTS]
     for protocol, layout in [*wanted, (PARK, FULL_LAYOUT)]:
-        path = library.shipped_path(protocol.name, layout)
-        if path.exists() and library.applies(library.load(path), protocol, layout):
+        released = library.matching(protocol, layout)
+        if released and released.if_it_has(MAP_MARKER):
             continue
         measured = ahepa.measure(protocol, layout)
         # No second hospital can test a model under Park's protocol, so only its bands ship.
+        with_model = protocol != PARK and released is None
         reference = build_reference(
-            measured, name="AHEPA", credit=CREDIT, with_model=protocol != PARK, progress=ahepa.progress
+            measured, name="AHEPA", credit=CREDIT, with_model=with_model, progress=ahepa.progress
         )
-        library.save(reference, path)
+        if released:
+            reference = released.with_map_marker_of(reference)
+        library.save(reference, library.shipped_path(protocol.name, layout))
 
 
 def evidence(study: FieldStudy) -> None:

@@ -33,6 +33,7 @@ interface CaseKey {
 }
 
 declare const dash_clientside: {
+  callback_context: { inputs_list: DashValue[] };
   set_props(id: DashId, props: DashProps): void;
 };
 

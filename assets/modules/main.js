@@ -1,6 +1,7 @@
 // Starts the modules. They run before Dash does, so every request passes through them.
 import * as actions from "./actions.js";
 import * as answers from "./answers.js";
+import * as casePage from "./case-page.js";
 import * as check from "./check.js";
 import * as checklists from "./checklists.js";
 import * as companions from "./companions.js";
@@ -26,6 +27,7 @@ for (
   const module of [
     actions,
     answers,
+    casePage,
     check,
     checklists,
     companions,

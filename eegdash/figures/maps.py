@@ -1,4 +1,4 @@
-"""Scalp maps: nose up, left on the left, coloured by value or by departure from the controls."""
+"""Scalp maps: nose up, left on the left, with the colour between electrodes filled in."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -12,23 +12,16 @@ from eegdash.figures import style
 from eegdash.figures.style import INK, MUTED, PAPER, Figure, Trace
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.electrodes import SITES, on_map
-from eegdash.reference.comparison import Comparison
 from eegdash.reference.numbers import Number, for_json
 from eegdash.reference.schema import Group, Reference
-from eegdash.scoring.result import Result
 
 SEQUENTIAL = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")  # viridis
 # Neither end is green or the controls' blue, which would read as healthy.
 DIVERGING = ("#542788", "#b2abd2", "#f7f7f7", "#f4a582", "#b2182b")
 GRID = np.linspace(-1.04, 1.04, 41)
 HEAD_SPACING = 2.55
-KEY_Y = -1.38  # of a key that lies under the heads and their titles
 # With fewer electrodes, colour between them would be invention.
 FEWEST_TO_FILL = 6
-# Away from AD, usual, just beyond the controls' range, and far towards AD. Usual is nearly the paper's colour.
-AWAY, USUAL, BEYOND, FAR = "#8fbfdd", "#f1f3f5", "#f6c39b", "#9c3f00"
-# Departures are drawn by their inverse sine, and the scale reaches at least this one, or the person's furthest.
-LEAST_REACH, FURTHEST_AWAY = 6.0, -3.0
 
 
 class Head(NamedTuple):
@@ -57,8 +50,7 @@ class Scale(NamedTuple):
     high: float
     digits: int
     colours: tuple[str, ...] = SEQUENTIAL
-    stops: Sequence[float] = ()  # the value of each colour, if they are not evenly spaced
-    ticks: Mapping[float, str] = {}
+    ticks: Sequence[str] = ()  # evenly spaced labels, in place of the values
 
 
 def marker_scale(key: str, reference: Reference | None, *fallback: Mapping[str, Number]) -> Scale:
@@ -93,58 +85,6 @@ def beside_groups(
     return head_maps(heads, marker_scale(key, None if fit else reference, values), first_large=bool(ringed))
 
 
-def against_controls(
-    heads: Sequence[Head], comparison: Comparison, digits: int, *, with_groups: bool = True, key_below: bool = False
-) -> Figure:
-    """Colour each head by how far it lies from the controls, towards AD. With the groups, the first is drawn large."""
-    if with_groups:
-        groups = ((style.CONTROLS, comparison.controls), (style.PATIENTS, comparison.patients))
-        heads = [*heads, *(Head(look.name, values, look.colour) for look, values in groups)]
-    coloured = []
-    for head in heads:
-        departures = comparison.departures(head.values)
-        shades = {site: None if far is None else float(np.arcsinh(far)) for site, far in departures.items()}
-        marked = comparison.towards_ad(head.values)[0] if head.colour == INK else []
-        coloured.append(head._replace(values=shades, shown=head.values, marked=marked))
-    low, edge, reach = np.arcsinh([FURTHEST_AWAY, 1, LEAST_REACH]).tolist()
-    high = max([reach, *(shade for head in coloured for shade in head.values.values() if shade is not None)])
-    ticks = {0.75 * low: "away from AD", 0: "usual", edge: "edge of usual", 0.92 * high: "towards AD"}
-    scale = Scale(
-        "", low, high, digits, (AWAY, USUAL, USUAL, BEYOND, FAR), (low, -edge / 4, edge / 4, edge, high), ticks
-    )
-    figure = head_maps(coloured, scale, first_large=with_groups)
-    return _with_key_below(figure, scale) if key_below else figure
-
-
-def _with_key_below(figure: Figure, scale: Scale) -> Figure:
-    """Return a map of departures with its key under the heads, which leaves them a narrow card's whole width."""
-    layout = figure["layout"]
-    left, right = np.add(layout["xaxis"]["range"], (0.1, -0.1)).tolist()
-    # Usual is always in the middle, or a long scale would push its word into the first.
-    shades = np.interp(GRID, (GRID[0], 0, GRID[-1]), (scale.low, 0, scale.high))
-    bar = _heatmap(
-        np.linspace(left, right, len(GRID)), np.array([KEY_Y - 0.02, KEY_Y + 0.02]), np.tile(shades, (2, 1)).round(2)
-    )
-    names = ((left, "away from AD", "left"), ((left + right) / 2, "usual", "center"), (right, "towards AD", "right"))
-    labels = [style.label(x, KEY_Y - 0.05, text, xanchor=side, yanchor="top") for x, text, side in names]
-    changes = {
-        "annotations": layout["annotations"] + labels,
-        "coloraxis": layout["coloraxis"] | {"showscale": False},
-        "yaxis": layout["yaxis"] | {"range": [KEY_Y - 0.27, layout["yaxis"]["range"][1]]},
-    }
-    return {"data": [*figure["data"], bar], "layout": layout | changes}
-
-
-def of_result(
-    result: Result, key: str, reference: Reference | None, *, ringed: Sequence[str] = (), key_below: bool = False
-) -> Figure:
-    """Return a person's map of one marker: against the controls or, with none to compare, on its own scale."""
-    head = Head("This person", result.markers[key], ringed=ringed, is_named=bool(ringed))
-    if reference is None or not reference.if_it_has(key):
-        return head_maps([head], marker_scale(key, None, head.values))
-    return against_controls([head], Comparison.of_marker(reference, key), MARKERS[key].digits, key_below=key_below)
-
-
 def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False) -> Figure:
     """In a row; or with the first large, and up to two small ones stacked beside it."""
     placements = [HeadPlacement(HEAD_SPACING * n, 0, 1) for n in range(len(heads))]
@@ -160,7 +100,7 @@ def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False)
         labels.append(style.label(*placement.at(0, -1.06), head.title, colour=head.colour, size=13, yanchor="top"))
         if head.is_named:
             labels += [_name(site, placement) for site in head.values]
-        if not scale.ticks and (beyond := _beyond(head, scale)):
+        if beyond := _beyond(head, scale):
             labels.append(style.label(*placement.at(0, 0.2), f"{beyond} scale", colour=INK, size=11, bgcolor=PAPER))
     colour_bar = {
         "title": {"text": scale.title, "side": "right", "font": {"size": 12}},
@@ -170,14 +110,11 @@ def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False)
         "nticks": 5,
     }
     if scale.ticks:
-        colour_bar |= {"tickvals": list(scale.ticks), "ticktext": list(scale.ticks.values())}
-    places = [(stop - scale.low) / (scale.high - scale.low) for stop in scale.stops]
-    colours = [list(each) for each in zip(places, scale.colours, strict=False)] or style.colour_scale(scale.colours)
-    numbers = [head.shown or head.values for head in heads]
-    rows = [[site, *(each.get(site) for each in numbers)] for site in numbers[0]]
+        ticks = np.linspace(scale.low, scale.high, len(scale.ticks)).tolist()
+        colour_bar |= {"tickvals": ticks, "ticktext": list(scale.ticks)}
     right_edge = placements[-1].at(1.2, 0)[0]
-    if first_large and not scale.ticks:
-        right_edge += 0.15  # for the small heads' titles, which give each group's size
+    if first_large:
+        right_edge += 0.05  # for the small heads' titles
     return style.figure(
         data,
         style.hidden_axis(-1.12, right_edge, constrain="domain"),
@@ -186,17 +123,24 @@ def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False)
         coloraxis={
             "cmin": scale.low,
             "cmax": scale.high,
-            "colorscale": colours,
+            "colorscale": style.colour_scale(scale.colours),
             "colorbar": colour_bar,
         },
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
-        meta=style.table(["electrode", *(head.title for head in heads)], rows),
+        meta=table_of({head.title: head.values for head in heads}),
     )
+
+
+def table_of(columns: Mapping[str, Mapping[str, Number]]) -> dict[str, Any]:
+    """Return a map's numbers, with a row for each electrode of the first column."""
+    sites = next(iter(columns.values()))
+    rows = [[site, *(values.get(site) for values in columns.values())] for site in sites]
+    return style.table(["electrode", *columns], rows)
 
 
 def _name(site: str, placement: HeadPlacement) -> dict[str, Any]:
     x, y = on_map(site)
-    look: dict[str, Any] = {"yanchor": "top", "bgcolor": style.faded(PAPER, 0.7), "borderpad": 0}
+    look: dict[str, Any] = {"yanchor": "top", "bgcolor": style.faded(PAPER, 0.6), "borderpad": 0}
     return style.label(*placement.at(x, y - 0.04), site, colour=INK, size=11, **look)
 
 
@@ -221,10 +165,10 @@ def _fill(head: Head, placement: HeadPlacement, scale: Scale) -> Trace | None:
     values = np.array(list(known.values()))
     surface = np.clip(_grid_weights(tuple(known)) @ values, values.min(), values.max()).reshape(len(GRID), -1)
     places = 2 - int(np.floor(np.log10(scale.high - scale.low)))
-    return _heatmap(*placement.at(GRID, GRID), surface.round(places))
+    return heatmap(*placement.at(GRID, GRID), surface.round(places))
 
 
-def _heatmap(x: FloatArray, y: FloatArray, z: FloatArray) -> Trace:
+def heatmap(x: FloatArray, y: FloatArray, z: FloatArray) -> Trace:
     return {
         "type": "heatmap",
         "x": style.numbers(x),

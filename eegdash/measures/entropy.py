@@ -7,7 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eegdash.measures import matching
-from eegdash.measures.arrays import FloatArray, over_rows
+from eegdash.measures.arrays import FloatArray, over_rows, ratio
+
+# In nats. A scale this far under the peak has about a third of its weight. Neighbouring scales differ by about as much.
+PEAK_SOFTNESS = 0.05
 
 
 def sample_entropy(x: ArrayLike, *, m: int = 1, r: float = 0.25) -> FloatArray:
@@ -99,6 +102,16 @@ def curve_peak(curve: FloatArray) -> tuple[FloatArray, FloatArray]:
     height = np.fmax.reduce(curve, axis=-1)
     scale = np.argmax(curve == height[..., None], axis=-1) + 1.0
     return np.where(np.isnan(height), np.nan, scale), height
+
+
+def curve_peak_centre(curve: FloatArray) -> FloatArray:
+    """Return the mean scale of a multiscale curve, with each scale weighted by how near it comes to the peak.
+
+    Unlike the peak's own scale, it moves smoothly where two scales nearly tie. It is NaN for a curve that is all NaN.
+    """
+    below_peak = curve - np.fmax.reduce(curve, axis=-1, keepdims=True)
+    weights = np.nan_to_num(np.exp(below_peak / PEAK_SOFTNESS))
+    return ratio(weights @ np.arange(1, curve.shape[-1] + 1), weights.sum(axis=-1))
 
 
 def _check(r: float, **counts: int) -> None:

@@ -10,7 +10,7 @@ from eegdash.analysis.protocol import STANDARD, Protocol
 from eegdash.errors import CohortError
 from eegdash.recording.electrodes import FULL_LAYOUT
 from eegdash.reference.numbers import readable_json
-from eegdash.reference.schema import FORMAT_VERSION, Reference
+from eegdash.reference.schema import FORMAT_VERSION, MAP_MARKER, Reference
 from eegdash.text import decode
 
 SHIPPED = Path(__file__).with_name("shipped")
@@ -62,3 +62,13 @@ def matching(protocol: Protocol, layout: str | None, own: Reference | None = Non
         return own
     found = shipped(protocol.name, layout) if layout else None
     return found if found and applies(found, protocol, layout) else None
+
+
+def completed(reference: Reference) -> Reference:
+    """Return an earlier release's shipped reference with the map's marker, which it lacks. Any other stays as it is."""
+    if reference.if_it_has(MAP_MARKER):
+        return reference
+    todays = matching(reference.protocol, reference.layout)
+    if todays and (todays.name, todays.credit) == (reference.name, reference.credit):
+        return reference.with_map_marker_of(todays)
+    return reference

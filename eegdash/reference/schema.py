@@ -16,6 +16,8 @@ from eegdash.reference.numbers import Number, for_json
 FORMAT_VERSION = 2
 FEWEST_FOR_A_BAND = 8
 CONTROL, AD = "control", "AD"
+# Of the entropy measures, this one's map contradicts the verdict least on recordings from other machines.
+MAP_MARKER = "mse_peak_centre"
 Verdict = Literal["control-like", "inconclusive", "ad-like", "withheld"]
 
 
@@ -134,8 +136,9 @@ class Reference(Record):
 
     @cached_property
     def digest(self) -> str:
-        # Release 1.1.0 did not store these, and its results must go on matching the same reference.
-        later = {"protocol": {"removes_interference", "best_epochs", "method_version"}}
+        # Earlier releases did not store these, and their results must go on matching the same reference.
+        later: dict[str, Any] = {"protocol": {"removes_interference", "best_epochs", "method_version"}}
+        later["control"] = later["ad"] = {"markers": {MAP_MARKER}}
         return self.first_digest or _digest_of(self.model_dump_json(exclude=later).encode())
 
     @property
@@ -171,6 +174,13 @@ class Reference(Record):
     def if_it_has(self, marker: str) -> "Reference | None":
         """Return itself, or None if it was built before this marker was added."""
         return self if marker in self.control.markers else None
+
+    def with_map_marker_of(self, other: "Reference") -> "Reference":
+        """Return it with the map's marker from a later reference of the same people. Its digest stays the same."""
+        groups = {}
+        for name, own, theirs in (("control", self.control, other.control), ("ad", self.ad, other.ad)):
+            groups[name] = own.model_copy(update={"markers": own.markers | {MAP_MARKER: theirs.markers[MAP_MARKER]}})
+        return self.model_copy(update=groups)
 
     def gets_verdict(self, group: str, verdict: Verdict) -> tuple[int, int]:
         """How many of a group get this verdict in cross-validation, and of how many. The withheld count too."""

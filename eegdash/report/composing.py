@@ -60,14 +60,13 @@ def of_result(
         asks_to_record_again = explanation.asks_to_record_again(result)
         if not explanation.has_bad_contacts(result):
             to_forward = explanation.to_forward(patient.whose(notes), score.reasons)
-    medication = [("Medication", patient.medication(notes))] if notes.medication else []
     medicines = answers.on_medicines(notes)
     report = Report(
         patient=patient.heading(notes),
         context=patient.context(notes),
         patient_code=notes.patient_code,
         recorded_on=notes.recorded_on,
-        referral=(*medication, *patient.referral(notes)),
+        referral=tuple(patient.medication_and_referral(notes)),
         is_synthetic=result.recording.synthetic,
         opinion=signed,
         is_reopened=is_reopened,

@@ -15,10 +15,9 @@ from eegdash.recording.marks import LABELS
 from eegdash.recording.model import Mark, Survey
 from eegdash.recording.pauses import on_the_clock
 from eegdash.recording.source import Pause
-from eegdash.reference.comparison import MAP_MARKER
 from eegdash.reference.numbers import Number
-from eegdash.reference.schema import Verdict
-from eegdash.scoring import stored_sentences
+from eegdash.reference.schema import MAP_MARKER, Verdict
+from eegdash.scoring import stored_markers, stored_sentences
 
 SYNTHETIC_MACHINE = "synthetic recordings"
 
@@ -181,8 +180,12 @@ class Result(PublicResult):
     @model_validator(mode="before")
     @classmethod
     def _upgrade(cls, stored: Any) -> Any:
-        if isinstance(stored, dict) and "findings" not in stored and {"score", "quality"} <= stored.keys():
-            return stored | {"findings": stored_sentences.findings_of(stored)}
+        if not isinstance(stored, dict) or not {"score", "quality", "markers"} <= stored.keys():
+            return stored
+        if "findings" not in stored:
+            stored = stored | {"findings": stored_sentences.findings_of(stored)}
+        if MAP_MARKER not in stored["markers"]:
+            stored = stored_markers.with_map_marker(stored)
         return stored
 
     def has(self, *codes: Code) -> bool:

@@ -141,7 +141,7 @@ class Store:
     def _load_reference(self, digest: str) -> Reference:
         with self.engine.connect() as connection:
             query = sa.select(tables.references.c.document).where(tables.references.c.digest == digest)
-            return Reference.model_validate_json(connection.execute(query).scalar_one())
+            return library.completed(Reference.model_validate_json(connection.execute(query).scalar_one()))
 
 
 def put_document(connection: sa.Connection, name: SiteDocument, document: BaseModel | None) -> None:

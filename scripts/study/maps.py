@@ -4,11 +4,12 @@ from eegdash import pipeline
 from eegdash.evidence.field import ANCONA, ASLEEP, AWAKE, EYES_OPEN
 from eegdash.evidence.schema import MapAgreement
 from eegdash.evidence.statistics import Share
-from eegdash.reference.comparison import MAP_MARKER, Comparison
+from eegdash.reference.comparison import Comparison
+from eegdash.reference.schema import MAP_MARKER
 from eegdash.scoring.assess import Circumstances
 from scripts.study.field import FieldStudy
 
-CANDIDATES = (MAP_MARKER, "sample_entropy", "mse_slope_large", "spectral_entropy")
+CANDIDATES = (MAP_MARKER, "mse_peak_scale", "sample_entropy", "mse_slope_large", "spectral_entropy")
 
 
 def map_agreement(study: FieldStudy) -> dict[str, MapAgreement]:

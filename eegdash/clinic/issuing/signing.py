@@ -21,7 +21,7 @@ from eegdash.wording import finding_words
 
 _DISCHARGES = (Code.REPEATING_DISCHARGES, Code.MARKED_SPIKES)
 QUOTES_AN_UNSEEN_VISIT = (
-    "This file quotes a visit that is not among your surgery's cases. Use “Download report”, or ask the department."
+    "This file quotes a visit that is not among your surgery's cases. Use “Download”, or ask the department."
 )
 
 

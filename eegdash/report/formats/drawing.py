@@ -40,7 +40,7 @@ def to_svg(figure: Figure, width_mm: float, height_mm: float) -> bytes:
         for note in layout.get("annotations", []):
             _write(axes, note)
         _frame(axes, layout)
-        if colours:
+        if colours and layout["coloraxis"].get("showscale", True):
             bar = sheet.colorbar(colours, ax=axes, shrink=0.7, aspect=14, pad=0.01, fraction=0.03)
             wanted = layout["coloraxis"]["colorbar"]
             bar.set_label(wanted["title"]["text"], size=FONT_POINTS)

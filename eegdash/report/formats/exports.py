@@ -106,8 +106,8 @@ def report_of_recording(
     result = pipeline.result_of(name, analysis, given, own)
     page, reference = trace_page.telling_page(result), pipeline.reference_for(analysis, own)
     excerpt = timeline.excerpt(analysis.facts.window[0], page.start, trace_page.SECONDS)
-    typical = strip.typical_start(result)
-    few = None if typical is None else timeline.excerpt(analysis.facts.window[0], typical, strip.SECONDS)
+    chosen = strip.choose(result)
+    few = timeline.excerpt(analysis.facts.window[0], chosen.start, strip.SECONDS) if chosen else None
     shown = [trace_page.Shown(page, excerpt, {})]
     details = pdf.Details(result=result, reference=reference, traces=shown, strip=few, notes=notes)
     report = composing.of_result(result, reference, notes)
@@ -131,12 +131,12 @@ def details_of(store: Store, case: Case) -> pdf.Details:
     for page in trace_page.pages_of(case.draft, result):
         excerpt, extras = traces.read(store, case, page.start, page.seconds)
         shown.append(trace_page.Shown(page, excerpt, {name: extras[name] for name in EARS if name in extras}))
-    typical = strip.typical_start(result)
+    chosen = strip.choose(result)
     return pdf.Details(
         result=result,
         reference=store.reference_of(result),
         traces=shown,
-        strip=None if typical is None else traces.read(store, case, typical, strip.SECONDS).excerpt,
+        strip=traces.read(store, case, chosen.start, strip.SECONDS).excerpt if chosen else None,
         notes=case.notes,
         changes=tuple(authorship.change(change) for change in case.standing_changes),
     )

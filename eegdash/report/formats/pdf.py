@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from eegdash.analysis.filtering import Excerpt
-from eegdash.figures import caution, curves, maps, score, strip, style
+from eegdash.figures import caution, contacts, curves, departures, score, strip, style
+from eegdash.figures.style import Figure
 from eegdash.formatting import duration, isolated
 from eegdash.recording.electrodes import region_label
 from eegdash.reference.schema import Reference
@@ -21,13 +22,13 @@ from eegdash.report.sections import (
     explanation,
     lewy_pattern,
     medicines,
+    patient,
     result_words,
 )
 from eegdash.scoring.result import Result
 from eegdash.storage.records import Notes
-from eegdash.wording import questions
 
-WIDTH_MM, HALF_MM, MAP_MM, PICTURES_HIGH_MM = 178, 86, 104, 68
+WIDTH_MM, HALF_MM, MAP_MM, PICTURES_HIGH_MM = 178, 86, 100, 80
 PICTURE_TITLES = ("Entropy at each electrode", "Multiscale entropy")
 TRACE_HIGH_MM = 108  # two fit on a page, with their captions
 MOST_CHANGES = 4
@@ -75,8 +76,7 @@ def _first_page(report: Report, details: Details, *, has_pictures: bool) -> dict
 
     referral = list(report.referral)
     if signed is None:  # each answer repeats its question
-        ticked = questions.asked(notes.asks)
-        referral = [(name, text.removeprefix(ticked).strip()) for name, text in referral if text != ticked]
+        referral = patient.medication_and_referral(notes.model_copy(update={"asks": ()}))
     printed = [report.patient, report.context, about, *map(" ".join, referral), *alerts, footer, "Page 1/3", *titles]
     typed = [notes.patient_code, notes.label, notes.cognitive_test, notes.medication, notes.referrer, notes.question]
     if signed:
@@ -103,6 +103,7 @@ def _first_page(report: Report, details: Details, *, has_pictures: bool) -> dict
         "first": [line._asdict() for line in first],
         "overleaf": [line._asdict() for line in overleaf],
         "picture_titles": PICTURE_TITLES,
+        "leads_with_traces": report.urgent and signed is None,
         "pointer": pointer if has_result else page_one.RESULT_FOLLOWS,
     }
 
@@ -123,6 +124,8 @@ def _letter(report: Report, signed: SignedOpinion) -> dict[str, str]:
 def _second_page(report: Report, details: Details) -> dict[str, object]:
     result, reference, comment = details.result, details.reference, details.notes.comment
     limits = [result_words.LIMITS, report.looked_for, explanation.compared_with(reference) if reference else ""]
+    if report.score is None:
+        limits = [result_words.NO_DIAGNOSIS, report.looked_for]
     quality = f"{explanation.scored_on(result)} Recording quality: {result.quality.grade}.".strip()
     if report.set_aside:
         limits, quality = [result_words.NO_DIAGNOSIS], ""
@@ -134,13 +137,13 @@ def _second_page(report: Report, details: Details) -> dict[str, object]:
     return {
         "result_name": report.result_name,
         "about_the_score": f"{score_is} {report.how_often}".strip(),
-        "pushes": captions.pushes(result) if report.score is not None else [],
+        "pushes": captions.pushes(result, reference) if report.score is not None else [],
         "captions": [
-            f"The map ({captions.MAP_NAMES[result.method.map_marker].lower()}). "
-            + captions.of_map(result, reference, result.method.map_marker, is_set_aside=report.is_set_aside),
-            f"The curve ({region_label(result_words.main_place(result))}). "
-            + captions.of_curve(result, reference, is_set_aside=report.is_set_aside),
+            f"The map. {captions.of_map(result, reference, result.method.map_marker)} {captions.HOW_TO_READ_THE_MAP}",
+            f"The curve ({region_label(result_words.main_place(result))}). {captions.of_curve(result, reference)} "
+            + captions.HOW_TO_READ_THE_CURVE,
         ],
+        "strip_title": chosen.title if (chosen := strip.choose(result)) else "",
         "lewy_pattern": lewy_pattern.described(result) if any("lewy" in each.asks for each in report.answers) else "",
         "to_forward": report.to_forward,
         "checklist": list(checklist.STEPS.items()) if report.asks_to_record_again else [],
@@ -187,6 +190,8 @@ def _later_pages(report: Report, details: Details) -> dict[str, object]:
         "background": background.as_reported(result, report.opinion),
         "background_source": "as signed" if written else "as measured",
         "how_tested": background.HOW_TESTED,
+        "bands_title": captions.BANDS_TITLE,
+        "about_bands": captions.ABOUT_BANDS,
         "traces": [
             (trace_page.title(each, result), each.page.caption, trace_page.raised_on(each, result))
             for each in details.traces
@@ -202,29 +207,35 @@ def _later_pages(report: Report, details: Details) -> dict[str, object]:
 
 
 def _figures(report: Report, details: Details) -> dict[str, str]:
-    result, reference, found = details.result, details.reference, details.result.score
+    result, found = details.result, details.result.score
     sized = {
         f"trace {number}": (trace_page.figure(*shown, result), WIDTH_MM, TRACE_HIGH_MM)
         for number, shown in enumerate(details.traces)
     }
     if result.detail.waking_power:
         sized["sides"] = (curves.left_and_right(result, background.place_to_draw(result)), 70, 50)
-    if report.score is not None and found.value is not None:
-        sized["scale"] = (score.compact_scale(found.value, found.low, found.high), HALF_MM, 16)
-        if details.strip:
-            sized["strip"] = (strip.figure(details.strip, result), WIDTH_MM, 26)
-    if result.quality.epochs_used and not report.set_aside:
-        place = result_words.main_place(result)
-        own = {curves.THIS_PERSON: curves.mse_of(result, place)}
-        heads = maps.of_result(result, result.method.map_marker, reference)
-        sized["maps"] = (heads, MAP_MM, PICTURES_HIGH_MM)
-        sized["mse"] = (
-            curves.with_pointer(curves.mse(own, reference, place, brief=True)),
-            WIDTH_MM - MAP_MM - 4,
-            PICTURES_HIGH_MM,
-        )
     cautions = captions.cautions(result, is_set_aside=report.is_set_aside)
-    for name in sized.keys() & {"scale", "maps", "mse"}:
-        figure, width, high = sized[name]
-        sized[name] = (caution.applied(figure, cautions), width, high)
+    if report.score is not None and found.value is not None:
+        scale = score.compact_scale(found.value, found.low, found.high)
+        sized["scale"] = (caution.applied(scale, cautions), HALF_MM, 16)
+    if not cautions:
+        sized |= _of_a_score(details)
+    elif captions.shows_contacts(result) and not report.set_aside:
+        sized["contacts"] = (contacts.of_result(result), HALF_MM, 78)
     return {name: to_svg(*arguments).decode() for name, arguments in sized.items()}
+
+
+def _of_a_score(details: Details) -> dict[str, tuple[Figure, int, int]]:
+    """Return the pictures that need a score to go by, each with its width and height."""
+    result, reference = details.result, details.reference
+    place = result_words.main_place(result)
+    curve = curves.mse({curves.THIS_PERSON: curves.mse_of(result, place)}, reference, place, brief=True)
+    sized = {
+        "maps": (departures.of_result(result, result.method.map_marker, reference), MAP_MM, PICTURES_HIGH_MM),
+        "mse": (curves.with_pointer(curve), WIDTH_MM - MAP_MM - 4, PICTURES_HIGH_MM),
+    }
+    if reference:
+        sized["bands"] = (departures.of_bands(result, reference), WIDTH_MM, 33)
+    if details.strip and (chosen := strip.choose(result)):
+        sized["strip"] = (strip.figure(details.strip, chosen.pair, result), WIDTH_MM, 26)
+    return sized

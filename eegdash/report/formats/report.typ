@@ -20,7 +20,7 @@
 }
 #let pictures = if "maps" in d.figures {
   block(above: 14pt, breakable: false, grid(
-    columns: (104mm, 1fr),
+    columns: (100mm, 1fr),
     column-gutter: 4mm,
     [
       == #d.picture_titles.at(0)
@@ -31,6 +31,10 @@
       #picture("mse", "The multiscale entropy curve over the two groups' bands")
     ],
   ))
+} else if "contacts" in d.figures {
+  block(above: 14pt, width: 86mm, picture("contacts", "The head, with each contact good or bad"))
+} else if d.leads_with_traces {
+  block(above: 14pt, picture("trace 0", "A page of the EEG, with what was found"))
 }
 
 #set document(title: "EEG report", date: datetime.today())
@@ -99,8 +103,8 @@
 #if d.has_result and "maps" in d.figures [== The pictures]
 #if "maps" in d.figures { for caption in d.captions { block(caption) } }
 #if "strip" in d.figures [
-  == Four typical seconds of what was scored
-  #picture("strip", "Four seconds of the EEG at the back of the head")
+  == #d.strip_title
+  #picture("strip", "Four seconds of the EEG, on the left and on the right")
 ]
 #d.quality
 
@@ -144,6 +148,12 @@
   ],
 )
 #small(d.how_tested)
+
+#if "bands" in d.figures [
+  == #d.bands_title
+  #picture("bands", "A scalp map for each of delta, theta, alpha and beta")
+  #small(d.about_bands)
+]
 
 #for (number, (title, caption, raised)) in d.traces.enumerate() {
   block(breakable: false, above: 10pt)[

@@ -7,8 +7,8 @@ import numpy as np
 from eegdash.analysis.markers import MARKERS
 from eegdash.figures.curves import mse_of
 from eegdash.recording.electrodes import region_label
-from eegdash.reference.comparison import Comparison
-from eegdash.reference.schema import Group, Reference
+from eegdash.reference.comparison import MARKED_SDS, Comparison
+from eegdash.reference.schema import MAP_MARKER, Group, Reference
 from eegdash.report.sections import result_words
 from eegdash.scoring.result import Result
 
@@ -16,18 +16,26 @@ from eegdash.scoring.result import Result
 END_SCALES = 3
 # A push of this many log-odds fills its bar. It takes the score from 50 to 92.
 FULL_LOG_ODDS = 2.5
-MAP_NAMES = {"mse_peak_scale": "Where entropy peaks", "sample_entropy": "Sample entropy"}
-_IN_AD = {
-    "mse_peak_scale": "In AD, entropy peaks at a longer time scale.",
-    "sample_entropy": "In AD, the trace is more repetitive.",
-}
-_UNLIKE_THE_SCORE = ", unlike the score, which rests on other signs"
-_DESPITE = {"control-like": _UNLIKE_THE_SCORE, "inconclusive": ", but the score is inconclusive"}
+MAP_NAMES = {MAP_MARKER: "Where entropy peaks", "sample_entropy": "Sample entropy"}
+HOW_TO_READ_THE_MAP = (
+    "In AD, entropy peaks at a longer time scale, and sample entropy is lower. The map is in standard deviations (SDs) "
+    f"of healthy people. ◆ marks an electrode over {MARKED_SDS} SDs towards AD, and × one that was left out. It looks "
+    "like AD if half of those at the back are marked; elsewhere, muscle can mark them."
+)
+HOW_TO_READ_THE_CURVE = "Each band holds the middle 80% of its group. In AD the curve tends to end high."
+BANDS_TITLE = "Each band's share of the power, against the controls"
+ABOUT_BANDS = (
+    "Delta is 2–4 Hz, theta 4–8, alpha 8–13 and beta 13–30, in the scored epochs. Eyes can raise frontal delta, and "
+    "muscle temporal beta."
+)
+_NOT_COMPARED = "The reference has no figures for this map: build it again."
+_NO_CONCLUSION = "Draw no conclusion from it here."
+# For a marker under, and over, the point midway between the groups.
 _PLAIN_NAMES = {
-    "fast_theta_share": "Slow waves mixed in",
-    "relative_theta": "Slow waves mixed in",
-    "slow_alpha_share": "Speed of the main rhythm",
-    "mse_slope_large": "End of the entropy curve",
+    "fast_theta_share": ("Fewer slow waves", "More slow waves"),
+    "relative_theta": ("Fewer slow waves", "More slow waves"),
+    "slow_alpha_share": ("Faster main rhythm", "Slower main rhythm"),
+    "mse_slope_large": ("Entropy curve ends lower", "Entropy curve ends higher"),
 }
 
 
@@ -42,6 +50,11 @@ def says_nothing(result: Result, *, is_set_aside: bool) -> bool:
     return result.score.verdict == "withheld" or is_set_aside
 
 
+def shows_contacts(result: Result) -> bool:
+    """Return whether a result with no score is drawn as a head with its bad contacts."""
+    return result.score.verdict == "withheld" and not result.score.urgent and bool(result.detail.faults)
+
+
 def cautions(result: Result, *, is_set_aside: bool) -> list[str]:
     """Return the sentence that goes with each picture of such a result, or none."""
     if not says_nothing(result, is_set_aside=is_set_aside):
@@ -54,32 +67,23 @@ def cautions(result: Result, *, is_set_aside: bool) -> list[str]:
     return [f"{why}. Draw no conclusion about AD from its markers or pictures."]
 
 
-def of_map(result: Result, reference: Reference | None, key: str, *, is_set_aside: bool = False) -> str:
-    if reference is None or says_nothing(result, is_set_aside=is_set_aside):
-        return f"{_IN_AD[key]} Draw no conclusion from it here."
-    comparison = Comparison.of_marker(reference, key)
-    values = result.markers[key]
-    beyond, compared = comparison.towards_ad(values)
-    looks_like_ad = comparison.looks_like_ad(values)
-    verdict = result.score.verdict
-    verb = "is" if len(beyond) == 1 else "are"
-    seen = f"{len(beyond)} of {compared} electrodes (◆) {verb} past the healthy range"
-    if looks_like_ad:
-        text = f"{seen}. That is a quarter or more, so this map looks like AD{_DESPITE.get(verdict, '')}."
-    elif beyond:
-        text = f"{seen}, under the quarter that would look like AD."
-    else:
-        text = "No electrode is past the healthy range."
-    if verdict == "ad-like" and not looks_like_ad:
-        text += f" So this map looks healthy{_UNLIKE_THE_SCORE}."
-    if None in values.values():
-        text += " × marks one that was left out."
-    return f"{_IN_AD[key]} {text}"
+def of_map(result: Result, reference: Reference | None, key: str) -> str:
+    """Return what the map looks like, by the electrodes at the back."""
+    if reference is None or result.score.verdict == "withheld":
+        return _NO_CONCLUSION
+    if not reference.if_it_has(key):
+        return _NOT_COMPARED
+    comparison, values = Comparison.of_marker(reference, key), result.markers[key]
+    marked, compared = comparison.marked_at_the_back(values)
+    looks = "Looks like AD" if comparison.looks_like_ad(values) else "Does not look like AD"
+    if how_map_disagrees(result, reference, key):
+        looks += ", unlike the score"
+    return f"{looks}: {marked} of {compared} marked ◆ at the back."
 
 
 def how_map_disagrees(result: Result, reference: Reference | None, key: str) -> str:
     """Return a few words for a map that has no room for its caption, or none if it points as the verdict does."""
-    if reference is None:
+    if reference is None or not reference.if_it_has(key):
         return ""
     looks_like_ad = Comparison.of_marker(reference, key).looks_like_ad(result.markers[key])
     if result.score.verdict == "control-like" and looks_like_ad:
@@ -89,29 +93,31 @@ def how_map_disagrees(result: Result, reference: Reference | None, key: str) -> 
     return ""
 
 
-def of_curve(result: Result, reference: Reference | None, *, is_set_aside: bool = False) -> str:
+def of_curve(result: Result, reference: Reference | None) -> str:
     place = result_words.main_place(result)
     end = np.array(mse_of(result, place)[-END_SCALES:], float).mean()
-    if reference is None or np.isnan(end) or says_nothing(result, is_set_aside=is_set_aside):
-        return "In AD the curve tends to end high. Draw no conclusion from it here."
+    if reference is None or np.isnan(end) or result.score.verdict == "withheld":
+        return _NO_CONCLUSION
     is_nearer_ad = abs(end - _median_end(reference.ad, place)) < abs(end - _median_end(reference.control, place))
-    nearer = "AD" if is_nearer_ad else "healthy people"
-    text = f"In AD the curve tends to end high. This one ends nearer to {nearer}"
-    opposite_verdict = "control-like" if is_nearer_ad else "ad-like"
+    nearer, opposite_verdict = ("AD", "control-like") if is_nearer_ad else ("healthy people", "ad-like")
     if result.score.verdict == opposite_verdict:
-        text += ", but it is only one part of the score"
-    return f"{text}."
+        return f"Ends nearer to {nearer}, unlike the score."
+    return f"Ends nearer to {nearer}."
 
 
 def _median_end(group: Group, place: str) -> float:
     return np.array(group.mse[place].median[-END_SCALES:], float).mean()
 
 
-def pushes(result: Result) -> list[Push]:
-    """Return what raises and lowers the score, the strongest first."""
+def pushes(result: Result, reference: Reference | None) -> list[Push]:
+    """Return what raises and lowers the score, the strongest first. Each is named for the way that it lies."""
+    features = reference.model.features if reference and reference.model else []
+    weights = {feature.marker: feature.weight for feature in features}
     found = []
     for each in sorted(result.detail.contributions, key=lambda each: -abs(each.log_odds)):
-        name = _PLAIN_NAMES.get(each.marker) or f"{MARKERS[each.marker].label}, {region_label(each.region)}"
+        label = f"{MARKERS[each.marker].label}, {region_label(each.region)}"
+        lower, higher = _PLAIN_NAMES.get(each.marker, (f"{label}: lower", f"{label}: higher"))
+        name = higher if each.log_odds * weights[each.marker] > 0 else lower
         if abs(each.log_odds) < result_words.SLIGHT_LOG_ODDS:
             effect = "hardly moves the score"
         elif each.log_odds > 0:

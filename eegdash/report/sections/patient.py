@@ -64,3 +64,8 @@ def file_stem(case: Case) -> str:
 def in_a_file_name(code: str) -> str:
     """Return a code with only its letters, digits and hyphens."""
     return re.sub(r"[\W_]+", "-", code).strip("-")
+
+
+def medication_and_referral(notes: Notes) -> list[tuple[str, str]]:
+    taken = [("Medication", medication(notes))] if notes.medication else []
+    return [*taken, *referral(notes)]

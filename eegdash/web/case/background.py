@@ -2,9 +2,9 @@
 
 from dash import Dash, Input, Output, html
 
-from eegdash.figures import caution, curves, dominant_frequency
+from eegdash.figures import caution, curves, departures, dominant_frequency
 from eegdash.figures.style import Figure
-from eegdash.report.sections import background, lewy_pattern
+from eegdash.report.sections import background, captions, lewy_pattern
 from eegdash.scoring.dominant_frequency import by_epoch
 from eegdash.web import parts
 from eegdash.web.case import overrule
@@ -37,12 +37,21 @@ def render(view: CaseView) -> Component:
         None,
         parts.choice(PLACE, "Spectrum at", places, place),
         html.H3("Left and right sides, in all the waking epochs"),
-        parts.graph(sides, "The spectrum on the left and on the right", id=SIDES, height=210),
+        parts.graph(sides, "The spectrum on the left and on the right", id=SIDES, height=235),
         html.H3("The scored epochs, over the two groups' bands"),
-        parts.graph(whole, "The spectrum over the two groups' bands", id=SPECTRUM, height=210),
+        parts.graph(whole, "The spectrum over the two groups' bands", id=SPECTRUM, height=235),
         parts.quiet(" ".join([band_note(view), "Power is shown as a share of 2–30 Hz.", *view.cautions])),
     )
-    return [html.Div([description, spectra], className="split"), _dominant_frequency(view)]
+    return [_bands(view), html.Div([description, spectra], className="split"), _dominant_frequency(view)]
+
+
+def _bands(view: CaseView) -> Component:
+    if view.cautions or view.reference is None:
+        return None
+    heads = parts.graph(
+        departures.of_bands(view.result, view.reference), captions.BANDS_TITLE, id="band-maps", height=230
+    )
+    return parts.card(captions.BANDS_TITLE, heads, parts.quiet(captions.ABOUT_BANDS), kind="snug")
 
 
 def _dominant_frequency(view: CaseView) -> Component:

@@ -1,14 +1,15 @@
 """The Entropy tab: a map and a curve. An electrode picked on one, or a scale on the other, is shown on both."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from dash import Dash, Input, Output, html
+from dash import ClientsideFunction, Dash, Input, Output, html
 
 from eegdash.analysis.markers import MARKERS
-from eegdash.figures import caution, curves, maps, style
+from eegdash.figures import caution, curves, departures, maps, style
 from eegdash.figures.style import Figure
 from eegdash.recording.electrodes import region_label
-from eegdash.reference.comparison import Comparison
+from eegdash.reference.comparison import MARKED_SDS, Comparison
 from eegdash.web import parts
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, caution_notices, current_view
 from eegdash.web.parts import Component
@@ -18,7 +19,7 @@ SITE, DRAWN_AS, GROUP, CURVE, NOTE = "maps-site", "maps-drawn-as", "maps-group",
 NO_BANDS = "No reference matches this protocol and these electrodes, so there are no bands to compare with."
 _AT_SCALE = "scale "
 _KEYS = {
-    "deviation": "◆ is beyond the controls' range, towards AD; × was set aside. Click an electrode for its curve.",
+    "deviation": f"◆ is over {MARKED_SDS} SDs towards AD; × was set aside. Click an electrode for its curve.",
     "values": "The colours span this person's own values; × was set aside. Click an electrode for its curve.",
     "curves": "Every electrode's curve, as on the head and on one scale. Click one to enlarge it.",
 }
@@ -28,34 +29,45 @@ class Picked(NamedTuple):
     key: str  # a marker's, or 'scale 7'
     mode: str
     place: str
-    drawn_as: str = "entropy"
-    group: str = ""
+    drawn_as: str
+    group: str
 
     @property
     def scale(self) -> int | None:
         return int(self.key.removeprefix(_AT_SCALE)) if self.key.startswith(_AT_SCALE) else None
 
 
-def render(view: CaseView) -> Component:
+def render(view: CaseView, query: Mapping[str, str] = {}) -> Component:
+    """`query` is the address's, which holds the choices."""
     _, result, reference = view
+    scales = {f"{_AT_SCALE}{n}": f"Entropy at scale {n}" for n in range(1, result.detail.protocol.scales + 1)}
+    markers = parts.marker_choices(result) | scales
     modes = {"deviation": "Against controls"} if reference else {}
     modes |= {"values": "Values", "curves": "Every curve"}
     places = parts.place_choices(result.recording.electrodes)
-    picked = Picked(result.method.map_marker, next(iter(modes)), "posterior" if "posterior" in places else "overall")
-    scales = {f"{_AT_SCALE}{n}": f"Entropy at scale {n}" for n in range(1, result.detail.protocol.scales + 1)}
+    forms = {"entropy": "Entropy", "difference": "Difference from controls"}
     groups = {group: group for group in reference.other_groups} if reference else {}
     bands = {"MCI": "MCI"} | groups if "MCI" in groups else {"": "None"} | groups
+
+    def chosen(control: str, choices: Mapping[str, str], usual: str = "") -> str:
+        wanted = (query.get(control.removeprefix("maps-")), usual)
+        return next((each for each in wanted if each in choices), None) or next(iter(choices))
+
+    picked = Picked(
+        chosen(MARKER, markers, result.method.map_marker),
+        chosen(MODE, modes),
+        chosen(SITE, places, "posterior"),
+        chosen(DRAWN_AS, forms),
+        chosen(GROUP, bands),
+    )
     heads, about, curve, note = _drawn(view, picked)
     for_map = [
-        parts.choice(MARKER, "Marker", parts.marker_choices(result) | scales, picked.key, "wide"),
+        parts.choice(MARKER, "Marker", markers, picked.key, "wide"),
         parts.radios(MODE, "Show", modes, picked.mode),
     ]
-    forms = {"entropy": "Entropy", "difference": "Difference from controls"}
     for_curve = [
-        parts.choice(
-            SITE, "Multiscale entropy at", places, picked.place if picked.place in places else next(iter(places))
-        ),
-        html.Div(parts.choice(GROUP, "Third band", bands, next(iter(bands)), "short"), hidden=not groups),
+        parts.choice(SITE, "Multiscale entropy at", places, picked.place),
+        html.Div(parts.choice(GROUP, "Third band", bands, picked.group, "short"), hidden=not groups),
         html.Div(parts.radios(DRAWN_AS, "Drawn as", forms, picked.drawn_as), hidden=not reference),
     ]
     left = [
@@ -83,10 +95,12 @@ def register(dash: Dash) -> None:
     dash.clientside_callback(
         parts.in_browser("clickedScale"), Output(MARKER, "value"), Input(CURVE, "clickData"), prevent_initial_call=True
     )
+    choices = tuple(Input(control, "value") for control in (MARKER, MODE, SITE, DRAWN_AS, GROUP))
+    dash.clientside_callback(ClientsideFunction("address", "keepChoices"), *choices, prevent_initial_call=True)
 
     @dash.callback(
         output=[Output(MAP, "figure"), Output(ABOUT, "children"), Output(CURVE, "figure"), Output(NOTE, "children")],
-        inputs={"chosen": tuple(Input(control, "value") for control in (MARKER, MODE, SITE, DRAWN_AS, GROUP))},
+        inputs={"chosen": choices},
         state={"case_key": CURRENT},
         prevent_initial_call=True,
     )
@@ -135,4 +149,4 @@ def _map(view: CaseView, picked: Picked) -> Figure:
     head = maps.Head(curves.THIS_PERSON, values, ringed=[picked.place], is_named=True)
     if comparison is None:
         return maps.head_maps([head], maps.marker_scale(key, None, values))
-    return maps.against_controls([head], comparison, MARKERS[key].digits)
+    return departures.against_controls([head], comparison, MARKERS[key].digits)

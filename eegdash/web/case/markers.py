@@ -14,20 +14,17 @@ PLACE, TABLE = "markers-place", "markers-table"
 def render(view: CaseView) -> Component:
     places = parts.place_choices(view.result.recording.electrodes)
     place = next((contribution.region for contribution in view.result.detail.contributions), next(iter(places)))
-    tools = [
-        parts.choice(PLACE, "Markers at", places, place),
-        html.A("Download CSV", href=f"/download/{view.case.id}/markers.csv", className="button push"),
-        html.A(
-            "Report with this table", href=f"/api/v1/cases/{view.case.id}/report.pdf?markers=true", className="button"
-        ),
-    ]
     key = (
         "Ranges are the 10th to 90th centile of people; ▲ and ▼ mark a value outside the controls'. The push is how "
         "much a marker moves the score, in log-odds, and + is towards AD. A marker with no push is not in the score."
     )
     drivers = caution_notices(view) or [html.P(" ".join(result_words.drivers(view.result, view.reference)))]
     return parts.card(
-        None, html.Div(tools, className="row"), *drivers, parts.quiet(key), html.Div(_table(view, place), id=TABLE)
+        None,
+        parts.choice(PLACE, "Markers at", places, place),
+        *drivers,
+        parts.quiet(key),
+        html.Div(_table(view, place), id=TABLE),
     )
 
 

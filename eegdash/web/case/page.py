@@ -29,6 +29,7 @@ from eegdash.web.case import (
     referral,
     report,
     summary,
+    summary_pictures,
     traces,
     unknown_marks,
 )
@@ -54,7 +55,7 @@ TABS = {
 def render(case_id: str, query: dict[str, str]) -> Component:
     try:
         case, tab = access.view(store(), viewer(), case_id), _tab(query)
-        return _page(case, tab)
+        return _page(case, tab, query)
     except DamagedCaseError as error:
         return _damaged(case_id, str(error))
     except NotFoundError:
@@ -66,7 +67,7 @@ def render(case_id: str, query: dict[str, str]) -> Component:
         return html.Div([title, *map(notice_cards.card, told)], className="narrow stack")
 
 
-def _page(case: Case, tab: str) -> Component:
+def _page(case: Case, tab: str, query: dict[str, str]) -> Component:
     labels = [
         patient.heading(case.notes),
         result_words.SYNTHETIC if case.result and case.result.recording.synthetic else "",
@@ -83,7 +84,7 @@ def _page(case: Case, tab: str) -> Component:
         [
             html.Div(_head(case), id=HEAD, className="case-head"),
             html.Div(_tab_line(case, tab), id=TAB_LINE, className="tab-line"),
-            html.Div(_body(case, tab), id=BODY, className="case-body", key=f"{case.id} {key['tab']}"),
+            html.Div(_body(case, tab, query), id=BODY, className="case-body", key=f"{case.id} {key['tab']}"),
             dcc.Store(CASE_KEY, data=key),
             dcc.Interval(POLL, 250, disabled=not _is_waiting(case)),
         ],
@@ -123,7 +124,7 @@ def refresh_traces(on_screen: CaseKey, query: dict[str, str]) -> bool:
 
 
 def register(dash: Dash) -> None:
-    tabs = (summary, entropy, traces, background, markers, follow_up, report, notes)
+    tabs = (summary_pictures, entropy, traces, background, markers, follow_up, report, notes)
     for module in (*tabs, findings, long_recording, unknown_marks, overrule, referral, patient_card, outcome, failed):
         module.register(dash)
 
@@ -159,11 +160,9 @@ def _tab_line(case: Case, tab: str) -> list[Component]:
         warning += f"\n\nIt is waiting for a specialist's {case.open_request.urgency} review. That request ends too."
     if addenda.is_quoted(store(), case):
         warning += f"\n\n{progress.IS_QUOTED}"
-    family_page = f"/api/v1/cases/{case.id}/report.pdf?family=true"
     may_delete = removal.may_delete(store(), viewer(), case.id)
     return [
         html.Nav([*links, *_next_case(case)], className="tabs", **parts.aria(label="Views of this case")),
-        html.A("Page for the family", href=family_page, className="small nowrap", hidden=case.result is None),
         parts.action("Delete", DELETE, "minor", confirm=warning, hidden=not may_delete),
     ]
 
@@ -213,15 +212,26 @@ def _head(case: Case) -> list[Component]:
             parts.quiet(f"Automatic: {report.before_changes}"),
         ]
         items.append(html.Div(scores, id="both-scores"))
-    address = f"/api/v1/cases/{case.id}"
     return [
         *items,
         overrule.undo_button(case, "Undo", "head"),
         _stage(case, report),
         parts.copy_button("Copy for the record", record.text(report), current_at=f"/download/{case.id}/record"),
-        html.A("FHIR", href=f"{address}/fhir", className="button", title="Download it for a record system, as FHIR R4"),
-        html.A("Download report", href=f"{address}/report.pdf", className="button primary"),
+        _downloads(case),
     ]
+
+
+def _downloads(case: Case) -> Component:
+    address = f"/api/v1/cases/{case.id}"
+    links = {
+        "Report (PDF)": f"{address}/report.pdf",
+        "Report with every marker (PDF)": f"{address}/report.pdf?markers=true",
+        "Page for the family (PDF)": f"{address}/report.pdf?family=true",
+        "For a record system (FHIR)": f"{address}/fhir",
+        "Markers (CSV)": f"/download/{case.id}/markers.csv",
+    }
+    items = html.Div([html.A(text, href=href) for text, href in links.items()])
+    return html.Details([html.Summary("Download", className="button primary"), items], id="downloads", className="menu")
 
 
 def _stage(case: Case, report: Report) -> Component:
@@ -233,10 +243,13 @@ def _stage(case: Case, report: Report) -> Component:
     return html.Span(words, className="badge urgent" if report.opinion.urgent else "badge")
 
 
-def _body(case: Case, tab: str) -> Component:
+def _body(case: Case, tab: str, query: dict[str, str]) -> Component:
     if case.result:
         if not case.result.quality.epochs_used and tab in ("entropy", "markers"):
-            return summary.nothing_to_draw()
+            text = "There is no usable stretch to draw them from. The Traces tab shows the recording."
+            return parts.card("Maps, curves and markers", html.P(text), kind="snug")
+        if tab == "entropy":
+            return entropy.render(view_of(case), query)
         return TABS[tab][1](view_of(case))
     if case.failure:
         return failed.render(case, case.failure)

@@ -17,9 +17,10 @@ from eegdash.web.serving.site import site, store, viewer
 ACKNOWLEDGE, ASK, QUESTION, URGENCY = "referral-acknowledge", "referral-ask", "referral-question", "referral-urgency"
 
 
-def strip(case: Case, *, offers_to_ask: bool = True) -> Component:
+def strip(case: Case, *, offers_to_ask: bool = True, is_answered_below: bool = False) -> Component:
     """Return the referral and where it stands, in a line or two. On one PC there is only the referral."""
-    asked = [html.Span([html.Strong(f"{heading}: "), text, " "]) for heading, text in patient.referral(case.notes)]
+    notes = case.notes.model_copy(update={"asks": ()}) if is_answered_below else case.notes
+    asked = [html.Span([html.Strong(f"{heading}: "), text, " "]) for heading, text in patient.referral(notes)]
     lines: list[Component] = [html.P(asked, className="typed")] if asked else []
     button = None
     if site().serves_surgeries:

@@ -29,7 +29,7 @@ POST = "report-post"
 OPINION_FIELDS = ("conclusion", "urgent", "stance", "background", "impression", "advice")
 _NOTES = ("patient_code", "recorded_on")
 _EDITED = "Background (as edited, so it no longer follows the measurements: check it after any change to the analysis)"
-_AS_SIGNED = "This is the file as it was signed, so it lacks the addenda. “Download report” has them."
+_AS_SIGNED = "This is the file as it was signed, so it lacks the addenda. The report under “Download” has them."
 _STANCES = {"": "No stance", "agrees": "I agree", "disagrees": "I disagree", "cannot-judge": "It cannot be judged"}
 _URGENCY = {"true": "Urgent", "false": "Not urgent"}
 

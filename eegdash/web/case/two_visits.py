@@ -5,7 +5,7 @@ from dash import html
 from eegdash.analysis.markers import MARKERS
 from eegdash.clinic.review import traces as stored_traces
 from eegdash.errors import EegdashError
-from eegdash.figures import caution, curves, maps, style, traces
+from eegdash.figures import caution, curves, departures, maps, style, traces
 from eegdash.figures.style import Figure
 from eegdash.reference.comparison import Comparison
 from eegdash.reference.schema import Reference
@@ -92,8 +92,8 @@ def _maps(first: Case, second: Case, key: str, reference: Reference | None) -> t
     both = maps.head_maps(heads, scale)
     if reference:
         comparison = Comparison.of_marker(reference, key)
-        both = maps.against_controls(heads, comparison, scale.digits, with_groups=False)
-        colours = (maps.AWAY, maps.USUAL, maps.FAR)[:: 1 if comparison.rises_in_ad else -1]
+        both = departures.against_controls(heads, comparison, scale.digits, with_groups=False)
+        colours = tuple(departures.TOWARDS_AD.values())[:: 1 if comparison.rises_in_ad else -1]
     difference = {site: visits.difference(before[site], after[site]) for site in after if site in before}
     reach = max([(scale.high - scale.low) / 2, *(abs(each) for each in difference.values() if each is not None)])
     return both, maps.head_maps(

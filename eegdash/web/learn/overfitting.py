@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 
-from eegdash.analysis.markers import MARKERS
 from eegdash.cohorts.training import HAMADICHAREF_EIGHT
 from eegdash.evidence import statistics
 from eegdash.evidence.papers import fusion
@@ -30,7 +29,7 @@ def fits() -> list[list[tuple[FloatArray, FloatArray]]]:
     people = library.main_reference().people
     patients = [person for person in people if person.group == AD][:PATIENTS]
     chosen = patients + [person for person in people if person.group == CONTROL][:CONTROLS]
-    keys = list(dict.fromkeys([*HAMADICHAREF_EIGHT, *MARKERS]))[:MOST_MARKERS]
+    keys = list(dict.fromkeys([*HAMADICHAREF_EIGHT, *chosen[0].overall]))[:MOST_MARKERS]
     x = np.array([[person.overall[key] for key in keys] for person in chosen], float)
     is_ad = np.array([person.group == AD for person in chosen])
     return [

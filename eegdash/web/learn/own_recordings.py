@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from eegdash.figures import classroom, curves, maps, traces
+from eegdash.figures import classroom, curves, departures, traces
 from eegdash.findings import Level
 from eegdash.reference import library
 from eegdash.report.sections import captions, explanation, heading, result_words
@@ -60,7 +60,7 @@ def draw(examples: Sequence[Example], settings: Settings) -> View:
         "strip": Panel("The vigilance strip, under the spectrogram", strip),
         "map": Panel(
             f"{name}: {captions.MAP_NAMES[result.method.map_marker].lower()}{map_caveat}",
-            maps.of_result(result, result.method.map_marker, reference),
+            departures.of_result(result, result.method.map_marker, reference),
         ),
         "curve": Panel(
             f"Multiscale entropy{caveat}",

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from eegdash.analysis.markers import MARKERS
 from eegdash.evidence.schema import MapAgreement
 from eegdash.evidence.statistics import Share
+from eegdash.reference.comparison import MARKED_SDS
 from eegdash.report.blocks import Section, Table
 
 RULE = (
-    "An electrode is marked if its value lies further towards AD than in nine of ten controls. A map looks like AD if "
-    "a quarter of its electrodes are marked. "
+    f"An electrode is marked if its value lies over {MARKED_SDS} SDs from the controls' mean, towards AD. A map looks "
+    "like AD if half of the posterior electrodes are marked. "
     "The Summary shows the first map in the table. It was chosen on these same everyday recordings."
 )
 
