@@ -69,6 +69,11 @@ class Patient:
     def get(self, path):
         return self.client.get(f"/api/v1/cases/{self.id}{path}")
 
+    def page(self, tab="summary"):
+        with self.app.test_request_context():
+            g.viewer = LOCAL
+            return page.render(self.id, {"tab": tab})
+
     def resources(self):
         bundle = self.get("/fhir").json
         Bundle.model_validate(bundle)

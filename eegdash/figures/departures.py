@@ -15,7 +15,10 @@ from eegdash.reference.schema import Reference
 from eegdash.scoring.result import Result
 
 # The colour at each number of SDs. They are the same for everyone, and evenly spaced on the key.
-TOWARDS_AD = {-6: "#2f78ab", -3: "#8fbfdd", -1.6: "#d3e4ef", 0: "#f3f4f5", 1.6: "#f8d8bd", 3: "#eb9b5c", 6: "#9c3f00"}
+TOWARDS_AD = {
+    -6: "#2f78ab", -3: "#8fbfdd", -1.6: "#d3e4ef", 0: "#f3f4f5",
+    1.6: "#f8d8bd", 3: "#eea26a", 6: "#c05200", 12: "#5c2400",
+}  # fmt: skip
 # As commercial reports have them, red is more power. A share cannot fall far, but theta's can rise very far.
 _MORE_POWER = {-4: "#542788", -2: "#b2abd2", 0: "#f7f7f7", 2: "#fbc9b0", 4: "#e9805f", 8: "#b2182b", 16: "#4d000f"}
 KEY_Y = -1.38  # under the heads and their titles

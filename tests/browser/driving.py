@@ -89,3 +89,8 @@ def file_all(page, server, count):
     press(page, f"File {count} recordings")
     page.locator("#tray table").wait_for(state="detached")
     visit(page, f"{server.url}/cases?sort=number")
+
+
+def choose_download(page, name="Report (PDF)"):
+    page.locator("#downloads summary").click()
+    page.get_by_role("link", name=name, exact=True).click()

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from scripts.live import choose, eventually, settle, visit
 from tests import writers
 from tests.browser.clinic import SlowNetwork, running_clinic, sign_in
-from tests.browser.driving import conclude, drop, open_case, open_tab, press
+from tests.browser.driving import choose_download, conclude, drop, open_case, open_tab, press
 from tests.sites import edf_bytes
 
 
@@ -281,7 +281,7 @@ def test_after_the_idle_limit_there_is_always_a_way_on(clinic, visitor, recordin
     case_id = clinic.add_case(edf_bytes(), patient_code="IDLE")
     page = visitor("gp", f"/cases/{case_id}")
     clinic.expire("gp")
-    page.get_by_role("link", name="Download report").click()
+    choose_download(page)
     sign_in(page, "gp")
     expect(page.locator("h1")).to_contain_text("IDLE")
 

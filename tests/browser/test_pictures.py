@@ -39,9 +39,36 @@ def test_a_scale_picked_on_the_curve_is_mapped_and_can_be_saved(page, server, re
 
 def test_sample_entropy_is_one_click_away(page, server, recording):
     open_case(page, server, recording)
-    expect(page.locator("#summary-map-caption")).to_contain_text("peaks")
+    assert plotted(page, "#summary-map", "plot.layout.meta.title").startswith("MSE peak centre")
     page.get_by_text("Sample entropy", exact=True).click()
-    expect(page.locator("#summary-map-caption")).to_contain_text("repetitive")
+    eventually(lambda: plotted(page, "#summary-map", "plot.layout.meta.title").startswith("Sample entropy"))
+
+
+def test_the_entropy_tab_keeps_its_choices_in_the_address(page, server, recording):
+    open_case(page, server, recording, tab="entropy")
+    click_point(page, "#maps-map", "T5")
+    page.get_by_text("Difference from controls").click()
+    page.wait_for_url("**site=T5*drawn-as=difference*")
+    visit(page, page.url)
+    assert plotted(page, "#maps-curve", "plot.layout.meta.title").endswith("T5, less the controls' median")
+    visit(page, f"{page.url}&marker=scale+99&site=nowhere")
+    expect(page.locator("#maps-marker")).to_contain_text("MSE peak centre")
+
+
+def test_a_new_case_opens_at_the_top_and_its_buttons_and_menu_cover_nothing(new_page, server, recording):
+    page = new_page({"width": 390, "height": 500})
+    visit(page, server.url)
+    page.evaluate("scrollTo(0, 9999)")
+    page.set_input_files("#drop-zone input", recording)
+    page.locator("#summary-map .js-plotly-plot").wait_for()
+    assert page.evaluate("scrollY") == 0
+    chart = page.locator(".chart:has(#summary-map)")
+    picture, buttons = (chart.locator(part).bounding_box() for part in ("[role=img]", ".save-figure"))
+    assert picture["y"] + picture["height"] <= buttons["y"]
+    page.locator("#downloads summary").click()
+    expect(page.get_by_role("link", name="Page for the family (PDF)")).to_be_in_viewport(ratio=1)
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("link", name="Page for the family (PDF)")).to_be_hidden()
 
 
 def test_the_pictures_fill_a_laptop_s_screen_and_an_opinion_does_not_crush_them(page, server, recording):

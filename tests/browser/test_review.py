@@ -8,7 +8,17 @@ from playwright.sync_api import expect
 
 from eegdash.simulation import synthetic
 from scripts.live import Server, choose, settle, visit
-from tests.browser.driving import conclude, drop, open_case, open_tab, overflow, page_starts_at, plotted, press
+from tests.browser.driving import (
+    choose_download,
+    conclude,
+    drop,
+    open_case,
+    open_tab,
+    overflow,
+    page_starts_at,
+    plotted,
+    press,
+)
 from tests.pdfs import pdf_pages
 from tests.sites import edf_bytes
 
@@ -21,7 +31,7 @@ def drowsy_at_the_end(path):
 
 def downloaded_report(page):
     with page.expect_download() as download:
-        page.get_by_role("link", name="Download report").click()
+        choose_download(page)
     return download.value.path().read_bytes()
 
 

@@ -92,7 +92,7 @@ def test_the_rate_is_offered_only_to_a_reviewer_after_a_dismissal(ill_at_a_wrong
         with patient.app.test_request_context():
             g.viewer = viewer
             buttons = [
-                each for each in summary._score(view_of(patient.case))._traverse() if isinstance(each, html.Button)
+                each for each in summary._result(view_of(patient.case))._traverse() if isinstance(each, html.Button)
             ]
         return [getattr(each, "data-confirm", "") for each in buttons if each.children == "Analyse it at 250 Hz"]
 

@@ -122,31 +122,14 @@ def test_the_change_in_the_score_is_that_of_the_two_numbers_beside_it(app, monke
 
 def test_a_caption_says_so_where_its_picture_disagrees_with_the_verdict():
     reference, healthy, slowed = library.main_reference(), result(HEALTHY), result(SLOWED)
-    dark = {"mse_peak_scale": dict.fromkeys(SITES, 9)}
-    mixed = healthy.model_copy(update={"markers": dark, "detail": slowed.detail})
-    caption = captions.of_map(mixed, reference, "mse_peak_scale")
-    assert ("19 of 19 electrodes" in caption, "looks like AD, unlike the score" in caption) == (True, True)
-    brief = [captions.how_map_disagrees(each, reference, "mse_peak_scale") for each in (mixed, healthy, slowed)]
+    mixed = healthy.model_copy(update={"markers": slowed.markers, "detail": slowed.detail})
+    brief = [
+        captions.how_map_disagrees(each, reference, healthy.method.map_marker) for each in (mixed, healthy, slowed)
+    ]
     assert brief == ["it looks like AD, unlike the score", "", ""]
-    assert "unlike" not in captions.of_map(healthy, reference, "mse_peak_scale")
-    assert "nearer to AD, but" in captions.of_curve(mixed, reference)
+    assert "nearer to AD, unlike the score" in captions.of_curve(mixed, reference)
     assert captions.of_curve(slowed, reference).endswith("nearer to AD.")
     assert "no conclusion" in captions.of_curve(result(SLOWED, age=30), reference)
-
-
-@pytest.mark.parametrize(
-    ("marked", "verdict", "words"),
-    [
-        (4, "control-like", "4 of 19 electrodes (◆) are past the healthy range, under the quarter"),
-        (5, "control-like", "a quarter or more, so this map looks like AD, unlike the score"),
-        (5, "inconclusive", "looks like AD, but the score is inconclusive"),
-        (4, "ad-like", "looks healthy, unlike the score"),
-    ],
-)
-def test_the_map_s_caption_gives_its_rule(marked, verdict, words):
-    found, values = result(HEALTHY), dict.fromkeys(SITES, 1) | dict.fromkeys(SITES[:marked], 12)
-    changes = {"markers": {"mse_peak_scale": values}, "score": found.score.model_copy(update={"verdict": verdict})}
-    assert words in captions.of_map(found.model_copy(update=changes), library.main_reference(), "mse_peak_scale")
 
 
 def test_since_the_last_visit(app):

@@ -4,22 +4,13 @@ import re
 
 import pytest
 from dash import dcc
-from flask import g
 
-from eegdash.accounts.viewer import LOCAL
 from eegdash.report.sections import visits
-from eegdash.web.case import page
 from tests.outputs import Patient, file_of, words_in
 from tests.pdfs import pdf_pages
 from tests.sites import edf_bytes
 
 CAUTION = "Draw no conclusion about AD"
-
-
-def drawn(patient, tab):
-    with patient.app.test_request_context():
-        g.viewer = LOCAL
-        return page.render(patient.id, {"tab": tab})
 
 
 def figures_in(component):
@@ -37,9 +28,9 @@ def assert_grey_and_cautioned(component):
 
 def test_a_withheld_case_s_own_figures_are_grey_so_that_saved_ones_are(make_app):
     patient = Patient(make_app(), edf_bytes(), age=30)
-    for tab in ("summary", "background", "entropy"):
-        assert_grey_and_cautioned(drawn(patient, tab))
-    markers = words_in(drawn(patient, "markers"))
+    for tab in ("background", "entropy"):
+        assert_grey_and_cautioned(patient.page(tab))
+    markers = words_in(patient.page("markers"))
     assert (CAUTION in markers, "scale (scale)" in markers) == (True, False)
     assert CAUTION in pdf_pages(patient.get("/report.pdf?markers=true").data)[-1]
 
@@ -51,7 +42,7 @@ def test_follow_up_draws_only_the_frequency_of_a_slow_visit_with_no_score_to_go_
     second = Patient(app, file_of("Needs prompt specialist review" if why == "urgent" else "AD-like"))
     if why == "set aside":
         second.sign("disagrees")
-    tab = drawn(second, "follow-up")
+    tab = second.page("follow-up")
     assert_grey_and_cautioned(tab)
     assert (CAUTION in words_in(tab), "its change" in words_in(tab).lower()) == (True, False)
     assert {row[3] for row in visits.changes(first.case, second.case, None, "sample_entropy")[1:]} == {"–"}

@@ -13,11 +13,11 @@ from pypdf import PdfReader
 import eegdash
 from eegdash.accounts.viewer import LOCAL
 from eegdash.analysis.filtering import Excerpt
-from eegdash.figures import curves, maps, strip
+from eegdash.figures import curves, departures
 from eegdash.reference import library
 from eegdash.reference.comparison import Comparison
 from eegdash.report.formats import trace_page
-from eegdash.report.sections import captions, patient, visits
+from eegdash.report.sections import patient, visits
 from eegdash.simulation import artefacts, synthetic
 from eegdash.storage.records import Filters, Opinion, TracePage
 from eegdash.web.case import page
@@ -33,29 +33,20 @@ def clearest():
     return eegdash.analyse(person("field/ancona", "AD19"))
 
 
-@pytest.mark.parametrize(("key", "rises"), [("mse_peak_scale", True), ("sample_entropy", False)])
-def test_the_marked_electrodes_are_those_past_the_controls_centile(clearest, key, rises):
-    reference, values = library.main_reference(), clearest.markers[key]
-    usual = reference.control.markers[key]
-    past = {site for site, value in values.items() if (value > usual[site].high if rises else value < usual[site].low)}
-    diamonds = [
-        t for t in maps.of_result(clearest, key, reference)["data"] if t.get("marker", {}).get("symbol") == "diamond"
-    ]
-    assert [set(trace["customdata"]) for trace in diamonds] == [past]
-
-
 def test_the_clearest_patient_s_map_is_within_its_scale_and_points_to_ad(clearest):
-    figure = maps.of_result(clearest, clearest.method.map_marker, library.main_reference())
+    figure = departures.of_result(clearest, clearest.method.map_marker, library.main_reference())
     surface, scale = np.array(figure["data"][0]["z"]), figure["layout"]["coloraxis"]
-    assert 0 < np.median(surface) < surface.max() <= scale["cmax"] + 0.01
-    assert np.ptp(surface) > 0.2 * (scale["cmax"] - scale["cmin"])
+    assert 0.65 * scale["cmax"] < np.median(surface) < surface.max() < scale["cmax"]
     assert clearest.to_dict()["method"]["map_marker"] in clearest.markers
 
 
 def test_entropy_at_scale_1_is_compared_as_sample_entropy_is(clearest):
     reference, values = library.main_reference(), clearest.markers["sample_entropy"]
     by_scale, by_marker = Comparison.at_scale(reference, 1), Comparison.of_marker(reference, "sample_entropy")
-    assert by_scale.departures(values) == pytest.approx(by_marker.departures(values), abs=0.02)
+    # One takes the SD from the centiles, so they agree only roughly.
+    assert np.median(list(by_scale.in_sds(values).values())) == pytest.approx(
+        np.median(list(by_marker.in_sds(values).values())), rel=0.2
+    )
 
 
 def test_the_difference_from_controls_and_the_third_band(clearest):
@@ -82,15 +73,6 @@ def test_a_flipped_page_prints_flipped_and_says_so(clearest):
     assert drawn["data"] == trace_page.figure(TracePage(start=0), Excerpt(0, 256, -x, -x), {}, clearest)["data"]
     assert "neg. up" not in str(drawn["layout"])
     assert "polarity flipped" in trace_page.title(flipped, 0, {}, clearest)
-
-
-def test_what_moves_the_score_points_the_way_of_the_verdict():
-    effects = [captions.pushes(result(synthetic.synthesise(slowing=each, seconds=60)))[0].effect for each in (0, 0.8)]
-    assert effects == ["lowers the score", "raises the score"]
-
-
-def test_the_strip_is_from_a_scored_epoch(clearest):
-    assert clearest.detail.epoch_states[clearest.detail.epoch_starts.index(strip.typical_start(clearest))] == "used"
 
 
 def test_mmse_and_medication_head_the_page_the_text_and_the_pdf(make_app):

@@ -13,7 +13,7 @@ from eegdash.accounts.viewer import LOCAL
 from eegdash.analysis.filtering import Excerpt
 from eegdash.analysis.protocol import STANDARD, protocol_named
 from eegdash.evidence.schema import shipped_evidence
-from eegdash.figures import curves, maps, score, traces
+from eegdash.figures import curves, departures, maps, score, traces
 from eegdash.pipeline import Plan, analyse_recording, result_of
 from eegdash.recording.electrodes import SITES
 from eegdash.reference import library
@@ -105,7 +105,8 @@ def test_every_figure_passes_plotly_s_own_checks():
     found, reference, evidence = result(), library.main_reference(), shipped_evidence()
     blocks = [b for s in (*accuracy.score_sections(evidence), *papers.paper_sections(evidence)) for b in s.blocks]
     figures = [
-        maps.of_result(found, "relative_theta", reference, ringed=["O1"]),
+        departures.of_bands(found, reference),
+        departures.of_result(found, "relative_theta", reference, ringed=["O1"]),
         curves.mse({"A": found.mse["O1"]}, reference, "posterior", as_difference=True, third_group="FTD", picked=3),
         score.compact_scale(50, 40, 60),
         curves.mse_on_head(found, reference, "O1"),
@@ -148,13 +149,13 @@ def test_a_map_beyond_the_reference_s_colour_scale_says_so():
     assert [notes(value) for value in (0.1, 0.75, 2.0)] == [["below scale"], [], ["above scale"]]
 
 
-def test_without_posterior_electrodes_the_report_shows_the_rest():
-    assert "The curve (overall)" in pages(RECORDING.only(["Fp1", "Fp2", "T3", "T4"]))[1]
+def test_without_posterior_electrodes_a_report_is_still_made():
+    assert "Fp1 Fp2 T3 T4" in pages(RECORDING.only(["Fp1", "Fp2", "T3", "T4"]))[1]
 
 
 def test_a_focus_stands_out_on_a_named_map_that_fits_the_person():
     found = result(with_focus(synthesise(seconds=60), ["T3"], size=5, width=0.6))
-    figure = maps.of_result(found, "relative_delta", library.main_reference(), ringed=["O1"])
+    figure = departures.of_result(found, "relative_delta", library.main_reference(), ringed=["O1"])
     surface, scale = figure["data"][0], figure["layout"]["coloraxis"]
     assert np.mean(np.array(surface["z"]) >= 0.98 * scale["cmax"]) < 0.1
     assert surface["x"][np.unravel_index(np.argmax(surface["z"]), np.shape(surface["z"]))[1]] < -0.5

@@ -288,7 +288,7 @@ def test_a_finding_on_one_side_is_drawn_beside_the_other_and_is_no_example_of_ad
 
 def test_a_lecturer_s_map_says_where_it_disagrees_with_the_verdict(examples):
     healthy = examples[0].result
-    dark = healthy.markers | {"mse_peak_scale": dict.fromkeys(healthy.recording.electrodes, 9)}
+    dark = healthy.markers | {healthy.method.map_marker: dict.fromkeys(healthy.recording.electrodes, 9)}
     own = replace(examples[0], result=healthy.model_copy(update={"markers": dark}))
     lessons = [course.lessons([each])["recordings"] for each in (examples[0], own)]
     said = [str(each.view({}, each.slides[1]).panels["map"][0]) for each in lessons]

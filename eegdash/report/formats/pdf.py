@@ -28,7 +28,7 @@ from eegdash.report.sections import (
 from eegdash.scoring.result import Result
 from eegdash.storage.records import Notes
 
-WIDTH_MM, HALF_MM, MAP_MM, PICTURES_HIGH_MM = 178, 86, 100, 80
+WIDTH_MM, HALF_MM, MAP_MM, PICTURES_HIGH_MM = 178, 86, 100, 68
 PICTURE_TITLES = ("Entropy at each electrode", "Multiscale entropy")
 TRACE_HIGH_MM = 108  # two fit on a page, with their captions
 MOST_CHANGES = 4

@@ -14,6 +14,7 @@ from eegdash.web.case import findings, overrule, referral, summary_folds, summar
 from eegdash.web.case.current import CaseView
 from eegdash.web.case.report import alerts, opinion_card
 from eegdash.web.parts import Component
+from eegdash.wording import finding_words
 
 SCALE_PIXELS = 84
 
@@ -52,14 +53,16 @@ def _result(view: CaseView) -> Component:
     if report.is_signed and report.opinion and report.opinion.leads:
         result = composing.as_signed(result)
     urgent = [] if report.is_rejected else result.texts(Level.URGENT)
-    raised = (*urgent, *report.other_findings)
+    # The verdict and the next step ask for the review, so an urgent finding's own sentence need not.
+    plain = {each.text: finding_words.without_advice(each.code, each.text) for each in result.findings}
+    raised = {text: plain[text] for text in urgent} | {text: text for text in report.other_findings}
     link = partial(findings.link_for, case=case, result=result)
     found = [
         parts.notice(html.Strong(report.cannot_answer)) if report.cannot_answer else None,
         _heading(report),
-        *(parts.notice([_under(report.title, text), *link(text)], "problem") for text in raised),
+        *(parts.notice([_under(report.title, raised[text]), *link(text)], "problem") for text in raised),
         summary_pictures.strip_of(view, of_a_finding=True),
-        html.P(html.Strong(report.finding.replace(" Hz", "\u00a0Hz")), id="finding"),
+        html.P(html.Strong(_under(report.title, report.finding).replace(" Hz", "\u00a0Hz")), id="finding"),
         html.P(report.since.text, id="since") if report.since.text else None,
     ]
     scored = [
@@ -80,8 +83,10 @@ def _result(view: CaseView) -> Component:
 
 
 def _under(title: str, sentence: str) -> str:
-    """Return a finding's sentence without the name that the heading has just given it."""
+    """Return a sentence without the name that the heading has just given."""
     rest = sentence.removeprefix(f"{title}: ").replace(f" ({title.lower()})", "")
+    if title.endswith("resting rhythm"):
+        rest = rest.removeprefix("The resting rhythm is ")
     return f"{rest[0].upper()}{rest[1:]}"
 
 

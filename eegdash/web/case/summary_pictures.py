@@ -75,10 +75,9 @@ def _curve_card(view: CaseView) -> Component:
     _, result, reference = view
     place = result_words.main_place(result)
     curve = curves.mse({curves.THIS_PERSON: curves.mse_of(result, place)}, reference, place, brief=True)
-    title = f"Multiscale entropy, {region_label(place)}"
-    return parts.card(
-        title, parts.graph(curves.with_pointer(curve), title), html.P(captions.of_curve(result, reference))
-    )
+    curve["layout"]["yaxis"]["title"]["text"] = f"Entropy, {region_label(place)} (nats)"
+    chart = parts.graph(curves.with_pointer(curve), f"Multiscale entropy, {region_label(place)}")
+    return parts.card("Multiscale entropy", chart, html.P(captions.of_curve(result, reference)))
 
 
 def _traces_card(view: CaseView) -> Component:

@@ -93,7 +93,7 @@ def _maps(first: Case, second: Case, key: str, reference: Reference | None) -> t
     if reference:
         comparison = Comparison.of_marker(reference, key)
         both = departures.against_controls(heads, comparison, scale.digits, with_groups=False)
-        colours = tuple(departures.TOWARDS_AD.values())[:: 1 if comparison.rises_in_ad else -1]
+        colours = tuple(departures.TOWARDS_AD[sds] for sds in (-6, 0, 6))[:: 1 if comparison.rises_in_ad else -1]
     difference = {site: visits.difference(before[site], after[site]) for site in after if site in before}
     reach = max([(scale.high - scale.low) / 2, *(abs(each) for each in difference.values() if each is not None)])
     return both, maps.head_maps(
