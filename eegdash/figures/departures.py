@@ -9,7 +9,7 @@ from eegdash.figures import maps, style
 from eegdash.figures.maps import Head, Scale
 from eegdash.figures.style import MUTED, Figure
 from eegdash.measures.spectral import BANDS
-from eegdash.reference.comparison import Comparison
+from eegdash.reference.comparison import Comparison, Values
 from eegdash.reference.numbers import for_json
 from eegdash.reference.schema import Reference
 from eegdash.scoring.result import Result
@@ -20,7 +20,10 @@ TOWARDS_AD = {
     1.6: "#f8d8bd", 3: "#eea26a", 6: "#c05200", 12: "#5c2400",
 }  # fmt: skip
 # As commercial reports have them, red is more power. A share cannot fall far, but theta's can rise very far.
-_MORE_POWER = {-4: "#542788", -2: "#b2abd2", 0: "#f7f7f7", 2: "#fbc9b0", 4: "#e9805f", 8: "#b2182b", 16: "#4d000f"}
+_MORE_POWER: dict[float, str] = {
+    -4: "#542788", -2: "#b2abd2", 0: "#f7f7f7",
+    2: "#fbc9b0", 4: "#e9805f", 8: "#b2182b", 16: "#4d000f",
+}  # fmt: skip
 KEY_Y = -1.38  # under the heads and their titles
 # Between the central electrodes and the posterior ones.
 BACK_Y = -0.2
@@ -64,7 +67,8 @@ def of_bands(result: Result, reference: Reference) -> Figure:
 def _in_sds(
     heads: Sequence[tuple[Head, Comparison]], colours: Mapping[float, str], digits: int, *, first_large: bool = False
 ) -> Figure:
-    steps, shaded, columns = list(colours), [], {}
+    steps, shaded = list(colours), []
+    columns: dict[str, Values] = {}
     for head, comparison in heads:
         sds = comparison.in_sds(head.values)
         known = {site: far for site, far in sds.items() if far is not None}

@@ -74,7 +74,7 @@ def test_a_new_case_opens_at_the_top_and_its_buttons_and_menu_cover_nothing(new_
 def test_the_pictures_fill_a_laptop_s_screen_and_an_opinion_does_not_crush_them(page, server, recording):
     def head_and_curve():
         head = plotted(page, "#summary-map", "plot._fullLayout.xaxis.l2p(1) - plot._fullLayout.xaxis.l2p(-1)")
-        return head, page.locator(".js-plotly-plot").last.evaluate("(plot) => plot._fullLayout.yaxis._length")
+        return head, plotted(page, "#summary-curve", "plot._fullLayout.yaxis._length")
 
     recording.write_bytes(edf_bytes(0.8, seed=31))
     case_id = open_case(page, server, recording, question="Forgetful", patient_code="FLOOR", recorded_on="2025-01-01")

@@ -72,7 +72,7 @@ def test_a_flipped_page_prints_flipped_and_says_so(clearest):
     drawn = trace_page.figure(flipped, Excerpt(0, 256, x, x), {}, clearest)
     assert drawn["data"] == trace_page.figure(TracePage(start=0), Excerpt(0, 256, -x, -x), {}, clearest)["data"]
     assert "neg. up" not in str(drawn["layout"])
-    assert "polarity flipped" in trace_page.title(flipped, 0, {}, clearest)
+    assert "polarity flipped" in trace_page.title(trace_page.Shown(flipped, Excerpt(0, 256, x, x), {}), clearest)
 
 
 def test_mmse_and_medication_head_the_page_the_text_and_the_pdf(make_app):

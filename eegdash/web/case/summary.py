@@ -139,7 +139,7 @@ def _replies(report: Report) -> Component:
 def _next_step(report: Report) -> Component:
     if not report.next_step:
         return None
-    items = [html.P([html.Strong("What to do next: "), report.next_step])]
+    items: list[Component] = [html.P([html.Strong("What to do next: "), report.next_step])]
     if report.to_forward:
         items.append(html.Details([html.Summary("A message for the EEG department"), to_forward(report.to_forward)]))
     if report.asks_to_record_again:

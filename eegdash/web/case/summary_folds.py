@@ -17,7 +17,7 @@ def render(view: CaseView) -> Component:
             html.Div(_the_pictures(view), className="part"),
             *working,
         ]
-    limits = [html.Strong(result_words.RESEARCH_USE), " Limits"]
+    limits: list[Component] = [html.Strong(result_words.RESEARCH_USE), " Limits"]
     folds = [
         html.Details([html.Summary("How this was worked out"), html.Div(working, className="card")], id="working"),
         html.Details([html.Summary(limits), html.Div(_limits(view), className="card")], id="limits"),

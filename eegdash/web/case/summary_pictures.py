@@ -76,7 +76,7 @@ def _curve_card(view: CaseView) -> Component:
     place = result_words.main_place(result)
     curve = curves.mse({curves.THIS_PERSON: curves.mse_of(result, place)}, reference, place, brief=True)
     curve["layout"]["yaxis"]["title"]["text"] = f"Entropy, {region_label(place)} (nats)"
-    chart = parts.graph(curves.with_pointer(curve), f"Multiscale entropy, {region_label(place)}")
+    chart = parts.graph(curves.with_pointer(curve), f"Multiscale entropy, {region_label(place)}", id="summary-curve")
     return parts.card("Multiscale entropy", chart, html.P(captions.of_curve(result, reference)))
 
 
@@ -85,11 +85,11 @@ def _traces_card(view: CaseView) -> Component:
     page = trace_page.telling_page(result)
 
     def draw(excerpt: Excerpt) -> Component:
+        title = trace_page.title(trace_page.Shown(page, excerpt, {}), result)
         figure = style.titled(trace_page.figure(page, excerpt, {}, result), title)
-        return parts.graph(figure, "A page of the traces", id="summary-traces")
+        return [html.H2(title), parts.graph(figure, "A page of the traces", id="summary-traces")]
 
-    title = trace_page.title(page, page.start, {}, result)
-    return parts.card(title, _from_traces(view, page.start, trace_page.SECONDS, draw), kind="page-of-traces")
+    return html.Section(_from_traces(view, page.start, page.seconds, draw), className="card page-of-traces")
 
 
 def _from_traces(view: CaseView, start: float, seconds: float, draw: Callable[[Excerpt], Component]) -> Component:
