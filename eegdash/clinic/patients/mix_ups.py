@@ -66,12 +66,15 @@ def _other_parts(connection: sa.Connection, case: Case) -> list[MixUp]:
     """Return a pointer to each of the patient's recordings of that day in which something was found."""
     is_signed = cases.c.stage == "signed off"
     is_urgent = sa.case((is_signed, IS_URGENT_REPORT), else_=cases.c.urgent | cases.c.signed_urgent)
-    query = sa.select(is_urgent.label("is_urgent"), *cases.c["number", "stage", "remark", "opinion"]).where(
+    query = sa.select(is_urgent.label("is_urgent"), *cases.c["number", "conclusion", "remark", "opinion"]).where(
         cases.c.patient_id == case.patient_id, cases.c.date == case.date.isoformat(), cases.c.id != case.id
     )
     found = []
     for part in connection.execute(query.order_by(cases.c.number)):
-        opinion = Opinion.model_validate(part.opinion or {})
+        try:
+            opinion = Opinion.model_validate(part.opinion or {})
+        except ValueError:  # a damaged case never stops another
+            opinion = Opinion(conclusion=part.conclusion)
         is_abnormal = opinion.is_local_or_epileptiform if opinion.conclusion else part.remark
         if part.is_urgent:
             found.append(MixUp("urgent part", part.number))
