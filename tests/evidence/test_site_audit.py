@@ -11,7 +11,8 @@ from eegdash.report.studies.against_outcomes import judgement
 from eegdash.report.studies.evidence.meaning import people_counted
 from scripts import audit_simulation as simulation
 from scripts.audit_simulation import Simulated
-from tests.shared import person
+from scripts.doc_tables import markdown
+from tests.shared import ROOT, person
 
 HOLDS = "So far the score holds here"
 
@@ -81,3 +82,7 @@ def test_a_simulated_site_is_seldom_told_an_untruth_and_hardly_ever_that_the_sco
             assert holding <= 1, name
         elif (name, size) == ("As shipped", 100):
             assert holding >= 80
+
+
+def test_the_model_card_has_the_simulation_s_figures():
+    assert markdown(simulation.table()) in (ROOT / "docs/model-card.md").read_text("utf-8"), "run make audit"
