@@ -96,7 +96,8 @@ def page(
         swing = (row.samples - (row.samples.mean() if len(row.samples) else 0)) / sensitivity
         if is_flipped:
             swing = -swing
-        height = (_STEPS_PER_ROW * (-place - np.clip(swing, -6, 6))).astype("<i2")
+        reach = 0.5 if row.colour == SET_ASIDE_COLOUR else 6  # or a noisy contact would hide the good ones
+        height = (_STEPS_PER_ROW * (-place - np.clip(swing, -reach, reach))).astype("<i2")
         trace = style.line([], [], row.colour, width=1, x0=start, dx=every / excerpt.hz)
         trace["line"]["simplify"] = False  # thinning a line this jagged costs more than drawing it
         del trace["x"]

@@ -102,7 +102,7 @@ def aria(**attributes: str) -> dict[str, Any]:
 
 
 def graph(
-    figure: Figure | None, description: str, *, id: Any = None, height: int | None = None, still: bool = False
+    figure: Figure | None, description: str, *, id: Any = None, height: int | str | None = None, still: bool = False
 ) -> Component:
     """It fills its card unless it is given a height."""
     config: Any = {"displayModeBar": False, "staticPlot": still, "doubleClick": False, "showTips": False}

@@ -146,7 +146,7 @@ def test_a_poor_recording_shows_its_contacts_and_no_warning_about_a_score(make_a
     dead = np.isin(HEALTHY.electrodes, ["O1", "O2", "T5", "T6", "F3", "C4"])
     case = Patient(make_app(), synthetic.to_edf(replace(HEALTHY, signal=HEALTHY.signal * ~dead[:, None])))
     body = case.page()["case-body"]
-    assert figure_ids(body) == {"contacts", "summary-traces"}
+    assert figure_ids(body) == {"contacts"}
     for text in (words_in(body), " ".join(pdf_pages(case.get("/report.pdf").data))):
         assert re.findall("Draw no conclusion|The score is no forecast|Entropy at each", text) == []
 

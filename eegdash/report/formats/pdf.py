@@ -235,7 +235,7 @@ def _of_a_score(details: Details) -> dict[str, tuple[Figure, int, int]]:
         "mse": (curves.with_pointer(curve), WIDTH_MM - MAP_MM - 4, PICTURES_HIGH_MM),
     }
     if reference:
-        sized["bands"] = (departures.of_bands(result, reference), WIDTH_MM, 33)
+        sized["bands"] = (departures.of_bands(result, reference), WIDTH_MM, 37)
     if details.strip and (chosen := strip.choose(result)):
         sized["strip"] = (strip.figure(details.strip, chosen.pair, result), WIDTH_MM, 26)
     return sized

@@ -52,7 +52,8 @@ def says_nothing(result: Result, *, is_set_aside: bool) -> bool:
 
 def shows_contacts(result: Result) -> bool:
     """Return whether a result with no score is drawn as a head with its bad contacts."""
-    return result.score.verdict == "withheld" and not result.score.urgent and bool(result.detail.faults)
+    is_poor = result.score.verdict == "withheld" and result.quality.grade == "poor"
+    return is_poor and not result.score.urgent and bool(result.detail.faults)
 
 
 def cautions(result: Result, *, is_set_aside: bool) -> list[str]:

@@ -16,8 +16,6 @@ from eegdash.web.case.report import alerts, opinion_card
 from eegdash.web.parts import Component
 from eegdash.wording import finding_words
 
-SCALE_PIXELS = 84
-
 
 def render(view: CaseView) -> Component:
     report = view.report
@@ -95,7 +93,7 @@ def _scale(view: CaseView) -> Component:
     if view.report.score is None or view.report.is_set_aside or found.value is None:
         return None
     scale = caution.applied(score.compact_scale(found.value, found.low, found.high), view.cautions)
-    return parts.graph(scale, "The score on its scale", height=SCALE_PIXELS, still=True)
+    return parts.graph(scale, "The score on its scale", height="6rem", still=True)
 
 
 def _offers(view: CaseView) -> list[Component]:

@@ -1,4 +1,4 @@
-"""The Summary's pictures: the map and the curve or, with no score to go by, the traces and the contacts."""
+"""The Summary's pictures: the map and the curve or, with no score to go by, the contacts or the traces."""
 
 from collections.abc import Callable
 
@@ -27,7 +27,7 @@ def cards(view: CaseView) -> list[Component]:
         return [_map_card(view), _curve_card(view)]
     if captions.shows_contacts(view.result):
         head = parts.graph(contacts.of_result(view.result), "The head, with each contact good or bad", id="contacts")
-        return [parts.card("Contacts", head, kind="contacts"), _traces_card(view)]
+        return [parts.card("Contacts", head)]
     return [_traces_card(view)]
 
 
