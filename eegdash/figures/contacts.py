@@ -3,10 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from eegdash.figures import style
-from eegdash.figures.style import GRID, INK, MUTED, Figure, Trace
+from eegdash.figures import maps, style
+from eegdash.figures.style import GRID, INK, Figure, Trace
 from eegdash.recording.electrodes import on_map
 from eegdash.recording.labels import site_named
 from eegdash.scoring.readiness import Readiness
@@ -55,7 +53,7 @@ def _contacts(states: Mapping[str, str]) -> Figure:
 def _head(marks: list[Trace], notes: list[dict[str, Any]], **layout: Any) -> Figure:
     sides = [style.label(x, 0.95, side) for x, side in ((-0.9, "Left"), (0.9, "Right"))]
     return style.figure(
-        [_outline(), *(trace for trace in marks if trace["x"])],
+        [*maps.outline(maps.HeadPlacement(0, 0, 1)), *(trace for trace in marks if trace["x"])],
         style.hidden_axis(-1.15, 1.15, constrain="domain"),
         style.hidden_axis(-1.05, 1.17, scaleanchor="x", constrain="domain"),
         annotations=sides + notes,
@@ -71,15 +69,3 @@ def _name(label: str, colour: str, size: float = 12) -> dict[str, Any]:
 def _positions(labels: Sequence[str]) -> tuple[list[float], list[float]]:
     points = [on_map(site_named(label) or label) for label in labels]
     return [x for x, _ in points], [y for _, y in points]
-
-
-def _outline() -> Trace:
-    turn = np.linspace(0, 2 * np.pi, 73)
-    x, y = np.sin(turn), np.cos(turn)
-    ear_x, ear_y, gap = 0.99 + 0.09 * x[:37:4], 0.16 * y[:37:4], [np.nan]
-    return style.line(
-        np.r_[x, gap, -0.13, 0, 0.13, gap, ear_x, gap, -ear_x],
-        np.r_[y, gap, 0.99, 1.14, 0.99, gap, ear_y, gap, ear_y],
-        MUTED,
-        width=1.3,
-    )

@@ -94,7 +94,7 @@ def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False)
     data = [fill for fill in fills if fill]
     labels = []
     for head, placement, fill in zip(heads, placements, fills, strict=True):
-        data += [*_outline(placement), *_electrodes(head, placement, scale, filled=bool(fill))]
+        data += [*outline(placement), *_electrodes(head, placement, scale, filled=bool(fill))]
         if placement.radius == 1:
             labels += [style.label(*placement.at(x, 0.85), side) for x, side in ((-0.95, "L"), (0.95, "R"))]
         labels.append(style.label(*placement.at(0, -1.06), head.title, colour=head.colour, size=13, yanchor="top"))
@@ -180,7 +180,7 @@ def heatmap(x: FloatArray, y: FloatArray, z: FloatArray) -> Trace:
     }
 
 
-def _outline(placement: HeadPlacement) -> list[Trace]:
+def outline(placement: HeadPlacement) -> list[Trace]:
     turn = np.linspace(0, 2 * np.pi, 73)
     x, y = np.sin(turn), np.cos(turn)
     # A frame of paper colour, with the head as its hole, trims the square of colour.

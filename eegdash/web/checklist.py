@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import dcc, html
 
+from eegdash.figures import contacts
 from eegdash.report.sections import checklist
 from eegdash.web import parts
 from eegdash.web.parts import Component
@@ -17,8 +18,10 @@ def render() -> Component:
         for title, steps in checklist.STEPS.items()
     ]
     heads = [
-        html.Figure([parts.graph(figure, f"{caption}: the sites", still=True), html.Figcaption(caption)])
-        for caption, figure in checklist.heads().items()
+        html.Figure(
+            [parts.graph(contacts.of_sites(labels), f"{caption}: the sites", still=True), html.Figcaption(caption)]
+        )
+        for caption, labels in checklist.HEADS.items()
     ]
     sites = parts.card(None, html.Div(heads, className="sites"))
     return html.Div([html.Div(head, className="row middle"), sites, *groups], className="narrow stack")

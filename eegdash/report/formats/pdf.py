@@ -147,6 +147,7 @@ def _second_page(report: Report, details: Details) -> dict[str, object]:
         "lewy_pattern": lewy_pattern.described(result) if any("lewy" in each.asks for each in report.answers) else "",
         "to_forward": report.to_forward,
         "checklist": list(checklist.STEPS.items()) if report.asks_to_record_again else [],
+        "checklist_heads": list(checklist.HEADS),
         "checklist_title": checklist.TITLE,
         "quality": quality,
         "comment": "" if report.opinion and comment in report.opinion.texts.values() else comment,
@@ -222,6 +223,8 @@ def _figures(report: Report, details: Details) -> dict[str, str]:
         sized |= _of_a_score(details)
     elif captions.shows_contacts(result) and not report.set_aside:
         sized["contacts"] = (contacts.of_result(result), HALF_MM, 78)
+    if report.asks_to_record_again:
+        sized |= {caption: (contacts.of_sites(labels), 46, 44) for caption, labels in checklist.HEADS.items()}
     return {name: to_svg(*arguments).decode() for name, arguments in sized.items()}
 
 

@@ -169,6 +169,7 @@
   #pagebreak()
   #set text(size: 10pt)
   = #d.checklist_title <checklist>
+  #grid(columns: (1fr,) * 3, align: center, ..d.checklist_heads.map(name => [#box(width: 46mm, picture(name, name)) \ #name]))
   #for (title, steps) in d.checklist [
     == #title
     #list(marker: [☐], spacing: 8pt, ..steps)

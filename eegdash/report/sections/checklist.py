@@ -1,9 +1,14 @@
 """One page for whoever makes the recording."""
 
-from eegdash.figures import contacts
-from eegdash.figures.style import Figure
 from eegdash.recording.electrodes import LAYOUTS, NEW_NAMES, SITES
 
+_NEWER_NAMES = {site: name for name, site in NEW_NAMES.items()}
+# The labels of each set of sites that can be scored, by its caption. Headsets use the newer names.
+HEADS = {
+    "Full cap": list(SITES),
+    "10 sites (Emotiv EPOC)": [_NEWER_NAMES.get(site, site) for site in LAYOUTS["10 sites"]],
+    "8 sites (OpenBCI)": [_NEWER_NAMES.get(site, site) for site in LAYOUTS["8 sites"]],
+}
 TITLE = "Recording a resting EEG for eegdash"
 STEPS = {
     "Before": (
@@ -36,14 +41,3 @@ STEPS = {
         "Name the file by the patient's code, never their name. Send the recording date and their age with it.",
     ),
 }
-
-
-def heads() -> dict[str, Figure]:
-    """Return a picture of each set of sites that can be scored, by its caption. Headsets use the newer names."""
-    newer = {site: name for name, site in NEW_NAMES.items()}
-    ten, eight = ([newer.get(site, site) for site in LAYOUTS[layout]] for layout in ("10 sites", "8 sites"))
-    return {
-        "Full cap": contacts.of_sites(SITES),
-        "10 sites (Emotiv EPOC)": contacts.of_sites(ten),
-        "8 sites (OpenBCI)": contacts.of_sites(eight),
-    }
