@@ -29,7 +29,7 @@ each_kind = pytest.mark.parametrize("kind", queue.KINDS)
 
 def add_job(store, kind):
     """Queue one job, and return its case's id. No recording is read, so the case's file need not be one."""
-    case_id = None if kind == "reference" else add_case(store, b"no EEG", run=False).id
+    case_id = None if kind in ("reference", "check") else add_case(store, b"no EEG", run=False).id
     if kind in ("traces", "fingerprint"):
         set_status(store, case_id, "done")
     if kind != "analysis":
