@@ -28,6 +28,8 @@ HEADER = ["Work, for one series", "eegdash", "antropy", "NeuroKit2", "EntropyHub
 Measure = Callable[[FloatArray], Any]
 # The peers are slow, so they get an even sample of the series that we get.
 OUR_SERIES, PEER_SERIES = 240, 12
+# Release 1.2.0's MSE was 36 to 40 times antropy's, and no later one may be slower.
+AHEAD_IN_RELEASE_1_2 = 36
 # As Numba sees an ordinary office PC.
 WITHOUT_AVX512 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+bmi,+bmi2,+fma,+popcnt"}
 
@@ -68,7 +70,13 @@ def _standard(data: Path) -> FloatArray:
 
 def rows(data: Path) -> Iterator[Row]:
     x, park = _standard(data), real_epochs(data, protocol_named("park-2007"))[:38:2]
-    yield _race("MSE, m = 1, 12 scales, 1280 samples", x, entropy.multiscale_entropy, _mse_peers(12, 1, 0.25), 35)
+    yield _race(
+        "MSE, m = 1, 12 scales, 1280 samples",
+        x,
+        entropy.multiscale_entropy,
+        _mse_peers(12, 1, 0.25),
+        AHEAD_IN_RELEASE_1_2,
+    )
     yield _without_avx512(data)
     ours = partial(entropy.multiscale_entropy, scales=16, m=2, r=0.15)
     yield _race("MSE, m = 2, 16 scales, 4000 samples", park[:4], ours, _mse_peers(16, 2, 0.15), 15)

@@ -14,10 +14,13 @@ import eegdash
 from benchmarks.kernels import antropy_mse
 from benchmarks.recordings import epochs_of, real_epochs, write_edf, write_huge_edf
 from benchmarks.timing import Row, against, at_most, best_of, duration, on_cores, peak_mib, seconds_of
+from eegdash.analysis.model import Analysis
 from eegdash.analysis.protocol import STANDARD
 from eegdash.analysis.threads import in_parallel
 from eegdash.measures import multiscale_entropy, sample_entropy
-from eegdash.pipeline import Plan, read
+from eegdash.pipeline import Plan, read, result_of, run
+from eegdash.scoring.assess import Circumstances
+from eegdash.scoring.rulings import Ruling
 from scripts.live import Server
 
 HEADER = ["Work", "Time or memory", "Against", "Ratio", "Target"]
@@ -78,11 +81,22 @@ def rows(data: Path) -> Iterator[Row]:
 def _a_day(data: Path, folder: Path, hour: Path) -> Iterator[Row]:
     day = write_huge_edf(data, folder / "day.edf", 24 * hour.stat().st_size)
     yield at_most(10, "24 hours", "one hour", best_of(2, lambda: eegdash.analyse(day), lambda: eegdash.analyse(hour)))
+    yield _ruling(day)
     with Server(folder / "day") as server:
         assert server.finished(server.upload(day))["status"] == "done"
         peak = max(map(peak_mib, psutil.Process(server.process.pid).children()))
     day.unlink()
     yield ["24 hours, the worker's peak", f"{peak:.0f} MiB", "", "", against("under 1 GiB", peak < 1024)]
+
+
+def _ruling(path: Path) -> Row:
+    """As the server does it: from the cached analysis, with the ruling and without."""
+    cached = run(path, Plan()).analysis.to_bytes()
+    ruled = Circumstances(rulings=(Ruling(action="leave_out", start=0, stop=600),))
+    (seconds,) = best_of(
+        3, lambda: [result_of("", Analysis.from_bytes(cached), given) for given in (ruled, Circumstances())]
+    )
+    return ["24 hours, scored again after a ruling", duration(seconds), "", "", against("under 1 s", seconds < 1)]
 
 
 def _through_the_server(folder: Path, files: dict[int, Path]) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""This checkout against release 1.1.0, which is taken from the repository's history."""
+"""This checkout against earlier releases, which are taken from the repository's history."""
 
 import io
 import os
@@ -13,25 +13,31 @@ from pathlib import Path
 from subprocess import PIPE
 
 from benchmarks.recordings import write_edf
-from benchmarks.timing import Row, at_most, best_of
+from benchmarks.timing import Row, at_most, best_of, on_cores
 from scripts.live import ROOT, Server
 
 HEADER = ["Work", "Time", "Against", "Ratio", "Target"]
-RELEASE, COMMIT = "release 1.1.0", "77c3c4c"
+COMMITS = {"1.1.0": "77c3c4c", "1.2.0": "0b5db18"}
 _ON_EACH_LINE = "import sys, eegdash\nfor _ in sys.stdin: print(eegdash.analyse(sys.argv[1]).score.value, flush=True)"
 
 
 def rows(data: Path) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
-        folder, earlier = Path(name), Path(name, "earlier")
-        with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(["git", "archive", COMMIT], cwd=ROOT))) as archive:
-            archive.extractall(earlier, filter="data")
-        path = write_edf(data, folder / "20.edf", 20)
-        with _analyser(ROOT, path) as own, _analyser(earlier, path) as theirs:
-            yield at_most(1, "20 minutes from file to score", RELEASE, best_of(8, own, theirs))
-        path = write_edf(data, folder / "5.edf", 5)
+        folder = Path(name)
+        path, earlier = write_edf(data, folder / "20.edf", 20), _checked_out("1.2.0", folder)
+        with on_cores(1), _analyser(ROOT, path) as own, _analyser(earlier, path) as theirs:
+            times = best_of(8, own, theirs)
+        yield at_most(0.5, "20 minutes from file to score, one core", "release 1.2.0", times)
+        path, earlier = write_edf(data, folder / "5.edf", 5), _checked_out("1.1.0", folder)
         times = best_of(2, *(partial(_first_result, source, path) for source in (ROOT, earlier)))
-        yield at_most(0.6, "From the first start ever to the first result", RELEASE, times)
+        yield at_most(0.6, "From the first start ever to the first result", "release 1.1.0", times)
+
+
+def _checked_out(release: str, folder: Path) -> Path:
+    packed = subprocess.check_output(["git", "archive", COMMITS[release]], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+        archive.extractall(folder / release, filter="data")
+    return folder / release
 
 
 @contextmanager
