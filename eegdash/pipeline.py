@@ -32,8 +32,8 @@ if TYPE_CHECKING:
     import mne
 
 Input: TypeAlias = "Path | FileSet | mne.io.BaseRaw | Recording"
-# How far along a progress bar each step ends.
-READ_SHARE, SEARCHED_SHARE, CLEANED_SHARE, MEASURED_SHARE = 0.15, 0.3, 0.35, 0.95
+# How far along a progress bar each step ends. The markers are measured after these, as they are asked for.
+READ_SHARE, SEARCHED_SHARE, CLEANED_SHARE, MEASURED_SHARE = 0.15, 0.4, 0.55, 0.75
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,7 +16,7 @@ from eegdash.measures.arrays import FloatArray
 WINDOW_SECONDS = 20
 # Half-overlapping windows that are judged together: a minute, and two.
 BLOCK_WINDOWS = (5, 11)
-FEWEST_WINDOWS = 2
+FEWEST_WINDOWS, WINDOWS_AT_ONCE = 2, 8
 # The filters leave nothing above this span. Mains hum lies beyond it, unless aliasing has folded it down.
 SEARCHED_HZ = (0.6, 44.0)
 # A line is held against the spectrum 0.2 to 0.4 Hz to either side of it.
@@ -78,14 +78,17 @@ def _window_levels(x: FloatArray, stretches: Sequence[slice], hz: int) -> FloatA
     starts = [start for part in stretches for start in range(part.start, part.stop - length + 1, length // 2)]
     levels = np.empty((len(starts), len(x), lines), np.float32)
 
-    def one_window(window: int) -> None:
-        start = starts[window]
+    def fill(first: int) -> None:
+        batch = slice(first, first + WINDOWS_AT_ONCE)
         # Every second sample is enough for what the filters have left.
-        amplitude = np.abs(fft.rfft(x[:, start : start + length : 2] * taper)[:, :lines])
+        tapered = np.array([x[:, start : start + length : 2] for start in starts[batch]])
+        tapered *= taper
+        amplitude = np.abs(fft.rfft(tapered)[..., :lines])
         # The floor keeps the rounding error of a flat electrode from showing lines.
-        levels[window] = 20 * np.log10(amplitude + 1e-6 * amplitude.max() + 1e-12)
+        amplitude += 1e-6 * amplitude.max(axis=(1, 2), keepdims=True) + 1e-12
+        levels[batch] = 20 * np.log10(amplitude)
 
-    list(in_parallel(one_window, range(len(starts))))
+    list(in_parallel(fill, range(0, len(starts), WINDOWS_AT_ONCE)))
     return levels
 
 
@@ -95,10 +98,9 @@ def _margin(levels: FloatArray) -> FloatArray:
     level = levels.mean(axis=0)
     smooth = ndimage.uniform_filter1d(level, FLANK_LINES)
     flanks = np.maximum(np.roll(smooth, FLANK_DISTANCE, axis=-1), np.roll(smooth, -FLANK_DISTANCE, axis=-1))
-    needed = LEAST_DECIBELS + CHANCE_DECIBELS / np.sqrt(len(levels))
+    needed = LEAST_DECIBELS + CHANCE_DECIBELS / np.sqrt(len(levels)) + PULSE_DECIBELS * (frequencies < PULSE_BELOW_HZ)
+    needed[(frequencies < SEARCHED_HZ[0]) | (frequencies > SEARCHED_HZ[1])] = np.inf
     margin = level - flanks - needed
-    margin[:, frequencies < PULSE_BELOW_HZ] -= PULSE_DECIBELS
-    margin[:, (frequencies < SEARCHED_HZ[0]) | (frequencies > SEARCHED_HZ[1])] = -np.inf
 
     may_be_brain = (frequencies >= RHYTHMS_HZ[0]) & (frequencies <= RHYTHMS_HZ[1])
     for electrode, line in np.argwhere((margin > 0) & may_be_brain):

@@ -87,10 +87,12 @@ def _matches(
 def _coarse_grain(rows: FloatArray, scale: int, coarse: FloatArray) -> None:
     for row in range(len(rows)):
         for run in range(coarse.shape[1]):
-            total = 0.0
-            for k in range(scale):
-                total += rows[row, uint64(run * scale + k)]
-            coarse[row, run] = total / scale
+            coarse[row, run] = rows[row, uint64(run * scale)]
+        for k in range(1, scale):
+            for run in range(coarse.shape[1]):
+                coarse[row, run] += rows[row, uint64(run * scale + k)]
+        for run in range(coarse.shape[1]):
+            coarse[row, run] /= scale
 
 
 @compiled

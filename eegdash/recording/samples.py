@@ -57,8 +57,8 @@ def read_window(
     """`weights @ channels` from `start` to `stop`, in single precision."""
     hz = sampling_hz / math.ceil(sampling_hz / MOST_HELD_HZ)
     samples = np.zeros((len(weights), round((stop - start) * hz)), np.float32)
-    missing = 0.0
-    for rate in {source.channels[index].hz for index in channels}:
+    missing, rates = 0.0, {source.channels[index].hz for index in channels}
+    for rate in rates:
         columns = [column for column, index in enumerate(channels) if source.channels[index].hz == rate]
         up, down = rate_ratio(hz, rate)
         margin = 0 if up == down else down * math.ceil(16 * max(up, down) / (up * down))  # the filter's reach
@@ -72,7 +72,10 @@ def read_window(
             if up != down:
                 rows = resample(rows, up, down)[:, lead * up // down :][:, : step * up // down]
             target = samples[:, (block - first) * up // down :][:, : rows.shape[1]]
-            target += rows[:, : target.shape[1]]
+            if len(rates) == 1:  # adding to fresh memory costs twice as much as filling it
+                target[:] = rows[:, : target.shape[1]]
+            else:
+                target += rows[:, : target.shape[1]]
     findings = []
     if missing:
         findings.append(note(Code.SAMPLES_MISSING, seconds=float(missing)))

@@ -108,7 +108,9 @@ def not_background(found: Iterable[Finding]) -> list[Span]:
 
 
 def seconds_searched(pages: Sequence[Page]) -> float:
-    return total_seconds(_spans(pages))
+    """Return the seconds that these pages cover. They are in order of time, and a day has 17,000."""
+    steps = np.diff([page.start for page in pages], append=np.inf)
+    return round(float(np.minimum(steps, PAGE_SECONDS).sum()), 3)
 
 
 def sleeping_pages(pages: Sequence[Page]) -> list[Page]:

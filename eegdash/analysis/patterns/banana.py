@@ -122,8 +122,8 @@ class PageSignal:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def __getitem__(self, pages: int | BoolArray) -> "PageSignal":
-        return PageSignal(self.banana, self.electrode_lines[pages], self.lines[pages], self.spectrum[pages])
+    def __getitem__(self, number: int) -> "PageSignal":
+        return PageSignal(self.banana, self.electrode_lines[number], self.lines[number], self.spectrum[number])
 
     def where(self, is_wanted: BoolArray) -> Iterator[tuple[int, "PageSignal"]]:
         """Yield each of these pages of a batch, with its number."""
@@ -143,10 +143,6 @@ class PageSignal:
 
     def electrode_waves(self, band: Band) -> FloatArray:
         return waves_of(self.electrode_lines, band)
-
-    def envelope(self, band: Band, hz: int, channels: IntArray) -> FloatArray:
-        """Return these channels' amplitude in a band, in µV. `hz` must be above the band."""
-        return np.abs(fft.ifft(_gated(self.lines, band, 2 * hz / HZ, channels), hz * PAGE_SECONDS))
 
     def field(self, band: Band) -> FloatArray:
         """Return how closely the electrodes' correlations fall with their distance. The skull makes that high."""
@@ -170,6 +166,11 @@ class PageSignal:
 def waves_of(lines: FloatArray, band: Band, hz: int = HZ) -> FloatArray:
     """Return the waveforms of these lines in a band, in µV."""
     return fft.irfft(_gated(lines, band, hz / HZ), hz * PAGE_SECONDS)
+
+
+def envelope_of(lines: FloatArray, band: Band, hz: int, rows: IntArray | slice = slice(None)) -> FloatArray:
+    """Return these rows' amplitude in a band, in µV. `hz` must be above the band."""
+    return np.abs(fft.ifft(_gated(lines, band, 2 * hz / HZ, rows), hz * PAGE_SECONDS))
 
 
 def _gated(lines: FloatArray, band: Band, gain: float, rows: IntArray | slice = slice(None)) -> FloatArray:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from eegdash.analysis.patterns.banana import EYES_AT_CENTRE, Band, PageSignal, gate
+from eegdash.analysis.patterns.banana import EYES_AT_CENTRE, Band, PageSignal, envelope_of, gate
 from eegdash.analysis.patterns.model import PAGE_SECONDS, Laterality, Pattern, Seen
 from eegdash.findings import Span
 from eegdash.measures.arrays import BoolArray, FloatArray, IntArray, median
@@ -123,7 +123,7 @@ def _fades_like_the_eyes(page: PageSignal, band: Band) -> bool:
 
 def _present(page: PageSignal, channels: IntArray) -> tuple[Span, ...]:
     """Return the seconds of the page in which these channels have their slow waves."""
-    amplitude = page.envelope(RHYTHM_BAND, ENVELOPE_HZ, channels).mean(axis=0)
+    amplitude = envelope_of(page.lines, RHYTHM_BAND, ENVELOPE_HZ, channels).mean(axis=0)
     amplitude = ndimage.uniform_filter1d(amplitude, ENVELOPE_HZ)
     runs = ndimage.find_objects(ndimage.label(amplitude > PRESENT_SHARE * amplitude.max())[0])
     return tuple((run.start / ENVELOPE_HZ, run.stop / ENVELOPE_HZ) for (run,) in runs)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal
 
 from eegdash.analysis.heartbeat import FAR_FIELD_SHARE, far_field_share
-from eegdash.analysis.patterns.banana import EYES_AT_CENTRE, HZ, SAMPLES, Band, PageSignal, waves_of
+from eegdash.analysis.patterns.banana import EYES_AT_CENTRE, HZ, SAMPLES, Band, PageSignal, envelope_of, waves_of
 from eegdash.analysis.patterns.model import Pattern, Seen
 from eegdash.measures.arrays import BoolArray, FloatArray, IntArray, median
 from eegdash.recording.electrodes import REGIONS
@@ -128,11 +128,12 @@ def _coincides(train: _Train, times: FloatArray, reach: float) -> bool:
 def _standing_out(pages: PageSignal, band: Band) -> Iterator[tuple[int, PageSignal, _Train]]:
     """Yield like complexes that stand out from the rest of their page in this band."""
     behind, each_page = pages.banana.behind_the_eyes, np.arange(len(pages))[:, None]
-    envelope = pages.envelope(band, ENVELOPE_HZ, behind)
-    ordered = np.sort(envelope[..., ::2])
+    ordered = envelope_of(pages.lines, band, ENVELOPE_HZ // 2, behind)
+    ordered.sort()
     usual, crest = ordered[..., ordered.shape[-1] // 2] + 1e-9, ordered[..., int(0.98 * ordered.shape[-1])]
     most_peaked = np.argsort(crest / usual)[:, -CHANNELS_USED:]
-    height = (envelope[each_page, most_peaked] / usual[each_page, most_peaked, None]).mean(axis=1)
+    envelope = envelope_of(pages.lines[each_page, behind[most_peaked]], band, ENVELOPE_HZ)
+    height = (envelope / usual[each_page, most_peaked, None]).mean(axis=1)
     for number, page in pages.where(_may_be_a_train(_crests(height))):
         peaks = signal.find_peaks(height[number], height=LEAST_HEIGHT, distance=ENVELOPE_HZ // FASTEST_HZ)[0]
         heights = height[number, peaks]

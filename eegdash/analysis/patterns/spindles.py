@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from eegdash.analysis.patterns.banana import PageSignal
+from eegdash.analysis.patterns.banana import PageSignal, envelope_of
 from eegdash.measures.arrays import BoolArray, IntArray, median
 
 SIGMA_BAND, AROUND_IT = (11.5, 15.5), ((6.0, 9.0), (19.0, 28.0))
@@ -28,9 +28,9 @@ def count(pages: PageSignal, is_wanted: BoolArray) -> IntArray:
         is_wanted = is_wanted & (pages.field(SLOW_BAND) >= LEAST_FIELD)
     if not (len(channels) and is_wanted.any()):
         return counts
-    wanted, smoothing = pages[is_wanted], round(SMOOTHING_SECONDS * ENVELOPE_HZ)
+    wanted, smoothing = pages.lines[np.ix_(is_wanted, channels)], round(SMOOTHING_SECONDS * ENVELOPE_HZ)
     sigma, below, above = (
-        ndimage.uniform_filter1d(median(wanted.envelope(band, ENVELOPE_HZ, channels), axis=1) ** 2, smoothing)
+        ndimage.uniform_filter1d(median(envelope_of(wanted, band, ENVELOPE_HZ), axis=1) ** 2, smoothing)
         for band in (SIGMA_BAND, *AROUND_IT)
     )
     is_spindle = (sigma > OVER_USUAL * median(sigma)[:, None]) & (sigma > OVER_AROUND * (below + above))
