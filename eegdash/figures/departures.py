@@ -7,9 +7,9 @@ import numpy as np
 from eegdash.analysis.markers import MARKERS
 from eegdash.figures import maps, style
 from eegdash.figures.maps import Head, Scale
-from eegdash.figures.style import MUTED, Figure
+from eegdash.figures.style import INK, MUTED, Figure
 from eegdash.measures.spectral import BANDS
-from eegdash.reference.comparison import Comparison, Values
+from eegdash.reference.comparison import MARKED_SDS, Comparison, Values
 from eegdash.reference.numbers import for_json
 from eegdash.reference.schema import Reference
 from eegdash.scoring.result import Result
@@ -17,7 +17,7 @@ from eegdash.scoring.result import Result
 # The colour at each number of SDs. They are the same for everyone, and evenly spaced on the key.
 TOWARDS_AD = {
     -6: "#2f78ab", -3: "#8fbfdd", -1.6: "#d3e4ef", 0: "#f3f4f5",
-    1.6: "#f8d8bd", 3: "#eea26a", 6: "#c05200", 12: "#5c2400",
+    1.6: "#f8e3d0", 3: "#eb9858", 6: "#c05200", 12: "#5c2400",
 }  # fmt: skip
 # As commercial reports have them, red is more power. A share cannot fall far, but theta's can rise very far.
 _MORE_POWER: dict[float, str] = {
@@ -34,16 +34,34 @@ def of_result(result: Result, key: str, reference: Reference | None, *, ringed: 
     head = Head("This person", result.markers[key], ringed=ringed, is_named=True)
     if reference is None or not reference.if_it_has(key):
         return maps.head_maps([head], maps.marker_scale(key, None, head.values))
-    figure = against_controls([head], Comparison.of_marker(reference, key), MARKERS[key].digits)
-    edge = np.sqrt(1 - BACK_Y**2)
-    figure["data"].append(style.line([-edge, edge], [BACK_Y, BACK_Y], MUTED, width=1, dash="dash"))
-    figure["layout"]["annotations"].append(style.label(-1.05, -0.85, "back", xanchor="left"))
+    comparison = Comparison.of_marker(reference, key)
+    posterior = comparison.at_the_back(head.values)
+    head = head._replace(outlined=list(posterior), marked=comparison.marked(posterior))
+    figure = _towards_ad([head], comparison, MARKERS[key].digits, with_groups=True)
+    _show_the_rule(figure)
     return figure
 
 
 def against_controls(heads: Sequence[Head], comparison: Comparison, digits: int, *, with_groups: bool = True) -> Figure:
-    """Colour each head by its SDs from the controls, orange on AD's side. With the groups, the first is drawn large."""
+    """Colour each head by its SDs from the controls, and mark every electrode that lies far towards AD."""
     heads = [head._replace(marked=comparison.marked(head.values)) for head in heads]
+    return _towards_ad(heads, comparison, digits, with_groups=with_groups)
+
+
+def _show_the_rule(figure: Figure) -> None:
+    """Add the line behind which electrodes count, and say how, so that the picture needs no caption."""
+    layout, edge = figure["layout"], np.sqrt(1 - BACK_Y**2)
+    figure["data"].append(style.line([-edge, edge], [BACK_Y, BACK_Y], MUTED, width=1, dash="dash"))
+    rule = f"Like AD if half of the ◇ are filled (past {MARKED_SDS:.1f})"
+    layout["annotations"] += [
+        style.label(-1.05, -0.85, "back", xanchor="left"),
+        style.label(float(np.mean(layout["xaxis"]["range"])), KEY_Y - 0.42, rule, colour=INK, yanchor="top"),
+    ]
+    layout["yaxis"]["range"][0] = KEY_Y - 0.62
+
+
+def _towards_ad(heads: list[Head], comparison: Comparison, digits: int, *, with_groups: bool) -> Figure:
+    """Orange is on AD's side. With the groups, the first head is drawn large."""
     if with_groups:
         for look, values in ((style.CONTROLS, comparison.controls), (style.PATIENTS, comparison.patients)):
             heads.append(Head(look.name, values, look.colour))
@@ -89,9 +107,9 @@ def _with_key_below(figure: Figure, steps: Sequence[float], ends: Sequence[str])
     shades = np.tile(np.linspace(0, len(steps) - 1, 61), (2, 1)).round(2)
     bar = maps.heatmap(np.linspace(left, right, 61), np.array([KEY_Y - 0.02, KEY_Y + 0.02]), shades)
     places = np.linspace(left, right, len(steps)).tolist()
-    labels = [style.label(x, KEY_Y - 0.05, _signed(sds), yanchor="top") for x, sds in zip(places, steps, strict=True)]
+    labels = [style.label(x, KEY_Y - 0.06, _signed(sds), yanchor="top") for x, sds in zip(places, steps, strict=True)]
     names = ((left, ends[0], "left"), ((left + right) / 2, "SDs", "center"), (right, ends[1], "right"))
-    labels += [style.label(x, KEY_Y - 0.21, text, xanchor=side, yanchor="top") for x, text, side in names]
+    labels += [style.label(x, KEY_Y - 0.22, text, xanchor=side, yanchor="top") for x, text, side in names]
     changes = {
         "annotations": layout["annotations"] + labels,
         "coloraxis": layout["coloraxis"] | {"showscale": False},

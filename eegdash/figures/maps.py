@@ -32,6 +32,7 @@ class Head(NamedTuple):
     notes: Mapping[str, str] = {}
     is_named: bool = False  # whether its electrodes carry their names
     marked: Sequence[str] = ()  # with AD's diamond
+    outlined: Sequence[str] = ()  # with an empty one
     shown: Mapping[str, Number] | None = None  # the values to give as numbers, where `values` are only for colour
 
 
@@ -141,7 +142,7 @@ def table_of(columns: Mapping[str, Mapping[str, Number]]) -> dict[str, Any]:
 def _name(site: str, placement: HeadPlacement) -> dict[str, Any]:
     x, y = on_map(site)
     look: dict[str, Any] = {"yanchor": "top", "bgcolor": style.faded(PAPER, 0.6), "borderpad": 0}
-    return style.label(*placement.at(x, y - 0.04), site, colour=INK, size=11, **look)
+    return style.label(*placement.at(x, y - 0.06), site, colour=INK, size=11, **look)
 
 
 def _beyond(head: Head, scale: Scale) -> str:
@@ -219,6 +220,10 @@ def _electrodes(head: Head, placement: HeadPlacement, scale: Scale, *, filled: b
         traces.append(marks(good, INK) if filled else marks(good, own_colours, size=18, coloraxis="coloraxis"))
     if ringed := [site for site in head.ringed if site in head.values]:
         traces.append(marks(ringed, PAPER, size=17 if head.marked else 11, line={"color": INK, "width": 2}))
+    if head.outlined:
+        traces.append(
+            marks(head.outlined, PAPER, symbol=style.PATIENTS.symbol, size=10, line={"color": INK, "width": 1})
+        )
     if head.marked:
         traces.append(marks(head.marked, INK, symbol=style.PATIENTS.symbol, size=11))
     if bad := [site for site in head.values if site not in good]:

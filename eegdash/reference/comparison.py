@@ -66,11 +66,11 @@ class Comparison:
         direction = 1 if self.rises_in_ad else -1
         return [site for site, sds in self.in_sds(values).items() if sds is not None and direction * sds > MARKED_SDS]
 
-    def marked_at_the_back(self, values: Values) -> tuple[int, int]:
-        """Return how many posterior electrodes are marked, and how many were compared."""
-        posterior = {site: values[site] for site in REGIONS["posterior"] if values.get(site) is not None}
-        return len(self.marked(posterior)), len(self.in_sds(posterior))
+    def at_the_back(self, values: Values) -> Values:
+        """Return the values that decide what a map looks like."""
+        compared = self.in_sds(values)
+        return {site: values[site] for site in REGIONS["posterior"] if compared.get(site) is not None}
 
     def looks_like_ad(self, values: Values) -> bool:
-        marked, compared = self.marked_at_the_back(values)
-        return marked >= LOOKS_LIKE_AD_SHARE * compared > 0
+        posterior = self.at_the_back(values)
+        return len(self.marked(posterior)) >= LOOKS_LIKE_AD_SHARE * len(posterior) > 0

@@ -72,8 +72,9 @@ def test_the_map_is_in_sds_with_its_electrodes_named_and_numbers_on_its_key(key,
     figure = departures.of_result(found, key, reference)
     header, *rows = figure["layout"]["meta"]["table"]
     assert {row[0]: row[header.index("This person (SDs from controls)")] for row in rows} == pytest.approx(sds, 0.01)
-    (diamonds,) = [trace for trace in figure["data"] if trace.get("marker", {}).get("symbol") == "diamond"]
-    assert set(diamonds["customdata"]) == {site for site in sds if direction * sds[site] > 1.645}
+    outlines, diamonds = [trace for trace in figure["data"] if trace.get("marker", {}).get("symbol") == "diamond"]
+    assert outlines["customdata"] == list(BACK)
+    assert set(diamonds["customdata"]) == {site for site in BACK if direction * sds[site] > 1.645}
     places = {note["text"]: note["x"] for note in figure["layout"]["annotations"]}
     assert places.keys() >= {*sds, "−3", "0", "+3"}
     assert direction * places["towards AD"] > direction * places["away from AD"]

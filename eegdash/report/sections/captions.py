@@ -19,8 +19,8 @@ FULL_LOG_ODDS = 2.5
 MAP_NAMES = {MAP_MARKER: "Where entropy peaks", "sample_entropy": "Sample entropy"}
 HOW_TO_READ_THE_MAP = (
     "In AD, entropy peaks at a longer time scale, and sample entropy is lower. The map is in standard deviations (SDs) "
-    f"of healthy people. ◆ marks an electrode over {MARKED_SDS} SDs towards AD, and × one that was left out. It looks "
-    "like AD if half of those at the back are marked; elsewhere, muscle can mark them."
+    f"of healthy people. ◆ marks an electrode at the back that is over {MARKED_SDS} SDs towards AD, and × one that was "
+    "left out. Only the back counts, since muscle can colour the rest."
 )
 HOW_TO_READ_THE_CURVE = "Each band holds the middle 80% of its group. In AD the curve tends to end high."
 BANDS_TITLE = "Each band's share of the power, against the controls"
@@ -75,11 +75,11 @@ def of_map(result: Result, reference: Reference | None, key: str) -> str:
     if not reference.if_it_has(key):
         return _NOT_COMPARED
     comparison, values = Comparison.of_marker(reference, key), result.markers[key]
-    marked, compared = comparison.marked_at_the_back(values)
+    posterior = comparison.at_the_back(values)
     looks = "Looks like AD" if comparison.looks_like_ad(values) else "Does not look like AD"
     if how_map_disagrees(result, reference, key):
         looks += ", unlike the score"
-    return f"{looks}: {marked} of {compared} marked ◆ at the back."
+    return f"{looks}: {len(comparison.marked(posterior))} of {len(posterior)} ◆ at the back."
 
 
 def how_map_disagrees(result: Result, reference: Reference | None, key: str) -> str:
