@@ -44,7 +44,10 @@
     viewOfCases(search, only, _sorts, _previous, _next, _ticks, before, lastPage) {
       const view = { ...before, search: search ?? "", only };
       const { id } = trigger();
-      if (view.search !== before.search || only !== before.only) {
+      if (!before.isShown && !view.search && history.state?.search) {
+        view.search = history.state.search; // after Back or a reload
+        setTimeout(() => dash.set_props("cases-search", { value: view.search }));
+      } else if (view.search !== before.search || only !== before.only) {
         view.page = 0;
       } else if (id?.sort) {
         const isTurnedRound = id.sort === before.sort && !before.descending;
@@ -55,9 +58,10 @@
       } else if (id === "cases-poll" && document.querySelector("#cases-body[data-dash-is-loading]")) {
         return dash.no_update; // or an answer that is slower than the timer would never be heard
       }
-      // In the address, so that Back returns to the list as it was.
-      if (location.pathname === "/cases") history.replaceState(history.state, "", `/cases?${new URLSearchParams(view)}`);
-      return view;
+      // Back returns to the list as it was. The search may be a patient's code, so it stays out of the address.
+      const { search: typed, isShown: _, ...inAddress } = view;
+      if (location.pathname === "/cases") history.replaceState({ search: typed }, "", `/cases?${new URLSearchParams(inAddress)}`);
+      return { ...view, isShown: true };
     },
 
     putInAddress(value, [name, drawn]) {

@@ -70,6 +70,15 @@
         const row = { progress: (text, share) => total.progress(`${text} ${name}`, (n + share) / batches.length) };
         await post(batch, { ...fields, folder: folderOf.get(batch[0]) ?? "" }, row, isTable ? "table" : "recordings");
       } catch (error) {
+        if (error.status === 429) {
+          // The tray is full, so the rest would be refused too.
+          const rest = batches.slice(n).flat();
+          const row = addRow(rest.length > batch.length ? `${name} and ${rest.length - batch.length} more` : name);
+          row.say(`Not sent. ${error.message}`, "notice problem");
+          row.offer("", "Send it again", () => (row.remove(), uploadToTray([...new Set(rest)], folderOf, fields)));
+          if (!row.isShown()) tell(`Not every recording was saved. ${error.message}`, { problem: true });
+          break;
+        }
         if (error.isNoRecording && batches.length > 1 && !(isTable && LIST.test(name))) leftOut.push(name);
         else {
           const row = addRow(name);
@@ -145,11 +154,14 @@
 
   async function upload(files, folderOf = new Map()) {
     const [details, session, { tell }, tray, marksFiles] = await modules;
-    const [batches, marks] = [await inBatchesWithMarks(files, folderOf), await marksFiles.among(files)];
-    const names = batches.map((batch) => batch.map((file) => file.name).join(", "));
+    const marks = await marksFiles.among(files);
     const fields = details.read();
     const isRecording = ({ name, size }) => (WHOLE.test(name) || LEADING.test(name)) && !(TABLE.test(name) && size < SMALLEST_TABLE_BYTES) && !BIDS_TABLE.test(name);
     const count = files.filter((file) => isRecording(file) && !marks.includes(file)).length;
+    const tooMany = await tray.refusalOf(count);
+    if (tooMany) return addRow(`${files.length} files`).say(tooMany, "notice problem");
+    const batches = await inBatchesWithMarks(files, folderOf);
+    const names = batches.map((batch) => batch.map((file) => file.name).join(", "));
     const personal = ["patient_code", "age", "recorded_on", "sex", "mmse", "cognitive_test", "medication", "onset", "asks", "question"].some((name) => fields[name]);
     const offerAgain = (row, rows) => row.offer("", "Send it again", () => (rows.forEach((each) => each.remove()), upload(files, folderOf)));
     if (!files.length) return;

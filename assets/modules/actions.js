@@ -59,6 +59,8 @@ export async function run(asked, key, send) {
     await drafts.save();
     answer = await send();
     if (answer) noteSaved(key, key?.id ?? form ?? "", state, answer);
+    const isDeleted = asked.changedPropIds.includes("case-delete.n_clicks") && answer?.sideUpdate?.address;
+    if (isDeleted) typed.entries().filter(({ scope }) => scope === key?.id).forEach(typed.forget);
     return answer;
   } finally {
     own.isAnswered = true;

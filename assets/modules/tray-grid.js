@@ -12,7 +12,7 @@ import { closest } from "./dash.js";
  * @property {{ text: string, is_doubt: boolean, offers: string[] }} whose who the code is
  * @property {string[]} lacks
  * @property {string} warning
- * @typedef {{ columns: Column[], rows: Row[], summary: string, doubts: string[], refusal?: string }} Tray
+ * @typedef {{ columns: Column[], rows: Row[], summary: string, doubts: string[], refusal?: string, most?: number }} Tray
  */
 
 const HOW = "Nothing is filed until you say so. Type in the cells, paste them from a spreadsheet, or drop a table " +

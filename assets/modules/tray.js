@@ -14,6 +14,14 @@ let last = Promise.resolve();
 let isFiling = false;
 
 export const hasRows = () => tray.rows.length > 0;
+
+/** Return why so many recordings cannot be taken at once, or a blank. @param {number} count */
+export async function refusalOf(count) {
+  await last; // the first answer gives the limit
+  if (count <= (tray.most ?? Infinity)) return "";
+  return `Not sent. These are ${count.toLocaleString("en")} recordings: drop at most ${tray.most} at a time.`;
+}
+
 const unsent = () => typed.entries().filter(({ scope, id }) => scope === "tray" && id !== "dates");
 const dateOrder = () => String(typed.find("tray", "dates")?.value ?? "");
 const address = (/** @type {string} */ route) => `/tray/${route}?dates=${dateOrder()}`;

@@ -12,12 +12,14 @@ from typer import Exit, Option
 from eegdash.cli.desktop import health_at
 from eegdash.cli.options import DataDir
 from eegdash.cli.service import opened_store
-from eegdash.errors import EegdashError
+from eegdash.errors import EegdashError, is_disk_full
 
 if TYPE_CHECKING:
     from eegdash.storage.store import Store
 
 LEAST_FREE_GIB = 1
+MAIL_SECONDS = 60
+NO_ROOM = "This cannot be tried while the disk is full: free some space."
 OLDEST_SQLITE = (3, 30)  # for NULLS LAST
 
 
@@ -28,7 +30,7 @@ def doctor(
     """Check the installation. That covers the database, every recording, the workers, and a real job."""
     passed = []
     try:
-        with opened_store(data_dir) as store:
+        with opened_store(data_dir, purpose="rescue") as store:
             passed.append(_check("Data folder", lambda: _folder(store)))
             passed.append(_check("Database", lambda: _database(store)))
             passed.append(_check("Cases", lambda: _cases(store)))
@@ -50,6 +52,11 @@ def _check(name: str, check: Callable[[], str]) -> bool:
         print(f"ok       {name}: {check()}", flush=True)
     except EegdashError as error:
         print(f"PROBLEM  {name}: {error}", flush=True)
+        return False
+    except Exception as error:
+        if not is_disk_full(error):
+            raise
+        print(f"PROBLEM  {name}: {NO_ROOM}", flush=True)
         return False
     return True
 
@@ -105,7 +112,9 @@ def _cases(store: "Store") -> str:
 
 def _queue(store: "Store") -> str:
     from eegdash.jobs import trial
+    from eegdash.storage import reserve
 
+    reserve.require_room_for_an_upload(store.settings.data_dir)
     started = time.monotonic()
     case = trial.run(store)
     if case.failure:
@@ -128,6 +137,8 @@ def _workers(store: "Store", port: int) -> str:
     status = health_at(f"http://127.0.0.1:{port}")
     if status == "ok":
         return f"The server at port {port} has a worker running."
+    if status == "disk full":
+        raise EegdashError(f"The server at port {port} has no room to save anything: free some space.")
     if status:
         raise EegdashError(
             f"The server at port {port} has no worker ready: wait a minute, then read its log and start it again."
@@ -139,13 +150,13 @@ def _workers(store: "Store", port: int) -> str:
 
 def _mail(store: "Store") -> str:
     from eegdash.clinic.issuing import mail
-    from eegdash.jobs import mailing
+    from eegdash.jobs import smtp
     from eegdash.report.sections import progress
 
-    mailing.check_settings(store.settings)
+    smtp.check_settings(store.settings)
     if failing := mail.failing(store):
         raise EegdashError(f"{progress.of_failing_mail(failing)} The first is for {failing[0].address}.")
-    with mailing.connected(store.settings):
+    with smtp.connected(store.settings, MAIL_SECONDS):
         return "The mail server answers, and no mail is failing."
 
 

@@ -15,11 +15,11 @@ from eegdash.cli.output import require_folder_for
 from eegdash.errors import DISK_FULL, EegdashError, is_disk_full
 
 if TYPE_CHECKING:
-    from eegdash.storage.store import Store
+    from eegdash.storage.store import Purpose, Store
 
 
 @contextmanager
-def opened_store(data_dir: Path | None, *, must_exist: bool = False, to_restore: bool = False) -> Iterator["Store"]:
+def opened_store(data_dir: Path | None, *, must_exist: bool = False, purpose: "Purpose" = "work") -> Iterator["Store"]:
     from sqlalchemy.exc import SQLAlchemyError
 
     from eegdash.settings import load_settings
@@ -28,7 +28,7 @@ def opened_store(data_dir: Path | None, *, must_exist: bool = False, to_restore:
     settings = load_settings(data_dir=data_dir)
     if must_exist and not (settings.data_dir / "recordings").is_dir():
         raise EegdashError(f"{settings.data_dir} is not an eegdash data folder: name the right one with --data-dir.")
-    store = Store(settings, to_restore=to_restore)
+    store = Store(settings, purpose)
     try:
         yield store
     except SQLAlchemyError as error:
@@ -78,10 +78,10 @@ def backup(target: Annotated[Path, Argument(metavar="OUT.zip")], data_dir: DataD
     from eegdash.storage.backup import back_up
 
     require_folder_for(target)
-    with opened_store(data_dir, must_exist=True) as store:
-        count, missing = back_up(store, target)
-    for case_id in missing:
-        print(f"The recording of case {case_id} is not in the data folder; its result was backed up.", file=sys.stderr)
+    with opened_store(data_dir, must_exist=True, purpose="rescue") as store:
+        count, faults = back_up(store, target)
+    for fault in faults:
+        print(fault, file=sys.stderr)
     print(f"Wrote {target}: {count} case(s).")
 
 
@@ -89,7 +89,7 @@ def restore(source: Annotated[Path, Argument(metavar="BACKUP.zip")], data_dir: D
     """Restore a backup into an empty data folder."""
     from eegdash.storage import backup as backups
 
-    with opened_store(data_dir, to_restore=True) as store:
+    with opened_store(data_dir, purpose="restore") as store:
         print(f"Restored {backups.restore(store, source)} case(s) into {store.settings.data_dir}.")
 
 

@@ -1,7 +1,6 @@
 """Deleting a case with everything made from it, and clearing away what a crash left behind."""
 
 import contextlib
-import shutil
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -88,7 +87,7 @@ def _delete_row(connection: sa.Connection, viewer: Viewer, case: sa.Row) -> None
 
 def _clear_away(store: Store, case: sa.Row) -> None:
     _forget(store, case.cache_keys)
-    _remove(store.recordings / case.id)
+    scratch.remove(store.recordings / case.id)
     _clear_scratch(store)
     store.log_holds_deleted = True
     finish_deletes(store)
@@ -119,7 +118,7 @@ def tidy(store: Store) -> None:
     for folder in orphaned_folders(store):
         with contextlib.suppress(OSError):
             if folder.name in deleted or folder.stat().st_mtime < expiry:
-                _remove(folder)
+                scratch.remove(folder)
     if isinstance(store.cache, cache.BoundedFiles):
         store.cache.remove_unused_since(expiry)
     traces.keep_within_bound(store)
@@ -138,8 +137,8 @@ def orphaned_folders(store: Store) -> list[Path]:
 def _clear_scratch(store: Store) -> None:
     for path in scratch.abandoned(store.scratch_root):
         if path.suffix == uploads.UNFILED_ENDING and store.recordings / path.stem in orphaned_folders(store):
-            _remove(store.recordings / path.stem)
-        _remove(path)
+            scratch.remove(store.recordings / path.stem)
+        scratch.remove(path)
 
 
 def _forget(store: Store, keys: object) -> None:
@@ -157,12 +156,4 @@ def _forget_noted(store: Store) -> None:
     notes = list((store.settings.data_dir / TO_FORGET).glob("*"))
     if notes and cache.forget(store.cache, [note.name for note in notes]):
         for note in notes:
-            _remove(note)
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir():
-        shutil.rmtree(path, ignore_errors=True)
-    else:
-        with contextlib.suppress(OSError):
-            path.unlink()
+            scratch.remove(note)

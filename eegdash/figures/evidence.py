@@ -1,6 +1,5 @@
 """The figures of the Evidence page."""
 
-import html
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -26,7 +25,7 @@ def unit_square(data: list[Trace], x: str, y: str) -> Figure:
 
 def rocs(curves: Mapping[str, Curve], extra: Sequence[Trace] = ()) -> Figure:
     lines = [
-        style.line(*curve, colour, name=html.escape(name), dash=dash)
+        style.line(*curve, colour, name=style.as_text(name), dash=dash)
         for (name, curve), (colour, dash) in zip(curves.items(), _LINES, strict=False)
     ]
     return unit_square([*extra, *lines], "Controls called AD (1 − specificity)", "Patients found (sensitivity)")
@@ -43,7 +42,7 @@ def calibration(cohorts: Sequence[CohortEvidence]) -> Figure:
                 score / 100,
                 share,
                 colour,
-                name=html.escape(cohort.name),
+                name=style.as_text(cohort.name),
                 dash=dash,
                 mode="lines+markers",
                 marker=marker,
@@ -69,7 +68,7 @@ def head_of_differences(title: str, compared: Mapping[str, Comparison], *, is_co
     notes = {site: f" SD, p = {found[site].p:.2g}, corrected {corrected[site]:.2g}" for site in found}
     tested = corrected if is_corrected else {site: each.p or 0 for site, each in found.items()}
     return maps.Head(
-        html.escape(title), sizes, ringed=[site for site, p in tested.items() if p < SIGNIFICANT], notes=notes
+        style.as_text(title), sizes, ringed=[site for site, p in tested.items() if p < SIGNIFICANT], notes=notes
     )
 
 
@@ -118,7 +117,7 @@ def misses(found: Hamadicharef) -> Figure:
     rows = {key: FUSIONS.get(key) or MARKERS[key].label for key in found.missed}
     points = [(people.index(name), -row) for row, key in enumerate(rows) for name in found.missed[key]]
     x, y = np.array(points).reshape(-1, 2).T
-    names = [html.escape(name) for name in people]
+    names = [style.as_text(name) for name in people]
     return style.figure(
         [style.dots(x, y, MUTED, symbol="square", size=9, **style.hover([names[n] for n in x]))],
         style.axis(

@@ -1,6 +1,5 @@
 """The figures of a comparison between groups."""
 
-import html
 from collections.abc import Mapping
 
 import numpy as np
@@ -31,7 +30,7 @@ def mse(groups: Groups, place: str, differing: list[int]) -> Figure:
         mean, sd, scales = curves.mean(axis=0), curves.std(axis=0, ddof=1), np.arange(1, curves.shape[1] + 1)
         data.append(style.area(np.r_[scales, scales[::-1]], np.r_[mean - sd, (mean + sd)[::-1]], look.colour, 0.12))
         data.append(
-            style.line(scales, mean, look.colour, name=f"{html.escape(name)} (n = {len(curves)})", dash=look.dash)
+            style.line(scales, mean, look.colour, name=f"{style.as_text(name)} (n = {len(curves)})", dash=look.dash)
         )
         columns |= {f"{name} mean": style.numbers(mean), f"{name} sd": style.numbers(sd)}
     stars = [
@@ -43,7 +42,7 @@ def mse(groups: Groups, place: str, differing: list[int]) -> Figure:
 
 
 def rocs(curves: Mapping[str, Curve], pair: Pair) -> Figure:
-    first, second = (html.escape(name[:24]) for name in pair)
+    first, second = (style.as_text(name[:24]) for name in pair)
     figure = evidence.rocs(curves)
     figure["layout"]["xaxis"]["title"]["text"] = f"{first} called {second}"
     figure["layout"]["yaxis"]["title"]["text"] = f"{second} found"

@@ -33,8 +33,13 @@ CONTROLS = Look("Controls", "#0072b2", "dash", "circle")
 PATIENTS = Look("AD", "#c85400", "dot", "diamond")
 
 
+def as_text(typed: str) -> str:
+    """Return text that Plotly shows as it is. It reads tags, and knows no entity for a quotation mark."""
+    return html.escape(typed, quote=False)
+
+
 def look_of(group: str) -> Look:
-    return {"control": CONTROLS, "AD": PATIENTS}.get(group) or Look(html.escape(group), MUTED, "dashdot", "square")
+    return {"control": CONTROLS, "AD": PATIENTS}.get(group) or Look(as_text(group), MUTED, "dashdot", "square")
 
 
 def faded(colour: str, opacity: float) -> str:

@@ -17,6 +17,8 @@ from typing import Any, Self, TypeVar
 
 import psutil
 
+from eegdash.jobs import memory
+
 T = TypeVar("T")
 # A process can touch about 100 MiB of new memory in this time.
 WATCH_SECONDS = 0.05
@@ -40,7 +42,9 @@ class GuardedProcess:
             [sys.executable, "-P", "-m", __name__, str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "PYTHONIOENCODING": "utf-8"},
+            # The analysis has threads of its own. OpenBLAS's would each reserve a buffer, which Windows counts.
+            env=os.environ
+            | {"PYTHONPATH": os.pathsep.join(paths), "PYTHONIOENCODING": "utf-8", "OPENBLAS_NUM_THREADS": "1"},
         )
         self._most_megabytes = most_megabytes
         self._python: psutil.Process | None = None
@@ -68,14 +72,12 @@ class GuardedProcess:
         return self._process.poll() is None
 
     def megabytes(self) -> float:
-        """Return the memory in use, less that of mapped files where the system tells them apart."""
         if self._python is None:
             return 0
         try:
-            memory = self._python.memory_info()
-        except psutil.Error:
+            return memory.private_bytes(self._python) / 2**20
+        except (psutil.Error, OSError):  # it has ended
             return 0
-        return (memory.rss - getattr(memory, "shared", 0)) / 2**20
 
     def kill(self) -> None:
         if self._python:

@@ -17,7 +17,7 @@ from eegdash.analysis.model import Analysis
 from eegdash.clinic.issuing import addenda
 from eegdash.clinic.outcomes.own_reference import Order
 from eegdash.clinic.review import results, traces
-from eegdash.errors import DISK_FULL, EegdashError, NotFoundError, is_disk_full, log_fault
+from eegdash.errors import DISK_FULL, EegdashError, is_disk_full, log_fault
 from eegdash.jobs import building_reference, checking, making_traces, queue
 from eegdash.jobs.heartbeat import Heartbeat
 from eegdash.jobs.queue import Job, Save
@@ -85,7 +85,8 @@ def _run_next(store: Store, worker: str, kinds: Collection[Kind]) -> bool:
     except database.PASSING_FAULTS:
         raise
     except Exception as error:
-        queue.fail(store, job, _failure(job, error))
+        if not _is_deleted(store, job.case_id):
+            queue.fail(store, job, _failure(job, error))
     if job.case_id:
         _clear_if_deleted(store, job.case_id)
     return True
@@ -104,7 +105,8 @@ def _analyse(store: Store, job: Job, heartbeat: Heartbeat) -> Save:
                 facts = analysis.facts
                 making_traces.keep(store, case, timeline, facts.electrodes, facts.bad, facts.window[0])
             except (OSError, EegdashError) as error:  # the result stands; whoever opens the traces is told why
-                log_fault(error)
+                if not _is_deleted(store, case.id):
+                    log_fault(error)
         results.cache_for(store, case, review, analysis)
         return analysis
 
@@ -171,10 +173,14 @@ def _case_of(store: Store, job: Job) -> Case:
 
 def _clear_if_deleted(store: Store, case_id: str) -> None:
     """Remove what a job wrote for a case that was deleted while it ran."""
-    try:
-        access.find_row(store, LOCAL, case_id)
-    except NotFoundError:
+    if _is_deleted(store, case_id):
         shutil.rmtree(store.recordings / case_id, ignore_errors=True)
+
+
+def _is_deleted(store: Store, case_id: str | None) -> bool:
+    with store.engine.connect() as connection:
+        is_there = connection.scalar(sa.select(sa.exists().where(tables.cases.c.id == case_id)))
+    return case_id is not None and not is_there
 
 
 def _failure(job: Job, error: Exception) -> Failure:

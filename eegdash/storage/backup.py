@@ -9,55 +9,52 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from eegdash.errors import EegdashError, is_disk_full
-from eegdash.storage import database, tables
+from eegdash.errors import DamagedCaseError, EegdashError, is_disk_full
+from eegdash.storage import database, scratch, tables, uploads
 from eegdash.storage.patient import remove_if_without_cases
-from eegdash.storage.store import DATABASE_FILE, Store, flush_to_disk
+from eegdash.storage.records import Upload
+from eegdash.storage.store import DATABASE_FILE, UNFINISHED_RESTORE, Store, flush_to_disk
 
 FORMAT_VERSION = 1
 MANIFEST = "eegdash-backup.json"
-_TRANSIENT = (tables.sessions, tables.sign_in_tries, tables.shown_rows)
-_KEPT = [table for table in tables.metadata.sorted_tables if table not in _TRANSIENT]
+_KEPT = [table for table in tables.metadata.sorted_tables if table not in tables.TRANSIENT]
 _WITH_RECORDINGS = (tables.cases, tables.tray)
 
 
 def back_up(store: Store, target: Path) -> tuple[int, list[str]]:
-    """Write a backup, and return the number of cases and the ids of any whose recording is missing.
+    """Write a backup. Return the number of cases, and a sentence on each recording that is missing or was swapped.
 
-    The server may keep running.
+    The server may keep running. Only the target's disk needs room.
     """
     if target.exists():
         raise EegdashError(f"{target.name} already exists: choose another name for the backup.")
-    if _is_unused(store):
+    if store.is_unused():
         raise EegdashError(
             f"{store.settings.data_dir} has never held a case or an account, so no backup was written: "
             "name the server's own folder with --data-dir."
         )
-    draft = target.with_name(target.name + ".partial")
     try:
-        with tempfile.TemporaryDirectory(dir=store.scratch) as folder:
-            copied = _write(store, Path(folder) / DATABASE_FILE, draft)
-        flush_to_disk(draft)
-        draft.replace(target)
-    except (OSError, sa.exc.OperationalError) as error:
-        if is_disk_full(error):
+        with scratch.beside(target, store.scratch_root) as folder:
+            draft = folder / "backup"
+            copied = _write(store, folder / DATABASE_FILE, draft)
+            flush_to_disk(draft)
+            draft.replace(target)
+    except (OSError, sa.exc.OperationalError, EegdashError) as error:
+        if is_disk_full(error.__cause__ or error):
             raise EegdashError(
-                f"A disk is full, so no backup was written: free some space at {target.absolute().parent}, "
-                f"and room for a copy of the database at {store.settings.data_dir}."
+                f"The disk of {target.absolute().parent} is full, so no backup was written: free some space there."
             ) from None
         raise
-    finally:
-        draft.unlink(missing_ok=True)
     return copied
 
 
 def _write(store: Store, copy_path: Path, draft: Path) -> tuple[int, list[str]]:
+    for path in (copy_path, draft):
+        path.touch(0o600)
     copy = database.connect(database.sqlite_url(copy_path))
     try:
         _copy_tables(store.engine, copy)
         database.empty_log(store.engine)  # a delete cannot while the copy is being made
-        draft.unlink(missing_ok=True)
-        draft.touch(0o600)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
             copied = _add_recordings(store, copy, archive)
             copy.dispose()
@@ -70,8 +67,12 @@ def _write(store: Store, copy_path: Path, draft: Path) -> tuple[int, list[str]]:
 
 def restore(store: Store, source: Path) -> int:
     """Restore a backup and return its number of cases. The store must be empty, so that nothing is overwritten."""
-    if not _is_unused(store):
+    unfinished = store.settings.data_dir / UNFINISHED_RESTORE
+    if not store.is_unused():
+        unfinished.unlink(missing_ok=True)
         raise EegdashError("This data folder or database is already in use: restore into an empty one.")
+    for path in scratch.abandoned(store.scratch_root):  # a restore that was cut short may have filled the disk
+        scratch.remove(path)
     with tempfile.TemporaryDirectory(dir=store.scratch) as name:
         folder = Path(name)
         _unpack(source, folder)
@@ -81,19 +82,10 @@ def restore(store: Store, source: Path) -> int:
                 shutil.rmtree(store.recordings / recording.name, ignore_errors=True)  # from a restore cut short
                 recording.replace(store.recordings / recording.name)
             _copy_tables(copy, store.engine)
-            return len(_file_counts(copy, tables.cases))
+            unfinished.unlink(missing_ok=True)
+            return len(_uploads(copy, tables.cases))
         finally:
             copy.dispose()
-
-
-def _is_unused(store: Store) -> bool:
-    """Return whether the database is empty. References do not count, since 'eegdash doctor' leaves one."""
-    with store.engine.connect() as connection:
-        for table in _KEPT:
-            any_row = sa.select(sa.literal(1)).select_from(table).limit(1)
-            if table is not tables.references and connection.execute(any_row).first():
-                return False
-    return True
 
 
 def _unpack(source: Path, folder: Path) -> None:
@@ -151,32 +143,37 @@ def _go_on_numbering(connection: sa.Connection, last: int) -> None:
         connection.execute(sa.select(sa.func.setval(sa.func.pg_get_serial_sequence("cases", "number"), last)))
 
 
-def _file_counts(engine: sa.Engine, *holders: sa.Table) -> dict[str, int]:
-    """Return how many files each recording in these tables has, by its id."""
-    counts = {}
+def _uploads(engine: sa.Engine, *holders: sa.Table) -> dict[str, Upload]:
+    """Return what was uploaded for each row of these tables, by its id."""
+    found = {}
     with engine.connect() as connection:
         for table in holders:
             for row in connection.execute(sa.select(table.c.id, table.c.upload)):
                 try:
-                    counts[row.id] = len(row.upload["names"])
-                except (TypeError, KeyError):  # one damaged row must not stop the backup
-                    counts[row.id] = 1
-    return counts
+                    found[row.id] = Upload.model_validate(row.upload)
+                except ValueError:  # one damaged row must not stop the backup
+                    found[row.id] = Upload(names=[""], digest="")
+    return found
 
 
 def _add_recordings(store: Store, copy: sa.Engine, archive: zipfile.ZipFile) -> tuple[int, list[str]]:
-    missing = set()
-    for case_id, files in _file_counts(copy, *_WITH_RECORDINGS).items():
+    faults = {}
+    for case_id, upload in _uploads(copy, *_WITH_RECORDINGS).items():
         try:
-            for number in range(files):
+            for number in range(len(upload.names)):
                 archive.write(store.recordings / case_id / str(number), f"recordings/{case_id}/{number}")
+            if upload.digest:
+                uploads.require_as_uploaded(store.files_in(case_id, upload), upload)
         except FileNotFoundError:
-            missing.add(case_id)
-    deleted_meanwhile = missing - _file_counts(store.engine, *_WITH_RECORDINGS).keys()
+            faults[case_id] = "is not in the data folder; its result was backed up"
+        except DamagedCaseError:
+            faults[case_id] = "is not the one that was uploaded, and was backed up as it is: keep the earlier backups"
+    deleted_meanwhile = faults.keys() - _uploads(store.engine, *_WITH_RECORDINGS).keys()
     with copy.begin() as connection:
         their_patients = sa.select(tables.cases.c.patient_id).where(tables.cases.c.id.in_(deleted_meanwhile))
         patient_ids = connection.scalars(their_patients).all()
         for table in _WITH_RECORDINGS:
             connection.execute(table.delete().where(table.c.id.in_(deleted_meanwhile)))
         remove_if_without_cases(connection, patient_ids)
-    return len(_file_counts(copy, tables.cases)), sorted(missing - deleted_meanwhile)
+        count = connection.execute(sa.select(sa.func.count()).select_from(tables.cases)).scalar_one()
+    return count, [f"The recording of case {key} {faults[key]}." for key in sorted(faults.keys() - deleted_meanwhile)]

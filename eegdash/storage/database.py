@@ -53,12 +53,33 @@ def connect(address: str | sa.URL, *, before_creating: Callable[[], None] | None
         ) from None
     if engine.dialect.name == "sqlite":
         sa.event.listen(engine, "connect", _set_up_sqlite)
+    return _migrated(engine, before_creating)
+
+
+def _migrated(engine: sa.Engine, before_creating: Callable[[], None] | None) -> sa.Engine:
     try:
         _migrate(engine, before_creating)
     except sa.exc.DatabaseError as error:
         problem = "The database cannot be opened: check that it is running and has room, or restore a backup."
         raise EegdashError(DISK_FULL if is_disk_full(error) else problem) from error
     return engine
+
+
+def connect_to_rescue(address: str | sa.URL, *, before_creating: Callable[[], None]) -> sa.Engine:
+    """Open the database even if the disk has no room for the file through which SQLite's users share it.
+
+    Nobody else can have it open then, so one connection keeps it to itself, and needs no such file.
+    """
+    try:
+        return connect(address, before_creating=before_creating)
+    except EegdashError as error:
+        if str(error) != DISK_FULL or sa.make_url(address).get_backend_name() != "sqlite":
+            raise
+    engine = sa.create_engine(
+        address, poolclass=sa.StaticPool, connect_args={"check_same_thread": False}, json_deserializer=_json_or_text
+    )
+    sa.event.listen(engine, "connect", lambda connection, _: connection.execute("PRAGMA locking_mode=EXCLUSIVE"))
+    return _migrated(engine, before_creating)
 
 
 @contextmanager

@@ -39,8 +39,12 @@ def give_up_a_piece(data_dir: Path) -> bool:
     return False
 
 
+def has_room_for_an_upload(data_dir: Path) -> bool:
+    return shutil.disk_usage(data_dir).free >= LEAST_FOR_UPLOADS
+
+
 def require_room_for_an_upload(data_dir: Path) -> None:
-    if shutil.disk_usage(data_dir).free < LEAST_FOR_UPLOADS:
+    if not has_room_for_an_upload(data_dir):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 

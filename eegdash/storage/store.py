@@ -28,38 +28,44 @@ from eegdash.storage.case import Case
 from eegdash.storage.records import Review, Upload
 
 DATABASE_FILE = "cases.sqlite3"
-SiteDocument = Literal["department", "built reference", "adopted reference", "references ever adopted"]
+UNFINISHED_RESTORE = "restore-unfinished"
+Purpose = Literal["work", "restore", "rescue"]
+SiteDocument = Literal[
+    "department", "built reference", "adopted reference", "references ever adopted", "refused sign-in"
+]
 
 
 class Store:
-    def __init__(self, settings: Settings, *, to_restore: bool = False) -> None:
-        """Open the data folder, or make it. A new database beside old recordings is refused, unless `to_restore`."""
+    def __init__(self, settings: Settings, purpose: Purpose = "work") -> None:
+        """Open the data folder, or make it.
+
+        An empty database where there should be cases is refused, except to restore into.
+        For a rescue, which only has to read, it opens even on a disk that is full.
+        """
         self.settings = settings
         self.recordings = settings.data_dir / "recordings"
         self.scratch_root = settings.data_dir / "tmp"
         try:
-            for folder in (settings.data_dir, self.recordings, self.scratch_root):
-                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            reserve.keep_room(settings.data_dir)
-            with suppress(PermissionError):  # another's folder, shared through a group
-                settings.data_dir.chmod(0o700)
-            if not settings.database_url and not (settings.data_dir / DATABASE_FILE).exists():
-                (settings.data_dir / DATABASE_FILE).touch(0o600)
-            probe = self.scratch / secrets.token_hex(8)  # on Windows, tempfile would try for ever
-            probe.touch()
-            probe.unlink()
+            self._make_folders(purpose)
         except OSError as error:
-            if is_disk_full(error):
+            if not is_disk_full(error):
+                raise EegdashError(
+                    f"The data folder {settings.data_dir} cannot be used ({error.strerror}): "
+                    "choose another with --data-dir."
+                ) from None
+            if purpose != "rescue":
                 raise EegdashError(f"The disk of {settings.data_dir} is full: free some space.") from None
-            raise EegdashError(
-                f"The data folder {settings.data_dir} cannot be used ({error.strerror}): "
-                "choose another with --data-dir."
-            ) from None
         self.reference_file = library.load(settings.reference) if settings.reference else None
         marks.wordings(settings.marks)  # a fault in the site's table stops the start, not every upload
         self.cache = open_cache(settings)
         address = settings.database_url or database.sqlite_url(settings.data_dir / DATABASE_FILE)
-        self.engine = database.connect(address, before_creating=None if to_restore else self._require_no_recordings)
+        if purpose == "restore":
+            self.engine = database.connect(address)
+        else:
+            connect = database.connect_to_rescue if purpose == "rescue" else database.connect
+            self.engine = connect(address, before_creating=self._require_no_recordings)
+            self._require_no_unfinished_restore()
+        self.found_full_at = 0.0
         self.log_holds_deleted = False
         self.announce_job: Callable[[], None] = lambda: None
         self.recently_viewed: dict[tuple[str, str], float] = {}
@@ -129,6 +135,40 @@ class Store:
                 flush_to_disk(draft)
                 draft.replace(path)
             return path.read_text("ascii")
+
+    def is_unused(self) -> bool:
+        """Return whether the database is empty. References do not count, since 'eegdash doctor' leaves one."""
+        with self.engine.connect() as connection:
+            for table in tables.metadata.sorted_tables:
+                any_row = sa.select(sa.literal(1)).select_from(table).limit(1)
+                if table not in (tables.references, *tables.TRANSIENT) and connection.execute(any_row).first():
+                    return False
+        return True
+
+    def _make_folders(self, purpose: Purpose) -> None:
+        data_dir = self.settings.data_dir
+        for folder in (data_dir, self.recordings, self.scratch_root):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        reserve.keep_room(data_dir)
+        with suppress(PermissionError):  # another's folder, shared through a group
+            data_dir.chmod(0o700)
+        if purpose == "restore":
+            (data_dir / UNFINISHED_RESTORE).touch()
+            flush_to_disk(data_dir)
+        if not self.settings.database_url and not (data_dir / DATABASE_FILE).exists():
+            (data_dir / DATABASE_FILE).touch(0o600)
+        probe = self.scratch / secrets.token_hex(8)  # on Windows, tempfile would try for ever
+        probe.touch()
+        probe.unlink()
+
+    def _require_no_unfinished_restore(self) -> None:
+        """Refuse what a restore left half done. All its rows arrive in one transaction, at its end."""
+        if (self.settings.data_dir / UNFINISHED_RESTORE).exists() and self.is_unused():
+            self.close()
+            raise EegdashError(
+                f"A restore into {self.settings.data_dir} did not finish, so it holds no cases: run 'eegdash restore' "
+                f"again. To start afresh instead, delete the file {UNFINISHED_RESTORE} there."
+            )
 
     def _require_no_recordings(self) -> None:
         if count := sum(folder.is_dir() for folder in self.recordings.iterdir()):

@@ -297,3 +297,6 @@ audit = sa.Table(
     sa.Column("case_id", sa.String(32), nullable=False, index=True),
     sa.Column("about", sa.Text, nullable=False, server_default=""),  # never a patient
 )
+
+# No backup holds these.
+TRANSIENT = (sessions, sign_in_tries, shown_rows)

@@ -130,7 +130,7 @@ def _tray(*applied: Applied, **more: Any) -> Response:
         )
     summary = " ".join(filter(None, (each.summary for each in applied)))
     doubts = [line for each in applied for line in each.doubts]
-    return jsonify(columns=_columns(waiting), rows=rows, summary=summary, doubts=doubts, **more)
+    return jsonify(most=tray.MOST_WAITING, columns=_columns(waiting), rows=rows, summary=summary, doubts=doubts, **more)
 
 
 def _columns(waiting: list[tray.Held]) -> list[dict[str, Any]]:

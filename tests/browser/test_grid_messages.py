@@ -34,3 +34,15 @@ def test_the_messages_of_a_long_grid_are_in_view_whenever_file_is(page, server, 
         expect(message).to_be_in_viewport(ratio=1)
         assert cell.bounding_box()["y"] < page.locator("#tray-news").bounding_box()["y"], "the messages cover it"
     assert serious_findings(page) == []
+
+
+def test_more_recordings_than_the_tray_takes_are_refused_before_any_is_sent(page, server):
+    visit(page, server.url)
+    sent = []
+    page.on("request", lambda request: sent.append(request.url))
+    files = [{"name": f"{number}.edf", "mimeType": "", "buffer": b"0"} for number in range(201)]
+    page.set_input_files("#drop-zone input", files)
+    expect(page.locator("#uploads .problem")).to_have_text(
+        "Not sent. These are 201 recordings: drop at most 200 at a time."
+    )
+    assert [address for address in sent if "/tray/recordings" in address] == []

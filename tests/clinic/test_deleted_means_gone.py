@@ -75,12 +75,16 @@ def test_a_stray_recording_and_its_cached_analysis_last_only_as_long_as_the_rete
         assert (stray.exists(), on_one_pc.cache.has("abc")) == (lasts, lasts)
 
 
-def test_a_killed_backup_s_copy_of_the_database(on_one_pc):
-    case = add_case(on_one_pc, patient_code=CODE)
+@pytest.mark.parametrize("by", ["a delete", "the next backup"])
+def test_a_killed_backup_s_draft(on_one_pc, tmp_path, by):
+    case = add_case(on_one_pc, run=False)
     kill_during(on_one_pc, "backup")
-    assert any("/tmp/" in path.removeprefix(str(on_one_pc.settings.data_dir)) for path in holding(on_one_pc, CODE))
-    removal.delete(on_one_pc, LOCAL, case.id)
-    assert holding(on_one_pc, CODE) == []
+    assert list(tmp_path.glob("*.partial/*/*/cases.sqlite3"))
+    if by == "a delete":
+        removal.delete(on_one_pc, LOCAL, case.id)
+    else:
+        backup.back_up(on_one_pc, tmp_path / "another name.zip")
+    assert list(tmp_path.glob("*.partial")) == []
 
 
 def test_the_log_of_a_delete_that_was_made_while_a_backup_read(on_one_pc):
@@ -94,7 +98,9 @@ def test_the_log_of_a_delete_that_was_made_while_a_backup_read(on_one_pc):
     assert holding(on_one_pc, CODE) == []
 
 
-def test_what_a_job_made_of_a_case_that_was_deleted_under_it_though_its_worker_is_then_killed(store, monkeypatch):
+def test_what_a_job_made_of_a_case_that_was_deleted_under_it_though_its_worker_is_then_killed(
+    store, monkeypatch, caplog
+):
     case, run = add_case(store, run=False), pipeline.run
 
     def deleted_meanwhile(*arguments):
@@ -106,6 +112,7 @@ def test_what_a_job_made_of_a_case_that_was_deleted_under_it_though_its_worker_i
     monkeypatch.setattr(worker, "_clear_if_deleted", lambda *_: None)
     worker.run_next(store, "doomed")
     assert (list(store.recordings.iterdir()), store.cache.has(case.cache_keys[0])) == ([], False)
+    assert caplog.text == "", "a delete is no fault"
 
 
 def test_an_analysis_in_a_redis_that_was_down(tmp_path):

@@ -3,10 +3,12 @@
 import socket
 import ssl
 import threading
+import time
 from contextlib import closing
 
 import pytest
 from aiosmtpd.smtp import AuthResult
+from flask import g
 
 from eegdash.accounts import access, surgeries, users
 from eegdash.accounts.viewer import LOCAL, Viewer
@@ -18,11 +20,14 @@ from eegdash.jobs import mailing
 from eegdash.settings import Settings
 from eegdash.storage import backup, tables
 from eegdash.storage.store import Store
+from eegdash.web.administration import page as administration
 from scripts.live import eventually
 from tests.actions import change, refile, sign
+from tests.callbacks import callback_request
 from tests.inbox import smtp, with_mail
+from tests.outputs import words_in
 from tests.services import certificate, free_port
-from tests.sites import add_account, add_case
+from tests.sites import add_account, add_case, signed_in, store_of
 
 SECRET = "Zzyzx"
 GP = Viewer("gp", "clinician", "north")
@@ -98,7 +103,7 @@ def test_a_refused_address_holds_up_no_other_and_a_settled_case_sends_none(store
         send_all(store)
     assert (len(inbox), [each.failure for each in mail.failing(store)]) == (
         2,
-        ["The mail server refused the address."] * 2,
+        ["The mail server refused the address (550 No such user)."] * 2,
     )
     delivery.acknowledge(store, GP, acknowledged.id)
     removal.delete(store, LOCAL, deleted.id)
@@ -159,7 +164,6 @@ def test_a_transferred_report_is_mailed_to_its_new_surgery_alone(store, port):
 
 
 def test_a_server_that_hangs_holds_up_no_signature(store, port, monkeypatch):
-    monkeypatch.setattr(mailing, "TIMEOUT_SECONDS", 120)
     first, second = new_case(store), new_case(store)
     with socket.create_server(("127.0.0.1", port)) as silent:
         silent.settimeout(60)
@@ -170,7 +174,7 @@ def test_a_server_that_hangs_holds_up_no_signature(store, port, monkeypatch):
             assert mail.failing(store) == []
             mailer.stop()
         eventually(lambda: not any(thread.name == "eegdash-mail" for thread in threading.enumerate()), 60)
-        monkeypatch.setattr(mailing, "TIMEOUT_SECONDS", 0.2)
+        monkeypatch.setattr("eegdash.jobs.smtp.REPLY_SECONDS", 0.2)
         send_all(store)
     assert len(mail.failing(store)) == 2
 
@@ -198,6 +202,7 @@ def test_a_password_goes_only_to_a_server_whose_certificate_is_trusted(store, po
     ("chosen", "named"),
     [
         ({"smtp_url": "mail.example.org"}, "SMTP_URL is not understood"),
+        ({"smtp_url": "smtps://eeg:123#4@127.0.0.1"}, "# as %23"),
         ({"smtp_url": "smtp://a:b@127.0.0.1"}, "unencrypted"),
         ({"smtp_url": "smtp://127.0.0.1"}, "MAIL_FROM"),
         ({"smtp_url": "smtp://127.0.0.1", "mail_from": "a@example.org"}, "PUBLIC_URL"),
@@ -206,3 +211,118 @@ def test_a_password_goes_only_to_a_server_whose_certificate_is_trusted(store, po
 def test_mail_that_is_half_set_up_stops_the_start(make_app, chosen, named):
     with pytest.raises(EegdashError, match=named):
         make_app(**chosen)
+
+
+@pytest.fixture
+def trusted(tmp_path, monkeypatch):
+    files = certificate(tmp_path)
+    monkeypatch.setenv("SSL_CERT_FILE", str(files[0]))
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    context.load_cert_chain(*files)
+    return context
+
+
+def checking(password, tries):
+    def check(*sent):
+        tries.append(sent[-1].password)
+        return AuthResult(success=sent[-1].password == password.encode(), handled=False)
+
+    return check
+
+
+@pytest.mark.filterwarnings("ignore:Session.login_data is deprecated")
+@pytest.mark.parametrize("without", ["LOGIN", "PLAIN"])
+def test_a_password_need_not_be_ascii(store, port, trusted, without):
+    with_mail(store, f"smtp+starttls://eeg:gr%C3%BCn-ü@localhost:{port}")
+    sign(store, LOCAL, new_case(store))
+    options = {"authenticator": checking("grün-ü", []), "auth_exclude_mechanism": [without], "auth_required": True}
+    with smtp(port, tls_context=trusted, **options) as inbox:
+        send_all(store)
+    assert len(inbox) == 1
+
+
+def test_a_wrong_password_is_tried_once_until_an_administrator_says_so(store, port, trusted):
+    with_mail(store, f"smtp+starttls://eeg:wrong@localhost:{port}")
+    tries = []
+    with smtp(port, tls_context=trusted, authenticator=checking("right", tries)):
+        for _ in range(3):
+            sign(store, LOCAL, new_case(store))
+            send_all(store)
+        assert tries == [b"wrong"]
+        with pytest.raises(EegdashError, match=r"3 mails .* password in EEGDASH_SMTP_URL \(535 5.7.8\).* It waits"):
+            doctor._mail(store)
+        mail.release(store)
+        send_all(store)
+        assert tries == [b"wrong"] * 2
+
+
+def test_a_server_that_takes_no_password_is_named_as_such(store, port, trusted):
+    with_mail(store, f"smtp+starttls://eeg:secret@localhost:{port}")
+    sign(store, LOCAL, new_case(store))
+    with smtp(port, tls_context=trusted, auth_exclude_mechanism=["PLAIN", "LOGIN"]):
+        send_all(store)
+    [held] = mail.failing(store)
+    assert (held.is_held, "no way to sign in" in held.failure, "relay" in held.failure) == (True, True, True)
+
+
+@pytest.mark.parametrize(("reply", "is_retried"), [("450 4.2.0 Greylisted", True), ("554 5.7.1 Relay denied", False)])
+def test_only_a_passing_refusal_is_tried_again_before_a_restart(store, port, reply, is_retried):
+    sign(store, LOCAL, new_case(store))
+    with smtp(port, refused=["gp@example.org"], reply=reply):
+        send_all(store)
+    assert f"({reply})" in mail.failing(store)[0].failure
+    with smtp(port) as inbox:
+        send_all(store)
+        assert len(inbox) == is_retried
+        mailer = mailing.Mailer(store)
+        eventually(lambda: not mail.failing(store), 30)
+        mailer.stop()
+    assert len(inbox) == 1
+
+
+def test_only_an_administrator_is_offered_to_send_again(make_app):
+    app, port = make_app(require_login=True), free_port()
+    with_mail(store := store_of(app), f"smtp://127.0.0.1:{port}")
+    add_account(store, "gp", "clinician", "North", email="gp@example.org")
+    sign(store, LOCAL, case := new_case(store))
+    with smtp(port, refused=["gp@example.org"]):
+        send_all(store)
+    with app.test_request_context():
+        g.viewer = Viewer("root", "administrator", administers=True)
+        assert "Send again" in words_in(administration.render("", {}))
+    for role, stays_held in (("reviewer", True), ("administrator", False)):
+        client = signed_in(app, role, role)
+        [button] = [each for each in client.get("/_dash-dependencies").json if administration.SEND_AGAIN in str(each)]
+        client.post("/_dash-update-component", json=callback_request(button, case, ""))
+        assert mail.failing(store)[0].is_held == stays_held
+
+
+@pytest.mark.parametrize(
+    ("host", "greeting"),
+    [
+        ("192.0.2.7", "[192.0.2.7]"),
+        ("[2001:db8::7]", "[IPv6:2001:db8::7]"),
+        ("bücher.example", "xn--bcher-kva.example"),
+    ],
+)
+def test_the_site_gives_its_name_as_the_standard_asks(store, port, host, greeting):
+    with_mail(store, store.settings.smtp_url, public_url=f"https://{host}")
+    sign(store, LOCAL, case := new_case(store))
+    with smtp(port) as inbox:
+        send_all(store)
+    assert inbox[0]["X-Ehlo"] == greeting
+    assert f"https://{host}/cases/{case.id}" in inbox[0].get_payload(decode=True).decode()
+
+
+def test_no_other_server_takes_a_mail_that_is_being_delivered_slowly(store, port, monkeypatch):
+    monkeypatch.setattr(mail, "LEASE_SECONDS", 2)
+    monkeypatch.setattr("eegdash.jobs.smtp.REPLY_SECONDS", 2)
+    sign(store, LOCAL, new_case(store))
+    with smtp(port, delay=3) as inbox:
+        sender = threading.Thread(target=send_all, args=[store])
+        sender.start()
+        eventually(lambda: inbox, 30)
+        while sender.is_alive():
+            assert mail.claim(store) is None
+            time.sleep(0.1)
+    assert (len(inbox), mail.failing(store)) == (1, [])

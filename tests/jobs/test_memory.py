@@ -1,5 +1,6 @@
 """No reader can take the server's memory."""
 
+import mmap
 import os
 import time
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from eegdash.jobs import queue
+from eegdash.jobs import memory, queue
 from eegdash.jobs.guarded import GuardedProcess, OutOfMemoryError
 from eegdash.pipeline import Plan, read
 from scripts.live import Server, eventually
@@ -92,3 +93,12 @@ def test_reading_an_ant_file_leaks_nothing():
     for _ in range(2):
         read(path, Plan())
     assert own.memory_info().rss - before < 60 * 2**20  # it was 255 MiB a read
+
+
+def test_a_process_is_charged_for_what_it_takes_and_not_for_a_file_that_it_maps(tmp_path):
+    (tmp_path / "file").write_bytes(bytes(80 * 2**20))
+    before = memory.private_bytes(psutil.Process())
+    taken = b"x" * 80 * 2**20
+    with (tmp_path / "file").open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as mapped:
+        assert mapped.find(taken[:1]) == -1
+        assert memory.private_bytes(psutil.Process()) - before == pytest.approx(len(taken), rel=0.2)

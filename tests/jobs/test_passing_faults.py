@@ -14,12 +14,12 @@ import requests
 import sqlalchemy as sa
 from kombu.exceptions import OperationalError
 
-from eegdash.accounts import access
+from eegdash.accounts import access, audit
 from eegdash.accounts.viewer import LOCAL
 from eegdash.errors import EegdashError
 from eegdash.jobs import celery_workers, queue, trial, worker
 from eegdash.settings import Settings
-from eegdash.storage import backup
+from eegdash.storage import backup, reserve
 from eegdash.storage import store as stores
 from eegdash.storage.store import Store
 from scripts.live import Server, eventually
@@ -67,6 +67,7 @@ def test_on_a_full_disk_people_sign_in_read_a_signed_report_and_delete_a_case(sm
     with server:
         fill(small_disk)
         session = signed_in()
+        assert requests.get(f"{server.url}/api/v1/health").json()["status"] == "disk full"
         assert session.post(cases, files={"files": ("a.edf", edf_bytes(seconds=10))}).status_code == 507
         fill(small_disk)
         assert session.get(f"{cases}/{case.id}/report.pdf").content.startswith(b"%PDF")
@@ -88,6 +89,27 @@ def test_a_full_disk_ends_a_backup_and_a_restore_with_a_sentence(small_disk, tmp
     assert [path.name for path in small_disk.iterdir()] == ["filler"]
     with pytest.raises(EegdashError, match="full"):
         command("restore", tmp_path / "backup.zip", "--data-dir", small_disk / "data")
+
+
+@pytest.mark.parametrize("has_its_reserve", [True, False])
+def test_a_full_disk_stops_neither_the_doctor_nor_a_backup_to_another(small_disk, tmp_path, has_its_reserve):
+    with closing(Store(Settings(data_dir=small_disk / "data"))) as store:
+        case = add_case(store, run=False)
+        with store.engine.begin() as connection:  # more than the reserve
+            audit.record(connection, LOCAL, "viewed", *[case.id] * 100, about="x" * 100_000)
+        if has_its_reserve:
+            reserve.refill(store.settings.data_dir)
+    fill(small_disk)
+    said = command("doctor", "--data-dir", small_disk / "data", "--port", services.free_port()).output
+    assert [line.split(":")[0].split(maxsplit=1) for line in said.splitlines()[:3]] == [
+        ["PROBLEM", "Data folder"],
+        ["ok", "Database"],
+        ["ok", "Cases"],
+    ]
+    assert "ok       Analysis" in said
+    fill(small_disk)
+    command("backup", tmp_path / "out.zip", "--data-dir", small_disk / "data")
+    assert "Restored 1 case" in command("restore", tmp_path / "out.zip", "--data-dir", tmp_path / "new").output
 
 
 def test_no_single_fault_of_the_database_fails_a_case(tmp_path, monkeypatch):

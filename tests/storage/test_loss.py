@@ -3,6 +3,7 @@
 import random
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 
 import pytest
@@ -136,3 +137,29 @@ def test_the_summary_says_that_its_recording_is_another_file(make_app):
         g.viewer = LOCAL
         first, second = (words_in(page.render(patient.id, {})) for _ in range(2))
     assert ("being drawn again" in first, "may be another person's" in second) == (True, True)
+
+
+def test_a_restore_that_was_cut_short_is_no_empty_clinic(tmp_path, monkeypatch):
+    with closing(Store(Settings(data_dir=tmp_path / "data"))) as store:
+        case = add_case(store, run=False)
+        backup.back_up(store, tmp_path / "backup.zip")
+    for step in ("_unpack", "_copy_tables"):
+        with monkeypatch.context() as patch:
+            patch.setattr(backup, step, lambda *_: sys.exit(9))
+            assert command("restore", tmp_path / "backup.zip", "--data-dir", tmp_path / "new").exit_code == 9
+        with pytest.raises(EegdashError, match="did not finish"):
+            Store(Settings(data_dir=tmp_path / "new"))
+    command("restore", tmp_path / "backup.zip", "--data-dir", tmp_path / "new")
+    with closing(Store(Settings(data_dir=tmp_path / "new"))) as restored:
+        assert access.find(restored, LOCAL, case.id) == case
+
+
+def test_a_backup_names_a_recording_that_is_missing_or_swapped(tmp_path):
+    with closing(Store(Settings(data_dir=tmp_path / "data"))) as store:
+        _, missing, swapped = (add_case(store, run=False) for _ in range(3))
+        shutil.rmtree(store.recordings / missing.id)
+        store.files(swapped).main.path.write_bytes(edf_bytes(0.1))
+    said = command("backup", tmp_path / "out.zip", "--data-dir", tmp_path / "data").stderr
+    assert len(said.splitlines()) == 2
+    assert f"{missing.id} is not in the data folder" in said
+    assert f"{swapped.id} is not the one that was uploaded" in said

@@ -150,3 +150,11 @@ def test_the_limit_of_200_files_is_exact(make_app, count, status):
 def test_a_demonstration_does_not_pretend_to_require_sign_in(make_app):
     with pytest.raises(EegdashError, match="not both"):
         make_app(demo=True, require_login=True)
+
+
+def test_too_much_text_is_not_called_a_recording(make_app):
+    app = make_app()
+    case_id = post_case(app.test_client()).json["id"]
+    for path in (f"/api/v1/cases/{case_id}/opinion", f"/save/{case_id}/draft"):
+        answer = app.test_client().post(path, json={"impression": "x" * 10**7})
+        assert (answer.status_code, "shorten the text" in answer.json["error"]) == (413, True)

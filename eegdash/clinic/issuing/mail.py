@@ -8,7 +8,8 @@ import sqlalchemy as sa
 from eegdash.accounts.surgeries import CAN_SIGN_IN
 from eegdash.storage import database
 from eegdash.storage.case import Case
-from eegdash.storage.store import Store
+from eegdash.storage.records import Failure
+from eegdash.storage.store import Store, put_document
 from eegdash.storage.tables import cases, mail, notices, surgeries, users
 
 Kind = Literal["report", "urgent report", "request", "urgent request", "withdrawal", "addendum", "transfer"]
@@ -79,12 +80,45 @@ def claim(store: Store) -> sa.Row | None:
         return row if connection.execute(taken).rowcount else None
 
 
-def finish(store: Store, claimed: sa.Row, failure: str | None) -> None:
-    """Mark a claimed mail as sent or, after a failure, as due again. The wait doubles with each attempt."""
+def renew_lease(store: Store, claimed: sa.Row) -> None:
+    with store.engine.begin() as connection:
+        connection.execute(
+            mail.update().where(mail.c.id == claimed.id).values(due=database.now(store.engine) + LEASE_SECONDS)
+        )
+
+
+def finish(store: Store, claimed: sa.Row, failure: str | None, *, is_held: bool = False) -> None:
+    """Mark a claimed mail as sent or, after a failure, as due again. The wait doubles with each attempt.
+
+    One that is held still falls due, but only to see whether its address has changed.
+    """
     wait = min(FIRST_RETRY_SECONDS * 2 ** min(claimed.attempts, 16), LONGEST_RETRY_SECONDS)
     due = database.now(store.engine) + wait if failure else None
     with store.engine.begin() as connection:
-        connection.execute(mail.update().where(mail.c.id == claimed.id).values(due=due, failure=failure))
+        connection.execute(
+            mail.update().where(mail.c.id == claimed.id).values(due=due, failure=failure, is_held=is_held)
+        )
+
+
+def hold_all(store: Store, refusal: str) -> None:
+    """Send nothing more until `release`, since the mail server has refused the sign-in."""
+    with database.in_turn(store.engine) as connection:
+        put_document(connection, "refused sign-in", Failure(message=refusal))
+
+
+def standing_refusal(store: Store, claimed: sa.Row) -> str | None:
+    """Return why a mail must wait for an administrator, if it must."""
+    if claimed.is_held:
+        return claimed.failure
+    refused = store.document("refused sign-in")
+    return refused["message"] if refused else None
+
+
+def release(store: Store) -> None:
+    """Let all that waits for an administrator be tried once more."""
+    with database.in_turn(store.engine) as connection:
+        put_document(connection, "refused sign-in", None)
+        connection.execute(mail.update().where(mail.c.is_held).values(is_held=False, due=database.now(store.engine)))
 
 
 def readdress(store: Store, claimed: sa.Row) -> bool:

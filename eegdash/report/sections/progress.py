@@ -61,16 +61,20 @@ def of_mail(queued: Sequence[sa.Row], *, to: str) -> str:
         return f"No mail was sent to {to}."
     if any(each.address == NOBODY for each in queued):
         return f"No mail has been sent yet. It goes within a few minutes of there being an address in use for {to}."
-    failures = [each.failure for each in queued if each.failure]
-    if not failures:
+    failing = [each for each in queued if each.failure]
+    if not failing:
         return ""
-    return (
-        f"{len(failures)} of {counted(len(queued), 'mail')} could not be sent yet. {failures[0]} eegdash keeps trying."
-    )
+    return f"{len(failing)} of {counted(len(queued), 'mail')} could not be sent yet. {_why_unsent(failing)}"
 
 
 def of_failing_mail(failing: Sequence[sa.Row]) -> str:
-    return f"{counted(len(failing), 'mail')} could not be sent yet. {failing[0].failure} eegdash keeps trying."
+    return f"{counted(len(failing), 'mail')} could not be sent yet. {_why_unsent(failing)}"
+
+
+def _why_unsent(failing: Sequence[sa.Row]) -> str:
+    if held := [each for each in failing if each.is_held]:
+        return f"{held[0].failure} It waits until an administrator sends it again or restarts eegdash."
+    return f"{failing[0].failure} eegdash keeps trying."
 
 
 def of_notices(waiting: Waiting) -> list[Badge]:

@@ -1,17 +1,18 @@
 """The frame of the administrator's pages."""
 
-from dash import Dash, html
+from dash import Dash, Input, html
 
 from eegdash.clinic import retention
 from eegdash.clinic.issuing import mail
 from eegdash.errors import NotFoundError
 from eegdash.report.sections import progress
 from eegdash.web import parts
-from eegdash.web.administration import people, places, trail
+from eegdash.web.administration import forms, people, places, trail
 from eegdash.web.parts import Component
 from eegdash.web.results import reference
 from eegdash.web.serving.site import store, viewer
 
+SEND_AGAIN = "mail-send-again"
 _TABS = {
     "": ("Accounts", people.render),
     "surgeries": ("Surgeries", places.render),
@@ -43,7 +44,10 @@ def _failing_mail() -> Component:
     if not failing:
         return None
     addresses = ", ".join(sorted({each.address for each in failing})[:10])
-    return parts.notice(f"{progress.of_failing_mail(failing)} Not reached: {addresses}.", "problem")
+    notice = parts.notice(f"{progress.of_failing_mail(failing)} Not reached: {addresses}.", "problem")
+    if not any(each.is_held for each in failing):
+        return notice
+    return html.Div([notice, html.Div(parts.action("Send again", SEND_AGAIN))], className="stack")
 
 
 def _spared() -> Component:
@@ -54,3 +58,10 @@ def _spared() -> Component:
 def register(dash: Dash) -> None:
     for module in (people, places, trail):
         module.register(dash)
+
+    @dash.callback(Input(SEND_AGAIN, "n_clicks"), prevent_initial_call=True)
+    def send_again(clicks: int | None) -> None:
+        if clicks:
+            forms.require_administrator()
+            mail.release(store())
+            forms.done("The mail is being sent again.")

@@ -1,6 +1,7 @@
 """The HTTP API, version 1. The page uploads through it too."""
 
 import json
+import time
 from typing import Any, TypeVar, cast
 
 from flask import Blueprint, Response, current_app, jsonify, request, url_for
@@ -17,6 +18,7 @@ from eegdash.recording.model import ReadOptions
 from eegdash.report import signed_copy, sources, worklist
 from eegdash.report.formats import exports
 from eegdash.report.sections import upload_warnings
+from eegdash.storage import reserve
 from eegdash.storage.case import Case
 from eegdash.storage.records import Notes, Review
 from eegdash.web.api import models, openapi
@@ -27,6 +29,7 @@ from eegdash.web.serving.uploads import StreamingRequest
 
 Query = TypeVar("Query", bound=BaseModel)
 routes = Blueprint("api", __name__, url_prefix=openapi.PREFIX)
+FULL_FOR_SECONDS = 60
 REPEAT_HEADER = "Idempotency-Key"
 NOTE_FIELDS = tuple(models.DetailFields.model_fields)
 
@@ -168,6 +171,10 @@ def health() -> Response:
     The server and its database answer. This is open to all, so it says nothing of cases.
     """
     listing.count_waiting(store())
+    # A quota and a database server's own disk show only when a write fails.
+    has_just_failed = time.time() - store().found_full_at < FULL_FOR_SECONDS
+    if has_just_failed or not reserve.has_room_for_an_upload(store().settings.data_dir):
+        return answer(models.Health(status="disk full"))
     return answer(models.Health(status="ok" if site().supervisor().workers.is_ready() else "waiting for workers"))
 
 

@@ -313,8 +313,8 @@ class NoticeList(_Model):
 
 
 class Health(_Model):
-    status: Literal["ok", "waiting for workers"]
-    """It is ok only while a worker is alive and warm."""
+    status: Literal["ok", "waiting for workers", "disk full"]
+    """It is ok only while a worker is alive and warm, and there is room to save."""
 
 
 class Error(_Model):

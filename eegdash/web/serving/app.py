@@ -10,7 +10,7 @@ from flask_compress import Compress
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from eegdash.errors import EegdashError
-from eegdash.jobs import mailing
+from eegdash.jobs import smtp
 from eegdash.settings import Settings
 from eegdash.storage import drives
 from eegdash.storage.store import Store
@@ -45,7 +45,7 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
         )
     on_loopback = host is not None and guard.is_loopback(host) and not (settings.require_login or settings.behind_proxy)
     requires_login = not (on_loopback or settings.demo)
-    mailing.check_settings(settings)
+    smtp.check_settings(settings)
     examples = examples_folder.load(settings, requires_login=requires_login) if settings.examples else []
     site = Site(Store(settings), requires_login=requires_login, loopback_only=on_loopback, examples=examples)
     for suffix, media_type in _MEDIA_TYPES.items():  # Windows' registry may say that a script is plain text

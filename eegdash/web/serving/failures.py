@@ -1,5 +1,7 @@
 """Every failure, in one shape: a status, and a sentence that is safe to show."""
 
+import time
+
 from flask import has_request_context, jsonify, make_response, render_template, request
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException
@@ -9,6 +11,7 @@ from eegdash.errors import log_fault
 from eegdash.storage import database, reserve
 from eegdash.web.serving.guard import is_from_a_person, page_to_return_to
 from eegdash.web.serving.site import store
+from eegdash.web.serving.uploads import MOST_UPLOAD_BODY
 
 RETRY_SECONDS = 30
 TOO_LARGE = "An upload can be at most 2 GiB and 200 files: export a shorter recording, or send fewer at a time."
@@ -33,6 +36,7 @@ def describe(error: Exception) -> tuple[int, str]:
         return error.code or 500, error.description or error.name
     if errors.is_disk_full(error):
         if has_request_context() and request.mimetype != "multipart/form-data":
+            store().found_full_at = time.time()
             reserve.give_up_a_piece(store().settings.data_dir)  # a quota does not show in the disk's free space
         return 507, errors.DISK_FULL
     log_fault(error)
@@ -62,6 +66,6 @@ def respond(error: Exception) -> Response:
 
 
 def _too_large() -> str:
-    if has_request_context() and request.path.startswith("/_dash"):
-        return "That is more than this page can send: choose a smaller table, or shorten the text."
+    if has_request_context() and request.max_content_length != MOST_UPLOAD_BODY:
+        return "That is more than can be sent at once: shorten the text, or choose a smaller table."
     return TOO_LARGE
