@@ -69,6 +69,8 @@ def moment(timestamp: float) -> str:
 
 def isolated(typed: str) -> str:
     """Return typed text in a form that cannot reorder what stands around it, as right-to-left letters would."""
+    if typed.isascii():
+        return typed
     text = _DIRECTION_MARKS.sub("", typed)
     if any(unicodedata.bidirectional(letter) in ("R", "AL", "AN") for letter in text):
         return f"\N{LEFT-TO-RIGHT MARK}\N{FIRST STRONG ISOLATE}{text}\N{POP DIRECTIONAL ISOLATE}"

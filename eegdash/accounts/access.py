@@ -9,8 +9,9 @@ import sqlalchemy as sa
 from eegdash.accounts import audit
 from eegdash.accounts.viewer import LOCAL, Role, Viewer
 from eegdash.errors import DamagedCaseError, NotFoundError
+from eegdash.scoring.result import Result
 from eegdash.storage import tables
-from eegdash.storage.case import SIGNATURE_COLUMNS, Case
+from eegdash.storage.case import SIGNATURE_COLUMNS, Case, ReadResult
 from eegdash.storage.store import Store
 
 NO_SUCH_CASE = "There is no such case: it may have been deleted, or filed under another surgery."
@@ -88,16 +89,21 @@ def find_each(store: Store, viewer: Viewer, ids: Collection[str]) -> list[Case]:
         return load_each(connection, ids, viewer)
 
 
-def load_each(connection: sa.Connection, ids: Collection[str], viewer: Viewer = LOCAL) -> list[Case]:
+def load_each(
+    connection: sa.Connection,
+    ids: Collection[str],
+    viewer: Viewer = LOCAL,
+    read_result: ReadResult = Result.model_validate_json,
+) -> list[Case]:
     """Return those of these cases that can be read, by date. A damaged one never stops the others."""
     if not ids:
         return []
-    query = with_results(viewer).where(tables.cases.c.id.in_(ids)).order_by(*tables.cases.c["date", "number"])
+    query = with_results(viewer).where(tables.cases.c.id.in_(ids))
     found = []
     for row in connection.execute(query).all():
         with suppress(DamagedCaseError):
-            found.append(Case.of(row))
-    return found
+            found.append(Case.of(row, read_result))
+    return sorted(found, key=lambda case: (case.date, case.number))  # the database would sort whole results
 
 
 def view(store: Store, viewer: Viewer, case_id: str) -> Case:

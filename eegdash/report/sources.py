@@ -15,10 +15,13 @@ from eegdash.errors import ConflictError, DamagedCaseError, log_fault
 from eegdash.report import composing
 from eegdash.report.model import Addendum, Report
 from eegdash.scoring.result import Result
+from eegdash.storage import lazy_result, tables
 from eegdash.storage.case import Case, SignOff
 from eegdash.storage.store import Store
 
 CASES_AT_ONCE = 200
+_HAS_A_NOTICE = sa.exists().where(tables.notices.c.case_id == tables.cases.c.id)
+_ENTANGLED = sa.select(tables.cases.c.id).where(mix_ups.has_a_neighbour() | _HAS_A_NOTICE)
 
 
 class Listed(NamedTuple):
@@ -56,17 +59,31 @@ def with_reports(store: Store, viewer: Viewer, rows: Sequence[sa.Row]) -> Iterat
     """Yield each row with its report for the record. No fault in one case stops the list."""
     remaining = iter(rows)
     while batch := list(islice(remaining, CASES_AT_ONCE)):
-        cases = {case.id: case for case in access.find_each(store, viewer, [row.id for row in batch])}
+        ids = [row.id for row in batch]
+        with store.engine.connect() as connection:
+            cases = {case.id: case for case in access.load_each(connection, ids, viewer, lazy_result.read)}
+            entangled = set(connection.scalars(_ENTANGLED.where(tables.cases.c.id.in_(ids))))
         for row in batch:
-            case = cases.get(row.id)
+            case, report = cases.get(row.id), None
             try:
-                report = (
-                    report_of(store, viewer, case, compares=False).for_the_record() if case and case.result else None
-                )
+                if case and case.result:
+                    report = _for_a_list(store, viewer, case, is_entangled=case.id in entangled).for_the_record()
             except (DamagedCaseError, ValueError, LookupError, OverflowError, sa.exc.NoResultFound) as error:
                 log_fault(error)
-                case = report = None
+                case = None
             yield Listed(row, case, report)
+
+
+def _for_a_list(store: Store, viewer: Viewer, case: Case, *, is_entangled: bool) -> Report:
+    """Return what `report_of` does. Most cases have no neighbour and no notice, and need no query of their own."""
+    if not is_entangled and case.signed and (signed := composing.signed_contents(case)):
+        return signed
+    if is_entangled or case.last_signed or "change" in case.notes.asks:
+        return report_of(store, viewer, case, compares=False)
+    result = result_of(case)
+    return composing.of_case(
+        case, result, composing.Surroundings(store.reference_of(result), mix_ups.of_its_date(case))
+    )
 
 
 def surroundings(store: Store, viewer: Viewer, case: Case, *, compares: bool = True) -> composing.Surroundings:

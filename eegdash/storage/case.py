@@ -1,6 +1,7 @@
 """A case as it is loaded from the database: its documents, its result and its last signature."""
 
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +26,7 @@ from eegdash.storage.records import (
 
 # Those of `sign_offs` that a SignOff holds as they are.
 SIGNATURE_COLUMNS = ("signer", "post", "department")
+ReadResult = Callable[[str], Result]
 
 
 @dataclass(frozen=True)
@@ -75,15 +77,15 @@ class Case:
     by_hand: ByHand | None = None  # None also in a result from before release 1.2.0
 
     @classmethod
-    def of(cls, row: Any) -> "Case":
+    def of(cls, row: Any, read_result: ReadResult = Result.model_validate_json) -> "Case":
         """Return the case of a row of `cases`, joined to `results` or not."""
         try:
-            return cls._of(row)
+            return cls._of(row, read_result)
         except (ValueError, TypeError, KeyError, AttributeError):
             raise DamagedCaseError(damaged(row.number)) from None
 
     @classmethod
-    def _of(cls, row: Any) -> "Case":
+    def _of(cls, row: Any, read_result: ReadResult) -> "Case":
         has_result = row.status == "done" and getattr(row, "result", None)
         return cls(
             id=row.id,
@@ -114,7 +116,7 @@ class Case:
             last_signed=_last_signed(row),
             history=[Change.model_validate(each) for each in row.history],
             cache_keys=row.cache_keys,
-            result=Result.model_validate_json(row.result) if has_result else None,
+            result=read_result(row.result) if has_result else None,
             automatic=Score.model_validate_json(row.automatic) if has_result else None,
             by_hand=ByHand.model_validate(row.by_hand) if has_result and row.by_hand else None,
         )

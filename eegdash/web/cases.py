@@ -2,7 +2,6 @@
 
 import datetime as dt
 from typing import Any
-from urllib.parse import urlencode
 
 from dash import ALL, Dash, Input, Output, State, dcc, html
 from dash.exceptions import PreventUpdate
@@ -19,12 +18,14 @@ from eegdash.storage import uploads
 from eegdash.storage.case import damaged
 from eegdash.web import notices, parts, waiting
 from eegdash.web.parts import Component
+from eegdash.web.serving import guard
 from eegdash.web.serving.site import site, store, viewer
 
 PER_PAGE = 25
 ONLY, LAST_PAGE, NOTICES = "cases-only", "cases-last-page", "cases-notices"
 SEARCH, VIEW, BODY, COUNT = "cases-search", "cases-view", "cases-body", "cases-count"
-PREVIOUS, NEXT, EXPORT, POLL = "cases-previous", "cases-next", "cases-export", "cases-poll"
+PREVIOUS, NEXT, POLL = "cases-previous", "cases-next", "cases-poll"
+EXPORTED_SEARCH, EXPORTED_ONLY = "cases-exported-search", "cases-exported-only"
 WATCH, COUNTED = "cases-watch", "cases-counted"
 _COLUMNS = {
     "patient_code": "Patient", "date": "Recorded", "verdict": "Result", "score": "Score",
@@ -45,7 +46,7 @@ def render(query: dict[str, str]) -> Component:
         ),
         parts.radios(ONLY, "Show", _filters(), view["only"]),
         html.Button("Urgent first", id={"sort": "urgency"}, title="Unsigned cases that a specialist should see lead"),
-        html.A("Export CSV", id=EXPORT, href="/download/cases.csv", className="button push"),
+        _export(),
         dcc.Link("Next unsigned case", href=f"/cases/{following}", className="button primary") if following else None,
     ]
     pager = [
@@ -71,6 +72,21 @@ def render(query: dict[str, str]) -> Component:
             dcc.Interval(WATCH, waiting.LOOK_EVERY_MS, disabled=not site().serves_surgeries),
         ],
         className="stack",
+    )
+
+
+def _export() -> Component:
+    fields = [
+        dcc.Input(id=EXPORTED_SEARCH, name="search", type="hidden"),
+        dcc.Input(id=EXPORTED_ONLY, name="only", type="hidden"),
+        dcc.Input(name="csrf", value=guard.csrf_token(), type="hidden"),
+    ]
+    buttons = [
+        html.Button("Export CSV"),
+        html.Button("With markers", name="markers", value="true", title="The CSV, with every marker at every place"),
+    ]
+    return html.Form(
+        [html.Div(fields, hidden=True), *buttons], action="/download/cases.csv", method="post", className="row push"
     )
 
 
@@ -133,7 +149,7 @@ def register(dash: Dash) -> None:
             "order": Output({"sorted": ALL}, "aria-sort"),
             "by_urgency": Output({"sort": "urgency"}, "aria-pressed"),
             "ends": (Output(PREVIOUS, "disabled"), Output(NEXT, "disabled")),
-            "export": Output(EXPORT, "href"),
+            "export": (Output(EXPORTED_SEARCH, "value"), Output(EXPORTED_ONLY, "value")),
             "settled": Output(POLL, "disabled"),
         },
         inputs=[Input(VIEW, "data")],
@@ -160,7 +176,7 @@ def register(dash: Dash) -> None:
             "order": [direction if key == view["sort"] else "none" for key in _COLUMNS],
             "by_urgency": "true" if view["sort"] == "urgency" else "false",
             "ends": (offset == 0, offset + PER_PAGE >= total),
-            "export": f"/download/cases.csv?{urlencode({'search': search, 'only': only})}",
+            "export": (search, only),
             "settled": all(row.status in ("done", "failed") for row in rows),
         }
 

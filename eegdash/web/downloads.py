@@ -27,14 +27,16 @@ def attachment(content: bytes, kind: str, name: str) -> Response:
     return response
 
 
-@routes.get("/cases.csv")
+@routes.route("/cases.csv", methods=["GET", "POST"])
 def cases() -> Response:
-    only: Any = request.args.get("only", "all")
-    rows = worklist.export(store(), viewer(), worklist.Query(request.args.get("search", ""), only=only))
+    """Return the list as CSV. The page posts, so that a searched code stays out of the browser's downloads."""
+    only: Any = request.values.get("only", "all")
+    rows = worklist.export(store(), viewer(), worklist.Query(request.values.get("search", ""), only=only))
     everyone = caseload.every(store(), viewer())
     first_scored = {patient.first_scored.id for patient in everyone if patient.first_scored}
     listed = sources.with_reports(store(), viewer(), rows)
-    table = spreadsheets.cases_csv(listed, caseload.outcomes_by_case(store(), everyone), first_scored)
+    outcomes, with_markers = caseload.outcomes_by_case(store(), everyone), request.values.get("markers") == "true"
+    table = spreadsheets.cases_csv(listed, outcomes, first_scored, with_markers=with_markers)
     return attachment(table, "text/csv", "cases.csv")
 
 

@@ -1,6 +1,7 @@
 """The linked views, and saving a figure."""
 
 import csv
+from urllib.parse import urlencode
 from xml.etree import ElementTree
 
 import pytest
@@ -94,3 +95,10 @@ def test_the_answer_for_two_visits_is_on_a_phone_s_screen(new_page, server, tmp_
     visit(page, f"{server.url}/cases/{case_id}?tab=follow-up")
     box = page.locator(".changes tbody td:last-child").first.bounding_box()
     assert (box["x"] + box["width"] <= 390, overflow(page)[0]) == (True, 0)
+
+
+def test_a_group_s_name_is_drawn_as_it_was_typed(page, server):
+    name = """<b>"Mild" & 'early'"""
+    query = {"by": "shipped", "of": "shipped", "a": '["AD"]', "b": '["control"]', "a-name": name}
+    visit(page, f"{server.url}/results/compare?{urlencode(query)}")
+    expect(page.locator(".legendtext", has_text=name).first).to_be_visible()

@@ -161,8 +161,17 @@ def test_follow_up_then_search_sort_and_delete(page, server, tmp_path):
     page.go_back()
     expect(page.locator("#cases-search")).to_have_value("zq-7")
     expect(page.locator("#cases-body .verdict")).to_have_text(["Control-like", "AD-like"])
+    assert "zq" not in page.url.lower(), "the browser's history keeps addresses"
+    with page.expect_download() as download:
+        press(page, "With markers")
+    assert "zq" not in download.value.url.lower()
+    header, *rows = download.value.path().read_text("utf-8").splitlines()
+    assert ("sample_entropy_O1" in header, len(rows)) == (True, 2)
     page.go_forward()
     settle(page)
+    open_tab(page, "Notes")
+    page.fill("#notes-comment", "Never saved")
+    assert "Never saved" in page.evaluate("JSON.stringify(sessionStorage)")
     page.once("dialog", lambda dialog: dialog.dismiss())
     press(page, "Delete")
     page.wait_for_timeout(1000)
@@ -171,3 +180,4 @@ def test_follow_up_then_search_sort_and_delete(page, server, tmp_path):
     press(page, "Delete")
     expect(page.locator("h1")).to_have_text("Cases")
     assert not list(server.data_dir.rglob(case_id))
+    assert "Never saved" not in page.evaluate("JSON.stringify(sessionStorage)")

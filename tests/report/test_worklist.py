@@ -1,5 +1,7 @@
 """The list's order, search and sort agree with what its rows show."""
 
+import csv
+import io
 import shutil
 from dataclasses import replace
 
@@ -7,9 +9,9 @@ from eegdash.accounts.viewer import LOCAL, Viewer
 from eegdash.clinic import listing
 from eegdash.clinic.issuing import delivery
 from eegdash.recording.model import Mark
-from eegdash.report import worklist
+from eegdash.report import sources, worklist
 from eegdash.simulation import synthetic
-from tests.actions import PATIENT, change, now, sign
+from tests.actions import PATIENT, change, now, refile, sign
 from tests.outputs import Patient
 from tests.sites import add_account, add_case, edf_bytes
 
@@ -70,3 +72,41 @@ def test_a_row_flags_a_lost_recording(make_app):
     assert "missing" not in patient.row()
     shutil.rmtree(patient.store.recordings / patient.id)
     assert "Its recording is missing" in patient.row()
+
+
+def test_a_list_gives_each_case_the_report_that_its_own_page_has(store):
+    """A list reads less of each result, and asks about a case's neighbours only if it has any."""
+    visits = [
+        (0, {"patient_code": "ALONE", "medication": "zopiclone", "asks": "drug"}),
+        (1, {"patient_code": "OLD", "recorded_on": "1950-01-02"}),
+        (2, {"patient_code": "TWIN-1"}),
+        (2, {"patient_code": "TWIN-2"}),
+        (3, {"patient_code": "NAMESAKE", "age": 60}),
+        (4, {"patient_code": "NAMESAKE", "age": 90}),
+        (5, {"patient_code": "PART"}),
+        (6, {"patient_code": "ALONE", "recorded_on": "2025-09-04", "asks": "change"}),
+        (7, {"patient_code": "SIGNED"}),
+        (8, {"patient_code": "CORRECTED"}),
+    ]
+    cases = [add_case(store, edf_bytes(seed=seed), **PATIENT | notes) for seed, notes in visits]
+    cases.append(add_case(store, SEIZURE, **PATIENT | {"patient_code": "PART"}))
+    for case in cases[8:10]:
+        sign(store, LOCAL, case)
+    refile("RIGHT")(store, LOCAL, now(store, cases[9]))
+    listed = list(sources.with_reports(store, LOCAL, worklist.export(store, LOCAL, worklist.Query(descending=False))))
+    own = [sources.report_of(store, LOCAL, now(store, case), compares=False).for_the_record() for case in cases]
+    assert [each.report for each in listed] == own
+    assert [place for place, report in enumerate(own) if report.alerts] == [1, 2, 3, 5, 6, 9]
+    assert "markers" not in vars(listed[0].case.result), "its tables were never read"
+
+
+def test_the_csv_can_include_the_markers(make_app):
+    patient = Patient(make_app(), edf_bytes())
+    add_case(patient.store, edf_bytes(seed=1), run=False)
+    plain, full = (patient.client.get(f"/download/cases.csv?markers={asked}").text for asked in ("", "true"))
+    waiting, done = csv.DictReader(io.StringIO(full))
+    result = patient.get("").json["result"]
+    assert float(done["sample_entropy_O1"]) == result["markers"]["sample_entropy"]["O1"]
+    assert float(done["relative_theta_posterior"]) == result["regions"]["relative_theta"]["posterior"]
+    assert waiting["sample_entropy_O1"] == ""
+    assert all(map(str.startswith, full.splitlines(), plain.splitlines())), "they come last"

@@ -5,6 +5,7 @@ import datetime as dt
 import sqlalchemy as sa
 
 from eegdash.clinic import patients
+from eegdash.storage import tables
 from eegdash.storage.case import Case
 from eegdash.storage.patient import YEAR
 from eegdash.storage.records import Opinion
@@ -22,10 +23,28 @@ def find(connection: sa.Connection, case: Case) -> list[MixUp]:
         found += _other_parts(connection, case) + _same_recording(connection, case)
         if patients.is_held_apart(connection, patients.get(connection, case.patient_id)):
             found.append(MixUp("held apart"))
+    return found + of_its_date(case)
+
+
+def of_its_date(case: Case) -> list[MixUp]:
+    """Return the only warning that a case with no neighbour can have."""
     day = case.notes.recorded_on
     if day and dt.date.fromtimestamp(case.created) - day > OLDEST_RECORDING_YEARS * YEAR:
-        found.append(MixUp("birth date", day.year))
-    return found
+        return [MixUp("birth date", day.year)]
+    return []
+
+
+def has_a_neighbour() -> sa.ColumnElement[bool]:
+    """Return the condition that there is another case or patient of the kinds that `find` looks at."""
+    other, own, namesake = cases.alias(), tables.patients.alias(), tables.patients.alias()
+    is_other = other.c.id != cases.c.id
+    has_a_similar_code = (namesake.c.likeness == own.c.likeness) & (namesake.c.id != own.c.id)
+    return (cases.c.patient_code != "") & sa.or_(
+        sa.exists().where(is_other, other.c.digest == cases.c.digest),
+        sa.exists().where(is_other, other.c.fingerprint == cases.c.fingerprint),
+        sa.exists().where(is_other, other.c.patient_id == cases.c.patient_id, other.c.date == cases.c.date),
+        sa.exists().where(own.c.id == cases.c.patient_id, has_a_similar_code, namesake.c.surgery == own.c.surgery),
+    )
 
 
 def in_another_surgery(connection: sa.Connection, case: Case) -> int | None:

@@ -4,10 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from eegdash.analysis.markers import MARKERS
 from eegdash.findings import Level
-from eegdash.recording.electrodes import REGIONS, SITES
-from eegdash.report.formats.spreadsheets import to_csv, typed_text
+from eegdash.report.formats.spreadsheets import MARKER_COLUMNS, marker_cells, to_csv, typed_text
 from eegdash.report.sections import heading
 from eegdash.scoring.result import Result
 
@@ -17,7 +15,6 @@ _RESULT_COLUMNS = (
     "quality", "seconds_used", "bad_electrodes", "sampling_hz", "synthetic", "protocol", "layout", "reference",
     "eegdash_version",
 )  # fmt: skip
-_MARKER_COLUMNS = tuple(f"{key}_{place}" for places in (REGIONS, SITES) for key in MARKERS for place in places)
 
 
 def row_of(result: Result) -> Row:
@@ -45,10 +42,7 @@ def row_of(result: Result) -> Row:
         "reference": typed_text(result.method.reference or ""),
         "eegdash_version": result.method.eegdash_version,
     }
-    for key in result.markers:
-        for place, value in (result.regions[key] | result.markers[key]).items():
-            row[f"{key}_{place}"] = value
-    return row
+    return row | marker_cells(result)
 
 
 def table_csv(files: Sequence[str], people: Sequence[Row], results: Sequence[Row]) -> bytes:
@@ -56,7 +50,7 @@ def table_csv(files: Sequence[str], people: Sequence[Row], results: Sequence[Row
 
     The columns of a result are the same for any folder, so that two tables can be joined.
     """
-    own_columns = (*_RESULT_COLUMNS, *_MARKER_COLUMNS)
+    own_columns = (*_RESULT_COLUMNS, *MARKER_COLUMNS)
     person_columns = list(dict.fromkeys(column for person in people for column in person))
     header = ["file"]
     for column in person_columns:

@@ -5,9 +5,12 @@ import datetime as dt
 import io
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain
 
+from eegdash.analysis.markers import MARKERS
 from eegdash.formatting import with_zone
-from eegdash.recording.electrodes import REGIONS
+from eegdash.recording.electrodes import REGIONS, SITES
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Reference
 from eegdash.report import worklist
@@ -32,6 +35,7 @@ _CASE_COLUMNS = (
     "requested_at", "signed_at", "outcome", "outcome_date", "outcome_basis", "research", "first_scored", "exact_score",
     "heading", "proviso", "answers", "change", "onset", "asks", "cognitive_test",
 )  # fmt: skip
+MARKER_COLUMNS = tuple(f"{key}_{place}" for places in (REGIONS, SITES) for key in MARKERS for place in places)
 _TYPED_COLUMNS = ("id", "label", "patient_code", "file")
 
 
@@ -54,17 +58,37 @@ def markers_csv(result: Result, reference: Reference | None) -> bytes:
     return to_csv([*header, "synthetic"], rows)
 
 
-def cases_csv(cases: Iterable[Listed], outcomes: Mapping[str, Outcome], first_scored: Collection[str]) -> bytes:
-    """`outcomes` and `first_scored` are by the case's id."""
-    rows = (
-        _of_row(each)
-        | _of_report(each.report)
-        | _change_if_asked(each)
-        | _of_outcome(outcomes.get(each.row.id, Outcome()))
-        | {"first_scored": _yes(each.row.id in first_scored)}
-        for each in cases
-    )
-    return to_csv(_CASE_COLUMNS, ([row.get(column, "") for column in _CASE_COLUMNS] for row in rows))
+def marker_cells(result: Result) -> dict[str, object]:
+    """Return a result's markers, by their names among `MARKER_COLUMNS`."""
+    return {
+        f"{key}_{place}": value
+        for key, by_site in result.markers.items()
+        for place, value in (result.regions[key] | by_site).items()
+    }
+
+
+def cases_csv(
+    cases: Iterable[Listed],
+    outcomes: Mapping[str, Outcome],
+    first_scored: Collection[str],
+    *,
+    with_markers: bool = False,
+) -> bytes:
+    """Return a row for each case. `outcomes` and `first_scored` are by the case's id."""
+    columns = (*_CASE_COLUMNS, *MARKER_COLUMNS) if with_markers else _CASE_COLUMNS
+
+    def cells(listed: Listed) -> Iterable[object]:
+        row, case, report = listed
+        found = _of_row(listed) | _of_report(report) | _change_if_asked(listed)
+        found["first_scored"] = _yes(row.id in first_scored)
+        if row.id in outcomes:
+            found |= _of_outcome(outcomes[row.id])
+        if with_markers and case and case.result:
+            with suppress(ValueError):  # its tables are damaged
+                found |= marker_cells(case.result)
+        return map(found.get, columns)
+
+    return to_csv(columns, map(cells, cases))
 
 
 def _of_row(listed: Listed) -> dict[str, object]:
@@ -151,8 +175,8 @@ def _time(timestamp: float | None) -> str:
     return with_zone(timestamp).isoformat() if timestamp else ""
 
 
-def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+def to_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     file = io.StringIO()
     # Text is always quoted: where the separator is ';', a bare one could start a new cell with a formula.
-    csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows([header, *rows])
+    csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(chain([header], rows))
     return file.getvalue().encode("utf-8-sig")  # the mark makes Excel read it as UTF-8

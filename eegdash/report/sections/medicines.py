@@ -1,6 +1,7 @@
 """Which medicines on a typed list are known to slow the EEG, or to add beta. docs/model-card.md gives the sources."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from eegdash.text import plain
@@ -86,6 +87,7 @@ def named_in(medication: str) -> Named:
     return Named([name for name in names if name in SLOWING], [name for name in names if name in BETA])
 
 
+@lru_cache(maxsize=4096)  # a list of cases repeats the same words
 def _stem(word: str) -> str:
     """Return what a name's English, Latin and continental spellings have in common."""
     for pattern, replacement in _SPELLINGS:

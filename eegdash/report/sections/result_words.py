@@ -1,5 +1,7 @@
 """The words for a result, shared by the page, the report and the command line."""
 
+from functools import cache
+
 from eegdash.analysis.markers import MARKERS
 from eegdash.analysis.protocol import Protocol
 from eegdash.analysis.rejection import State
@@ -94,12 +96,18 @@ def how_often(score: Score, reference: Reference | None) -> str:
     """
     if reference is None or score.verdict == "withheld":
         return ""
-    shares = [reference.gets_verdict(group, score.verdict) for group in (AD, CONTROL)]
     if reference.digest == shipped_evidence().reference_digest:
-        people = people_counted(shipped_evidence())
-        shares = [people.patients.share(score.verdict), people.healthy.share(score.verdict)]
+        shares = _shipped_shares(score.verdict)
+    else:
+        shares = [reference.gets_verdict(group, score.verdict) for group in (AD, CONTROL)]
     patients, healthy = (_in_ten(*share) for share in shares)
     return f"{patients.capitalize()} people with established AD get this result, as do {healthy} healthy people."
+
+
+@cache
+def _shipped_shares(verdict: str) -> list[tuple[int, int]]:
+    people = people_counted(shipped_evidence())
+    return [people.patients.share(verdict), people.healthy.share(verdict)]
 
 
 def _in_ten(count: int, total: int) -> str:
