@@ -14,6 +14,7 @@ from eegdash.analysis.protocol import STANDARD
 from eegdash.clinic import intake, outcomes
 from eegdash.clinic.intake import tray
 from eegdash.clinic.issuing import delivery
+from eegdash.clinic.patients import reassigning
 from eegdash.clinic.review import drafts, traces
 from eegdash.clinic.review.editing import edit
 from eegdash.cohorts.build import FEWEST_PER_GROUP, build_reference
@@ -52,13 +53,43 @@ def write_reference(path: Path) -> None:
         library.save(build_reference(Cohort(Path(folder)).measure(STANDARD), name="Synthetic"), path)
 
 
-def add_cases(store: Store) -> dict[str, str]:
-    def add(content: bytes, notes: Notes) -> str:
-        (store.scratch / "upload").write_bytes(content)
-        [case_id] = intake.create(store, CLINICIAN, [Part("synthetic.edf", store.scratch / "upload")], notes, Review())
-        worker.run_next(store, "fixture")
-        return case_id
+def add_case(store: Store, content: bytes, notes: Notes) -> str:
+    (store.scratch / "upload").write_bytes(content)
+    [case_id] = intake.create(store, CLINICIAN, [Part("synthetic.edf", store.scratch / "upload")], notes, Review())
+    worker.run_next(store, "fixture")
+    return case_id
 
+
+def sign(store: Store, case_id: str, **opinion: object) -> None:
+    with edit(store, REVIEWER, case_id, access.find(store, REVIEWER, case_id).revision) as editor:
+        editor.draft(**opinion)
+        signed_copy.sign(editor, "")
+
+
+def add_patients(store: Store) -> dict[str, str]:
+    """Add a patient with two visits, the later with an amended report; and a report that was withdrawn."""
+    first = Notes(patient_code="S-3", recorded_on=dt.date(2024, 3, 4), age=73, sex="male")
+    second = first.model_copy(
+        update={"recorded_on": dt.date(2025, 3, 4), "age": 74, "onset": "months", "asks": ("ad",)}
+    )
+    ids = {
+        "earlier": add_case(store, small_edf(0.1, 101), first),
+        "amended": add_case(store, small_edf(0.6, 102), second),
+        "reassigned": add_case(store, small_edf(0.1, 103), first.model_copy(update={"patient_code": "S-4"})),
+    }
+    sign(store, ids["amended"], conclusion="normal", urgent=False, impression="The first impression")
+    with edit(store, REVIEWER, ids["amended"], access.find(store, REVIEWER, ids["amended"]).revision) as editor:
+        editor.reopen()
+    amendment = {"conclusion": "diffuse-slowing", "also": ["focal"], "grade": "borderline", "discharges": "none"}
+    sign(store, ids["amended"], **amendment, impression="The second impression")
+    sign(store, ids["reassigned"], conclusion="normal", urgent=False, impression="A withdrawn impression")
+    mistaken = access.find(store, REVIEWER, ids["reassigned"])
+    reassigning.reassign(store, REVIEWER, mistaken, code="S-5", reason="A reason")
+    worker.run_next(store, "fixture")
+    return ids
+
+
+def add_cases(store: Store) -> dict[str, str]:
     notes = Notes(
         label="Synthetic, δοκιμή",
         patient_code="S-1",
@@ -70,7 +101,11 @@ def add_cases(store: Store) -> dict[str, str]:
         referrer="A referrer",
         question="A question",
     )
-    ids = {"signed": add(small_edf(0.6), notes), "new": add(small_edf(0.1), Notes()), "failed": add(b"", Notes())}
+    ids = {
+        "signed": add_case(store, small_edf(0.6), notes),
+        "new": add_case(store, small_edf(0.1), Notes()),
+        "failed": add_case(store, b"", Notes()),
+    }
     with edit(store, REVIEWER, ids["signed"], 0) as editor:
         editor.overrule("Left out 0:00–0:05", rulings=[Ruling(action="leave_out", start=0, stop=5)])
     with edit(store, REVIEWER, ids["signed"], 1) as editor:
@@ -96,7 +131,7 @@ def main() -> None:
         surgeries.change_department(store, LOCAL, name="A department")
         for viewer in (CLINICIAN, REVIEWER):
             users.add(store, viewer.name, PASSWORD, viewer.role, viewer.surgery or None)
-        ids = add_cases(store)
+        ids = add_cases(store) | add_patients(store)
         results = {name: access.find(store, REVIEWER, case_id).result for name, case_id in ids.items()}
         scores = {name: result.score.value for name, result in results.items() if result}
         backup.back_up(store, folder / "backup.zip")

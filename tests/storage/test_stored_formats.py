@@ -14,6 +14,7 @@ from eegdash.analysis import protocol
 from eegdash.analysis.markers import MARKERS
 from eegdash.clinic import integrity, outcomes
 from eegdash.clinic.intake import tray
+from eegdash.clinic.issuing import notices
 from eegdash.clinic.issuing.signing import signatures, signed_report
 from eegdash.clinic.patients import caseload
 from eegdash.clinic.review import traces
@@ -35,6 +36,22 @@ each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: pat
 
 def test_this_version_has_left_its_own_set():
     assert eegdash.__version__ in [release.name for release in RELEASES], "run python -m scripts.stored_fixture"
+
+
+def assert_patients_and_notices(store, cases):
+    amended, report = cases["amended"], sources.report_of(store, CLINICIAN, cases["amended"])
+    assert cases["earlier"].patient_id == amended.patient_id != cases["reassigned"].patient_id
+    assert (report.since.change.direction, amended.notes.onset, report.answers[0].asks) == ("slower", "months", ["ad"])
+    first, second = sorted(signatures(store, amended), key=lambda each: each.number)
+    assert (first.opinion.impression, second.opinion.impression) == ("The first impression", "The second impression")
+    assert (list(second.opinion.also), second.opinion.grade, second.opinion.discharges) == (
+        ["focal"],
+        "borderline",
+        "none",
+    )
+    (withdrawal,) = notices.waiting(store, CLINICIAN, limit=9)
+    assert (withdrawal.kind, withdrawal.patient_code, cases["reassigned"].signed) == ("withdrawal", "S-4", None)
+    assert "A withdrawn impression" in pdf_pages(notices.withdrawn_pdf(store, withdrawal, 1))[0]
 
 
 def assert_whole(store, release):
@@ -67,6 +84,8 @@ def assert_whole(store, release):
         waiting = access.find(store, REVIEWER, cases["new"].id)
         assert (waiting.open_request.urgency, waiting.draft.impression) == ("urgent", "A draft")
         assert [each.cells for each in tray.held(store, CLINICIAN)] == [{"patient_code": "S-2"}]
+    if "amended" in cases:
+        assert_patients_and_notices(store, cases)
     assert integrity.check(store)[1:] == ([], [], [], [])
 
     for change in ("reopen", "undo"):
