@@ -2,18 +2,24 @@
 
 import html
 import os
-from collections.abc import Iterable, Mapping
+import textwrap
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from eegdash import pipeline
+from eegdash.analysis.markers import MARKERS
 from eegdash.errors import EegdashError, RecordingError
+from eegdash.figures import caution, curves, departures
+from eegdash.figures.style import Figure
+from eegdash.recording.electrodes import REGIONS, region_label
 from eegdash.recording.model import ReadOptions
 from eegdash.reference import library
+from eegdash.reference.comparison import MARKED_SDS
 from eegdash.reference.schema import Reference
 from eegdash.report.formats import plain_text
-from eegdash.report.sections import heading, result_words
+from eegdash.report.sections import captions, heading, result_words
 from eegdash.scoring import result as scored
 from eegdash.scoring.assess import Circumstances
 from eegdash.scoring.onset import Onset
@@ -21,8 +27,11 @@ from eegdash.scoring.onset import Onset
 if TYPE_CHECKING:
     import mne
     import pandas
+    import plotly.graph_objects as go
 
 OLDEST_AGE = 120
+SUBTITLE_CHARACTERS = 90
+NO_REFERENCE = "No reference has figures for this, so it is compared with nobody."
 
 
 class Result(scored.Result):
@@ -45,8 +54,63 @@ class Result(scored.Result):
 
         electrodes = pandas.Index(self.recording.electrodes, name="electrode")
         markers = pandas.DataFrame(self.markers, index=electrodes, dtype=float)
-        curves = pandas.DataFrame([self.mse[site] for site in electrodes], index=electrodes, dtype=float)
-        return markers.join(curves.rename(columns=lambda index: f"mse_{index + 1}"))
+        mse = pandas.DataFrame([self.mse[site] for site in electrodes], index=electrodes, dtype=float)
+        return markers.join(mse.rename(columns=lambda index: f"mse_{index + 1}"))
+
+    def plot_topomap(self, marker: str | None = None) -> "go.Figure":
+        """Return the scalp map of a marker as a Plotly figure, in SDs of the reference's controls.
+
+        Parameters
+        ----------
+        marker : a key of `markers`. The default is the one on the Summary, `method.map_marker`.
+
+        Examples
+        --------
+        >>> import eegdash
+        >>> eegdash.analyse("visit.edf").plot_topomap("sample_entropy").layout.title.text
+        'Sample entropy (nats) at each electrode'
+        """
+        key = _one_of(self.markers, "marker", self.method.map_marker if marker is None else marker)
+        figure = departures.of_result(self, key, self._reference)
+        about = NO_REFERENCE
+        if self._reference and self._reference.if_it_has(key):
+            about = f"In SDs of the controls. ◆ is over {MARKED_SDS} SDs towards AD, and × was left out."
+        return self._as_plotly(figure, f"{MARKERS[key].title} at each electrode", about)
+
+    def plot_mse(self, place: str = "posterior") -> "go.Figure":
+        """Return the multiscale entropy curve as a Plotly figure, over the middle 80% of controls and of patients.
+
+        Parameters
+        ----------
+        place : an electrode such as 'O1', or a region such as 'occipital' or 'overall'.
+
+        Examples
+        --------
+        >>> import eegdash
+        >>> eegdash.analyse("visit.edf").plot_mse("O1").layout.title.text
+        'Multiscale entropy, O1'
+        """
+        _one_of([*REGIONS, *self.recording.electrodes], "place", place)
+        figure = curves.mse({curves.THIS_PERSON: curves.mse_of(self, place)}, self._reference, place)
+        about = captions.HOW_TO_READ_THE_CURVE if self._reference else NO_REFERENCE
+        return self._as_plotly(figure, f"Multiscale entropy, {region_label(place)}", about)
+
+    def _as_plotly(self, figure: Figure, title: str, about: str) -> "go.Figure":
+        """Return a page's figure with the words that the page would set around it."""
+        import plotly.graph_objects as go
+
+        cautions = captions.cautions(self, is_set_aside=False)
+        notes = cautions or [about]
+        if self.recording.synthetic:
+            notes = [result_words.SYNTHETIC, *notes]
+        lines = [line for note in notes for line in textwrap.wrap(note, SUBTITLE_CHARACTERS)]
+        return go.Figure(caution.applied(figure, cautions)).update_layout(
+            template="none",  # as on the pages
+            title={"text": title, "subtitle_text": "<br>".join(lines), "x": 0.02, "y": 0.95},
+            margin_t=85 + 18 * len(lines),
+            width=640,
+            height=520,
+        )
 
     def __str__(self) -> str:
         return plain_text.summary(self, self._reference)
@@ -123,6 +187,12 @@ def analyse(
     result = Result.model_construct(**dict(pipeline.result_of(name, analysis, given, own)))
     result._reference = pipeline.reference_for(analysis, own)
     return result
+
+
+def _one_of(choices: Collection[str], what: str, given: str) -> str:
+    if given not in choices:
+        raise EegdashError(f"This result has no {what} {given!r}: choose from {', '.join(choices)}.")
+    return given
 
 
 def _as_html(lines: Iterable[str]) -> str:

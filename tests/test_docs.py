@@ -51,6 +51,8 @@ def test_the_examples_of_the_interfaces_run(tmp_path):
             subprocess.check_output([*runners[language], code], cwd=tmp_path, env=environment, text=True)
             for language, code in re.findall(r"```(\w+)\n(.*?)```", page("api"), re.DOTALL)
         )
-    assert re.fullmatch(r"ad-like 0\.\d+\n\(19,\) \(19, 12\)\n", library)
+    assert re.fullmatch(r"ad-like 0\.\d+\n{'sample_entropy': 0\.\d+, 'relative_theta': 0\.\d+}\n", library)
+    assert "towards AD" in (tmp_path / "map.html").read_text("utf-8")
+    assert "Multiscale entropy, O1" in (tmp_path / "curve.html").read_text("utf-8")
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
     assert client == "ad-like\n"

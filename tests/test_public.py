@@ -11,7 +11,12 @@ from numpy.testing import assert_allclose
 
 import eegdash
 from eegdash import measures
+from eegdash.figures import style
+from eegdash.reference import library
+from eegdash.simulation.synthetic import synthesise, to_edf
+from scripts.stored_fixture import small_edf
 from tests.commands import run_here
+from tests.shared import FIRST
 from tests.sites import edf_bytes
 
 MEASURES = {name: getattr(measures, name) for name in measures.__all__}
@@ -53,6 +58,44 @@ def test_the_data_frame_has_a_row_of_numbers_for_each_electrode(result):
     assert set(frame.dtypes) == {np.dtype(float)}
     assert list(frame.loc["O1"]) == [*(each["O1"] for each in found["markers"].values()), *found["mse"]["O1"]]
     assert_allclose(frame["mse_1"], frame["sample_entropy"])
+
+
+def test_the_figures_hold_the_result_s_numbers_over_the_reference_s(result):
+    curve, controls = result.plot_mse("O1"), library.main_reference().control
+    drawn = {trace.name.partition(" (")[0]: trace.y for trace in curve.data if trace.name}
+    assert drawn["This person"] == pytest.approx(result.mse["O1"], rel=1e-4)
+    assert drawn["Controls"] == pytest.approx(controls.mse["O1"].median, rel=1e-4)
+    for asked, key in ((None, result.method.map_marker), ("relative_theta", "relative_theta")):
+        heads, usual = result.plot_topomap(asked), controls.markers[key]["O1"]
+        _, value, sds, *_ = next(row for row in heads.layout.meta["table"] if row[0] == "O1")
+        assert (value, sds) == pytest.approx((result.markers[key]["O1"], (value - usual.mean) / usual.sd), rel=0.01)
+        assert "Synthetic" in heads.layout.title.subtitle.text
+
+
+def test_a_result_is_drawn_against_the_site_s_own_reference_or_against_none(tmp_path):
+    (tmp_path / "small.edf").write_bytes(small_edf(0.6))
+    own = eegdash.analyse(tmp_path / "small.edf", reference=FIRST / "reference.json")
+    n = library.load(FIRST / "reference.json").control.n
+    assert (f"Controls (n = {n})" in own.plot_mse().to_json(), n != library.main_reference().control.n) == (True, True)
+    assert "compared with nobody" in own.plot_topomap().layout.title.subtitle.text  # it is older than that marker
+
+
+@pytest.mark.parametrize("recording", [synthesise(seconds=1).only(["O1"]), synthesise(seconds=15, slowing=0.8)])
+def test_a_withheld_result_still_shows_itself_and_its_figures_are_grey(recording, tmp_path):
+    (tmp_path / "a.edf").write_bytes(to_edf(recording))
+    result = eegdash.analyse(tmp_path / "a.edf")
+    assert ("Withheld" in repr(result), "Withheld" in result._repr_html_()) == (True, True)
+    assert list(result.to_data_frame().index) == list(recording.electrodes)
+    for figure in (result.plot_topomap(), result.plot_mse()):
+        assert "Draw no conclusion" in figure.layout.title.subtitle.text
+        assert style.PATIENTS.colour not in figure.to_json()
+
+
+def test_a_wrong_marker_or_place_gets_the_choices(result):
+    with pytest.raises(eegdash.EegdashError, match=r"'entropy'.*sample_entropy"):
+        result.plot_topomap("entropy")
+    with pytest.raises(eegdash.EegdashError, match=r"'Oz'.*occipital.*O1"):
+        result.plot_mse("Oz")
 
 
 def test_analysing_loads_neither_plotly_nor_pandas(path):

@@ -15,7 +15,7 @@ from eegdash.errors import CohortError
 from eegdash.findings import Code, Finding, withheld
 from eegdash.measures.arrays import FloatArray, mean_defined
 from eegdash.reference.numbers import Number, for_json
-from eegdash.reference.schema import AD, CONTROL, Group, Model, Person, Reference
+from eegdash.reference.schema import AD, CONTROL, MAP_MARKER, Group, Model, Person, Reference
 from eegdash.scoring import verdict, withholding
 from eegdash.scoring.assess import Assessment
 from eegdash.scoring.averaging import AveragedMarkers
@@ -24,7 +24,6 @@ from eegdash.wording import finding_words
 
 # Below this, a 10th or 90th centile is one person, and cross-validation has next to nothing to hold out.
 FEWEST_PER_GROUP = 8
-GALLERY_MAPS = ("sample_entropy", "relative_theta")
 CENTILES = (10, 50, 90)
 
 
@@ -196,7 +195,7 @@ def _repeat_noise(everyone: Sequence[AveragedMarkers], model: Model | None) -> d
 
 
 def _for_gallery(person: Person, averaged: AveragedMarkers) -> Person:
-    maps = {key: {site: averaged.markers[key][site] for site in averaged.facts.electrodes} for key in GALLERY_MAPS}
+    maps = {MAP_MARKER: {site: averaged.markers[MAP_MARKER][site] for site in averaged.facts.electrodes}}
     curves = {"mse": for_json(averaged.mse["posterior"], 4), "spectrum": for_json(averaged.spectrum["posterior"], 3)}
     overall = {key: values["overall"] for key, values in averaged.markers.items()}
     return person.model_copy(update={"overall": for_json(overall, 4), "maps": for_json(maps, 3), **curves})

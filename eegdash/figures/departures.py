@@ -29,9 +29,12 @@ KEY_Y = -1.38  # under the heads and their titles
 BACK_Y = -0.2
 
 
-def of_result(result: Result, key: str, reference: Reference | None, *, ringed: Sequence[str] = ()) -> Figure:
+def of_result(result: Result, key: str, reference: Reference | None) -> Figure:
+    return of_head(Head("This person", result.markers[key], is_named=True), key, reference)
+
+
+def of_head(head: Head, key: str, reference: Reference | None) -> Figure:
     """Return a person's map of one marker: against the controls or, with none to compare, on its own scale."""
-    head = Head("This person", result.markers[key], ringed=ringed, is_named=True)
     if reference is None or not reference.if_it_has(key):
         return maps.head_maps([head], maps.marker_scale(key, None, head.values))
     comparison = Comparison.of_marker(reference, key)
@@ -103,7 +106,7 @@ def _in_sds(
 def _with_key_below(figure: Figure, steps: Sequence[float], ends: Sequence[str]) -> Figure:
     """Return the map with its key under the heads, which leaves them a narrow card's whole width."""
     layout = figure["layout"]
-    left, right = np.add(layout["xaxis"]["range"], (0.12, -0.12)).tolist()
+    left, right = np.add(layout["xaxis"]["range"], (0.12, -0.18)).tolist()
     shades = np.tile(np.linspace(0, len(steps) - 1, 61), (2, 1)).round(2)
     bar = maps.heatmap(np.linspace(left, right, 61), np.array([KEY_Y - 0.02, KEY_Y + 0.02]), shades)
     places = np.linspace(left, right, len(steps)).tolist()

@@ -13,7 +13,7 @@ from eegdash.figures.style import INK, MUTED, PAPER, Figure, Trace
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.electrodes import SITES, on_map
 from eegdash.reference.numbers import Number, for_json
-from eegdash.reference.schema import Group, Reference
+from eegdash.reference.schema import Reference
 
 SEQUENTIAL = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")  # viridis
 # Neither end is green or the controls' blue, which would read as healthy.
@@ -62,28 +62,6 @@ def marker_scale(key: str, reference: Reference | None, *fallback: Mapping[str, 
     lows, highs = np.array(spreads or [(min(own), max(own))], float).T
     low, high = float(np.percentile(lows, 25)), float(np.percentile(highs, 75))
     return Scale(MARKERS[key].unit, low, max(high, low + 10 ** -MARKERS[key].digits), MARKERS[key].digits)
-
-
-def group_means(group: Group, key: str) -> dict[str, Number]:
-    return {site: spread.mean for site, spread in group.markers[key].items() if site in SITES}
-
-
-def beside_groups(
-    title: str,
-    values: Mapping[str, Number],
-    key: str,
-    reference: Reference | None,
-    *,
-    ringed: Sequence[str] = (),
-    brief: bool = False,
-    fit: bool = False,
-) -> Figure:
-    """With an electrode ringed, the person's map is drawn large and named. `fit`: the scale spans their own values."""
-    heads = [Head(title, values, ringed=ringed, is_named=bool(ringed))]
-    if reference:
-        for look, group in ((style.CONTROLS, reference.control), (style.PATIENTS, reference.ad)):
-            heads.append(Head(look.name if brief else f"{look.name} ({group.n})", group_means(group, key), look.colour))
-    return head_maps(heads, marker_scale(key, None if fit else reference, values), first_large=bool(ringed))
 
 
 def head_maps(heads: Sequence[Head], scale: Scale, *, first_large: bool = False) -> Figure:

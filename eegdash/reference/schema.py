@@ -139,6 +139,7 @@ class Reference(Record):
         # Earlier releases did not store these, and their results must go on matching the same reference.
         later: dict[str, Any] = {"protocol": {"removes_interference", "best_epochs", "method_version"}}
         later["control"] = later["ad"] = {"markers": {MAP_MARKER}}
+        later["people"] = {"__all__": {"maps": {MAP_MARKER}}}
         return self.first_digest or _digest_of(self.model_dump_json(exclude=later).encode())
 
     @property
@@ -180,7 +181,9 @@ class Reference(Record):
         groups = {}
         for name, own, theirs in (("control", self.control, other.control), ("ad", self.ad, other.ad)):
             groups[name] = own.model_copy(update={"markers": own.markers | {MAP_MARKER: theirs.markers[MAP_MARKER]}})
-        return self.model_copy(update=groups)
+        maps = {person.participant_id: person.maps for person in other.people}
+        people = [p.model_copy(update={"maps": maps.get(p.participant_id, {}) | p.maps}) for p in self.people]
+        return self.model_copy(update={**groups, "people": people})
 
     def gets_verdict(self, group: str, verdict: Verdict) -> tuple[int, int]:
         """How many of a group get this verdict in cross-validation, and of how many. The withheld count too."""

@@ -79,8 +79,7 @@ def test_a_change_at_o1_appears_at_the_back_left_of_the_map():
     signal = RECORDING.signal.copy()
     signal[SITES.index("O1")] += 6 * np.random.default_rng(0).standard_normal(signal.shape[1])
     figures = [
-        maps.beside_groups("", result(r).markers["sample_entropy"], "sample_entropy", None)
-        for r in (RECORDING, replace(RECORDING, signal=signal))
+        departures.of_result(result(r), "sample_entropy", None) for r in (RECORDING, replace(RECORDING, signal=signal))
     ]
     before, after = (figure["data"][0] for figure in figures)
     row, column = np.unravel_index(np.argmax(np.subtract(after["z"], before["z"])), np.shape(after["z"]))
@@ -88,7 +87,8 @@ def test_a_change_at_o1_appears_at_the_back_left_of_the_map():
     assert after["y"][row] < -0.6
     layout = figures[1]["layout"]
     assert [np.diff(layout[axis]["range"])[0] > 0 for axis in ("xaxis", "yaxis")] == [True, True]
-    assert {note["text"]: note["x"] < 0 for note in layout["annotations"] if note["text"]} == {"L": True, "R": False}
+    is_left = {note["text"]: note["x"] < 0 for note in layout["annotations"]}
+    assert [is_left[text] for text in ("L", "O1", "R", "O2")] == [True, True, False, False]
 
 
 def test_traces_are_drawn_negative_up_and_to_scale():
@@ -106,7 +106,7 @@ def test_every_figure_passes_plotly_s_own_checks():
     blocks = [b for s in (*accuracy.score_sections(evidence), *papers.paper_sections(evidence)) for b in s.blocks]
     figures = [
         departures.of_bands(found, reference),
-        departures.of_result(found, "relative_theta", reference, ringed=["O1"]),
+        departures.of_result(found, "relative_theta", reference),
         curves.mse({"A": found.mse["O1"]}, reference, "posterior", as_difference=True, third_group="FTD", picked=3),
         score.compact_scale(50, 40, 60),
         curves.mse_on_head(found, reference, "O1"),
@@ -143,7 +143,8 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path):
 
 def test_a_map_beyond_the_reference_s_colour_scale_says_so():
     def notes(value):
-        figure = maps.beside_groups("A", dict.fromkeys(SITES, value), "sample_entropy", library.main_reference())
+        scale = maps.marker_scale("sample_entropy", library.main_reference())
+        figure = maps.head_maps([maps.Head("A", dict.fromkeys(SITES, value))], scale)
         return [note["text"] for note in figure["layout"]["annotations"] if "scale" in note["text"]]
 
     assert [notes(value) for value in (0.1, 0.75, 2.0)] == [["below scale"], [], ["above scale"]]
@@ -155,7 +156,7 @@ def test_without_posterior_electrodes_a_report_is_still_made():
 
 def test_a_focus_stands_out_on_a_named_map_that_fits_the_person():
     found = result(with_focus(synthesise(seconds=60), ["T3"], size=5, width=0.6))
-    figure = departures.of_result(found, "relative_delta", library.main_reference(), ringed=["O1"])
+    figure = departures.of_result(found, "relative_delta", library.main_reference())
     surface, scale = figure["data"][0], figure["layout"]["coloraxis"]
     assert np.mean(np.array(surface["z"]) >= 0.98 * scale["cmax"]) < 0.1
     assert surface["x"][np.unravel_index(np.argmax(surface["z"]), np.shape(surface["z"]))[1]] < -0.5

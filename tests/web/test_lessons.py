@@ -5,7 +5,7 @@ from sklearn.metrics import auc
 
 from eegdash.evidence.schema import shipped_evidence
 from eegdash.reference import library
-from eegdash.reference.schema import AD, CONTROL
+from eegdash.reference.schema import AD, CONTROL, MAP_MARKER
 from eegdash.scoring.averaging import KEPT_HZ
 from eegdash.simulation import spells
 from eegdash.web import home
@@ -109,7 +109,7 @@ def test_typical_people_have_the_map_and_the_verdict_of_their_own_group():
     reference = library.main_reference()
 
     def distance(person, group):
-        own, usual = person.maps["sample_entropy"], group.markers["sample_entropy"]
+        own, usual = person.maps[MAP_MARKER], group.markers[MAP_MARKER]
         return sum((value - usual[site].mean) ** 2 for site, value in own.items() if value is not None)
 
     for group, verdict in ((CONTROL, "control-like"), (AD, "ad-like")):

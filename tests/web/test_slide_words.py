@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 from scipy import signal
 
+import eegdash
 from eegdash.analysis.protocol import STANDARD
+from eegdash.figures import departures
 from eegdash.findings import Code
 from eegdash.reference import library
 from eegdash.reference.schema import AD, CONTROL
@@ -31,6 +33,7 @@ from eegdash.web.learn import (
 )
 from eegdash.web.learn.example import Example
 from eegdash.web.learn.pair_words import which_is_slowed
+from tests.shared import person
 
 LESSONS = course.lessons()
 HEALTHY, SLOWED, BETWEEN, URGENT = "1", "2", "3", "4"
@@ -87,8 +90,8 @@ def test_the_opening_slides_speak_of_the_pair_that_was_chosen(examples, above, b
         ("rhythm", 1, {"frequency": 20}, "right.* longer", "left.* shorter"),
         ("slowing", 0, {"slowing": 100}, "Healthy.*Alpha is largest", "Slowed.*Alpha has faded"),
         ("slowing", 1, {"slowing": 50}, "Slowed.*Alpha has faded", "In between.*begun to slow"),
-        ("slowing", 2, {"slowing": 0}, "less entropy", "more entropy"),
-        ("slowing", 3, {"slowing": 0}, "falls less", "healthy curve falls"),
+        ("slowing", 2, {"slowing": 0}, "falls less.*falls little", "healthy curve falls.*falls at its end"),
+        ("slowing", 3, {"slowing": 0}, "peaks late Looks like AD", "peaks early Does not look like AD"),
         ("reading-a-test", 0, {"threshold": 0}, "misses some.*find more", "finds every patient.*what that costs"),
         ("reading-a-test", 1, {"threshold": 90}, "more false alarms", "Fewer false alarms"),
         ("prevalence", 0, {"clinic": 2}, "most alarms are true.*Where 50%", "most alarms are false.*Where 2%"),
@@ -162,7 +165,7 @@ def test_the_rhythm_has_a_second_trough_at_a_whole_period():
     assert dips[:2] + 1 == pytest.approx([period / 2, period], abs=1.5)
 
 
-def test_slowing_fades_alpha_spreads_theta_lowers_entropy_and_lifts_the_curve_s_end():
+def test_slowing_fades_alpha_spreads_theta_delays_the_curve_s_peak_and_lifts_its_end():
     healthy, slowed = (slowing._analysed(percent, ()) for percent in (0, 100))
     alpha = {site: power(trace, (8, 13)) for site, trace in healthy.recorded.traces.items()}
     assert set(sorted(alpha, key=alpha.get)[-2:]) == {"P3", "O1"}
@@ -170,7 +173,7 @@ def test_slowing_fades_alpha_spreads_theta_lowers_entropy_and_lifts_the_curve_s_
     for site, trace in slowed.recorded.traces.items():
         assert power(trace, (4, 8)) > 2 * power(healthy.recorded.traces[site], (4, 8))
     before, after = healthy.result.regions, slowed.result.regions
-    assert after["sample_entropy"]["overall"] < before["sample_entropy"]["overall"]
+    assert np.argmax(slowed.result.mse["O1"]) > np.argmax(healthy.result.mse["O1"])
     assert before["mse_slope_large"]["posterior"] < after["mse_slope_large"]["posterior"] < 0
     features = [feature.marker for feature in library.main_reference().model.features]
     assert sorted(features) == ["fast_theta_share", "mse_slope_large", "slow_alpha_share"]
@@ -237,17 +240,16 @@ def test_every_trouble_is_labelled_synthetic_and_has_a_slide(key):
 
 def test_the_gallery_s_people_are_as_their_slides_say():
     healthy, patient, missed = (people.shelf(kind)[0] for kind in (CONTROL, AD, "wrong"))
-    assert patient.overall["sample_entropy"] < healthy.overall["sample_entropy"]
+    assert [people.map_looks_like_ad(each) for each in (healthy, patient, missed)] == [False, True, False]
     assert patient.mse[-1] > healthy.mse[-1]
     assert len(patient.mse) == STANDARD.scales
     assert (missed.group, missed.verdict) == (AD, "control-like")
-    assert people.lean_of_map(missed) < 0
 
 
-@pytest.mark.parametrize(("person", "said"), [(1, "score agrees"), (3, "another dementia"), (5, "score disagrees")])
-def test_the_notes_on_a_quiz_s_answer_say_how_the_score_did(person, said):
+@pytest.mark.parametrize(("turn", "said"), [(1, "score agrees"), (3, "another dementia"), (5, "score disagrees")])
+def test_the_notes_on_a_quiz_s_answer_say_how_the_score_did(turn, said):
     lesson = LESSONS["people"]
-    assert said in lesson.notes(lesson.slides[-1], {"person": person})
+    assert said in lesson.notes(lesson.slides[-1], {"person": turn})
 
 
 def test_each_slide_with_a_healthy_person_in_the_ad_like_band_says_why(make_app):
@@ -262,6 +264,20 @@ def test_the_fusion_reaches_perfection_only_on_people_it_has_seen():
     seen, unseen = opening_numbers("overfitting", 0)
     assert unseen < 0.9 < seen == 1
     assert len(overfitting.fits()[0][0][0]) == overfitting.CONTROLS
+
+
+def test_the_lessons_draw_the_map_that_the_summary_draws():
+    def colours(figure):
+        return np.array(figure["data"][0]["z"])
+
+    reference, patient = library.main_reference(), people.shelf(AD)[0]
+    real = eegdash.analyse(person("ahepa", patient.participant_id.removeprefix("sub-")))
+    for view, result in (
+        (LESSONS["people"].view({"show": AD}), real),
+        (LESSONS["slowing"].view({"slowing": 100}), slowing._analysed(100, ()).result),
+    ):
+        on_summary = departures.of_result(result, result.method.map_marker, reference)
+        assert colours(view.panels["map"].figure) == pytest.approx(colours(on_summary), abs=0.05)
 
 
 def test_a_lecturer_s_map_is_named_for_the_marker_that_it_shows(examples):

@@ -12,6 +12,7 @@ from eegdash.web.parts import Component
 Settings = dict[str, Any]
 # Words that hold for only some settings are given as a function of the settings.
 Words = str | Callable[[Settings], str]
+MAP_CAPTION = "Where entropy peaks (◆ is late)"
 
 
 class Panel(NamedTuple):

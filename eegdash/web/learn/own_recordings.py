@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from eegdash.figures import classroom, curves, departures, traces
+from eegdash.figures import caution, classroom, curves, departures, maps, traces
 from eegdash.findings import Level
 from eegdash.reference import library
 from eegdash.report.sections import captions, explanation, heading, result_words
@@ -55,22 +55,19 @@ def draw(examples: Sequence[Example], settings: Settings) -> View:
         caveat = " (draw no conclusion)" if result.quality.epochs_used else " (no rest to measure)"
     disagreement = captions.how_map_disagrees(result, reference, result.method.map_marker)
     map_caveat = f" ({disagreement})" if disagreement else caveat
+    key, cautions = result.method.map_marker, captions.cautions(result, is_set_aside=False)
+    heads = departures.of_head(maps.Head(curves.THIS_PERSON, result.markers[key]), key, reference)
+    curve = curves.mse({curves.THIS_PERSON: curves.mse_of(result, place)}, reference, place, brief=True)
     panels = {
         "traces": Panel(f"{name}, {'cleaned' if version is own.cleaned else 'as recorded'}", page),
         "strip": Panel("The vigilance strip, under the spectrogram", strip),
-        "map": Panel(
-            f"{name}: {captions.MAP_NAMES[result.method.map_marker].lower()}{map_caveat}",
-            departures.of_result(result, result.method.map_marker, reference),
-        ),
-        "curve": Panel(
-            f"Multiscale entropy{caveat}",
-            curves.mse({"This one": curves.mse_of(result, place)}, reference, place, brief=True),
-        ),
+        "map": Panel(f"{name}: {captions.MAP_NAMES[key].lower()}{map_caveat}", caution.applied(heads, cautions)),
+        "curve": Panel(f"Multiscale entropy{caveat}", caution.applied(curve, cautions)),
     }
     # The notes and warnings can speak of the file's header, so they are not shown.
     finding = result.score.reasons[0] if result.score.reasons else heading.finding(result)
     remark = " ".join([*explanation.other_findings(result), finding])
-    return View(panels, {"Score": result_words.without_interval(result.score)}, remark)
+    return View(panels, {"Found": heading.of(result), "Score": result_words.without_interval(result.score)}, remark)
 
 
 def _notes_on_traces(result: Result) -> str:
@@ -92,7 +89,7 @@ def _notes_on_result(result: Result) -> str:
         return "With no score, the map and the curve would mislead. Read out the reason, and ask what to do next."
     reference = library.matching(result.detail.protocol, result.method.layout)
     on_map = captions.of_map(result, reference, result.method.map_marker)
-    return f"The map: {on_map} {captions.of_curve(result, reference)}"
+    return f"The map: {on_map} The curve: {captions.of_curve(result, reference)} {captions.HOW_TO_READ_THE_MAP}"
 
 
 def _grid_for_result(result: Result) -> str:
@@ -100,7 +97,7 @@ def _grid_for_result(result: Result) -> str:
         return '"traces"'
     if result.score.verdict == "withheld":
         return '"strip"'
-    return '"map" "curve"'
+    return '"map curve"'
 
 
 def _slides(number: int, own: Example) -> list[Slide]:
@@ -117,7 +114,7 @@ def _slides(number: int, own: Example) -> list[Slide]:
             notes=_notes_on_result(result),
             grid=_grid_for_result(result),
             settings=settings,
-            readouts=["Score"],
+            readouts=["Found", "Score"],
             has_remark=True,
         ),
     ]
@@ -140,7 +137,7 @@ def lesson(examples: Sequence[Example]) -> Lesson:
             Choice("signal", "Traces", {"cleaned": "Cleaned", "recorded": "As recorded"}),
             Slider("at", "Place, % (or click the strip)", low=0, high=100, step=STEP, default=_best_place(examples[0])),
         ],
-        grid='"traces traces" "strip strip" "map curve"',
+        grid='"traces map" "strip curve"',
         draw=partial(draw, examples),
         dragged={"strip": "at"},
         carried=["recording"],

@@ -5,30 +5,28 @@ from functools import cache
 
 import numpy as np
 
-from eegdash.figures import curves, maps, score
+from eegdash.figures import curves, departures, maps, score
 from eegdash.measures.arrays import FloatArray
 from eegdash.recording.electrodes import COMMON
 from eegdash.reference import library
-from eegdash.reference.schema import AD, CONTROL, Person
+from eegdash.reference.comparison import Comparison
+from eegdash.reference.schema import AD, CONTROL, MAP_MARKER, Person
 from eegdash.report.sections import result_words
 from eegdash.report.studies.evidence import verdict_rule
 from eegdash.web.learn.controls import Choice, Slider
-from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View, Words
+from eegdash.web.learn.lesson import MAP_CAPTION, Lesson, Panel, Settings, Slide, View, Words
 
 SHELF = 10
 SCORE = "Cross-validated score"
 # The shelf that each person of the quiz comes from. Each shelf's first is passed over, since the slides show them.
 _QUIZ = (AD, CONTROL, "FTD", CONTROL, "wrong", AD, AD, "FTD", "wrong", CONTROL)
 _TYPICAL_VERDICTS = {CONTROL: "control-like", AD: "ad-like"}
-_SIDES = {"control-like": -1, "ad-like": 1}
-# A map that leans less than this could pass for either group's.
-CLEAR_LEAN = 0.3
 _DIAGNOSES = {CONTROL: "Healthy", AD: "AD", "FTD": "Frontotemporal dementia"}
 
 
 def distances_from_typical(group: Sequence[Person]) -> FloatArray:
     """From the group's median, in its SDs, with the map, the curve and the score counting alike."""
-    maps_by_site = [[person.maps["sample_entropy"].get(site) for site in COMMON] for person in group]
+    maps_by_site = [[person.maps[MAP_MARKER].get(site) for site in COMMON] for person in group]
     tables = (maps_by_site, [person.mse for person in group], [[person.score] for person in group])
     squares = []
     for table in (np.array(each, float) for each in tables):
@@ -37,11 +35,8 @@ def distances_from_typical(group: Sequence[Person]) -> FloatArray:
     return np.sqrt(np.mean(squares, axis=0))
 
 
-def lean_of_map(person: Person) -> float:
-    """-1 where the map is as bright as the controls' mean, and 1 where it is as dark as the patients'."""
-    reference = library.main_reference()
-    healthy, ill = (group.markers["sample_entropy"]["overall"].mean or 0 for group in (reference.control, reference.ad))
-    return 2 * ((person.overall["sample_entropy"] or 0) - healthy) / (ill - healthy) - 1
+def map_looks_like_ad(person: Person) -> bool:
+    return Comparison.of_marker(library.main_reference(), MAP_MARKER).looks_like_ad(person.maps[MAP_MARKER])
 
 
 @cache
@@ -56,7 +51,7 @@ def shelf(kind: str) -> list[Person]:
     nearest = [group[index] for index in np.argsort(distances_from_typical(group))]
     if kind in _TYPICAL_VERDICTS:  # the groups overlap, so a person near one's middle can be nearer the other's
         verdict = _TYPICAL_VERDICTS[kind]
-        nearest = [p for p in nearest if p.verdict == verdict and _SIDES[verdict] * lean_of_map(p) > CLEAR_LEAN]
+        nearest = [p for p in nearest if p.verdict == verdict and map_looks_like_ad(p) == (kind == AD)]
     return nearest[:SHELF]
 
 
@@ -70,15 +65,13 @@ def draw(settings: Settings) -> View:
     is_hidden = settings["show"] == "quiz" and settings["guess"] == "none"
     mse = curves.mse({curves.THIS_PERSON: person.mse}, reference, "posterior", brief=True)
     spectrum = curves.spectrum({curves.THIS_PERSON: person.spectrum}, reference, "posterior", brief=True)
-    heads = maps.beside_groups(
-        curves.THIS_PERSON, person.maps["sample_entropy"], "sample_entropy", reference, brief=True
-    )
+    heads = departures.of_head(maps.Head(curves.THIS_PERSON, person.maps[MAP_MARKER]), MAP_MARKER, reference)
     # Once their line is drawn, their own mark would pass for someone else's. Before that, its absence would be a hint.
     scale = score.score_scale(person.score, person.low, person.high, reference, without=person.participant_id)
     if is_hidden:
         scale = score.score_scale(None, None, None, reference)
     panels = {
-        "map": Panel("Sample entropy", heads),
+        "map": Panel(MAP_CAPTION, heads),
         "spectrum": Panel("Spectrum, back of the head", spectrum),
         "curve": Panel("Multiscale entropy, back of the head", mse),
         "score": Panel("Everyone's scores" if is_hidden else "This person's score, among the others", scale),
@@ -96,7 +89,7 @@ def _remark(person: Person, settings: Settings) -> str:
     remarks = []
     if settings["show"] == "quiz" and settings["guess"] in _DIAGNOSES:
         remarks.append("The class is right." if settings["guess"] == person.group else "The class is wrong.")
-    if _SIDES.get(person.verdict, 0) * lean_of_map(person) < 0:
+    if person.verdict in _TYPICAL_VERDICTS.values() and map_looks_like_ad(person) != (person.verdict == "ad-like"):
         remarks.append("The map leans the other way, but it is no part of the score.")
     return " ".join(remarks)
 
@@ -129,7 +122,7 @@ def _notes_on_missed(_settings: Settings) -> str:
 
 def _gallery_slide(show: str, idea: str, notes: Words) -> Slide:
     readouts = ["Person", SCORE, "Diagnosis"]
-    return Slide(idea=idea, notes=notes, grid='"map" "curve"', settings={"show": show}, readouts=readouts)
+    return Slide(idea=idea, notes=notes, grid='"map curve"', settings={"show": show}, readouts=readouts)
 
 
 def _quiz_slides(person: int) -> list[Slide]:
@@ -192,7 +185,9 @@ LESSON = Lesson(
             "typical.",
         ),
         _gallery_slide(
-            AD, "A real person with AD", "Typical too: the map is darker than the last, and the curve ends higher."
+            AD,
+            "A real person with AD",
+            "Typical too: the map is marked at the back, and the curve ends higher.",
         ),
         _gallery_slide("wrong", "A normal EEG does not rule out AD", _notes_on_missed),
         *(slide for person in (1, 2, 3) for slide in _quiz_slides(person)),

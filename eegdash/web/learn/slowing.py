@@ -8,17 +8,18 @@ from urllib.parse import urlencode
 from dash import html
 from flask import Blueprint, Response, request
 
-from eegdash.figures import classroom, curves, maps
+from eegdash.figures import classroom, curves, departures, maps
 from eegdash.findings import Code
 from eegdash.recording.model import Recording
 from eegdash.reference import library
-from eegdash.report.sections import result_words
+from eegdash.reference.schema import MAP_MARKER
+from eegdash.report.sections import captions, heading, result_words
 from eegdash.simulation import artefacts, synthetic
 from eegdash.web.downloads import attachment
 from eegdash.web.learn import example
 from eegdash.web.learn.controls import Slider, Switches
 from eegdash.web.learn.example import Example
-from eegdash.web.learn.lesson import Lesson, Panel, Settings, Slide, View, Words
+from eegdash.web.learn.lesson import MAP_CAPTION, Lesson, Panel, Settings, Slide, View, Words
 
 routes = Blueprint("lesson", __name__, url_prefix="/download")
 # Long enough for a score after an epoch or two is lost, and short enough to analyse between two frames of a drag.
@@ -83,18 +84,17 @@ def draw(settings: Settings) -> View:
     page = classroom.few_traces(
         shown.recorded.traces, example.HZ, result, start=0, seconds=PAGE_SECONDS, sensitivity=100
     )
-    heads = maps.beside_groups("Synthetic", result.markers["sample_entropy"], "sample_entropy", reference, brief=True)
+    heads = departures.of_head(maps.Head("Synthetic", result.markers[MAP_MARKER]), MAP_MARKER, reference)
     curve = curves.mse({"Synthetic": curves.mse_of(result, "posterior")}, reference, "posterior", brief=True)
     panels = {
         "traces": Panel("Synthetic traces, from the forehead to the back of the head", page),
-        "map": Panel("Sample entropy", heads),
+        "map": Panel(MAP_CAPTION, heads),
         "curve": Panel("Multiscale entropy, back of the head", curve),
     }
-    peak = result.regions["peak_frequency"]["posterior"]
-    readouts = {
-        "Score": result_words.in_brief(result.score),
-        "Peak frequency": "–" if peak is None else f"{peak:.1f} Hz",
-    }
+    found = heading.of(result)
+    if result.score.value is not None and result.background and result.background.rhythm_hz:
+        found += f", {result.background.rhythm_hz:.1f} Hz"
+    readouts = {"Found": found, "Score": result_words.without_interval(result.score)}
     caught = result.score.reasons or [
         result_words.quality_line(result),
         *(finding.text for finding in result.findings if finding.code is Code.BLINKS_CORRECTED),
@@ -137,6 +137,16 @@ _notes_on_traces = partial(
     slowed="Alpha has faded, and there is more theta in every trace.",
 )
 
+
+def _notes_on_map(settings: Settings) -> str:
+    result = _analysed(settings["slowing"], ()).result
+    return (
+        f"{captions.of_map(result, library.main_reference(), MAP_MARKER)} This is the Summary's map: the scale at "
+        "which each electrode's curve peaks, seen from above with the nose up. The small heads are the means of real "
+        f"controls and patients. {captions.HOW_TO_READ_THE_MAP} The map is no part of the score."
+    )
+
+
 LESSON = Lesson(
     slug="slowing",
     tab="Healthy to AD",
@@ -144,7 +154,7 @@ LESSON = Lesson(
     text=(
         "This recording is synthetic, and goes through the same analysis as an upload. "
         "As it slows, the rhythm at the back of the head fades and theta grows. "
-        "Entropy falls, the curve falls less at its end, and the score rises. "
+        "The curve peaks later and ends higher, the map turns orange, and the score rises. "
         "Spoil the recording, and see the checks catch it."
     ),
     question="Why is the score withheld with open eyes?",
@@ -163,12 +173,12 @@ LESSON = Lesson(
             idea=_TRACES_IDEA,
             notes=_notes_on_traces(
                 then="This recording is synthetic, and goes through the same analysis as an upload. Odd numbers are on "
-                "the left of the head. The score runs from 0 to 100. It says how like AD the EEG is, and is not the "
-                "person's chance of having AD."
+                "the left of the head. As on a patient's Summary, what was found comes before the score. That runs "
+                "from 0 to 100. It says how like AD the EEG is, and is not the person's chance of having AD."
             ),
             grid='"traces"',
             controls=["slowing"],
-            readouts=["Peak frequency", "Score"],
+            readouts=["Found", "Score"],
         ),
         Slide(
             idea=_TRACES_IDEA,
@@ -176,31 +186,13 @@ LESSON = Lesson(
             grid='"traces"',
             settings={"slowing": 100},
             controls=["slowing"],
-            readouts=["Peak frequency", "Score"],
-        ),
-        Slide(
-            idea=_by_verdict(
-                healthy="A healthy trace has more entropy than a slowed one",
-                between="As the trace slows, its entropy falls",
-                slowed="A slower trace has less entropy",
-            ),
-            notes=_by_verdict(
-                healthy="This head is brighter than a slowed one.",
-                between="This head has begun to darken.",
-                slowed="This head is darker than a healthy one.",
-                then="Heads from above, nose up. Darker is more predictable. The two on the right are the means of "
-                "real controls and real patients. The groups overlap widely, which is why the map is no part of the "
-                "score.",
-            ),
-            grid='"map"',
-            settings={"slowing": 100},
-            controls=["slowing"],
+            readouts=["Found", "Score"],
         ),
         Slide(
             idea=_by_verdict(
                 healthy="A healthy curve falls at the end",
                 between="As the trace slows, its curve falls less at the end",
-                slowed="And its curve falls less at the end",
+                slowed="A slowed curve falls less at the end",
             ),
             notes=_by_verdict(
                 healthy="This curve falls at its end, towards the trough that alpha cuts.",
@@ -213,6 +205,17 @@ LESSON = Lesson(
             settings={"slowing": 100},
             controls=["slowing"],
             readouts=["Score"],
+        ),
+        Slide(
+            idea=_by_verdict(
+                healthy="In a healthy EEG, entropy peaks early",
+                between="As the EEG slows, entropy peaks later",
+                slowed="In a slowed EEG, entropy peaks late",
+            ),
+            notes=_notes_on_map,
+            grid='"map"',
+            settings={"slowing": 100},
+            controls=["slowing"],
         ),
     ],
 )
