@@ -30,6 +30,7 @@ def _ready_analysis(source, plan, *progress):
         return _run(source, plan, *progress)
     if (key := _key(recording, plan)) not in _analyses:
         _analyses[key] = _run(recording, plan, *progress)
+        _analyses[key].analysis.markers.measure_all()
     return deepcopy(_analyses[key])
 
 
