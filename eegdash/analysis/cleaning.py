@@ -133,7 +133,7 @@ def clean(recording: Recording, protocol: Protocol, excluded: Collection[str], r
         flat[:, names.index(recording.reference_site)] = clipped[:, names.index(recording.reference_site)] = False
     if protocol.band and not protocol.vigilance:  # vigilance can be judged only on the whole band
         _keep_only_band(timeline, spectral.BANDS[protocol.band])
-    as_screened = vars(screened) | {"marked": marked}
+    as_screened: dict[str, Any] = vars(screened) | {"marked": marked}
     return Cleaned(
         **as_screened,
         frontal_alpha=frontal_alpha,

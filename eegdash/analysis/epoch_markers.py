@@ -31,7 +31,7 @@ class Waveform:
         def read() -> FloatArray:
             return filtering.cut(self.signal, self.starts[epochs], length, rows).astype(float)
 
-        return Epochs(read, self.spectra[np.ix_(epochs, rows)].astype(float), self.protocol)
+        return Epochs(read, self.spectra[epochs[:, None], rows].astype(float), self.protocol)
 
     def batches(self, epochs: IntArray, rows: list[int]) -> list[IntArray]:
         if not rows:
@@ -73,7 +73,7 @@ class EpochMarkers:
             good = [row for row in rows if row in waveform.good]
 
             def fill(batch: IntArray) -> None:
-                column[np.ix_(batch, good)] = PER_EPOCH[marker](waveform.epochs(batch, good))
+                column[batch[:, None], good] = PER_EPOCH[marker](waveform.epochs(batch, good))
 
             list(in_parallel(fill, waveform.batches(self._unmeasured(epochs), good)))
         return column[list(epochs)][:, rows]
@@ -83,7 +83,7 @@ class EpochMarkers:
             return
 
         def fill(batch: IntArray) -> None:
-            series, cells = waveform.epochs(batch, waveform.good), np.ix_(batch, waveform.good)
+            series, cells = waveform.epochs(batch, waveform.good), (batch[:, None], waveform.good)
             self._values[cells] = np.stack([function(series) for function in PER_EPOCH.values()], axis=-1)
             self._mse[cells] = series.mse
             self._is_measured[batch] = True

@@ -172,7 +172,7 @@ def _unbroken(page: PageSignal, channels: IntArray, *, may_be_broken: bool) -> _
     peaks = signal.find_peaks(trace, height=1, distance=HZ // FASTEST_HZ)[0]
     if len(peaks) < BACK_TO_BACK_COUNT:
         return None
-    crests = np.count_nonzero(_crests(trace) >= max(LIKE_HEIGHT_SHARE * median(trace[peaks]), 1))
+    crests = np.count_nonzero(_crests(trace) >= max(LIKE_HEIGHT_SHARE * float(median(trace[peaks])), 1))
     is_supported = (
         may_be_broken
         and page.power((2.0, 4.0))[channels].sum() >= LEAST_DELTA_SHARE * page.power(SHAPE_BAND)[channels].sum()
