@@ -99,7 +99,7 @@ def _fetch(example: Example, path: Path, url: str) -> None:
 
 
 def _cause(error: requests.RequestException) -> str:
-    if isinstance(error, requests.HTTPError):
+    if isinstance(error, requests.HTTPError) and error.response is not None:
         return f"the server answered {error.response.status_code}"
     if isinstance(error, requests.exceptions.SSLError):
         return "its certificate is not trusted, so set REQUESTS_CA_BUNDLE to your network's own"
