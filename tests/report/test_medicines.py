@@ -43,3 +43,50 @@ def test_a_name_within_or_like_another_is_no_match(typed):
 def test_no_two_medicines_are_taken_for_each_other():
     assert named_in(" ".join(SLOWING)).slowing == list(SLOWING)
     assert named_in(" ".join(BETA)).beta == list(BETA)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "lithium (stopped), clozapine",
+        "Lithium 400 mg nocte - discontinued in May 2024; clozapine",
+        "clozapine\nlithium, stopped 2 years ago",
+        "clozapine. Stopped: lithium, diazepam",
+        "Previously:\nlithium and diazepam\nNow: clozapine",
+        "lithium stopped because of tremor, clozapine 12.5 mg",
+        "no longer on lithium, allergic to carbamazepine, clozapine",
+        "no lithium; clozapine",
+        "Lithium abgesetzt, Clozapin",
+        "Stopped: lithium, now on clozapine",
+        "clozapine stopped 2019, clozapine 25 mg",
+    ],
+)
+def test_a_medicine_that_is_listed_as_stopped_is_not_named(typed):
+    assert named_in(typed) == (["clozapine"], [])
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "lithium stopped yesterday",
+        "lithium (stopped 3 days ago)",
+        "lithium not stopped",
+        "lithium, to be stopped",
+        "lithium stopped?",
+        "lithium stopped and restarted",
+        "lithium stopped 2019, restarted 2020",
+        "lithium, stopped smoking",
+        "ramipril stopped lithium started",
+        "ramipril stopped because of lithium",
+        "Stopped: ramipril\nlithium",
+        "lithium no 2",
+        "Stopped: diazepam, on lithium",
+        "diazepam stopped and lithium 400 mg",
+    ],
+)
+def test_a_medicine_that_may_still_act_is_named(typed):
+    assert named_in(typed).slowing == ["lithium"]
+
+
+def test_a_stop_that_could_be_of_either_medicine_hides_neither():
+    assert named_in("clozapine lithium stopped").slowing == ["clozapine", "lithium"]

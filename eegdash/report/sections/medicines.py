@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from eegdash.report.sections.stopped_medicines import still_taken
 from eegdash.text import plain
 
 LIMITS = (
@@ -77,12 +78,13 @@ class Named(NamedTuple):
 def named_in(medication: str) -> Named:
     """Return the generic names of the table's medicines in this text, once each and in the text's order.
 
-    Only words are read: a medicine that is listed as stopped is named too. A barbiturate is in both lists.
+    One that is plainly listed as stopped is not named. A barbiturate is in both lists.
 
     >>> named_in("Clozapina 25 mg, ramipril, lorazepam1mg")
     Named(slowing=['clozapine'], beta=['lorazepam'])
     """
-    stems = [_stem(word) for word in plain(medication).split()]
+    taken = still_taken(medication, is_medicine=lambda word: _stem(word) in _NAMES)
+    stems = [_stem(word) for word in plain(taken).split()]
     names = dict.fromkeys(_NAMES[stem] for stem in stems if stem in _NAMES)
     return Named([name for name in names if name in SLOWING], [name for name in names if name in BETA])
 
