@@ -13,6 +13,7 @@ from eegdash.findings import Code, Level
 from eegdash.measures.arrays import FloatArray, mean_defined
 from eegdash.reference.numbers import Number
 from eegdash.reference.schema import Reference
+from eegdash.scoring import slowing
 from eegdash.scoring.averaging import FEWEST_SECONDS, KEPT_HZ
 from eegdash.scoring.result import Result
 
@@ -28,10 +29,6 @@ WITH_DELTA = (2.0, 14.0)
 # Slow waves count as changed if the power of that wider band moves this far, from or to a centre under the middle of
 # theta. Above that, it moves as far within a sitting whenever the rhythm fades. `make change` counts false alarms.
 DELTA_SHIFT_HZ, SLOW_CENTRE_HZ = 1.0, 6.0
-# Urgent findings that are a slowing of the whole background, which the mean frequency is there to follow.
-URGENT_SLOWING = {Code.MARKEDLY_SLOW, Code.DOMINANT_DELTA, Code.EXCESS_DELTA, Code.RHYTHMIC_DELTA, Code.RAPID_SLOWING}
-# These may come with it. Alone, they are a change that a mean over both sides would hide.
-_ONE_SIDED = {Code.MARKED_FOCUS, Code.ONE_SIDED_DELTA, Code.WEAKER_HEMISPHERE}
 
 
 def mean_frequency(result: Result) -> float | None:
@@ -62,14 +59,21 @@ def _mean_hz(weights: FloatArray, band: tuple[float, float]) -> float | None:
 
 
 def is_urgent_for_slowing(result: Result) -> bool:
-    """Return whether slowing withholds the score, with no fault of the recording and no other acute pattern."""
-    reasons = {each.code for each in result.findings if each.level in (Level.URGENT, Level.WITHHELD)}
-    return bool(reasons & URGENT_SLOWING) and reasons <= URGENT_SLOWING | _ONE_SIDED
+    """Return whether diffuse slowing withholds the score, with no fault of the recording and no other acute pattern.
+
+    A finding on one side may come with it. Alone, that is a change which a mean over both sides would hide.
+    """
+    reasons = [each for each in result.findings if each.level in (Level.URGENT, Level.WITHHELD)]
+    others = [each for each in reasons if not slowing.is_one_sided(each)]
+    return bool(others) and all(map(slowing.is_diffuse, others))
 
 
 def _posterior_power(result: Result) -> FloatArray | None:
     detail, quality = result.detail, result.quality
     if detail.protocol.band or (result.score.verdict == "withheld" and not is_urgent_for_slowing(result)):
+        return None
+    # Very slow delta lies below every band here, so the mean would be of the noise that is left, and read as faster.
+    if any(each.code is Code.VERY_SLOW_DELTA and each.level is Level.URGENT for each in result.findings):
         return None
     # Marked slowing passes for dozing or movement, so too little rest is the one fault that it is forgiven.
     if quality.grade == "poor" and quality.seconds_used >= FEWEST_SECONDS:

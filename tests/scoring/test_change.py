@@ -14,7 +14,7 @@ from eegdash.analysis.rejection import Reason
 from eegdash.evidence import frequency
 from eegdash.findings import Code, Level
 from eegdash.pipeline import Plan, read
-from eegdash.report.sections import lewy_pattern
+from eegdash.report.sections import heading, lewy_pattern
 from eegdash.scoring import change, dominant_frequency
 from eegdash.scoring.result import Result, WordedFinding
 from eegdash.simulation.splicing import end_to_end, halves, played_at
@@ -41,8 +41,8 @@ def with_lines(lines):
     return altered(healthy(), waking_power=dict.fromkeys(healthy().recording.electrodes, levels))
 
 
-def withheld(found, *codes, level=Level.URGENT):
-    findings = [*found.findings, *(WordedFinding(code=code, level=level, text="") for code in codes)]
+def withheld(found, *codes, level=Level.URGENT, **values):
+    findings = [*found.findings, *(WordedFinding(code=code, level=level, text="", values=values) for code in codes)]
     score = found.score.model_copy(update={"verdict": "withheld"})
     return found.model_copy(update={"findings": findings, "score": score})
 
@@ -113,6 +113,27 @@ def test_urgent_slowing_below_the_band_is_measured_where_it_lies():
 )
 def test_only_diffuse_slowing_leaves_a_withheld_result_its_frequency(codes, is_measured):
     assert (change.mean_frequency(withheld(healthy(), *codes)) is not None) == is_measured
+
+
+@pytest.mark.parametrize(
+    ("code", "side", "slowing", "is_measured"),
+    [
+        (Code.RHYTHMIC_DELTA, "both", "slowed", True),
+        (Code.RHYTHMIC_DELTA, "left", "unclear", False),
+        (Code.VERY_SLOW_DELTA, "both", "slowed", False),
+        (Code.VERY_SLOW_DELTA, "right", "unclear", False),
+    ],
+)
+def test_delta_is_a_slowing_of_the_whole_eeg_only_on_both_sides(code, side, slowing, is_measured):
+    found = withheld(healthy(), code, side=side)
+    assert (heading.slowing(found), heading.has_another_finding(found)) == (slowing, side != "both")
+    assert (change.mean_frequency(found) is not None) == is_measured
+
+
+@pytest.mark.parametrize("code", [Code.RHYTHMIC_DELTA, Code.EXCESS_DELTA])
+def test_a_stretch_of_delta_beside_a_low_score_is_never_told_as_normal(code):
+    found = withheld(healthy(), code, level=Level.SPECIALIST).model_copy(update={"score": healthy().score})
+    assert (heading.slowing(found), "do not file this EEG as normal" in heading.finding(found)) == ("unclear", True)
 
 
 def test_another_layout_is_not_compared_but_another_reference_is():

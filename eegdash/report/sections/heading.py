@@ -6,6 +6,7 @@ from eegdash.analysis.background import SLOWEST_NORMAL_HZ
 from eegdash.findings import Code, Level
 from eegdash.report.model import SignedOpinion
 from eegdash.scoring.result import Result, WordedFinding
+from eegdash.scoring.slowing import is_diffuse
 from eegdash.scoring.verdict import AD_LIKE_ABOVE, CONTROL_LIKE_BELOW
 from eegdash.wording import finding_words
 
@@ -13,7 +14,6 @@ Slowing = Literal["slowed", "mild", "none", "unclear"]
 OTHER_CAUSES = "Medicines, delirium and other dementias also slow the EEG."
 # Nine in ten of AHEPA's controls have a rhythm at least this fast.
 USUAL_HZ = 9.0
-_OF_SLOWING = (Code.MARKEDLY_SLOW, Code.DOMINANT_DELTA, Code.EXCESS_DELTA, Code.VERY_SLOW_DELTA, Code.RAPID_SLOWING)
 _PLAINER = {
     Code.MARKEDLY_SLOW: "Markedly slowed EEG",
     Code.DOMINANT_DELTA: "Markedly slowed EEG",
@@ -28,7 +28,7 @@ def slowing(result: Result) -> Slowing:
     raised = _raised(result)
     grade = result.background.diffuse_slowing if result.background else None
     verdict = result.score.verdict
-    if verdict == "withheld" and not any(each.code in _OF_SLOWING for each in raised):
+    if verdict == "withheld" and not any(map(is_diffuse, raised)):
         return "unclear"
     if verdict != "ad-like" and grade == "mild" and all(each.code is Code.RAPID_SLOWING for each in raised):
         return "mild"
@@ -39,7 +39,7 @@ def slowing(result: Result) -> Slowing:
 
 def has_another_finding(result: Result) -> bool:
     """Return whether something was raised that is no slowing of the whole EEG, such as a focus."""
-    return any(each.code not in _OF_SLOWING for each in _raised(result))
+    return not all(map(is_diffuse, _raised(result)))
 
 
 def of(result: Result) -> str:
@@ -83,7 +83,7 @@ def finding(result: Result, signed: SignedOpinion | None = None) -> str:
         return _slowed(hz)
     if score.verdict == "inconclusive":
         return " ".join(filter(None, (_inconclusive(result), _rhythm(hz))))
-    if is_local or "diffuse-slowing" in found:
+    if is_local or _raised(result) or "diffuse-slowing" in found:
         return "The score is low, but do not file this EEG as normal: see above."
     if hz and SLOWEST_NORMAL_HZ <= hz < USUAL_HZ:
         return f"The resting rhythm is {hz:.1f} Hz: on the slow side, but normal from {SLOWEST_NORMAL_HZ:g} up."
