@@ -21,7 +21,7 @@ class Settings(BaseSettings):
     job_megabytes: int = Field(default=2048, ge=512)
     queue_limit: int = Field(default=500, ge=1)
     retention_days: int | None = Field(default=None, ge=1)
-    require_login: bool = False
+    require_login: bool | None = None  # unless it is set, a data folder with accounts does
     demo: bool = False
     examples: Path | None = None
     idle_minutes: float = Field(default=30, gt=0)

@@ -15,6 +15,7 @@ import yaml
 from typer.testing import CliRunner
 
 from eegdash.cli import app
+from eegdash.errors import EegdashError
 from eegdash.settings import Settings
 from eegdash.storage import drives
 from eegdash.storage.store import Store
@@ -103,14 +104,15 @@ def mounted(monkeypatch, folder, system):
     monkeypatch.setattr(psutil, "disk_partitions", lambda **_: found)
 
 
-def test_sqlite_on_a_network_drive_is_warned_of(make_app, tmp_path, monkeypatch, caplog):
+def test_sqlite_on_a_network_drive_is_not_served(make_app, tmp_path, monkeypatch):
     mounted(monkeypatch, tmp_path, "xfs")
     assert not drives.is_on_network(tmp_path / "data")
     assert drives.is_on_network(PureWindowsPath(r"\\server\share\eegdash"))
     mounted(monkeypatch, tmp_path, "nfs4")
-    make_app()
-    assert "on a network drive" in caplog.text
-    assert drives.network_warning(Settings(data_dir=tmp_path, database_url="postgresql://")) is None
+    with pytest.raises(EegdashError, match="on a network drive"):
+        make_app()
+    assert not (tmp_path / "data").exists()
+    drives.require_own_disk(Settings(data_dir=tmp_path, database_url="postgresql://"))
 
 
 def doctor(folder):

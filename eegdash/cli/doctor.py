@@ -64,8 +64,7 @@ def _check(name: str, check: Callable[[], str]) -> bool:
 def _folder(store: "Store") -> str:
     from eegdash.storage import drives
 
-    if warning := drives.network_warning(store.settings):
-        raise EegdashError(warning)
+    drives.require_own_disk(store.settings)
     folder = store.settings.data_dir
     free = shutil.disk_usage(folder).free / 2**30
     if free < LEAST_FREE_GIB:

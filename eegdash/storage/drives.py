@@ -4,15 +4,16 @@ from pathlib import Path
 
 import psutil
 
+from eegdash.errors import EegdashError
 from eegdash.settings import Settings
 
 _NETWORK_SYSTEMS = ("nfs", "cifs", "smb", "afp", "9p", "ceph", "davfs", "lustre", "fuse.sshfs", "fuse.glusterfs")
 
 
-def network_warning(settings: Settings) -> str | None:
+def require_own_disk(settings: Settings) -> None:
     if settings.database_url or not is_on_network(settings.data_dir.resolve()):
-        return None
-    return (
+        return
+    raise EegdashError(
         f"The data folder {settings.data_dir} is on a network drive, where SQLite can lose or corrupt cases: "
         "move it to this computer's own disk, or set EEGDASH_DATABASE_URL to a PostgreSQL database."
     )

@@ -133,5 +133,13 @@ def test_accounts_served_with_no_sign_in_are_warned_of_at_the_start_and_on_the_p
         assert "--require-login" not in caplog.text + str(shell._top("/"))
         add_account(store_of(first), "eve", "reviewer", None)
         assert "--require-login" in str(shell._top("/"))
-    make_app()
+    make_app(require_login=False)
     assert "--require-login" in caplog.text
+
+
+def test_a_data_folder_with_accounts_asks_for_sign_in_unless_that_is_turned_off(make_app):
+    add_account(store_of(make_app()), "ann", "reviewer")
+    statuses = [
+        make_app(**given).test_client().get("/api/v1/cases").status_code for given in ({}, {"require_login": False})
+    ]
+    assert statuses == [401, 200]

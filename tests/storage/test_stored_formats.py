@@ -147,7 +147,7 @@ def test_every_tab_and_export_opens_on_what_was_stored_even_after_a_marker_is_ad
 ):
     monkeypatch.setitem(MARKERS, "added_later", replace(MARKERS["sample_entropy"], key="added_later"))
     shutil.copytree(release / "data", tmp_path / "data")
-    app, ids = make_app(), json.loads((release / "expected.json").read_text())["ids"]
+    app, ids = make_app(require_login=False), json.loads((release / "expected.json").read_text())["ids"]
     client = app.test_client()
     for name, case_id in ids.items():
         with app.test_request_context():

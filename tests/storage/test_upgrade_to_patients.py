@@ -104,7 +104,7 @@ def test_an_outcome_in_doubt_waits_for_a_person(old, make_app):
     brought = old.add_case("S-1", age=71)
     old.add_outcome(brought, "S-9", "ftd")
     left = old.add_case("S-9")
-    app = make_app()
+    app = make_app(require_login=False)
     store, client = store_of(app), app.test_client()
     assert counted(store, SIGNED, brought, left) == ["unsettled*", "unsettled", "unsettled"]
     served = [client.get(f"/api/v1/cases/{each}").json["outcome"] for each in (SIGNED, left)]

@@ -2,6 +2,7 @@
 
 import logging
 import mimetypes
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from dash import Dash
@@ -9,6 +10,7 @@ from flask import Flask
 from flask_compress import Compress
 from werkzeug.middleware.proxy_fix import ProxyFix
 
+from eegdash.accounts import users
 from eegdash.errors import EegdashError
 from eegdash.jobs import smtp
 from eegdash.settings import Settings
@@ -33,6 +35,20 @@ _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg
 _COMPRESSED = ("application/json", "application/javascript", "text/javascript")
 
 
+def _site(settings: Settings, host: str | None) -> Site:
+    """Return the site. Only a demonstration, or one PC with no accounts, goes without sign-in by default."""
+    with ExitStack() as unless_made:
+        store = unless_made.enter_context(closing(Store(settings)))
+        is_asked_for = settings.require_login
+        if is_asked_for is None:
+            is_asked_for = bool(users.everyone(store))
+        on_loopback = host is not None and guard.is_loopback(host) and not (is_asked_for or settings.behind_proxy)
+        requires_login = not (on_loopback or settings.demo)
+        examples = examples_folder.load(settings, requires_login=requires_login) if settings.examples else []
+        unless_made.pop_all()
+    return Site(store, requires_login=requires_login, loopback_only=on_loopback, examples=examples)
+
+
 def create_server(settings: Settings, *, host: str | None = None) -> Flask:
     """Return the Flask app, with the Dash app on it.
 
@@ -43,16 +59,13 @@ def create_server(settings: Settings, *, host: str | None = None) -> Flask:
             "A demonstration has no accounts, so it cannot ask anyone to sign in: give --demo or --require-login "
             "(EEGDASH_DEMO or EEGDASH_REQUIRE_LOGIN), but not both."
         )
-    on_loopback = host is not None and guard.is_loopback(host) and not (settings.require_login or settings.behind_proxy)
-    requires_login = not (on_loopback or settings.demo)
     smtp.check_settings(settings)
-    examples = examples_folder.load(settings, requires_login=requires_login) if settings.examples else []
-    site = Site(Store(settings), requires_login=requires_login, loopback_only=on_loopback, examples=examples)
+    drives.require_own_disk(settings)
+    site = _site(settings, host)
     for suffix, media_type in _MEDIA_TYPES.items():  # Windows' registry may say that a script is plain text
         mimetypes.add_type(media_type, suffix)
-    for warning in (drives.network_warning(settings), site.open_accounts_warning()):
-        if warning:
-            logging.getLogger("eegdash").warning(warning)
+    if warning := site.open_accounts_warning():
+        logging.getLogger("eegdash").warning(warning)
     server = Flask(__name__, static_folder=None)
     server.request_class = StreamingRequest
     server.json.sort_keys = False  # type: ignore[attr-defined]
