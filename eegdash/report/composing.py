@@ -1,6 +1,6 @@
 """Making the one report: of a result, of a case, and of a case that is signed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from eegdash.errors import DamagedCaseError
@@ -29,6 +29,7 @@ class Surroundings(NamedTuple):
     reference: Reference | None
     mix_ups: Sequence[MixUp] = ()
     visits: Sequence[Case] = ()
+    in_doubt: Collection[str] = ()  # the ids of those visits that may be another patient's
     replaced: SignOff | None = None  # the signature before the last
 
 
@@ -134,7 +135,7 @@ def of_case(case: Case, result: Result, around: Surroundings) -> Report:
     if is_reopened and (stored := _stored(case)):
         signed = _opinion_while_reopened(stored, result)
     automatic = case.automatic if case.is_overruled else None
-    change = since.since_last_visit(case, around.visits)
+    change = since.since_last_visit(case, around.visits, around.in_doubt)
     report = of_result(
         result, around.reference, case.notes, signed=signed, is_reopened=is_reopened, automatic=automatic, change=change
     )

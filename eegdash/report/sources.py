@@ -87,12 +87,15 @@ def _for_a_list(store: Store, viewer: Viewer, case: Case, *, is_entangled: bool)
 
 
 def surroundings(store: Store, viewer: Viewer, case: Case, *, compares: bool = True) -> composing.Surroundings:
+    visits = listing.visits(store, viewer, case) if compares else []
     with store.engine.connect() as connection:
         found = mix_ups.find(connection, case)
+        in_doubt = mix_ups.under_two_patients(connection, visits) if len(visits) > 1 else set()
     return composing.Surroundings(
         reference=store.reference_of(result_of(case)),
         mix_ups=found,
-        visits=listing.visits(store, viewer, case) if compares else (),
+        visits=visits,
+        in_doubt=in_doubt,
         replaced=_replaced(store, case),
     )
 

@@ -26,8 +26,10 @@ def lifted(warning: str) -> str:
     return f"This warning no longer applies: “{warning}”"
 
 
-def corrected_code(before: str, after: str) -> str:
-    signed_as = f"the code {isolated(before)}" if before else "no code"
+def corrected_code(before: str, after: str, *, was_elsewhere: bool) -> str:
+    """`was_elsewhere`: the old code is another surgery's, and may be someone else's at this one."""
+    whose = "another surgery's code" if was_elsewhere else "the code"
+    signed_as = f"{whose} {isolated(before)}" if before else "no code"
     return f"It was filed under {signed_as}. The patient's code is {isolated(after)}: file it under that code."
 
 
@@ -42,6 +44,10 @@ def withdrawal(code: str, recorded_on: dt.date | None, signed_at: Sequence[float
     else:
         withdrawn = f"Its reports of {days} are withdrawn. Take them out of the patient's record"
     return f"{recording} {withdrawn}, and review anything that was done as a result."
+
+
+def earlier_codes(codes: Sequence[str]) -> str:
+    return f"You may have filed it under an earlier code: {listed([isolated(code) for code in codes])}."
 
 
 def transfer(code: str, *, has_reports: bool) -> str:

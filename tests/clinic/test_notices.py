@@ -178,6 +178,36 @@ def test_a_corrected_code_adds_both_codes_to_each_report_and_alters_no_signed_fi
     assert client.get(f"{address}/fhir").json["entry"][0]["resource"]["issued"] > before[0]["resource"]["issued"]
 
 
+@pytest.mark.parametrize(
+    "act", [reassign("S-1", "South"), lambda store, _, case: removal.delete(store, LOCAL, case.id)]
+)
+def test_a_withdrawal_replaces_unread_addenda_and_gives_the_codes_that_the_surgery_knows(clinic, act):
+    case = read_report(clinic)
+    refile("Q-2")(clinic, LOCAL, case)
+    notices.acknowledge(clinic, NORTH, notices.waiting(clinic, NORTH, limit=1)[0].id)
+    refile("R-3")(clinic, LOCAL, now(clinic, case))
+    act(clinic, LOCAL, now(clinic, case))
+    assert (told(clinic, NORTH), mailed(clinic)) == ([("withdrawal", "R-3")], [("withdrawal", "north-gp@example.org")])
+    withdrawal, read = notices.listed(clinic, NORTH, limit=9)
+    assert ("P-1" in withdrawal.text, "Q-2" in withdrawal.text, read.kind) == (True, True, "addendum")
+
+
+@on_one_pc
+def test_a_new_surgery_is_told_that_the_code_on_a_report_is_not_one_of_its_own(clinic):
+    refile("S-9", "South")(clinic, LOCAL, read_report(clinic))
+    assert "another surgery's code" in notices.waiting(clinic, SOUTH, limit=1)[0].text
+
+
+@on_one_pc
+def test_no_change_is_told_from_a_recording_that_may_be_another_patient_s(clinic):
+    first, later = add_case(clinic, viewer=NORTH, **PATIENT), add_case(clinic, edf_bytes(0.1), NORTH, **LATER)
+    twin = add_case(clinic, viewer=NORTH, patient_code="P-2")
+    since = sources.report_of(clinic, NORTH, later).since
+    assert (since.change, "also filed under another patient" in since.text) == (None, True)
+    removal.delete(clinic, NORTH, twin.id)
+    assert sources.report_of(clinic, NORTH, later).since.change.since == first.date
+
+
 def reopened_and(method, *arguments, **options):
     def act(store, viewer, case):
         change("reopen")(store, viewer, case)

@@ -215,3 +215,10 @@ def test_the_grid_says_who_each_row_is_and_counts_the_rows_above(make_app):
     assert [each["is_doubt"] for each in found] == [False, True, True, False, False, True, True]
     assert [each["offers"] for each in found] == [[], ["001042"], [], [], [], ["KM-7"], []]
     assert (found[3]["text"], found[4]["text"][:20]) == ("New patient.", "Known patient: woman")
+
+
+@on_one_pc
+def test_a_code_retyped_during_the_upload_takes_no_clearance_for_research_along(store):
+    case_id = visit(store, "P-1", "ad")
+    change("choose_code", "P-2")(store, LOCAL, access.find(store, LOCAL, case_id))
+    assert counted(store, case_id) == ["none"]

@@ -10,7 +10,7 @@ from eegdash.accounts import access, audit
 from eegdash.accounts.viewer import LOCAL, Viewer
 from eegdash.clinic.issuing import mail, notices
 from eegdash.errors import ConflictError, ForbiddenError, StaleError
-from eegdash.storage import database
+from eegdash.storage import database, tables
 from eegdash.storage.case import Case
 from eegdash.storage.store import Store
 from eegdash.storage.tables import IS_URGENT_REPORT, acknowledgements, cases, sign_offs
@@ -65,7 +65,19 @@ def withdraw(store: Store, connection: sa.Connection, viewer: Viewer, case_id: s
     if not (signed_at or stops_a_request):
         return None
     text = notice_words.withdrawal(row.patient_code, _recorded_on(row), signed_at, why=why)
+    known_as = _codes_on_reports(connection, row)
+    has_missed_addenda = notices.drop_unread_addenda(connection, row)  # one may have corrected the code
+    if has_missed_addenda and (earlier := [code for code in known_as if code not in ("", row.patient_code)]):
+        text += f" {notice_words.earlier_codes(earlier)}"
     return notices.write(store, connection, "withdrawal", case_id, text)
+
+
+def _codes_on_reports(connection: sa.Connection, row: sa.Row) -> list[str]:
+    """Return each code that a case's reports were signed under, or that an addendum gave its present surgery."""
+    signed = connection.scalars(sa.select(sign_offs.c.notes).where(sign_offs.c.case_id == row.id))
+    found = {notes.get("patient_code", "") for notes in signed if isinstance(notes, dict)}
+    found.update(connection.scalars(sa.select(tables.notices.c.patient_code).where(notices.is_addendum_of(row))))
+    return sorted(found)
 
 
 def _recorded_on(row: sa.Row) -> dt.date | None:

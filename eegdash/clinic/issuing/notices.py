@@ -105,6 +105,18 @@ def addenda_to(connection: sa.Connection, case: Case) -> list[Notice]:
     return [Notice._make(row) for row in connection.execute(query.order_by(notices.c.at))]
 
 
+def is_addendum_of(case: sa.Row) -> sa.ColumnElement[bool]:
+    """Return the condition for the addenda that a case's present surgery was given about its present patient."""
+    is_theirs = (notices.c.case_id == case.id) & (notices.c.surgery == case.surgery)
+    return is_theirs & (notices.c.record_id == case.record_id) & (notices.c.kind == "addendum")
+
+
+def drop_unread_addenda(connection: sa.Connection, case: sa.Row) -> bool:
+    """Remove the addenda that wait, with their mail, since their report is withdrawn. Return whether there were any."""
+    is_unread = is_addendum_of(case) & notices.c.acknowledged_at.is_(None)
+    return bool(connection.execute(notices.delete().where(is_unread)).rowcount)
+
+
 def may_acknowledge(store: Store, viewer: Viewer, notice: Notice) -> bool:
     """Its surgery's clinicians may. Where none of them can sign in, the department passes it on and says so."""
     if viewer == LOCAL or viewer.role == "clinician":

@@ -18,13 +18,12 @@ def file_new(connection: sa.Connection, case: Case) -> Case:
 
 
 def file_again(connection: sa.Connection, case: Case) -> Case:
-    """Return the case under its patient, now that its sex, age or date has changed, or it has got a code or surgery."""
+    """Return the case under its patient, now that its code, surgery, sex, age or date has changed."""
     patient, person = patients.get(connection, case.patient_id), _person_of(case)
-    if patient.code and codes.key(patient.code) != codes.key(person.code):  # it was retyped during the upload
-        return file_new(connection, case)
-    if patients.visit_ids(connection, patient.id) != [case.id]:
+    has_their_code = codes.key(patient.code) == codes.key(person.code)
+    if (patient.code and not has_their_code) or patients.visit_ids(connection, patient.id) != [case.id]:
         others = patients.as_visits_describe(connection, patient, besides=case.id)
-        if others.surgery == case.surgery and not others.contradiction(person):
+        if has_their_code and others.surgery == case.surgery and not others.contradiction(person):
             return case
         return replace(file_new(connection, case), is_for_research=False)
     is_named_anew = patient.surgery != person.surgery or bool(person.code and not patient.code)

@@ -1,6 +1,7 @@
 """What a report must say first, because of other cases or an impossible date."""
 
 import datetime as dt
+from collections.abc import Iterable
 
 import sqlalchemy as sa
 
@@ -45,6 +46,11 @@ def has_a_neighbour() -> sa.ColumnElement[bool]:
         sa.exists().where(is_other, other.c.patient_id == cases.c.patient_id, other.c.date == cases.c.date),
         sa.exists().where(own.c.id == cases.c.patient_id, has_a_similar_code, namesake.c.surgery == own.c.surgery),
     )
+
+
+def under_two_patients(connection: sa.Connection, visits: Iterable[Case]) -> set[str]:
+    """Return the ids of the visits whose recording another of the surgery's patients has too."""
+    return {visit.id for visit in visits for each in _same_recording(connection, visit) if each.kind == "other code"}
 
 
 def in_another_surgery(connection: sa.Connection, case: Case) -> int | None:

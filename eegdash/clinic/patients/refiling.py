@@ -115,7 +115,7 @@ def _apply(store: Store, connection: sa.Connection, viewer: Viewer, found: Plan)
         revisions.note_change(connection, viewer, case_id, action, about=about)
     for case_id in found.signed_ids:
         if codes.key(before.code) != codes.key(after.code):
-            _add_both_codes(store, connection, case_id, before.code, after.code)
+            _add_both_codes(store, connection, case_id, before, after)
         if found.is_transfer:
             delivery.send(store, connection, case_id)
     for patient_id in {before.id, after.id}:
@@ -132,9 +132,11 @@ def _move(connection: sa.Connection, case_id: str, patient: Patient) -> None:
     connection.execute(cases.update().where(own).values(values))
 
 
-def _add_both_codes(store: Store, connection: sa.Connection, case_id: str, before: str, after: str) -> None:
+def _add_both_codes(store: Store, connection: sa.Connection, case_id: str, before: Patient, after: Patient) -> None:
     latest = sa.select(sign_offs.c.number, sign_offs.c.at).where(sign_offs.c.case_id == case_id)
     number, signed_at = connection.execute(latest.order_by(sign_offs.c.number.desc()).limit(1)).one()
     day = connection.execute(sa.select(cases.c.date).where(cases.c.id == case_id)).scalar_one()
-    text = notice_words.addendum(number, signed_at, day, notice_words.corrected_code(before, after))
+    was_elsewhere = before.surgery not in ("", after.surgery)
+    correction = notice_words.corrected_code(before.code, after.code, was_elsewhere=was_elsewhere)
+    text = notice_words.addendum(number, signed_at, day, correction)
     notices.write(store, connection, "addendum", case_id, text)

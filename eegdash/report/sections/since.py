@@ -1,6 +1,6 @@
 """The change since the last visit, in hertz. Only the noise within a sitting is known, so it never says 'worse'."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from eegdash.evidence import frequency
 from eegdash.formatting import listed, long_date
@@ -11,6 +11,7 @@ from eegdash.storage.case import Case
 UNKNOWN_NOISE = "The noise between visits is unknown."
 UNDATED_PAIR = "A visit with no recording date is not judged, since nobody knows which came first. Give it under Notes."
 UNDATED = "This patient has other visits. To compare them, give each its recording date."
+IN_DOUBT = "one of the two recordings is also filed under another patient"
 _OPENINGS = {"slower": "Slower than on", "faster": "Faster than on", "unchanged": "No clear change since"}
 _MISSED = {
     "more slow waves": "More slow waves than on",
@@ -20,16 +21,19 @@ _MISSED = {
 }
 
 
-def since_last_visit(case: Case, visits: Sequence[Case]) -> Statement:
-    """Return the change since the last visit, or no text if this is the first. `visits` are oldest first."""
-    statement = _since(case, visits)
+def since_last_visit(case: Case, visits: Sequence[Case], in_doubt: Collection[str]) -> Statement:
+    """Return the change since the last visit, or no text if this is the first.
+
+    `visits` are oldest first. Those whose ids are `in_doubt` may be another person's, so no change is told from them.
+    """
+    statement = _since(case, visits, in_doubt)
     parts = [f"{each.number:04d}" for each in visits if is_same_visit(case, each) and not each.has_recording_of(case)]
     if not parts:
         return statement
     return statement.model_copy(update={"text": f"{statement.text} This visit also has case {listed(parts)}.".strip()})
 
 
-def _since(case: Case, visits: Sequence[Case]) -> Statement:
+def _since(case: Case, visits: Sequence[Case], in_doubt: Collection[str]) -> Statement:
     others = _other_visits(case, visits)
     earlier = _earlier(case, others)
     if not earlier:
@@ -37,6 +41,8 @@ def _since(case: Case, visits: Sequence[Case]) -> Statement:
         return Statement(text=UNDATED if is_undated and not case.signed else "", basis="")
     compared, last = _best_to_compare(case, earlier), earlier[-1]
     text, found = _comparison(compared, case)
+    if compared.id in in_doubt or case.id in in_doubt:
+        text, found = f"No comparison with {long_date(compared.date)}: {IN_DOUBT}.", None
     sentences = [text]
     urgent = [visit for visit in earlier if visit.was_urgent and visit.date >= compared.date]
     if urgent:

@@ -41,13 +41,20 @@ def render(view: CaseView) -> Component:
         parts.choice(SECOND, "To", names, second.id, "widest"),
         parts.choice(MARKER, "Marker", parts.marker_choices(view.result), key, "wide"),
     ]
-    pair = html.Div(two_visits.side_by_side(first, second, key), id=PAIR, className="stack")
+    pair = html.Div(_pair(first, second, key), id=PAIR, className="stack")
     return [
         _first_mix_up(cases),
         _offer_to_recompute(cases),
         _over_time(view, cases),
         parts.card("Two visits side by side", html.Div(pickers, className="row"), pair, kind="snug"),
     ]
+
+
+def _pair(first: Case, second: Case, key: str) -> list[Component]:
+    with store().engine.connect() as connection:
+        if mix_ups.under_two_patients(connection, (first, second)):
+            return [parts.notice(f"These visits are not compared, since {since.IN_DOUBT}.")]
+    return two_visits.side_by_side(first, second, key)
 
 
 def _no_other_visit(case: Case) -> Component:
@@ -144,7 +151,7 @@ def register(dash: Dash) -> None:
         cases = {case.id: case for case in listing.visits(store(), viewer(), current_case(case_key))}
         if not {first, second} <= cases.keys():
             raise ConflictError("One of these visits is no longer filed under this patient: reload the page.")
-        return two_visits.side_by_side(cases[first], cases[second], key)
+        return _pair(cases[first], cases[second], key)
 
     @dash.callback(Input(RECOMPUTE, "n_clicks"), CURRENT, prevent_initial_call=True)
     def recompute(clicks: int | None, case_key: CaseKey) -> None:
