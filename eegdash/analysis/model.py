@@ -51,6 +51,7 @@ class Facts(BaseModel):
     blinks: list[int]  # per epoch
     pages: list[Page]  # of the window
     pages_elsewhere: list[Page]  # of the rest of the file
+    heart_rate: float | None = None
     fingerprint: str = ""  # of the recording
     labels: dict[str, str] = {}  # the file's name for a site, where it differs
 

@@ -96,6 +96,7 @@ def measure(
         frontal_alpha=cleaned.frontal_alpha,
         pauses=list(recording.pauses),
         survey=recording.survey,
+        heart_rate=recording.heart_rate,
         size_as_recorded=cleaned.size_as_recorded,
         has_hum=bool(hum),
         hum=mains,

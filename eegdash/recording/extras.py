@@ -39,14 +39,20 @@ def _ear_weights(source: Source, montage: Montage, start: float, stop: float) ->
     }
 
 
+def channels_of(source: Source, kind: str) -> list[int]:
+    """Return the places of a file's first channels of this kind: ECG or EOG."""
+    indices = [
+        index
+        for index, channel in enumerate(source.channels)
+        if re.search(_KINDS[kind], channel.label.upper()) and BELIEVABLE_HZ[0] <= channel.hz <= BELIEVABLE_HZ[1]
+    ]
+    return indices[:MOST_OF_A_KIND]
+
+
 def _other_weights(source: Source) -> dict[str, dict[int, float]]:
     found = {}
-    for kind, pattern in _KINDS.items():
-        indices = [
-            index
-            for index, channel in enumerate(source.channels)
-            if re.search(pattern, channel.label.upper()) and BELIEVABLE_HZ[0] <= channel.hz <= BELIEVABLE_HZ[1]
-        ]
-        for number, index in enumerate(indices[:MOST_OF_A_KIND], 1):
+    for kind in _KINDS:
+        indices = channels_of(source, kind)
+        for number, index in enumerate(indices, 1):
             found[f"{kind} {number}" if len(indices) > 1 else kind] = {index: 1.0}
     return found

@@ -116,6 +116,7 @@ class Recording:
     cuts: tuple[float, ...] = ()
     pauses: tuple[Pause, ...] = ()
     survey: Survey | None = None
+    heart_rate: float | None = None  # beats a minute, from an ECG channel
     marks: tuple[Mark, ...] = ()
     findings: tuple[Finding, ...] = ()  # what the reader had to assume, or could not use
     reference_site: str | None = None  # the electrode that the others were recorded against; its row is zero

@@ -12,7 +12,18 @@ import numpy as np
 from eegdash.errors import EegdashError, RecordingError, is_disk_full
 from eegdash.findings import Code, Finding, Span, note, warning
 from eegdash.measures.arrays import FloatArray
-from eegdash.recording import archive, assignment, extras, fingerprint, long_recordings, marks, montage, samples, units
+from eegdash.recording import (
+    archive,
+    assignment,
+    extras,
+    fingerprint,
+    heart_rate,
+    long_recordings,
+    marks,
+    montage,
+    samples,
+    units,
+)
 from eegdash.recording.electrodes import COMMON, SITES
 from eegdash.recording.files import FileSet, group, kind_of, unreadable
 from eegdash.recording.formats import bids_tables, edf_marks
@@ -146,7 +157,13 @@ def _from_source(source: Source, options: ReadOptions, wordings: marks.Wordings)
     findings = recording.findings
     if unknown := marks.not_understood(source.events, wordings):
         findings += (warning(Code.MARKS_NOT_UNDERSTOOD, count=len(unknown)),)
-    return replace(recording, findings=findings, survey=survey, fingerprint=fingerprint.of(as_stored, edges))
+    return replace(
+        recording,
+        findings=findings,
+        survey=survey,
+        heart_rate=heart_rate.read(source, *_window(source, options)),
+        fingerprint=fingerprint.of(as_stored, edges),
+    )
 
 
 def _between(source: Source, edges: montage.Edges, options: ReadOptions, found: list[Mark], span: Span) -> Recording:

@@ -127,6 +127,18 @@ def sleeping_pages(pages: Sequence[Page]) -> list[Page]:
     ]
 
 
+def spans_with_spindles(facts: Facts) -> list[Span]:
+    """Return the stretches of sleep, each from its first spindle to its last."""
+    if facts.rate_doubts:
+        return []
+    asleep = sleeping_pages(facts.pages)
+    spans = []
+    for start, stop in _spans(asleep):
+        if found := [page.span for page in asleep if page.spindles and start <= page.start < stop]:
+            spans.append((found[0][0], found[-1][1]))
+    return spans
+
+
 def is_mostly_asleep(pages: Sequence[Page]) -> bool:
     return len(sleeping_pages(pages)) > len(pages) / 2
 

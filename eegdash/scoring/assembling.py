@@ -10,6 +10,7 @@ from eegdash.measures.arrays import FloatArray, mean_defined
 from eegdash.recording.electrodes import REGIONS
 from eegdash.reference.numbers import Number, for_json
 from eegdash.reference.schema import Reference
+from eegdash.scoring import acute
 from eegdash.scoring.assess import Assessment
 from eegdash.scoring.averaging import FEWEST_SECONDS, KEPT_LINES, AveragedMarkers
 from eegdash.scoring.quality import quality_of
@@ -82,6 +83,8 @@ def _detail(averaged: AveragedMarkers, assessment: Assessment, reference: Refere
         cuts=facts.cuts,
         pauses=facts.pauses,
         survey=facts.survey,
+        heart_rate=facts.heart_rate,
+        spindles=acute.spans_with_spindles(facts),
         hum=facts.hum,
     )
 

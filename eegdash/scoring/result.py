@@ -129,6 +129,8 @@ class Detail(_Part):
     cuts: list[float]
     pauses: list[Pause] = []
     survey: Survey | None = None
+    heart_rate: float | None = None  # from an ECG channel; not up to 1.2.0
+    spindles: list[Span] = []  # the stretches that have them; not up to 1.2.0
     hum: list[int] | None = None  # the mains frequencies that show in the signal; None before release 1.2.0
 
     def clock(self, seconds: float) -> str:

@@ -10,7 +10,7 @@ from eegdash.findings import Code
 from eegdash.formatting import duration, listed
 from eegdash.recording.electrodes import REGIONS
 from eegdash.report.model import SignedOpinion
-from eegdash.report.sections import patterns, result_words
+from eegdash.report.sections import patterns, procedures, result_words
 from eegdash.scoring import acute
 from eegdash.scoring.describing import STATED_IN
 from eegdash.scoring.result import Result
@@ -68,7 +68,7 @@ def _standing_headings(result: Result) -> set[str]:
 
 def _as_measured(result: Result) -> dict[str, str]:
     found = result.background
-    states = {"States": _states(result)}
+    states = {"States": _states(result), **procedures.described(result)}
     last = {"Epileptiform activity": "Not assessed."}
     if found is None:
         return {"Background": NOT_MEASURED, **last}
