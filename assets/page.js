@@ -68,5 +68,5 @@
   new MutationObserver(() => {
     if (!pending) requestAnimationFrame(() => ((pending = false), describe()));
     pending = true;
-  }).observe(document.body, { childList: true, subtree: true, characterData: true });
+  }).observe(document.body, { childList: true, subtree: true, characterData: true, attributeFilter: ["aria-selected"] });
 })();

@@ -2,26 +2,22 @@
 
 import json
 
-from eegdash.web.case.report import OPINION_FIELDS
-
 # A plausible value for each input, so that a callback runs as far as the case.
 VALUES = {
     "maps-marker": "sample_entropy", "visits-marker": "sample_entropy", "evidence-marker": "sample_entropy",
     "maps-mode": "values", "maps-site": "O1", "mse-site": "O1", "spectrum-place": "O1", "markers-place": "O1",
-    "traces-adding": {"at": 1}, "traces-removing": {"number": 0, "revision": 0},
+    "traces-adding": {"from": "0:01", "text": "A note"}, "traces-removing": {"number": 0, "revision": 0},
     "traces-reporting": {"start": 0, "montage": "recorded", "cleaned": True},
-    "report-drawn": dict.fromkeys((*OPINION_FIELDS, "patient_code", "recorded_on", "follows")),
     "traces-note": "A note", "maps-scale": "person", "traces-site": "O1",
     "cases-view": {"search": "", "only": "all", "sort": "number", "descending": True, "page": 0},
     "patient-wrong": "code", "patient-code": "P-2", "patient-keep": [],
     "patient-shown": {"asked": ["code", "P-2", "", ""], "seen": ""},
     "evidence-prevalence": 5, "lesson-screen": {"lesson": "scales", "slide": None},
-    "failed-rate": "200", "traces-from": "0:00", "traces-to": "0:05",
+    "failed-rate": "200", "traces-ruling": {"action": "leave_out", "from": "0:00", "to": "0:05"},
 }  # fmt: skip
 WILDCARDS = {
     "overrule": "force",
     "place": "",
-    "stretch": "leave_out",
     "example": "healthy",
     "assign": "O1",
     "same-as": "P-2",

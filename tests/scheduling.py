@@ -25,6 +25,7 @@ BATCHES = (
     ("browser/test_right_patient.py",),
     ("jobs/test_passing_faults.py",),
     ("jobs/test_crashes.py",),
+    ("browser/test_station.py",),
     ("browser/test_referral.py",),
     ("browser/test_modes.py",),
     ("browser/test_withdrawal.py",),

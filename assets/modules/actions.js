@@ -4,11 +4,17 @@ import * as drafts from "./drafts.js";
 import * as typed from "./typed.js";
 
 export const HALF_TYPED_DATE = "The recording date is incomplete: finish it or clear it, then try again.";
+const CLICK = { bubbles: true, cancelable: true };
+const MOST_START_MS = 1000;
 
 /** The action that is on its way, or whose page is. @type {{ path: string, isAnswered: boolean } | null} */
 let pending = null;
 /** For each case, the revision that this tab's last action left it at. @type {Map<string, number>} */
 const savedRevisions = new Map();
+/** What waits for its turn. @type {(() => boolean)[]} */
+const waiting = [];
+/** It runs while Dash has yet to send what was asked of it. @type {ReturnType<typeof setTimeout> | undefined} */
+let starting;
 
 export function start() {
   globalThis.addEventListener("click", guardClick, true);
@@ -19,6 +25,34 @@ const isBusy = () => pending?.path === location.pathname;
 
 function showBusy() {
   document.body.classList.toggle("busy", isBusy());
+  startNext();
+}
+
+/**
+ * Do something once no action is on its way, and after all that was asked for before it.
+ * @param {() => boolean} act which returns whether it has started an action
+ */
+export function whenFree(act) {
+  waiting.push(act);
+  startNext();
+}
+
+function startNext() {
+  while (!isBusy() && !starting && waiting.length) {
+    if (!waiting.shift()?.()) continue;
+    starting = setTimeout(() => {
+      starting = undefined;
+      startNext();
+    }, MOST_START_MS);
+  }
+}
+
+/** Press a button in its turn, since keys come faster than answers. @param {() => HTMLElement | null} find */
+export function pressWhenFree(find) {
+  whenFree(() => {
+    const button = find();
+    return Boolean(button?.matches(":enabled") && button.dispatchEvent(new MouseEvent("click", CLICK)));
+  });
 }
 
 /** @param {MouseEvent} event */
@@ -27,7 +61,7 @@ function guardClick(event) {
   // A second click may land on what the first one drew, such as the next case's link to the one after.
   const isSecondClick = event.detail > 1 && closest(event, ".action, a");
   const question = button?.dataset.confirm;
-  if (isSecondClick || (button && isBusy()) || (question && !confirm(question))) {
+  if (isSecondClick || (button && (isBusy() || starting)) || (question && !confirm(question))) {
     event.preventDefault();
     event.stopPropagation();
   }
@@ -53,14 +87,18 @@ export async function run(asked, key, send) {
   const form = scopes.find(Boolean)?.getAttribute("data-keep");
   const own = { path: location.pathname, isAnswered: false };
   pending = own;
+  clearTimeout(starting);
+  starting = undefined;
   showBusy();
   let answer = null;
   try {
     await drafts.save();
     answer = await send();
-    if (answer) noteSaved(key, key?.id ?? form ?? "", state, answer);
+    if (answer) noteSaved(key, key?.id ?? form ?? "", asked, answer);
     const isDeleted = asked.changedPropIds.includes("case-delete.n_clicks") && answer?.sideUpdate?.address;
     if (isDeleted) typed.entries().filter(({ scope }) => scope === key?.id).forEach(typed.forget);
+    const goesTo = String(answer?.sideUpdate?.address?.href ?? own.path);
+    if (!goesTo.startsWith(own.path)) delete answer?.sideUpdate?.[REDRAW]; // another page is drawn in its place
     return answer;
   } finally {
     own.isAnswered = true;
@@ -95,15 +133,16 @@ function isComplete(state) {
   return !box;
 }
 
-/** @param {CaseKey | undefined} key @param {string} scope @param {DashValue[]} state @param {CallbackAnswer} answer */
-function noteSaved(key, scope, state, answer) {
+/** @param {CaseKey | undefined} key @param {string} scope @param {CallbackRequest} asked @param {CallbackAnswer} answer */
+function noteSaved(key, scope, asked, answer) {
   const saved = /** @type {{ saved?: number | null } | undefined} */ (answer.sideUpdate?.[REDRAW]?.data)?.saved;
   if (typeof saved !== "number") return;
   if (key) {
     savedRevisions.set(key.id, saved);
-    document.dispatchEvent(new CustomEvent("eegdash-saved", { detail: key.id })); // for the viewer
+    const sent = asked.inputs.flat()[0].value;
+    document.dispatchEvent(new CustomEvent("eegdash-saved", { detail: { id: key.id, sent } })); // for the viewer
   }
-  for (const { id, value } of state) {
+  for (const { id, value } of (asked.state ?? []).flat()) {
     const hasNewerText = !typed.forgetIfSent(scope, idInPage(id), value);
     if (hasNewerText) delete answer.sideUpdate?.[idInPage(id)]; // or emptying the box would take it
   }

@@ -62,6 +62,7 @@ async function drawPage(send) {
     if (!answer || number !== newestDrawing || path !== location.pathname) return nothing();
     if (hasArrived) pagesDrawn++;
     typed.restore(answer.response?.page?.children, askedAt);
+    typed.protect(answer.sideUpdate ?? {}, askedAt);
     return Response.json(answer);
   } finally {
     if (number === newestDrawing) actions.pageIsDrawn();

@@ -47,6 +47,14 @@ export function offerFiles(id, onChosen) {
   });
 }
 
+/** Put a text in a box as if it had been typed. */
+export function typeInto(/** @type {HTMLInputElement | HTMLTextAreaElement} */ box, /** @type {string} */ text) {
+  // React hides the box's own setter, and would take no notice of a value that was set through its own.
+  Object.getOwnPropertyDescriptor(Object.getPrototypeOf(box), "value")?.set?.call(box, text);
+  box.dispatchEvent(new Event("input", { bubbles: true }));
+  box.focus();
+}
+
 /** @param {string} id */
 export function labelOf(id) {
   const label = document.getElementById(id)?.closest(".field")?.querySelector("label")?.textContent ?? "";

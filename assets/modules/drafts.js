@@ -74,6 +74,6 @@ async function saveCase(caseId) {
 function markSaved(sent, replaced) {
   const now = typed.find(sent.scope, sent.id);
   if (!now) return;
-  const savedAt = now.value === sent.value ? Date.now() : undefined;
+  const savedAt = String(now.value) === String(sent.value) ? Date.now() : undefined;
   typed.put({ ...now, shown: sent.value, savedAt, theirs: replaced ?? now.theirs });
 }

@@ -9,12 +9,15 @@ import * as drafts from "./drafts.js";
 import * as figures from "./figures.js";
 import * as numberBoxes from "./number-boxes.js";
 import * as offers from "./offers.js";
+import * as phrases from "./phrases.js";
 import * as record from "./record.js";
 import * as session from "./session.js";
+import * as signing from "./signing.js";
 import * as tray from "./tray.js";
 import * as typed from "./typed.js";
 import * as unsaved from "./unsaved.js";
 import "./upload-details.js";
+import * as viewer from "./viewer/main.js";
 
 /** @type {typeof fetch} */
 const guardedFetch = (address, options) => {
@@ -35,10 +38,13 @@ for (
     figures,
     numberBoxes,
     offers,
+    phrases,
     record,
+    signing,
     tray,
     typed,
     unsaved,
+    viewer,
   ]
 ) {
   module.start();

@@ -10,9 +10,11 @@ import { user } from "./session.js";
  * @property {unknown} value
  * @property {unknown} shown what the field held before it was typed into
  * @property {boolean} isDraft whether drafts.js saves it
+ * @property {boolean} [isText] whether it was written, and not chosen
  * @property {string} [follows] the report that a draft was begun from
  * @property {string} [of] the record that it was typed about
  * @property {number} [savedAt] when drafts.js did
+ * @property {boolean} [isReplaced] whether it was saved, and then replaced from elsewhere
  * @property {string} [theirs] a value that was saved from elsewhere meanwhile, as the field shows it
  */
 
@@ -63,7 +65,12 @@ export function keep(field, value) {
   const isDraft = Boolean(field.closest(".draft"));
   const entry = { scope, id: field.id, value, isDraft, shown: before ? before.shown : stored, theirs: before?.theirs };
   if (!isDraft && areSame(value, stored)) forget(entry);
-  else put({ ...entry, follows: inherited(field, "data-follows"), of: inherited(field, "data-of") });
+  else {put({
+      ...entry,
+      isText: field instanceof HTMLTextAreaElement,
+      follows: inherited(field, "data-follows"),
+      of: inherited(field, "data-of"),
+    });}
 }
 
 /** @param {HTMLElement} field @param {string} name */
@@ -111,8 +118,48 @@ export function restore(node, askedAt, form) {
   } else if (node && typeof node === "object" && "props" in node) {
     const { type, props } = /** @type {DashComponent} */ (node);
     if (props["data-of"]) forgetOtherPatient(String(props["data-case"]), String(props["data-of"]));
+    if (props["data-texts"]) {
+      keepReplaced(String(props["data-about"]), JSON.parse(String(props["data-texts"])), askedAt);
+    }
     if (form && FIELDS.includes(type)) restoreField(props, askedAt, form);
     restore(props.children, askedAt, props["data-keep"] ? props : form);
+  }
+}
+
+/**
+ * Take out of an update to the open page each value that would replace what is being typed.
+ * @param {Record<string, DashProps>} updates by the id of each component @param {number} askedAt
+ */
+export function protect(updates, askedAt) {
+  for (const props of Object.values(updates)) restore(props.children, askedAt);
+  for (const [id, props] of Object.entries(updates)) {
+    const field = document.getElementById(id);
+    const scope = field && inherited(field, "data-keep");
+    if (!scope || !("value" in props)) continue;
+    const entry = find(scope, id);
+    drawn.set(keyOf(scope, id), props.value);
+    const isPending = entry && !pageHas(entry, props.value, askedAt);
+    if (entry && !isPending) forget(entry);
+    // The server trims a text, which would take the space that was just typed.
+    if (isPending || ("value" in field && String(field.value).trim() === props.value)) delete updates[id];
+  }
+}
+
+/** Return whether a page was drawn from what the server had after this entry reached it. */
+function pageHas(/** @type {Entry} */ entry, /** @type {unknown} */ stored, /** @type {number} */ askedAt) {
+  return entry.savedAt ? entry.savedAt < askedAt : areSame(entry.value, stored);
+}
+
+/**
+ * Hold on to each text that this tab saved and that another has since replaced, for unsaved.js to show.
+ * @param {string} caseId @param {string[]} texts all that the server still has @param {number} askedAt
+ */
+function keepReplaced(caseId, texts, askedAt) {
+  for (const entry of entries()) {
+    if (entry.scope !== caseId || !entry.savedAt || entry.savedAt >= askedAt || !entry.isText) continue;
+    forget(entry);
+    if (texts.some((text) => text.includes(String(entry.value).trim()))) continue;
+    put({ ...entry, id: `${entry.id} ${entry.savedAt}`, isReplaced: true, isDraft: false, savedAt: undefined });
   }
 }
 
@@ -141,8 +188,7 @@ function restoreField(field, askedAt, form) {
   if (Array.isArray(field.options)) choices.set(keyOf(scope, id), field.options);
   const entry = find(scope, id);
   if (!entry) return;
-  const pageHasIt = entry.savedAt ? entry.savedAt < askedAt : areSame(entry.value, stored);
-  if (pageHasIt) return forget(entry);
+  if (pageHas(entry, stored, askedAt)) return forget(entry);
   if (entry.isDraft && entry.follows !== form["data-follows"]) return; // it is saved as the older draft
   if (!entry.isDraft && !areSame(entry.shown, stored)) {
     put({ ...entry, shown: stored, theirs: inWords(scope, id, stored) });

@@ -1,5 +1,6 @@
 // Says what in a kept form is not saved yet, and asks before the tab is closed on it.
 import { closest, labelOf, onDrawn, redraw } from "./dash.js";
+import { element } from "./dialogs.js";
 import * as drafts from "./drafts.js";
 import { isLeavingToSignIn, signInAgain } from "./session.js";
 import * as typed from "./typed.js";
@@ -31,12 +32,29 @@ function show() {
     const form = place.closest("[data-keep]");
     if (form instanceof HTMLFieldSetElement) showIn(place, form);
   }
+  const replaced = document.querySelector(".replaced");
+  if (replaced instanceof HTMLElement) showReplaced(replaced);
   const caseId = document.querySelector("[data-case]")?.getAttribute("data-case");
   const link = document.querySelector(".tabs a[href$='tab=notes']");
   link?.classList.toggle(
     "has-unsaved",
     typed.entries().some(({ scope, id }) => scope === caseId && /^notes-/.test(id)),
   );
+}
+
+/** Show what was typed here and then replaced from elsewhere, until it is discarded. @param {HTMLElement} place */
+function showReplaced(place) {
+  const entries = typed.entries().filter(({ scope, isReplaced }) => isReplaced && scope === place.dataset.about);
+  const shown = entries.map(({ id }) => id).join();
+  if ((place.dataset.says ?? "") === shown) return;
+  place.dataset.says = shown;
+  place.replaceChildren(...entries.map((entry) => {
+    const name = entry.id.replace(/^report-| .*/g, "");
+    const text =
+      `The ${name} that you wrote here was replaced from another browser or tab. Yours was: “${entry.value}”`;
+    const discard = element("button", { className: "minor", onclick: () => typed.forget(entry) }, "Discard");
+    return element("p", { className: "notice problem typed" }, text, " ", discard);
+  }));
 }
 
 /** @param {Element} place @param {HTMLFieldSetElement} form */

@@ -15,7 +15,7 @@ Trace = dict[str, Any]
 INK, MUTED, GRID, PAPER = "#17212b", "#55626f", "#e6eaee", "#ffffff"
 LEFT, RIGHT = "#5b3a9e", "#11734b"
 ACCENT = "#5b3a9e"
-# As assets/viewer-draw.js has them.
+# As assets/modules/viewer/pen.js has them.
 STATE_COLOURS = {"awake": INK, "eyes_open": "#e0a800", "drowsy": "#8f6fd0", "artefact": "#b3403a", "pattern": "#d1007a"}
 FONT = '"Segoe UI", system-ui, -apple-system, "DejaVu Sans", sans-serif'
 

@@ -31,7 +31,7 @@ DATABASE_FILE = "cases.sqlite3"
 UNFINISHED_RESTORE = "restore-unfinished"
 Purpose = Literal["work", "restore", "rescue"]
 SiteDocument = Literal[
-    "department", "built reference", "adopted reference", "references ever adopted", "refused sign-in"
+    "department", "phrases", "built reference", "adopted reference", "references ever adopted", "refused sign-in"
 ]
 
 

@@ -271,6 +271,13 @@ users = sa.Table(
     sa.Column("administers", sa.Boolean, nullable=False, server_default=sa.false()),
 )
 
+preferences = sa.Table(
+    "preferences",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),  # a reviewer's, who has no account where nobody signs in
+    sa.Column("document", sa.JSON, nullable=False),
+)
+
 sessions = sa.Table(
     "sessions",
     metadata,

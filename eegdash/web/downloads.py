@@ -8,9 +8,9 @@ from flask import Blueprint, Response, jsonify, request, send_file
 
 from eegdash.accounts import access, audit
 from eegdash.clinic.patients import caseload
-from eegdash.clinic.review import traces
+from eegdash.clinic.review import preferences, results, traces
 from eegdash.errors import ConflictError, NotFoundError, NotReadyError
-from eegdash.recording.derivations import EARS, MONTAGES, rows_of
+from eegdash.recording.derivations import EARS, rows_of
 from eegdash.report import sources, worklist
 from eegdash.report.formats import record, spreadsheets
 from eegdash.report.sections import patient
@@ -62,6 +62,8 @@ def samples(case_id: str) -> Response:
     """Return a minute as little-endian floats in microvolts, row after row: the electrodes, then the extras."""
     case, minute = access.view(store(), viewer(), case_id), request.args.get("minute", 0, type=int)
     first, last = sources.result_of(case).recording.window
+    if not results.cache_key(store(), case, case.review).startswith(request.args.get("key", "")):
+        raise ConflictError("This case has been analysed again, so these are no longer its traces.")
     start = first + minute * BLOCK_SECONDS
     if not first <= start < last:
         raise NotFoundError("The recording has no such minute.")
@@ -75,12 +77,14 @@ def overview(case_id: str) -> Response:
     case = access.view(store(), viewer(), case_id)
     found = traces.index(store(), case, patience=PATIENCE_SECONDS)
     ears, layout = [name for name in found.extras if name in EARS], sources.result_of(case).method.layout
+    kept = preferences.of(store(), viewer())
     montages = {
-        montage: [row._asdict() | {"name": row.name} for row in rows_of(montage, found.electrodes, ears, layout)]
-        for montage in MONTAGES
+        key: [row._asdict() | {"name": row.name} for row in rows_of(montage, found.electrodes, ears, layout)]
+        for key, montage in kept.every_montage.items()
     }
     others = [{"name": name, "active": name, "side": "other", "chain": -1} for name in found.extras if name not in EARS]
-    return jsonify(extras=found.extras, spectrogram=found.spectrogram, montages=montages, others=others)
+    own = [montage.model_dump() for montage in kept.montages]
+    return jsonify(extras=found.extras, spectrogram=found.spectrogram, montages=montages, own=own, others=others)
 
 
 @routes.errorhandler(NotReadyError)

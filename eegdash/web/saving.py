@@ -1,16 +1,16 @@
-"""What the pages send beside their callbacks: a draft as it is typed, late details, and a missing file."""
+"""What the pages send beside their callbacks: a draft as it is typed, late details, a file, and settings."""
 
 from collections.abc import Collection
 from typing import cast
 
 from flask import Blueprint, Response, jsonify, request
 
-from eegdash.clinic.review import drafts
+from eegdash.clinic.review import drafts, phrases, preferences
 from eegdash.clinic.review.editing import edit
 from eegdash.errors import EegdashError
 from eegdash.storage.records import printable
 from eegdash.web.api.cases import NOTE_FIELDS, require_uploads
-from eegdash.web.case.report import OPINION_FIELDS, as_in_the_form
+from eegdash.web.case.opinion_form import OPINION_FIELDS, as_stored, as_typed
 from eegdash.web.serving.site import store, viewer
 from eegdash.web.serving.uploads import StreamingRequest
 
@@ -21,10 +21,10 @@ routes = Blueprint("saving", __name__, url_prefix="/save")
 def draft(case_id: str) -> Response:
     """Save the typed fields. Answer with any text that this replaced and that the page had never shown."""
     typed, shown = _texts("typed", OPINION_FIELDS), _texts("shown", OPINION_FIELDS)
-    before = drafts.write(store(), viewer(), case_id, follows=request.args.get("follows"), **typed)
+    before = drafts.write(store(), viewer(), case_id, follows=request.args.get("follows"), **as_stored(typed))
     replaced = {}
     for name, text in typed.items():
-        stored = as_in_the_form(before)[name]
+        stored = as_typed(before)[name]
         if stored and stored not in (printable(text), printable(shown.get(name, ""))):
             replaced[name] = stored
     return jsonify(replaced=replaced)
@@ -54,6 +54,30 @@ def files(case_id: str) -> Response:
             raise EegdashError("No file was sent: choose the missing file.")
         editor.add_files(parts)
     return jsonify(revision=editor.case.revision)
+
+
+@routes.post("/settings")
+def settings() -> Response:
+    preferences.keep_settings(store(), viewer(), _texts("typed", preferences.SETTINGS))
+    return jsonify()
+
+
+@routes.post("/montage")
+def montage() -> Response:
+    typed = _texts("typed", ("name", "rows"))
+    return jsonify(name=preferences.keep_montage(store(), viewer(), typed.get("name", ""), typed.get("rows", "")))
+
+
+@routes.post("/montage/delete")
+def delete_montage() -> Response:
+    preferences.delete_montage(store(), viewer(), _texts("typed", ("name",)).get("name", ""))
+    return jsonify()
+
+
+@routes.post("/phrases")
+def stock_phrases() -> Response:
+    typed, shown = (_texts(part, ("phrases",)).get("phrases", "") for part in ("typed", "shown"))
+    return jsonify(phrases=phrases.change(store(), viewer(), shown=shown, typed=typed))
 
 
 def _revision() -> int:

@@ -55,7 +55,7 @@ def _open(path: str | None, search: str | None, _redraw: Any, on_screen: CaseKey
     first, _, rest = (path or "").strip("/").partition("/")
     query = dict(parse_qsl((search or "").lstrip("?")))
     try:
-        if on_screen and (first, rest) == ("cases", on_screen["id"]) and case_page.refresh_traces(on_screen, query):
+        if on_screen and (first, rest) == ("cases", on_screen["id"]) and case_page.refresh(on_screen, query):
             return no_update, no_update
         page = _page(first, rest, query)
     except ForbiddenError as error:

@@ -1,3 +1,4 @@
+import sqlite3
 from contextlib import ExitStack, closing
 
 import pytest
@@ -14,6 +15,15 @@ expect.set_options(timeout=60_000)
 def server(browser, tmp_path_factory):
     with Server(tmp_path_factory.mktemp("browser") / "data") as running:
         yield running.wait_until_warm()
+
+
+@pytest.fixture(autouse=True)
+def default_preferences(request):
+    """The shared server has one reviewer, whose settings would otherwise go from test to test."""
+    if "server" in request.fixturenames:
+        path = request.getfixturevalue("server").data_dir / "cases.sqlite3"
+        with closing(sqlite3.connect(path, timeout=30)) as connection, connection:
+            connection.execute("DELETE FROM preferences")
 
 
 @pytest.fixture(scope="session")

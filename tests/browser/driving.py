@@ -78,9 +78,14 @@ def page_starts_at(page, seconds):
     eventually(lambda: page.evaluate("eegdash.viewer.drawn?.start") == seconds, 20)
 
 
-def conclude(page, *more, conclusion="Diffuse slowing", urgency="Not urgent"):
-    for choice in (conclusion, urgency, *more):
+def conclude(page, *more, conclusion="Diffuse slowing", urgency="Not urgent", discharges="None seen"):
+    for choice in (conclusion, urgency, discharges, *more):
         page.locator(".draft").first.get_by_text(choice, exact=True).click()
+
+
+def sign(page):
+    press(page, "Sign…")
+    press(page, "Sign")
 
 
 def file_all(page, server, count):

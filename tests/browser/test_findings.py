@@ -35,6 +35,7 @@ def test_a_finding_is_reached_stepped_through_and_dismissed(page, server, tmp_pa
     page_starts_at(page, int(first) - 1)
     page.select_option("#traces-polarity", "-1")
     press(page, "Page to report")
+    press(page, "Put it in the report")
     expect(page.locator("#toast")).to_contain_text("Your report will show")
     open_tab(page, "Report")
     expect(page.locator("main")).to_contain_text("polarity flipped", timeout=5000)

@@ -16,7 +16,7 @@ def test_a_wrong_rate_is_corrected_with_one_click(page, server, tmp_path):
     humming = artefacts.inject(synthetic.synthesise(seconds=64, hz=250), "hum")
     (tmp_path / "a.edf").write_bytes(synthetic.to_edf(replace(humming, hz=200)))
     open_case(page, server, tmp_path / "a.edf", tab="traces")
-    assert page.input_value("#traces-notch") == ""
+    expect(page.locator("#traces-notch :checked")).to_have_text("Auto: off")
     open_tab(page, "Summary")
     with page.expect_download() as picture:
         page.get_by_role("button", name="Save as SVG: This person's scalp map").click()
@@ -29,7 +29,7 @@ def test_a_wrong_rate_is_corrected_with_one_click(page, server, tmp_path):
     expect(page.locator("#verdict")).to_have_text("Control-like")
     expect(page.locator(".summary")).to_contain_text("although the file says 200 Hz")
     open_tab(page, "Traces")
-    assert page.input_value("#traces-notch") == "50"
+    expect(page.locator("#traces-notch :checked")).to_have_text("Auto: 50")
 
 
 def test_the_survey_of_a_long_recording_moves_the_window(page, server, tmp_path):

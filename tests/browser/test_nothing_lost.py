@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from scripts.live import choose, eventually, settle, visit
 from tests import writers
 from tests.browser.clinic import SlowNetwork, running_clinic, sign_in
-from tests.browser.driving import choose_download, conclude, drop, open_case, open_tab, press
+from tests.browser.driving import choose_download, conclude, drop, open_case, open_tab, press, sign
 from tests.sites import edf_bytes
 
 
@@ -179,6 +179,8 @@ def test_a_double_click_is_one_action(page, server, recording, gap):
     conclude(page, "I agree")
     page.fill("#report-impression", "Slow")
     page.fill("#report-signer", "Test Reviewer")
+    press(page, "Sign…")
+    page.wait_for_selector(".preview[open]")
     click_twice("Sign")
     expect(page.locator("#opinion")).to_be_visible()
     assert set(toasts) - {""} == {"Signed."}
@@ -217,7 +219,7 @@ def test_each_reviewer_has_a_draft_that_outlasts_a_link_an_expiry_and_the_other_
     case_id = clinic.add_case(edf_bytes(), patient_code="D-1", recorded_on="2025-03-04")
     ann, bo = (visitor(name, f"/cases/{case_id}?tab=report") for name in ("ann", "bo"))
     ann.fill("#report-impression", "Typed by the first")
-    ann.locator(".card a", has_text="Traces").click()
+    ann.locator(".tabs a", has_text="Traces").click()
     ann.wait_for_selector("#traces-page")
     expect(visitor("ann", f"/cases/{case_id}?tab=report").locator("#report-impression")).to_have_value(
         "Typed by the first"
@@ -230,7 +232,7 @@ def test_each_reviewer_has_a_draft_that_outlasts_a_link_an_expiry_and_the_other_
     sign_in(bo, "bo")
     expect(bo.locator("#report-impression")).to_have_value("Typed by the second")
     conclude(bo, "I agree")
-    press(bo, "Sign")
+    sign(bo)
     expect(bo.locator("#opinion")).to_contain_text("Typed by the second")
     ann.go_back()
     expect(ann.locator(".card", has_text="Your older draft")).to_contain_text("Typed by the first")
@@ -350,6 +352,8 @@ def test_a_warning_raised_since_the_page_was_drawn_is_neither_signed_nor_copied_
     reviewer, copier = visitor("ann", f"/cases/{case_id}?tab=report"), visitor("bo", f"/cases/{case_id}")
     conclude(reviewer, "I agree")
     reviewer.fill("#report-impression", "Slow.")
+    press(reviewer, "Sign…")
+    expect(reviewer.locator(".preview")).to_be_visible()
     expect(copier.locator("#verdict")).to_be_visible()
     clinic.add_case(content, patient_code="SEEN-2")
 
@@ -359,11 +363,11 @@ def test_a_warning_raised_since_the_page_was_drawn_is_neither_signed_nor_copied_
     press(copier, "Copy for the record")
     expect(copier.locator(".toast")).to_contain_text("Copied")
 
-    reviewer.get_by_role("button", name="Sign", exact=True).click()
+    press(reviewer, "Sign")
     expect(reviewer.locator(".toast")).to_contain_text("Not signed")
     expect(reviewer.locator(".notice.problem")).to_contain_text("another patient code")
     expect(reviewer.locator("body")).not_to_have_class(re.compile("busy"))
-    reviewer.get_by_role("button", name="Sign", exact=True).click()
+    sign(reviewer)
     expect(reviewer.locator("#opinion")).to_contain_text("Slow.")
 
 
@@ -391,8 +395,8 @@ def test_the_grid_stops_asking_for_cells_to_be_mended_once_they_are(visitor, tmp
 def test_the_form_shows_all_that_signing_needs_and_says_when_its_case_is_gone(new_page, server, recording):
     page = new_page(tolerated=["404"])
     case_id = open_case(page, server, recording, "report")
-    name, sign = page.get_by_label("Your name"), page.get_by_role("button", name="Sign", exact=True)
-    assert name.bounding_box()["y"] + name.bounding_box()["height"] < sign.bounding_box()["y"]
+    name, button = page.get_by_label("Your name"), page.locator("#report-sign")
+    assert name.bounding_box()["y"] + name.bounding_box()["height"] < button.bounding_box()["y"]
     requests.delete(f"{server.url}/api/v1/cases/{case_id}").raise_for_status()
     page.fill("#report-background", "Too late")
     expect(page.locator(".unsaved")).to_contain_text("Your draft is not saved. There is no such case")

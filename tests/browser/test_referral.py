@@ -9,7 +9,7 @@ from eegdash.settings import Settings
 from eegdash.storage.store import Store
 from scripts.live import Server, choose, eventually, settle, visit
 from tests.browser.clinic import sign_in
-from tests.browser.driving import conclude, open_tab, overflow, press, serious_findings
+from tests.browser.driving import conclude, open_tab, overflow, press, serious_findings, sign
 from tests.inbox import smtp
 from tests.services import free_port
 from tests.sites import PASSWORD, add_account, edf_bytes
@@ -153,7 +153,7 @@ def test_three_people_take_a_batch_to_an_acknowledged_urgent_report(service, new
     conclude(reviewer, conclusion="Focal abnormality", urgency="Urgent")
     reviewer.fill("#report-impression", "Left temporal slowing")
     reviewer.fill("#report-advice", "MRI within two weeks")
-    press(reviewer, "Sign")
+    sign(reviewer)
     expect(reviewer.locator("#opinion")).to_contain_text("Signed by Test Specialist")
     eventually(lambda: visit(reviewer, f"{server.url}/cases") or "could not be sent" in reviewer.inner_text("main"), 60)
     expect(reviewer.locator("#waiting")).to_contain_text("1 urgent, unread")

@@ -18,6 +18,7 @@ from tests.browser.driving import (
     page_starts_at,
     plotted,
     press,
+    sign,
 )
 from tests.pdfs import pdf_pages
 from tests.sites import edf_bytes
@@ -67,17 +68,18 @@ def test_a_whole_review_outlasts_a_restart(new_page, tmp_path):
         assert score() == reviewed
 
         press(page, "Page to report")
+        press(page, "Put it in the report")
         expect(page.locator(".toast")).to_contain_text("from 0:11")
         open_tab(page, "Report")
         expect(page.locator("#report-background")).to_have_value(re.compile("Posterior dominant rhythm: "))
         conclude(page, "I disagree")
         page.fill("#report-impression", "Medication <i>alone</i>")
         page.fill("#report-signer", "Test Reviewer")
-        press(page, "Sign")
+        press(page, "Sign…")
         expect(page.locator(".toast")).to_have_text("To sign, give a patient code and the recording date.")
         page.fill("#report-patient_code", "R-1")
         page.fill("#report-recorded_on", "2025-03-04")
-        press(page, "Sign")
+        sign(page)
         expect(page.locator("#opinion")).to_contain_text("Diffuse slowing, not urgent")
         report = downloaded_report(page)
         first, second, third = pdf_pages(report)

@@ -26,6 +26,7 @@ ON_SCREEN = """() => {
         links: links.map(({ href }) => href.match(/cases.([0-9a-f]{16})/)?.[1]).filter(Boolean),
         typed: [...document.querySelectorAll("main textarea, main input")].map((box) => box.value).join(" "),
         crossings: row?.samples.filter((value, n) => value > 0 && row.samples[n - 1] <= 0).length,
+        panel: document.getElementById("traces-panel")?.textContent ?? "",
         toast: document.querySelector(".toast")?.textContent ?? "",
     };
 }"""
@@ -42,7 +43,7 @@ class Reviewer:
     def __init__(self, name, own_field, page, clinic, codes, chance):
         self.name, self.page, self.clinic, self.codes, self.chance = name, page, clinic, codes, chance
         self.fields = {"report": "#report-impression", "notes": own_field}
-        self.typed, self.notes_added, self.prompts = {}, [], []
+        self.typed, self.notes_added, self.prompts, self.words_in_panel = {}, [], [], 0
         clinic.open(page, name, f"/cases/{next(iter(codes))}?tab=traces")
         self.network = SlowNetwork(page)
         page.set_default_timeout(20_000)
@@ -91,15 +92,23 @@ class Reviewer:
             self.catch_up()
         self.type_and_perhaps_save()
 
+    def toggle_panel(self):
+        self.click(self.button("Report form"))
+
     def type_and_perhaps_save(self):
-        for tab, save in (("report", "Save the draft"), ("notes", "Save")):
-            if self.page.locator(self.fields[tab]).count():
-                text = self.typed[self.case_id, tab] = (
-                    f"{self.typed.get((self.case_id, tab), '')} {self.word()}".strip()
-                )
-                self.page.fill(self.fields[tab], text)
+        """Add a word to what each form shows, which must be all that was typed there before."""
+        if self.page.locator("#traces-panel:not(:visible)").count():
+            self.page.get_by_role("button", name="Report form").dispatch_event("click")
+        for tab, field in self.fields.items():
+            if self.page.locator(field).count():
+                before = self.typed.get((self.case_id, tab), "")
+                if tab == "report":
+                    assert self.page.input_value(field) == before
+                    self.words_in_panel += self.page.locator("#traces-panel").count()
+                self.typed[self.case_id, tab] = f"{before} {self.word()}".strip()
+                self.page.fill(field, self.typed[self.case_id, tab])
                 if self.chance.random() < 0.4:
-                    self.click(self.button(save))
+                    self.click(self.button("Save" if tab == "notes" else "Sign…"))  # it lacks a conclusion
         if self.page.locator("#traces-note:enabled").count():
             if not self.page.input_value("#traces-note"):
                 self.notes_added.append((self.case_id, self.word()))
@@ -138,7 +147,7 @@ class Reviewer:
 
     def step(self):
         deeds = {self.next_case: 5, self.another_tab: 6, self.back: 3, self.work: 9, self.leave_out: 2}
-        deeds |= {self.almost_delete: 1, self.expire: 0.7, self.catch_up: 3}
+        deeds |= {self.almost_delete: 1, self.expire: 0.7, self.catch_up: 3, self.toggle_panel: 1}
         self.chance.choices(list(deeds), list(deeds.values()))[0]()
         self.page.wait_for_timeout(80)
         self.check()
@@ -158,7 +167,9 @@ class Reviewer:
         case_id = shown["address"].rpartition("/")[2]
         code = self.codes[case_id]
         faults = [f"a link to {self.codes[other]}" for other in set(shown["links"]) - {case_id}]
-        faults += [f"text typed for {other}" for other in WAVES if other != code and other in shown["typed"]]
+        faults += [
+            f"text typed for {other}" for other in WAVES if other != code and other in shown["typed"] + shown["panel"]
+        ]
         if shown["heading"] and not shown["heading"].startswith(code):
             faults.append(f"the heading {shown['heading']}")
         if shown["crossings"] and abs(shown["crossings"] / 10 - WAVES[code]) > 2:
@@ -183,7 +194,9 @@ class Reviewer:
 def test_all_on_the_screen_is_one_case_s_and_nothing_typed_is_lost(new_page, tmp_path):
     chance = random.Random(SEED)
     with running_clinic(tmp_path / "data") as clinic:
-        codes = {clinic.add_case(recording_of(code), patient_code=code): code for code in WAVES}
+        codes = {
+            clinic.add_case(recording_of(code), patient_code=code, question=f"Is {code} well?"): code for code in WAVES
+        }
         reviewers = [
             Reviewer(name, field, new_page(tolerated=["401"]), clinic, codes, chance)
             for name, field in (("ann", "#notes-comment"), ("bo", "#notes-medication"))
@@ -195,6 +208,7 @@ def test_all_on_the_screen_is_one_case_s_and_nothing_typed_is_lost(new_page, tmp
             reviewer.page.close()
 
         assert sum(len(reviewer.typed) + len(reviewer.notes_added) for reviewer in reviewers) >= 10
+        assert sum(reviewer.words_in_panel for reviewer in reviewers) >= 4
         for case_id, code in codes.items():
             stored = str(clinic.sql("SELECT notes, opinion FROM cases WHERE id = ?", case_id))
             stored += str(clinic.sql("SELECT opinion FROM drafts WHERE case_id = ?", case_id))

@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 from scipy import signal
 
 from eegdash.recording.electrodes import SITES
-from eegdash.simulation.synthetic import synthesise
-from scripts.live import eventually, settle
+from eegdash.simulation.synthetic import synthesise, to_edf
+from scripts.live import choose, eventually, settle, visit
 from tests.browser.driving import open_case, open_tab, page_starts_at, press
 
 HZ, SECONDS = 256, 150
@@ -149,3 +149,66 @@ def test_a_click_on_the_spectrogram_goes_there(viewer):
     box = viewer.locator("#traces-overview").bounding_box()
     viewer.mouse.click(box["x"] + 76 + (box["width"] - 132) * 0.8, box["y"] + 20)
     page_starts_at(viewer, 115)
+
+
+def test_a_note_goes_to_the_time_that_is_shown_and_a_selection_ends_with_its_page(viewer):
+    def add(text):
+        viewer.fill("#traces-note", text)
+        viewer.keyboard.press("Enter")
+
+    def time_of(text):
+        find = f"eegdash.viewer.config.events.find((event) => event.text === '{text}')"
+        return eventually(lambda: viewer.evaluate(find), 30)["at"]
+
+    drag(viewer, "Fz–Cz", 4, 6)
+    viewer.fill("#traces-from", "0:08")
+    add("Typed")
+    assert time_of("Typed") == 8
+    drag(viewer, "Fz–Cz", 4, 6)
+    expect(viewer.locator("#traces-measure")).to_contain_text("2.00 s")
+    viewer.keyboard.press("PageDown")
+    expect(viewer.locator("#traces-measure")).to_be_empty()
+    add("Paged")
+    assert time_of("Paged") == 10
+    viewer.mouse.click(*point(viewer, "Fz–Cz", 13.5))
+    add("Clicked")
+    assert time_of("Clicked") == 13.5
+    viewer.fill("#traces-from", "99:00")
+    add("Beyond")
+    expect(viewer.locator(".toast")).to_contain_text("span 0:00–2:30")
+
+
+def test_an_own_montage_draws_the_file_s_samples_and_outlasts_the_browser(viewer, channels, new_page):
+    set_up(viewer, low=0, high=0, notch="")
+    viewer.keyboard.press("e")
+    viewer.get_by_role("textbox", name="Name", exact=True).fill("Mine")
+    viewer.get_by_label("Rows").fill("T7-cz-t4\nO1-A2")
+    with viewer.expect_response("**/save/settings"):
+        press(viewer, "Save the montage")
+    visit(other := new_page(tolerated=["400"]), viewer.url)
+    rows = drawn(other)
+    assert list(rows) == ["T3–Cz", "Cz–T4", "O1–A2", "EOG", "ECG"]
+    expected = (channels["O1"] - channels["A2"])[: 10 * HZ]
+    np.testing.assert_allclose(rows["O1–A2"], expected - expected.mean(), atol=0.05)
+    other.keyboard.press("e")
+    other.get_by_label("Rows").fill("T7-X9")
+    press(other, "Save the montage")
+    expect(other.get_by_role("alert")).to_contain_text("“T7-X9” is no row")
+    press(other, "Delete it")
+    expect(other.locator("#traces-montage option")).to_have_count(5)
+
+
+def test_paging_does_not_go_on_asking_for_samples_that_are_refused(new_page, server, tmp_path):
+    page, refused = new_page(tolerated=["409"]), []
+    (tmp_path / "a.edf").write_bytes(to_edf(synthesise(seconds=420, hz=128)))
+    open_case(page, server, tmp_path / "a.edf", "traces")
+    page.on("response", lambda response: response.status == 409 and refused.append(response.url))
+    visit(other := new_page(), page.url)
+    choose(other, "traces-site", "O1")
+    press(other, "Leave it out")
+    expect(other.get_by_role("button", name="Undo")).to_be_visible()
+    for _ in range(41):
+        page.keyboard.press("PageDown", delay=20)
+    page_starts_at(page, 410)
+    eventually(lambda: page.evaluate("'O1' in eegdash.viewer.config.faults"), 30)
+    assert 1 <= len(refused) <= 4

@@ -9,7 +9,7 @@ from eegdash.settings import Settings
 from eegdash.storage.store import Store
 from scripts.live import choose, visit
 from tests.browser.clinic import running_clinic
-from tests.browser.driving import conclude, open_tab, overflow, press, serious_findings
+from tests.browser.driving import conclude, open_tab, overflow, press, serious_findings, sign
 from tests.sites import add_account, edf_bytes
 
 
@@ -38,9 +38,9 @@ def test_a_misfiled_urgent_report_is_acknowledged_and_so_is_its_withdrawal(clini
     gp = clinic.open(new_page(tolerated=["404"]), "gp", "/")
     address = file_under_a_near_match(gp, tmp_path)
     reviewer = clinic.open(new_page(), "ann", f"{address.removeprefix(clinic.url)}?tab=report")
-    conclude(reviewer, conclusion="Epileptiform activity", urgency="Urgent")
+    conclude(reviewer, conclusion="Epileptiform activity", urgency="Urgent", discharges="Seen")
     reviewer.fill("#report-impression", "Left temporal spikes")
-    press(reviewer, "Sign")
+    sign(reviewer)
     expect(reviewer.locator("#opinion")).to_contain_text("Urgent: epileptiform activity")
 
     visit(gp, f"{clinic.url}/learn")

@@ -13,7 +13,7 @@ from eegdash.errors import NotFoundError
 from eegdash.storage import database
 from eegdash.storage.records import Opinion
 from eegdash.storage.store import Store
-from eegdash.storage.tables import cases, drafts
+from eegdash.storage.tables import drafts
 
 
 def write(store: Store, viewer: Viewer, case_id: str, *, follows: str | None = None, **fields: Any) -> Opinion:
@@ -37,13 +37,6 @@ def write(store: Store, viewer: Viewer, case_id: str, *, follows: str | None = N
         if case.own_draft is None and case.older_draft is None:
             audit.record_work(connection, viewer, "drafted", case.id)
     return before
-
-
-def mark_reviewed(store: Store, viewer: Viewer, case_id: str) -> None:
-    """Move a new case to "reviewed". The revision stays, so another reviewer's open page is still good."""
-    with store.engine.begin() as connection:
-        is_new = (cases.c.id == case_id) & (cases.c.stage == "new") & access.visible_to(viewer)
-        connection.execute(cases.update().where(is_new).values(stage="reviewed"))
 
 
 def put(connection: sa.Connection, viewer: Viewer, case_id: str, draft: Opinion | None) -> None:

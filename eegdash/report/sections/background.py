@@ -52,7 +52,8 @@ _GRADIENTS = {
 
 def findings(result: Result) -> dict[str, str]:
     """Return each heading with its sentences. None states what a reviewer has dismissed."""
-    described = _as_measured(result)
+    *first, on_spikes = _as_measured(result).items()
+    described = dict([*first, *procedures.described(result).items(), on_spikes])
     for finding in result.to_check:
         if finding.check == "dismissed" and "is_carried" not in finding.values:
             headings = {_HEADINGS[name] for name in STATED_IN.get(finding.code, ()) if name in _HEADINGS}
@@ -68,7 +69,7 @@ def _standing_headings(result: Result) -> set[str]:
 
 def _as_measured(result: Result) -> dict[str, str]:
     found = result.background
-    states = {"States": _states(result), **procedures.described(result)}
+    states = {"States": _states(result)}
     last = {"Epileptiform activity": "Not assessed."}
     if found is None:
         return {"Background": NOT_MEASURED, **last}

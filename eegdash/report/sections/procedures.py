@@ -10,6 +10,8 @@ from eegdash.scoring.result import Detail, Result
 
 # An epoch's dominant frequency varies, so a median needs at least half a minute of them.
 FEWEST_EPOCHS = 6
+LEAST_SLEEP_SECONDS = 60  # two of the epochs in which sleep is staged
+_AT_REST = ("used", "spare")
 
 
 def described(result: Result) -> dict[str, str]:
@@ -26,23 +28,34 @@ def described(result: Result) -> dict[str, str]:
 def _sleep(detail: Detail) -> str:
     sentences = []
     if marked := _marked(detail, Reason.ASLEEP):
-        sentences.append(f"Marked at {marked}.")
-    if detail.spindles:
-        sentences.append(f"What look like sleep spindles occur within {_in_words(detail, detail.spindles)}.")
+        sentences.append(f"Noted at {marked}.")
+    if spans := [span for span in detail.spindles if _is_sleep(detail, *span)]:
+        sentences.append(f"What look like sleep spindles occur within {_in_words(detail, spans)}.")
     return " ".join(sentences)
+
+
+def _is_sleep(detail: Detail, start: float, stop: float) -> bool:
+    """Return whether a stretch with spindles lasts and is mostly not waking rest, whose bursts can pass for them."""
+    epochs = zip(detail.epoch_starts, detail.epoch_states, strict=True)
+    is_at_rest = [state in _AT_REST for at, state in epochs if start <= at < stop]
+    return stop - start >= LEAST_SLEEP_SECONDS and sum(is_at_rest) < len(is_at_rest) / 2
 
 
 def _photic(detail: Detail) -> str:
     marked = _marked(detail, Reason.PHOTIC)
-    return marked and f"Marked at {marked}."
+    if not marked:
+        return ""
+    if any(mark.kind == "photic" for mark in detail.marks):
+        return f"At {marked}."
+    return f"Not noted by the technician, but it seems to be at {marked}."
 
 
 def _hyperventilation(detail: Detail) -> str:
     marked = _marked(detail, Reason.HYPERVENTILATION)
     if not marked:
         return ""
-    text = f"Marked at {marked}, with any recovery."
-    during, at_rest = _dominant_hz(detail, [Reason.HYPERVENTILATION]), _dominant_hz(detail, ["used", "spare"])
+    text = f"At {marked}, with any recovery."
+    during, at_rest = _dominant_hz(detail, [Reason.HYPERVENTILATION]), _dominant_hz(detail, _AT_REST)
     if during and at_rest:
         text += f" The dominant frequency at the back was {during:.1f} Hz, against {at_rest:.1f} Hz at rest."
     return text

@@ -52,7 +52,8 @@ def caution_notices(view: CaseView) -> list[Component]:
 
 
 def key_of(case: Case, tab: str) -> CaseKey:
-    return {"id": case.id, "revision": case.revision, "tab": tab}
+    form = "signed" if case.signed else case.starting_point  # an open form is kept for as long as this holds
+    return {"id": case.id, "revision": case.revision, "tab": tab, "form": form}
 
 
 def current_case(case_key: CaseKey) -> Case:

@@ -36,7 +36,7 @@ def link_for(text: str, case: Case, result: Result) -> list[Component]:
 
 def for_the_viewer(result: Result) -> list[dict[str, Any]]:
     return [
-        {"name": finding_words.name_of(each), "spans": _spans(each, result), "isDismissed": each.check == "dismissed"}
+        {"key": each.key, "name": finding_words.name_of(each), "spans": _spans(each, result), "check": each.check}
         for each in result.to_check
     ]
 

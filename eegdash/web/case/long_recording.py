@@ -58,7 +58,7 @@ def strip(case: Case, result: Result) -> list[Component]:
         "The whole recording. Taller bars have a clearer resting rhythm, and ▼ marks an acute pattern or a marked "
         "seizure. Only the blue hour is scored and shown: click a bar for another."
     )
-    return [parts.quiet(about), html.Div(bars, className="survey")]
+    return [html.Span("All of it", title=about), html.Div(bars, className="survey"), parts.quiet(about)]
 
 
 def _raised_in(start: float, stop: float, result: Result) -> list[WordedFinding]:

@@ -24,10 +24,12 @@ from eegdash.web.case import (
     long_recording,
     markers,
     notes,
+    opinion_form,
     outcome,
     overrule,
     referral,
     report,
+    signature,
     summary,
     summary_pictures,
     traces,
@@ -105,26 +107,33 @@ def _damaged(case_id: str, message: str) -> Component:
     return html.Div(children, className="narrow stack", key=row.id, **whose)
 
 
-def refresh_traces(on_screen: CaseKey, query: dict[str, str]) -> bool:
-    """Bring an open Traces tab up to date where it stands, so that the reviewer keeps their place.
+def refresh(on_screen: CaseKey, query: dict[str, str]) -> bool:
+    """Bring open traces or an open form up to date where they stand, so that the reviewer keeps their place.
 
     Return False if the whole page must be drawn instead.
     """
-    if not on_screen["tab"] == _tab(query) == "traces":
+    tab = _tab(query)
+    if tab != on_screen["tab"] or tab not in ("traces", "report"):
         return False
     case = access.view(store(), viewer(), on_screen["id"])
-    if case.status == "failed":
+    key = key_of(case, tab)
+    if case.status == "failed" or key["form"] != on_screen.get("form"):
+        return False
+    if tab == "report" and not (case.result and opinion_form.is_open(case)):
         return False
     set_props(HEAD, {"children": _head(case)})
-    set_props(TAB_LINE, {"children": _tab_line(case, "traces")})
-    set_props(CASE_KEY, {"data": key_of(case, "traces")})
+    set_props(TAB_LINE, {"children": _tab_line(case, tab)})
+    set_props(CASE_KEY, {"data": key})
     set_props(POLL, {"disabled": not _is_waiting(case)})
-    traces.refresh(case)
+    if tab == "traces":
+        traces.refresh(case)
+    if case.result:
+        report.refresh(view_of(case), tab)
     return True
 
 
 def register(dash: Dash) -> None:
-    tabs = (summary_pictures, entropy, traces, background, markers, follow_up, report, notes)
+    tabs = (summary_pictures, entropy, traces, background, markers, follow_up, opinion_form, signature, notes)
     for module in (*tabs, findings, long_recording, unknown_marks, overrule, referral, patient_card, outcome, failed):
         module.register(dash)
 
@@ -162,14 +171,15 @@ def _tab_line(case: Case, tab: str) -> list[Component]:
         warning += f"\n\n{progress.IS_QUOTED}"
     may_delete = removal.may_delete(store(), viewer(), case.id)
     return [
-        html.Nav([*links, *_next_case(case)], className="tabs", **parts.aria(label="Views of this case")),
+        html.Nav([*links, *_next_case(case, tab)], className="tabs", **parts.aria(label="Views of this case")),
         parts.action("Delete", DELETE, "minor", confirm=warning, hidden=not may_delete),
     ]
 
 
-def _next_case(case: Case) -> list[Component]:
+def _next_case(case: Case, tab: str) -> list[Component]:
     following = listing.next_unsigned(store(), viewer(), case) if viewer().role == "reviewer" else None
-    return [dcc.Link("Next unsigned case ›", href=f"/cases/{following}", className="push")] if following else []
+    address = f"/cases/{following}?tab=traces" if tab == "traces" else f"/cases/{following}"
+    return [dcc.Link("Next unsigned case ›", href=address, className="push")] if following else []
 
 
 def _tab(query: dict[str, str]) -> str:
