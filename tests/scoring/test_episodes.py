@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import eegdash
+from eegdash.analysis.filtering import Excerpt
 from eegdash.report.formats import trace_page
 from eegdash.report.sections import patterns
 from eegdash.simulation import synthetic
@@ -80,5 +81,6 @@ def test_a_seizure_outside_the_window_is_found(tmp_path):
     (tmp_path / "ill.edf").write_bytes(synthetic.to_edf(ill))
     found = eegdash.analyse(tmp_path / "ill.edf", start_minute=0.8)
     assert (found.recording.window, found.background.seconds_searched) == ((48, 90), pytest.approx(90, abs=5))
-    assert "another hour, and so not shown: possible seizure, right" in trace_page.raised_on(50, found)
+    shown = trace_page.Shown(trace_page.telling_page(found), Excerpt(50, 256, ill.signal, ill.signal), {})
+    assert "another hour, and so not shown: possible seizure, right" in trace_page.raised_on(shown, found)
     assert [(each.level, *each.seconds) for each in found.to_check] == [("urgent", pytest.approx((20, 35), abs=0.7))]
