@@ -62,13 +62,14 @@ def cached_analysis(store: Store, case: Case, review: Review) -> Analysis | None
 def cache_for(store: Store, case: Case, review: Review, analysis: Analysis) -> None:
     """Cache an analysis, if the case still exists. Its key goes into the case first, so that a delete finds it."""
     key, own = cache_key(store, case, review), tables.cases.c.id == case.id
+    content = analysis.to_bytes()  # this measures every epoch, so it must not hold the lock
     with store.engine.begin() as connection:
         # Writing to the row locks it.
         if not connection.execute(tables.cases.update().where(own).values(stage=tables.cases.c.stage)).rowcount:
             return
         keys = connection.execute(sa.select(tables.cases.c.cache_keys).where(own)).scalar_one()
         connection.execute(tables.cases.update().where(own).values(cache_keys=list(dict.fromkeys([*keys, key]))))
-        store.cache.set(key, analysis.to_bytes())
+        store.cache.set(key, content)
 
 
 def work_out(store: Store, case: Case, analysis_for: Callable[[Review], Analysis | None]) -> CaseResults | None:
