@@ -1,6 +1,7 @@
 """Checking that the database, the cases and their recordings are all there, and belong together."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -8,10 +9,12 @@ import sqlalchemy as sa
 from eegdash.accounts import access
 from eegdash.accounts.viewer import LOCAL
 from eegdash.clinic import removal
-from eegdash.errors import DamagedCaseError, NotFoundError
+from eegdash.errors import DamagedCaseError
 from eegdash.storage import tables, uploads
 from eegdash.storage.records import Upload
 from eegdash.storage.store import Store
+
+CASES_AT_ONCE = 200
 
 
 class Faults(NamedTuple):
@@ -41,9 +44,10 @@ def check(store: Store) -> Faults:
         cases = connection.execute(sa.select(*tables.cases.c["id", "number"]).order_by(tables.cases.c.number)).all()
         waiting = connection.execute(sa.select(*tables.tray.c["id", "upload"])).all()
     by_fault: dict[str, list[str]] = defaultdict(list)
-    for case_id, number in cases:
-        fault = _fault_of_case(store, case_id)
-        by_fault[fault].append(f"case {number:04d} (folder {case_id})")
+    for start in range(0, len(cases), CASES_AT_ONCE):
+        numbers = dict(cases[start : start + CASES_AT_ONCE])
+        for case_id, fault in _faults_of_cases(store, numbers).items():
+            by_fault[fault].append(f"case {numbers[case_id]:04d} (folder {case_id})")
     for held_id, upload in waiting:
         fault = _fault_of_files(store, held_id, Upload.model_validate(upload))
         by_fault[fault].append(f"unfiled folder {held_id}")
@@ -54,16 +58,15 @@ def check(store: Store) -> Faults:
     return Faults(len(cases), by_fault["damaged"], by_fault[uploads.MISSING], by_fault[uploads.REPLACED], orphaned)
 
 
-def _fault_of_case(store: Store, case_id: str) -> str:
-    try:
-        case = access.find(store, LOCAL, case_id)
-    except NotFoundError:  # it has just been deleted
-        return ""
-    except DamagedCaseError:
-        return "damaged"
-    if case.status == "done" and case.result is None:
-        return "damaged"
-    return _fault_of_files(store, case.id, case.upload)
+def _faults_of_cases(store: Store, ids: Collection[str]) -> dict[str, str]:
+    """Return the fault of each case that has one. One that has just been deleted has none."""
+    faults = dict.fromkeys(ids, "damaged")
+    for case in access.find_each(store, LOCAL, ids):
+        if case.result or case.status != "done":
+            faults[case.id] = _fault_of_files(store, case.id, case.upload)
+    with store.engine.connect() as connection:
+        remaining = set(connection.scalars(sa.select(tables.cases.c.id).where(tables.cases.c.id.in_(ids))))
+    return {case_id: fault for case_id, fault in faults.items() if fault and case_id in remaining}
 
 
 def _fault_of_files(store: Store, folder: str, upload: Upload) -> str:

@@ -111,8 +111,33 @@ def _unpack(source: Path, folder: Path) -> None:
 
 
 def _copy_tables(source: sa.Engine, target: sa.Engine) -> None:
+    """Copy one snapshot of all the tables, in one transaction."""
+    if source.dialect.name == target.dialect.name == "sqlite":
+        _copy_within_sqlite(source, target)
+    else:
+        _copy_row_by_row(source, target)
+
+
+def _copy_within_sqlite(source: sa.Engine, target: sa.Engine) -> None:
+    with source.connect() as connection:
+        connection.exec_driver_sql("ATTACH ? AS target", (target.url.database,))
+        try:
+            connection.exec_driver_sql("BEGIN")
+            connection.exec_driver_sql(f"DELETE FROM target.{tables.references.name}")
+            for table in _KEPT:
+                columns = ", ".join(f'"{name}"' for name in table.c.keys())  # noqa: SIM118
+                connection.exec_driver_sql(
+                    f"INSERT INTO target.{table.name} ({columns}) SELECT {columns} FROM main.{table.name}"
+                )
+            connection.exec_driver_sql("DELETE FROM target.sqlite_sequence")  # it holds the last case's number
+            connection.exec_driver_sql("INSERT INTO target.sqlite_sequence SELECT * FROM main.sqlite_sequence")
+            connection.commit()
+        finally:
+            connection.invalidate()  # so that no later use finds the target attached
+
+
+def _copy_row_by_row(source: sa.Engine, target: sa.Engine) -> None:
     with source.connect() as reading, target.begin() as writing:
-        # One snapshot for all the tables.
         is_sqlite = source.dialect.name == "sqlite"
         reading.exec_driver_sql("BEGIN" if is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         writing.execute(tables.references.delete())

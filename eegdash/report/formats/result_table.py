@@ -42,7 +42,7 @@ def row_of(result: Result) -> Row:
         "reference": typed_text(result.method.reference or ""),
         "eegdash_version": result.method.eegdash_version,
     }
-    return row | marker_cells(result)
+    return row | dict(zip(MARKER_COLUMNS, marker_cells(result), strict=True))
 
 
 def table_csv(files: Sequence[str], people: Sequence[Row], results: Sequence[Row]) -> bytes:

@@ -58,13 +58,13 @@ def markers_csv(result: Result, reference: Reference | None) -> bytes:
     return to_csv([*header, "synthetic"], rows)
 
 
-def marker_cells(result: Result) -> dict[str, object]:
-    """Return a result's markers, by their names among `MARKER_COLUMNS`."""
-    return {
-        f"{key}_{place}": value
-        for key, by_site in result.markers.items()
-        for place, value in (result.regions[key] | by_site).items()
-    }
+def marker_cells(result: Result) -> list[Number]:
+    """Return a result's markers, in the order of `MARKER_COLUMNS`."""
+    cells: list[Number] = []
+    for table, places in ((result.regions, REGIONS), (result.markers, SITES)):
+        for key in MARKERS:
+            cells += map(table.get(key, {}).get, places)
+    return cells
 
 
 def cases_csv(
@@ -83,10 +83,11 @@ def cases_csv(
         found["first_scored"] = _yes(row.id in first_scored)
         if row.id in outcomes:
             found |= _of_outcome(outcomes[row.id])
+        markers: list[Number] = [None] * (len(columns) - len(_CASE_COLUMNS))
         if with_markers and case and case.result:
             with suppress(ValueError):  # its tables are damaged
-                found |= marker_cells(case.result)
-        return map(found.get, columns)
+                markers = marker_cells(case.result)
+        return [*map(found.get, _CASE_COLUMNS), *markers]
 
     return to_csv(columns, map(cells, cases))
 
