@@ -13,7 +13,7 @@ from eegdash.report.blocks import Table
 from scripts.doc_tables import fill, markdown
 from scripts.live import ROOT
 
-PARTS = ("kernels", "pipeline", "release", "browser", "check", "service", "cohorts")
+PARTS = ("kernels", "pipeline", "release", "browser", "check", "service", "cohorts", "export", "features")
 
 
 def machine() -> str:
