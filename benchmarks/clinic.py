@@ -41,7 +41,7 @@ class Clinic:
         self.session = requests.Session()
         token = re.findall(r'name="csrf" value="([^"]+)"', self.get("/login").text)[0]
         self.post("/login", data={"name": USER, "password": PASSWORD, "csrf": token})
-        self.session.headers["X-CSRFToken"] = self.session.cookies["_csrf_token"]
+        self.session.headers["X-CSRFToken"] = str(self.session.cookies["_csrf_token"])
 
     def request(self, method: str, path: str, **options: Any) -> requests.Response:
         response = self.session.request(method, f"{self.server.url}{path}", **options)

@@ -24,16 +24,16 @@ _ON_EACH_LINE = "import sys, eegdash\nfor _ in sys.stdin: print(eegdash.analyse(
 def rows(data: Path) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        path, earlier = write_edf(data, folder / "20.edf", 20), _checked_out("1.2.0", folder)
+        path, earlier = write_edf(data, folder / "20.edf", 20), checked_out("1.2.0", folder)
         with on_cores(1), _analyser(ROOT, path) as own, _analyser(earlier, path) as theirs:
             times = best_of(8, own, theirs)
         yield at_most(0.5, "20 minutes from file to score, one core", "release 1.2.0", times)
-        path, earlier = write_edf(data, folder / "5.edf", 5), _checked_out("1.1.0", folder)
+        path, earlier = write_edf(data, folder / "5.edf", 5), checked_out("1.1.0", folder)
         times = best_of(2, *(partial(_first_result, source, path) for source in (ROOT, earlier)))
         yield at_most(0.6, "From the first start ever to the first result", "release 1.1.0", times)
 
 
-def _checked_out(release: str, folder: Path) -> Path:
+def checked_out(release: str, folder: Path) -> Path:
     packed = subprocess.check_output(["git", "archive", COMMITS[release]], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
         archive.extractall(folder / release, filter="data")

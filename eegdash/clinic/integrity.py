@@ -45,7 +45,7 @@ def check(store: Store) -> Faults:
         waiting = connection.execute(sa.select(*tables.tray.c["id", "upload"])).all()
     by_fault: dict[str, list[str]] = defaultdict(list)
     for start in range(0, len(cases), CASES_AT_ONCE):
-        numbers = dict(cases[start : start + CASES_AT_ONCE])
+        numbers = {row.id: row.number for row in cases[start : start + CASES_AT_ONCE]}
         for case_id, fault in _faults_of_cases(store, numbers).items():
             by_fault[fault].append(f"case {numbers[case_id]:04d} (folder {case_id})")
     for held_id, upload in waiting:

@@ -90,7 +90,7 @@ def _select(store: Store, viewer: Viewer, query: Query) -> sa.Select:
     return rows.order_by(*_order(viewer, query))
 
 
-def _order(viewer: Viewer, query: Query) -> list[sa.ColumnElement]:
+def _order(viewer: Viewer, query: Query) -> list[sa.UnaryExpression]:
     key = listing.priority(viewer) if query.sort == "urgency" else SORTS.get(query.sort, cases.c.number)
     order = [(key.desc() if query.descending else key.asc()).nulls_last(), cases.c.number.desc()]
     code = codes.key(printable(query.search))
