@@ -10,7 +10,7 @@ import requests
 
 from eegdash.simulation import artefacts, synthetic
 from eegdash.web.learn.course import talk
-from scripts.live import LAPTOP, ROOT, Server, chromium, visit
+from scripts.live import LAPTOP, ROOT, Server, chromium, settle, visit
 
 PICTURES = ROOT / "docs" / "pictures"
 
@@ -50,6 +50,9 @@ def main() -> None:
         page = browser.new_page(viewport=LAPTOP)
         for name, address in pages.items():
             visit(page, server.url + address)
+            if name == "traces":
+                page.keyboard.press("r")  # for the form
+                settle(page)
             save(page.screenshot(full_page=True), name)
         pdf = requests.get(f"{server.url}/api/v1{visits[-1]}/report.pdf").content
         save(subprocess.check_output(["pdftoppm", "-png", "-r", "90", "-l", "1", "-"], input=pdf), "report")

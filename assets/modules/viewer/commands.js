@@ -49,6 +49,8 @@ export const COMMANDS = {
   Escape: ({ selection }) => selection.clear(),
   "?": toggleHelp,
   x: (viewer) => ruleOnStretch(viewer, "leave_out"),
+  u: (viewer) => press(viewer, { overrule: "undo", place: "head" }),
+  j: () => /** @type {HTMLElement | null} */ (document.querySelector(".tabs a.push"))?.click(),
   v: (viewer) => checkFinding(viewer, "confirmed"),
   "Shift+v": (viewer) => checkFinding(viewer, "dismissed"),
   a: () => box("note").select(),
@@ -93,6 +95,14 @@ function chooseMontage(viewer, place) {
   else choose(viewer, "montage", place);
 }
 
+/** Show a page of the report, or a note. @param {Viewer} viewer @param {number} start @param {string} [montage] */
+export function showPage(viewer, start, montage) {
+  const place = [...list("montage").options].findIndex(({ value }) => value === montage);
+  if (place >= 0) chooseMontage(viewer, place);
+  viewer.moveTo(Math.floor(start));
+  focusTraces();
+}
+
 /** Go to the next of some times, a second in from the page's edge. */
 function jump(/** @type {Viewer} */ viewer, /** @type {number[]} */ times, /** @type {number} */ by, what = "") {
   const starts = times.map((time) => Math.floor(time) - 1).filter((start) => by * (start - viewer.start) > 0.5);
@@ -122,6 +132,11 @@ function toggleHelp() {
   control("keys-shut").focus();
 }
 
+/** @param {Viewer} viewer @param {DashId} id a button's */
+function press(viewer, id) {
+  pressWhenFree(() => viewer.isOpen ? document.getElementById(idInPage(id)) : null);
+}
+
 /** Hand a request to web/case/traces.py. @param {Viewer} viewer @param {string} store @param {DashProps} data */
 function request(viewer, store, data) {
   whenFree(() => {
@@ -139,8 +154,8 @@ export function ruleOnStretch(viewer, action) {
 function checkFinding(viewer, check) {
   const here = viewer.config.findings.filter(({ spans }) => spans.some((span) => isOnPage(viewer.view, span)));
   const finding = here.find((each) => !each.check) ?? here.find((each) => each.check !== check);
-  if (!finding) return viewer.selection.tell(`This page has no finding to be ${check}.`);
-  pressWhenFree(() => viewer.isOpen ? document.getElementById(idInPage({ check, finding: finding.key })) : null);
+  if (finding) press(viewer, { check, finding: finding.key });
+  else viewer.selection.tell(`This page has no finding to be ${check}.`);
 }
 
 /** @param {Viewer} viewer */

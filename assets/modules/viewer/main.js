@@ -1,6 +1,6 @@
 // Starts a viewer whenever the Traces tab is drawn, and hands it the keys, the mouse and each change to its case.
 import { closest } from "../dash.js";
-import { applySetting, COMMANDS, REPEATING, ruleOnStretch } from "./commands.js";
+import { applySetting, COMMANDS, REPEATING, ruleOnStretch, showPage } from "./commands.js";
 import { box, control, focusTraces } from "./controls.js";
 import * as layout from "./layout.js";
 import * as pointer from "./pointer.js";
@@ -109,11 +109,11 @@ function onKey(viewer, event) {
 
 /** @param {Viewer} viewer @param {MouseEvent} event */
 function onClick(viewer, event) {
-  const { viewer: name, ruling, goTo, pageAt } = closest(event, "button")?.dataset ?? {};
+  const { viewer: name, ruling, goTo, pageAt, montage } = closest(event, "button")?.dataset ?? {};
   if (ruling) ruleOnStretch(viewer, ruling);
   if (name) COMMANDS[name](viewer);
   if (goTo) viewer.moveTo(Math.floor(Number(goTo)) - 1);
-  if (pageAt) viewer.moveTo(Math.floor(Number(pageAt)));
+  if (pageAt) showPage(viewer, Number(pageAt), montage);
 }
 
 /** @param {Viewer} viewer @param {PointerEvent} press */

@@ -33,7 +33,7 @@ _CASE_COLUMNS = (
     "impression", "advice", "next_step", "warnings", "remarks", "looked_for", "urgent", "referrer", "question",
     "review_requested", "acknowledged", "age", "sex", "mmse", "medication", "conclusion_code", "uploaded_at",
     "requested_at", "signed_at", "outcome", "outcome_date", "outcome_basis", "research", "first_scored", "exact_score",
-    "heading", "proviso", "answers", "change", "onset", "asks", "cognitive_test",
+    "heading", "proviso", "answers", "change", "onset", "asks", "cognitive_test", "also", "grade", "discharges",
 )  # fmt: skip
 MARKER_COLUMNS = tuple(f"{key}_{place}" for places in (REGIONS, SITES) for key in MARKERS for place in places)
 _TYPED_COLUMNS = ("id", "label", "patient_code", "file")
@@ -123,6 +123,7 @@ def _of_case(case: Case) -> dict[str, object]:
         found |= {"review_requested": case.request.urgency, "requested_at": _time(case.request.at)}
     if signed := case.last_signed:
         found |= {"conclusion_code": signed.opinion.conclusion, "signed_at": _time(signed.at)}
+        found |= signed.opinion.model_dump(include={"grade", "discharges"}) | {"also": ",".join(signed.opinion.also)}
         found["acknowledged"] = _time(signed.acknowledged_at)
     return found
 

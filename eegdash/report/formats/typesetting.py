@@ -50,8 +50,8 @@ def _breakable(value: Any) -> Any:
 
 
 def _compile(template: str, data: str, options: dict[str, Any]) -> Any:
-    source = Path(__file__).with_name(template).read_bytes()
-    return typst.compile(source, font_paths=_FONTS, sys_inputs={"data": data}, **options)
+    options = options | {"font_paths": _FONTS, "sys_inputs": {"data": data}}
+    return typst.compile(Path(__file__).with_name(template).read_bytes(), **options)
 
 
 @cache

@@ -160,7 +160,12 @@ def _of_the_traces(view: CaseView) -> list[Component]:
     """Return the pages and the notes that the report prints."""
     case, result = view.case, view.result
     pages = [
-        _entry(page.start, _page_in_words(page, view), {"remove-page": _place_of(page)})
+        _entry(
+            page.start,
+            _page_in_words(page, view),
+            {"remove-page": _place_of(page)},
+            montage=preferences.key_of(page.montage),
+        )
         for page in case.draft.trace_pages
     ]
     notes = [
@@ -184,8 +189,8 @@ def _page_in_words(page: TracePage, view: CaseView) -> str:
     return ": ".join(filter(None, (", ".join(words), page.caption)))
 
 
-def _entry(time: float, text: str, removal: dict[str, Any], question: str = "") -> Component:
-    going: Any = {"data-page-at": time}
+def _entry(time: float, text: str, removal: dict[str, Any], question: str = "", montage: str = "") -> Component:
+    going: Any = {"data-page-at": time, "data-montage": montage}
     return html.Li(
         [
             html.Span(text, className="typed"),

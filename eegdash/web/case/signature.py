@@ -66,17 +66,17 @@ def _with_details(case: Case, typed: dict[str, str]) -> Case:
     if not changed:
         return case
     with edit(store(), viewer(), case.id, case.revision) as editor:
-        editor.note(**changed)
+        editor.note(reviewed=None, **changed)
     redraw()
     return current_case({"id": case.id, "revision": editor.case.revision})
 
 
 def _dialog(preview: signed_copy.Preview, case: Case) -> Component:
+    words = [record.text(preview.report), *(f"Page {number}" for number in range(2, len(preview.pages) + 1))]
     pages = [
-        html.Img(src=f"data:image/png;base64,{base64.b64encode(page).decode()}", alt=f"Page {number}")
-        for number, page in enumerate(preview.pages, 1)
+        html.Img(src=f"data:image/png;base64,{base64.b64encode(page).decode()}", alt=text)
+        for page, text in zip(preview.pages, words, strict=True)
     ]
-    pages[0].alt = record.text(preview.report)
     choices = {"stay": "Sign"}
     if listing.next_unsigned(store(), viewer(), case):
         choices["next"] = "Sign and go to the next"

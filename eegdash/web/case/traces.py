@@ -50,6 +50,7 @@ _KEYS = {
         "F": "The next finding",
         "M": "The next mark or note",
         "L": "The next left-out stretch",
+        "J": "The next case, without signing",
     },
     "See": {
         "↑ ↓": "Larger, smaller",
@@ -62,7 +63,7 @@ _KEYS = {
     "Mark": {
         "Shift+→ ←, Shift+Page Down": "Select, as dragging does",
         "Shift+↓ ↑": "Measure the selection on another row",
-        "X": "Leave the selection out",
+        "X, U": "Leave the selection out; undo a change",
         "A": "Add a note",
         "N, Delete": "Select a note on this page; remove it",
         "V, Shift+V": "Confirm or dismiss this page's finding",
