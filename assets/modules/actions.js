@@ -1,5 +1,5 @@
 // An action is a callback that changes something. They go one at a time, and a double click is one action.
-import { closest, halfTyped, idInPage, labelOf, REDRAW, redraw, tell } from "./dash.js";
+import { closest, halfTyped, idInPage, labelOf, REDRAW, redraw, setProps, tell } from "./dash.js";
 import * as drafts from "./drafts.js";
 import * as typed from "./typed.js";
 
@@ -33,6 +33,7 @@ function showBusy() {
  * @param {() => boolean} act which returns whether it has started an action
  */
 export function whenFree(act) {
+  if (document.querySelector(".toast.problem")) setProps("toast", { children: null }); // as a click on a button does
   waiting.push(act);
   startNext();
 }

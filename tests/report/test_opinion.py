@@ -32,7 +32,9 @@ def test_every_output_gives_each_conclusion_the_grade_and_the_word_on_discharges
         assert "Epileptiform discharges: None seen." in outputs[name], name
     assert "focal borderline none" in outputs["csv"]
     whole = " ".join(pdf_pages(patient.get("/report.pdf").data))
-    assert [words for words in ("were not assessed", "Single spikes", "None found;") if words in whole] == []
+    assert [
+        words for words in ("were not assessed", "Single spikes", "None found;", "Diffuse slowing M") if words in whole
+    ] == []
     assert [code["text"] for code in patient.resources()[0]["conclusionCode"][1:]] == [
         "Diffuse slowing",
         "Focal abnormality",

@@ -157,7 +157,7 @@ def _contradicted(result: Result, opinion: Opinion) -> list[str]:
         "Acute patterns": opinion.finds_discharges,
     }
     unfit = [heading for heading, by_reviewer in is_found.items() if by_reviewer and not is_abnormal[heading]]
-    is_regraded = opinion.conclusions == ("diffuse-slowing",) and opinion.grade not in (None, found.diffuse_slowing)
+    is_regraded = is_found["Diffuse slowing"] and opinion.grade not in (None, found.diffuse_slowing)
     return [*unfit, "Diffuse slowing"] if is_regraded else unfit
 
 

@@ -13,11 +13,11 @@ from eegdash.storage.records import Opinion
 from eegdash.web import notices as notice_cards
 from eegdash.web import parts
 from eegdash.web.case import opinion_form, overrule, referral
-from eegdash.web.case.current import CaseView
+from eegdash.web.case.current import CaseView, key_of
 from eegdash.web.parts import Component
 from eegdash.web.serving.site import store, viewer
 
-ABOVE = "report-above"
+ABOVE, PANEL = "report-above", "traces-panel"
 _AS_SIGNED = "This is the file as it was signed, so it lacks the addenda. The report under “Download” has them."
 
 
@@ -44,7 +44,8 @@ def panel(view: CaseView) -> Component:
     else:
         main = [opinion_form.render(view)]
     above = html.Div(_above(view, "traces"), id=ABOVE, className="column")
-    return html.Aside([above, *main], id="traces-panel", disable_n_clicks=True, **parts.aria(label="Your report"))
+    key = key_of(view.case, "traces")["form"]  # so that it starts at its head again
+    return html.Aside([above, *main], id=PANEL, key=key, disable_n_clicks=True, **parts.aria(label="Your report"))
 
 
 def refresh(view: CaseView, tab: str) -> None:

@@ -100,13 +100,12 @@ def render(view: CaseView) -> Component:
     status = [
         html.Strong(_whose(case), id=WHOSE),
         html.Fieldset(findings.strip(case, result), id=FINDINGS, disable_n_clicks=True),
-        html.Span(id="traces-measure", className="push", role="status"),
         html.Span(id="traces-settings"),
         html.Span(id="traces-place"),
         _button("z", "Leave", id="traces-leave", title="Leave the full screen (Z)"),
     ]
     reading = [
-        html.Div(page, className="viewer-page"),
+        html.Div([page, html.Span(id="traces-measure", role="status")], className="viewer-page"),
         html.Canvas(id="traces-overview", role="img", disable_n_clicks=True, **parts.aria(label=about)),
         html.Fieldset(long_recording.strip(case, result), id=SURVEY, disable_n_clicks=True),
     ]
