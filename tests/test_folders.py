@@ -80,6 +80,35 @@ def test_a_wrong_option_or_a_table_that_would_overwrite_its_input_ends_the_comma
     assert (study / "participants.csv").read_text("utf-8-sig") == TABLE
 
 
+@pytest.mark.parametrize("name", ["a.edf", "text.csv", "new.xlsx", "Participants.csv"])
+def test_the_table_takes_the_place_of_no_recording_when_csv_is_mistaken_for_a_flag(study, tmp_path, name):
+    put(tmp_path, "a.edf", edf_bytes())
+    writers.table(tmp_path / "text.csv", writers.signal())
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    done = run_here("analyse", "--csv", tmp_path / name, study / "sub-03/eeg/rest.edf", "--jobs", 1)
+    assert (done.returncode, "--csv" in done.stderr) == (2, True)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_an_earlier_table_is_replaced_and_a_cell_that_is_copied_as_an_error_is_explained(tmp_path):
+    put(tmp_path, "participants.csv", b"id,notes\nP1,=1+1\n")
+    put(tmp_path, "P1.edf", b"")
+    put(tmp_path, "out.csv", table_csv(["a"] * 200, [{}] * 200, [{}] * 200))
+    done = run("analyse", tmp_path, "--csv", tmp_path / "out.csv", "--jobs", 1)
+    assert list(pandas.read_csv(tmp_path / "out.csv").notes) == ["#FORMULA! =1+1"]
+    assert "participants.csv has 1 cell in doubt, such as notes for P1: “=1+1” is a formula" in done.stderr
+
+
+@pytest.mark.parametrize("saved", [{}, {"separator": ";", "point": ",", "encoding": "utf-16", "above": "At rest\n"}])
+def test_a_short_text_recording_is_found_but_a_short_list_of_electrodes_is_not(tmp_path, saved):
+    put(tmp_path, "a.edf", edf_bytes())
+    short = writers.table(tmp_path / "short.csv", writers.signal()[:, :256], **saved)
+    impedances = writers.table(tmp_path / "impedances.csv", writers.signal()[:, :3], **saved)
+    put(tmp_path, "visits.csv", b"id,age,mmse\n" + b"1,70,30\n" * 300)
+    assert short.stat().st_size < 100_000
+    assert contents_of(tmp_path) == ([tmp_path / "a.edf", short], [impedances, tmp_path / "visits.csv"])
+
+
 def test_a_folder_s_recordings_are_found_once_and_all_else_is_accounted_for(tmp_path):
     (tmp_path / "pair").mkdir()
     pair = writers.eeglab_pair(tmp_path / "pair", writers.signal())

@@ -1,5 +1,6 @@
 """The checkout under the Windows Python that EEGDASH_TEST_WINDOWS_PYTHON names, in folders that are not ASCII."""
 
+import csv
 import json
 import os
 import re
@@ -81,6 +82,18 @@ def test_analyse_gives_the_same_score_and_keeps_a_greek_name(tmp_path):
     result = json.loads(next(line for line in said.splitlines() if line.startswith("{")))
     assert result["score"]["value"] == pytest.approx(eegdash.analyse(path).score.value, abs=0.11)
     assert f"There is no file {NAME}.bdf" in said
+
+
+def test_a_folder_becomes_a_table_in_two_processes(tmp_path):
+    (folder := tmp_path / NAME / "sub-01").mkdir(parents=True)
+    (folder / f"{NAME}.edf").write_bytes(edf_bytes())
+    (folder.parent / "empty.edf").touch()
+    (folder.parent / "participants.csv").write_bytes(f"ID;Group;Age\r\n1;{NAME};70,5\r\n".encode("utf-8-sig"))
+    run("-m", "eegdash", "analyse", folder.parent, "--csv", tmp_path / "out.csv", "--jobs", 2, status=2)
+    with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
+        empty, row = csv.DictReader(file)
+    assert "is empty" in empty["error"]
+    assert (row["file"], row["group"], row["age"], row["verdict"]) == (f"sub-01/{NAME}.edf", NAME, "70.5", "ad-like")
 
 
 def test_serve_with_an_upload_its_pdf_a_backup_a_delete_and_a_restore(tmp_path):

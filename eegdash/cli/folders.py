@@ -36,15 +36,15 @@ class Outcome(NamedTuple):
 def analyse(paths: Sequence[Path], options: Options, *, csv: Path | None, as_json: bool, jobs: int | None) -> int:
     """Print or write a row for each recording, and return how many could not be read."""
     if csv:
-        require_folder_for(csv)
+        _require_name_for_table(csv)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # or its threads spin in every process as it starts
     processes = _processes_for(paths, jobs or most_processes())
     with Batch(processes) as batch:
         for _ in range(processes):
             batch.submit(_load_libraries)
-        entries = batch.submit(_entries_in, paths).result()
         if csv and csv.exists():
-            _require_replaceable(csv, entries)
+            batch.submit(_require_replaceable, csv).result()
+        entries = batch.submit(_entries_in, paths).result()
         outcomes = _analyse_all(batch, entries, options)
         if csv:
             csv.write_bytes(batch.submit(_table, entries, [outcome.row for outcome in outcomes]).result())
@@ -71,14 +71,13 @@ def _processes_for(paths: Sequence[Path], most: int) -> int:
     return max(1, len(list(islice(files, most))))
 
 
-def _require_replaceable(csv: Path, entries: Sequence[Entry]) -> None:
-    """Said before the long work, not after it."""
-    if csv.stem.lower() == "participants" or csv.resolve() in [entry.path.resolve() for entry in entries]:
-        raise EegdashError(f"The table would overwrite {csv.name}: give --csv another name.")
-    try:
-        csv.open("ab").close()
-    except PermissionError:
-        raise EegdashError(f"{csv} cannot be written: close it in the spreadsheet, or give another name.") from None
+def _require_name_for_table(csv: Path) -> None:
+    """Whoever takes --csv for a flag gives it their first recording's name."""
+    if csv.suffix.lower() != ".csv":
+        raise EegdashError(f"--csv takes the name of the table to write, such as results.csv, and not {csv}.")
+    if csv.stem.lower() == "participants":
+        raise EegdashError(f"The table would overwrite {csv.name}, or be read as it: give --csv another name.")
+    require_folder_for(csv)
 
 
 def _analyse_all(batch: Batch, entries: Sequence[Entry], options: Options) -> list[Outcome]:
@@ -128,6 +127,18 @@ def _load_libraries() -> None:
     gc.enable()
 
 
+def _require_replaceable(csv: Path) -> None:
+    """Said before the long work, not after it."""
+    from eegdash.recording.folders import holds_recording
+
+    try:
+        csv.open("ab").close()
+    except PermissionError:
+        raise EegdashError(f"{csv} cannot be written: close it in the spreadsheet, or give another name.") from None
+    if holds_recording(csv):
+        raise EegdashError(f"The table would overwrite {csv.name}, which may be a recording: give --csv another name.")
+
+
 def _entries_in(paths: Sequence[Path]) -> list[Entry]:
     entries = []
     for path in paths:
@@ -157,7 +168,23 @@ def _entries_of_folder(folder: Path) -> list[Entry]:
     if table:
         _name_some(f"No single row of {table.name} fits", [entry.name for entry in entries if not entry.person])
         _name_some(f"In {table.name}, but with no recording", sorted(people.keys() - owners))
+        _name_cells_in_doubt(table, people)
     return entries
+
+
+def _name_cells_in_doubt(table: Path, people: Mapping[str, Mapping[str, object]]) -> None:
+    """Say why a cell is copied as an error, such as #LETTERS!. No result depends on it, so it stops nothing."""
+    from eegdash import sheets
+
+    doubts = []
+    for person, cells in people.items():
+        for heading, cell in cells.items():
+            try:
+                sheets.require_value(str(cell))
+            except EegdashError as error:
+                doubts.append(f"{heading} for {person}: {error}")
+    if doubts:
+        _tell(f"{table.name} has {counted(len(doubts), 'cell')} in doubt, such as {doubts[0]}")
 
 
 def _name_some(what: str, names: Sequence[str]) -> None:

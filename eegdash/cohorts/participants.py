@@ -129,7 +129,7 @@ def _sheet(path: Path, options: TableOptions) -> sheets.Sheet:
     try:
         return sheets.read(path.read_bytes(), sheets.Layout(spellings, keys=("participant_id",), loose=_LOOSE))
     except sheets.NoHeaderError:
-        raise CohortError(f"{path.name} has no participant_id column: add one that names each sub-* folder.") from None
+        raise CohortError(f"{path.name} has no participant_id column: add one with each person's id.") from None
     except EegdashError as error:
         raise CohortError(f"{path.name}: {error}") from None
 

@@ -23,7 +23,7 @@ _SIGNAL_SUFFIXES = (
     ".edf", ".bdf", ".gdf", ".fif", ".cnt", ".trc", ".set", ".eeg", ".fdt", ".dat", ".data", ".rec",
     ".cdt", ".xdf", ".nedf", ".raw", *UNREAD,
 )  # fmt: skip
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".asc", ".ascii", ".easy")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".asc", ".ascii", ".easy")
 _SIGNATURES = {
     "edf": rb"0[ \0]{7}[^\r\n\t]{8}.{168}[ \d\0-]{8}|\xffBIOSEMI",
     "gdf": rb"GDF \d",
@@ -190,7 +190,7 @@ def _recordings(parts: Sequence[Part]) -> list[FileSet]:
 def may_be_recording(main: Part) -> bool:
     """Return whether a file that leads a set could be EEG. Among a folder's files, a script or a short list is not."""
     kind = kind_of(main)
-    if kind == "table" and main.suffix in _TABLE_SUFFIXES:
+    if kind == "table" and main.suffix in TABLE_SUFFIXES:
         return _is_big(main)
     return kind not in (None, "table") or main.suffix in _SIGNAL_SUFFIXES
 

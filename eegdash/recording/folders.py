@@ -5,12 +5,15 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from eegdash.recording import bids
-from eegdash.recording.files import group, may_be_recording
-from eegdash.recording.paperwork import is_paperwork
+from eegdash.recording import bids, labels
+from eegdash.recording.files import TABLE_SUFFIXES, group, kind_of, may_be_recording
+from eegdash.recording.paperwork import FEWEST_ELECTRODES_IN_A_HEADER, is_paperwork
 from eegdash.recording.part import Part
 from eegdash.recording.unread import UNREAD
 from eegdash.text import decode
+
+# About a second of EEG. A list of impedances is shorter.
+FEWEST_ROWS_OF_SAMPLES = 100
 
 
 class Contents(NamedTuple):
@@ -49,7 +52,32 @@ def _add(found: Contents, paths: list[Path]) -> None:
     recordings = [files for files in group(parts) if may_be_recording(files.main)]
     used = {part for files in recordings for part in (files.main, *files.others)}
     found.recordings.extend(files.main.path for files in recordings)
-    found.passed_over.extend(part.path for part in parts if part not in used)
+    for part in parts:
+        if part in used:
+            continue
+        if _is_table_of_samples(part):
+            found.recordings.append(part.path)
+        else:
+            found.passed_over.append(part.path)
+
+
+def holds_recording(path: Path) -> bool:
+    """Return whether a file would count as a recording if it lay alone in a folder."""
+    found = Contents([], [])
+    _add(found, [path])
+    return bool(found.recordings)
+
+
+def _is_table_of_samples(part: Part) -> bool:
+    """Return whether this is text with many rows under a header of electrodes, however small the file."""
+    if part.suffix not in TABLE_SUFFIXES or kind_of(part) != "table":
+        return False
+    lines = part.text().splitlines()
+    for line in lines[:-FEWEST_ROWS_OF_SAMPLES]:
+        cells = re.findall(r"[^\s,;|]+", line)
+        if sum(bool(labels.parse(cell)) for cell in cells) >= FEWEST_ELECTRODES_IN_A_HEADER:
+            return True
+    return False
 
 
 def _is_list(part: Part) -> bool:
