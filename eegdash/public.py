@@ -14,6 +14,7 @@ from eegdash.errors import EegdashError, RecordingError
 from eegdash.figures import caution, curves, departures
 from eegdash.figures.style import Figure
 from eegdash.recording.electrodes import REGIONS, region_label
+from eegdash.recording.labels import site_named
 from eegdash.recording.model import ReadOptions
 from eegdash.reference import library
 from eegdash.reference.comparison import MARKED_SDS
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 OLDEST_AGE = 120
 SUBTITLE_CHARACTERS = 90
 NO_REFERENCE = "No reference has figures for this, so it is compared with nobody."
+NOT_MEASURED = "This person: not measured"
 
 
 class Result(scored.Result):
@@ -74,7 +76,7 @@ class Result(scored.Result):
         figure = departures.of_result(self, key, self._reference)
         about = NO_REFERENCE
         if self._reference and self._reference.if_it_has(key):
-            about = f"In SDs of the controls. ◆ is over {MARKED_SDS} SDs towards AD, and × was left out."
+            about = f"In SDs of the controls. At the back, ◆ is over {MARKED_SDS} SDs towards AD. × was left out."
         return self._as_plotly(figure, f"{MARKERS[key].title} at each electrode", about)
 
     def plot_mse(self, place: str = "posterior") -> "go.Figure":
@@ -90,10 +92,14 @@ class Result(scored.Result):
         >>> eegdash.analyse("visit.edf").plot_mse("O1").layout.title.text
         'Multiscale entropy, O1'
         """
-        _one_of([*REGIONS, *self.recording.electrodes], "place", place)
-        figure = curves.mse({curves.THIS_PERSON: curves.mse_of(self, place)}, self._reference, place)
+        place = _one_of([*REGIONS, *self.recording.electrodes], "place", site_named(str(place)) or place)
+        curve = curves.mse_of(self, place)
+        figure = curves.mse({curves.THIS_PERSON: curve}, self._reference, place)
         about = captions.HOW_TO_READ_THE_CURVE if self._reference else NO_REFERENCE
-        return self._as_plotly(figure, f"Multiscale entropy, {region_label(place)}", about)
+        plot = self._as_plotly(figure, f"Multiscale entropy, {region_label(place)}", about)
+        if all(entropy is None for entropy in curve):
+            plot.update_traces(name=NOT_MEASURED, selector={"name": curves.THIS_PERSON})
+        return plot
 
     def _as_plotly(self, figure: Figure, title: str, about: str) -> "go.Figure":
         """Return a page's figure with the words that the page would set around it."""
@@ -190,7 +196,7 @@ def analyse(
 
 
 def _one_of(choices: Collection[str], what: str, given: str) -> str:
-    if given not in choices:
+    if given not in list(choices):  # a list is no key of a dict
         raise EegdashError(f"This result has no {what} {given!r}: choose from {', '.join(choices)}.")
     return given
 

@@ -96,6 +96,18 @@ def test_a_wrong_marker_or_place_gets_the_choices(result):
         result.plot_topomap("entropy")
     with pytest.raises(eegdash.EegdashError, match=r"'Oz'.*occipital.*O1"):
         result.plot_mse("Oz")
+    with pytest.raises(eegdash.EegdashError, match="choose from"):
+        result.plot_topomap(["sample_entropy"])
+
+
+def test_an_electrode_may_be_asked_for_by_its_newer_name(result):
+    assert result.plot_mse("P7") == result.plot_mse("T5")
+
+
+def test_the_key_says_when_there_is_no_curve_to_draw(tmp_path):
+    (tmp_path / "a.edf").write_bytes(to_edf(synthesise(seconds=1)))
+    figure = eegdash.analyse(tmp_path / "a.edf").plot_mse()
+    assert figure.data[-1].name == "This person: not measured"
 
 
 def test_analysing_loads_neither_plotly_nor_pandas(path):
