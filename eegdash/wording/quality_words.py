@@ -19,7 +19,9 @@ _SHORTFALLS = {
 def summary(findings: Sequence[Finding], epochs: int, under_minutes: int | None) -> str:
     """Return what was lost, and the worst shortfall. `under_minutes` is given if there is less rest than that."""
     parts = [*_epochs_lost(findings, epochs), *_electrodes_lost(findings)]
-    if not parts:
+    if not parts and epochs == 1:
+        parts.append("The only epoch is usable")
+    elif not parts:
         parts.append(f"All {epochs} epochs usable" if epochs else "Not one whole epoch")
     codes = {finding.code for finding in findings}
     shortfalls = [text for code, text in _SHORTFALLS.items() if code in codes]

@@ -93,6 +93,8 @@ def test_the_opening_slides_speak_of_the_pair_that_was_chosen(examples, above, b
         ("slowing", 2, {"slowing": 0}, "falls less.*falls little", "healthy curve falls.*falls at its end"),
         ("slowing", 3, {"slowing": 0}, "peaks late Looks like AD", "peaks early Does not look like AD"),
         ("reading-a-test", 0, {"threshold": 0}, "misses some.*find more", "finds every patient.*what that costs"),
+        ("reading-a-test", 0, {"threshold": 100}, "misses some", "misses every patient.*finds 0 of"),
+        ("prevalence", 0, {"clinic": 99}, "right about 9", "right over 99% of"),
         ("reading-a-test", 1, {"threshold": 90}, "more false alarms", "Fewer false alarms"),
         ("prevalence", 0, {"clinic": 2}, "most alarms are true.*Where 50%", "most alarms are false.*Where 2%"),
         ("prevalence", 1, {"surgery": 9}, "most alarms are false.*Where 5%", "about half.*Where 9%"),

@@ -57,6 +57,10 @@ def draw(settings: Settings) -> View:
 
 def _who_is_missed(settings: Settings) -> str:
     at, (false_alarms, hits) = settings["threshold"], alarm_rates()
+    if hits[at] == 0:
+        return "This line misses every patient"
+    if hits[at] < 0.5:
+        return "This line misses most patients"
     if hits[at] < 1:
         return "This line misses some patients"
     return f"This line finds every patient, but alarms {false_alarms[at]:.0%} of controls"

@@ -1,5 +1,7 @@
 """The words for why a score is withheld or less sure, and for what was done to the signal."""
 
+from functools import partial
+
 from eegdash.analysis.markers import MARKERS
 from eegdash.analysis.rejection import REASONS
 from eegdash.findings import Code, Finding
@@ -103,6 +105,12 @@ def _bad_electrode(finding: Finding) -> str:
 
 def _epochs_left_out(finding: Finding) -> str:
     return f"{counted(finding.values['count'], 'epoch')} left out for {REASONS[finding.values['reason']]}"
+
+
+def _epochs_used(which: str, finding: Finding) -> str:
+    used, spare = finding.values["used"], finding.values["spare"]
+    rest = "one is" if spare == 1 else f"{spare} are"
+    return f"The {used} {which} are averaged, and the other {rest} not used"
 
 
 WORDINGS = {
@@ -235,8 +243,6 @@ WORDINGS = {
     Code.SMALL_LAYOUT: Wording(
         "The reference for {layout} was used, which was made by dropping electrodes from full caps"
     ),
-    Code.BEST_EPOCHS_USED: Wording(
-        "The {used} waking epochs with the clearest rhythm are averaged, and the other {spare} are not used"
-    ),
-    Code.FIRST_EPOCHS_USED: Wording("The {used} first usable epochs are averaged, and the other {spare} are not used"),
+    Code.BEST_EPOCHS_USED: Wording(partial(_epochs_used, "waking epochs with the clearest rhythm")),
+    Code.FIRST_EPOCHS_USED: Wording(partial(_epochs_used, "first usable epochs")),
 }

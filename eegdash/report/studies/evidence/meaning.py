@@ -79,8 +79,9 @@ def people_counted(evidence: Evidence) -> Counted:
 
 def answer(counted: Counted, prevalence: float) -> str:
     chance = counted.chance_of_ad("ad-like", prevalence)
+    how_often = f"about {chance.percent}".replace("about >", "over ").replace("about <", "under ")
     return (
-        f"Where {prevalence:.0%} of the people tested have AD, an AD-like result is right about {chance.percent} of "
+        f"Where {prevalence:.0%} of the people tested have AD, an AD-like result is right {how_often} of "
         f"the time (90% interval: {chance.interval})."
     )
 
