@@ -69,6 +69,8 @@ def _copy_cases(data_dir: Path) -> None:
             | {
                 "id": secrets.token_hex(8),
                 "number": number,
+                "digest": secrets.token_hex(8),  # or it would count as one recording under many patients
+                "fingerprint": None,
                 "patient_id": str(number),
                 "patient_code": f"P-{number}",
                 "patient_key": f"p-{number}",

@@ -81,7 +81,7 @@ class Groups:
             sizes.setdefault(member.method, Counter())[member.person.group] += 1
         usable = [method for method, by_group in sizes.items() if min(by_group[n] for n in names) >= FEWEST_PER_GROUP]
         if not usable:
-            raise CohortError(_why_too_few(names, sizes))
+            raise CohortError(_why_too_few(names, sizes, left_out))
         method = max(usable, key=lambda each: sizes[each].total())
         members: dict[str, list[Member]] = {name: [] for name in names}
         reasons = {name: Counter(left_out.get(name)) for name in names}
@@ -158,11 +158,14 @@ class Groups:
         return np.all([np.isfinite(values).sum(axis=0) >= 2 for values in self._markers.values()], axis=0)
 
 
-def _why_too_few(names: Sequence[str], sizes: Mapping[str, Counter[str]]) -> str:
+def _why_too_few(names: Sequence[str], sizes: Mapping[str, Counter[str]], left_out: Mapping[str, Counter[str]]) -> str:
     totals = sum(sizes.values(), Counter[str]())
     if min(totals[name] for name in names) < FEWEST_PER_GROUP:
         counts = listed([f"{name} has {totals[name]}" for name in names])
-        return f"Each group needs {FEWEST_PER_GROUP} people with a score, but {counts}."
+        text = f"Each group needs {FEWEST_PER_GROUP} people with a score, but {counts}."
+        if reasons := sum(left_out.values(), Counter[str]()):
+            text += f" Left out: {listed([f'{count} ({why})' for why, count in reasons.items()])}."
+        return text
     sentences = [f"These groups were not measured alike: each needs {FEWEST_PER_GROUP} people by the same method."]
     for method, by_group in sizes.items():
         counts = listed([f"{count} of {name}" for name, count in by_group.items()])

@@ -10,7 +10,7 @@ from eegdash.accounts.viewer import LOCAL, Viewer
 from eegdash.clinic import outcomes, removal
 from eegdash.clinic.outcomes import outcome_lists, own_reference, stored_groups
 from eegdash.clinic.patients import caseload
-from eegdash.errors import ConflictError, ForbiddenError, StaleError
+from eegdash.errors import CohortError, ConflictError, ForbiddenError, StaleError
 from eegdash.figures import curves
 from eegdash.jobs import worker
 from eegdash.report.sections import explanation
@@ -130,6 +130,18 @@ def test_each_person_counts_once_by_their_first_scored_recording(make_app):
         "Could not be read": "1",
     }
     assert withheld.rows == [["Too short", "1", "100%"]]
+
+
+def test_one_recording_under_two_patients_counts_for_neither(make_app):
+    store = store_of(make_app())
+    for code, slowing, diagnosis in (("A", 0, "healthy"), ("B", 0, "ad"), ("C", 0.8, "ad"), ("", 0.8, None)):
+        case = add_case(store, edf_bytes(slowing), patient_code=code)
+        if diagnosis:
+            outcomes.enter(store, LOCAL, case.id, research=False, diagnosis=diagnosis)
+    judgement, caution, *_ = against_outcomes.section(caseload.every(store, LOCAL), []).blocks
+    assert ("0 healthy and 1 with AD" in judgement, "case 0001 and 0002" in caution) == (True, True)
+    with pytest.raises(CohortError, match=r"Well has 0 and Ill has 1\. Left out: 2 \(the same recording"):
+        stored_groups.gather(store, LOCAL, "outcome", {"Well": ["healthy"], "Ill": ["ad"]})
 
 
 def test_a_site_becomes_its_own_reference_and_goes_back(store, tmp_path):

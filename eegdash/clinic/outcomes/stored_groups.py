@@ -42,12 +42,16 @@ def gather(store: Store, viewer: Viewer, basis: Basis, wanted: Mapping[str, Coll
     group_of = {value: name for name, values in wanted.items() for value in values}
     chosen = {}
     left_out = {name: Counter[str]() for name in wanted}
-    for patient in caseload.every(store, viewer):
-        group = group_of.get(value_of(patient, basis))
-        if group and patient.first_scored:
-            chosen[patient.first_scored.id] = group
-        elif group:
+    in_a_group = [patient for patient in caseload.every(store, viewer) if value_of(patient, basis) in group_of]
+    doubled = caseload.filed_under_another(in_a_group)
+    for patient in in_a_group:
+        group = group_of[value_of(patient, basis)]
+        if patient.first_scored is None:
             left_out[group]["no score"] += 1
+        elif patient.first_scored.id in doubled:
+            left_out[group]["the same recording as another person"] += 1
+        else:
+            chosen[patient.first_scored.id] = group
     if len(chosen) > MOST_PEOPLE:
         raise EegdashError(
             f"At most {MOST_PEOPLE:,} people can be compared here: export them, and use 'eegdash compare'."

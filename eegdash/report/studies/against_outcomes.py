@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from eegdash.clinic.patients import caseload
 from eegdash.clinic.patients.caseload import Outline, Visit
 from eegdash.evidence import site_audit
 from eegdash.evidence.schema import shipped_evidence
@@ -34,14 +35,17 @@ _READ = {"control-like": "control-like", "ad-like": "AD-like"}
 
 def section(everyone: Sequence[Outline], own_digests: Sequence[str]) -> Section:
     """Return how the score does against outcomes. `own_digests` are of references built from this site's patients."""
+    doubled = caseload.filed_under_another(patient for patient in everyone if patient.diagnosis)
     scored = [(patient.diagnosis, patient.first_scored) for patient in everyone if patient.first_scored]
+    in_doubt = [visit for _, visit in scored if visit.id in doubled]
+    scored = [(diagnosis, visit) for diagnosis, visit in scored if visit.id not in doubled]
     by_diagnosis = {key: [visit for diagnosis, visit in scored if diagnosis == key] for key in DIAGNOSES}
     here = site_audit.auc_of(by_diagnosis["healthy"], by_diagnosis["ad"])
     shipped = shipped_evidence().cohorts[0].score.auc_interval
     lacking = sum(diagnosis is None for diagnosis, _ in scored)
     blocks: list[Block] = [
         Caution(judgement(by_diagnosis["healthy"], by_diagnosis["ad"])),
-        *map(Caution, unsettled(everyone)),
+        *map(Caution, unsettled(everyone) + _filed_twice(in_doubt)),
         "Each person counts once, by their first scored recording. "
         f"People: {len(everyone):,}. With a score: {len(scored):,}. Of those, with no outcome: {lacking:,}.",
         _table(by_diagnosis),
@@ -83,14 +87,24 @@ def judgement(healthy: Sequence[Scored], ad: Sequence[Scored]) -> str:
 
 def unsettled(everyone: Sequence[Outline]) -> list[str]:
     """Return a sentence on those whose outcome may be another patient's, if there are any."""
-    numbers = [f"{patient.visits[0].number:04d}" for patient in everyone if patient.is_unsettled]
-    if not numbers:
+    visits = [patient.visits[0] for patient in everyone if patient.is_unsettled]
+    if not visits:
         return []
-    named = numbers if len(numbers) <= MOST_NAMED else [*numbers[:MOST_NAMED], "others"]
     return [
-        f"The outcome of {counted(len(numbers), 'patient')} is not settled, and is not counted. "
-        f"See the Notes of case {listed(named)}."
+        f"The outcome of {counted(len(visits), 'patient')} is not settled, and is not counted. "
+        f"See the Notes of case {_numbers(visits)}."
     ]
+
+
+def _filed_twice(visits: Sequence[Visit]) -> list[str]:
+    if not visits:
+        return []
+    return [f"A recording that is filed under two patients counts for neither. See case {_numbers(visits)}."]
+
+
+def _numbers(visits: Sequence[Visit]) -> str:
+    numbers = [f"{visit.number:04d}" for visit in visits]
+    return listed(numbers if len(numbers) <= MOST_NAMED else [*numbers[:MOST_NAMED], "others"])
 
 
 def _table(by_diagnosis: dict[Diagnosis, list[Visit]]) -> Table:
