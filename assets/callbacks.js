@@ -71,6 +71,10 @@
       dash.set_props("address", { href: `${location.pathname}?${query}` });
     },
 
+    searchTrail(_clicks, _enters, search) {
+      if (trigger().id) dash.set_props("address", { href: `/admin/audit?${new URLSearchParams({ search: search ?? "" })}` });
+    },
+
     applyPreset() {
       const { id } = trigger();
       if (id?.preset) dash.set_props({ control: id.preset }, { value: id.to });

@@ -58,7 +58,8 @@
       caption.nextElementSibling?.setAttribute("aria-label", caption.textContent); // it changes with the controls
     }
     for (const link of document.querySelectorAll("nav a")) link.setAttribute("aria-current", link.matches(".current") ? "page" : "false");
-    const heading = document.querySelector("h1")?.firstChild?.textContent; // a case's is its code, age and date, never its label
+    // The browser's history keeps the title, so a case goes by its number.
+    const heading = document.querySelector("[data-case]")?.dataset.title ?? document.querySelector("h1")?.firstChild?.textContent;
     document.title = heading ? `${heading} · eegdash` : "eegdash";
     if (document.querySelector(".toast:not(.problem)")) {
       toastTimer ??= setTimeout(() => ((toastTimer = undefined), document.querySelector(".toast:not(.problem)") && toast(null)), 2500);

@@ -1,6 +1,7 @@
 // The address decides the case. Every callback passes through here, and an answer about another case is dropped.
 import * as actions from "./actions.js";
 import { paragraph, REDRAW, redraw, setProps, tell } from "./dash.js";
+import * as entered from "./entered.js";
 import { isLeavingToSignIn, request, send as requestAndStay } from "./session.js";
 import * as typed from "./typed.js";
 
@@ -56,15 +57,18 @@ export function fetchCallback(address, options) {
 async function drawPage(send) {
   const [number, path, askedAt] = [++newestDrawing, location.pathname, Date.now()];
   let hasArrived = false;
+  entered.beginWait(entered.values());
   try {
     const answer = await read(await send());
     hasArrived = Boolean(answer?.response?.page);
     if (!answer || number !== newestDrawing || path !== location.pathname) return nothing();
     if (hasArrived) pagesDrawn++;
+    if (hasArrived) entered.carryOver(answer.response?.page.children);
     typed.restore(answer.response?.page?.children, askedAt);
     typed.protect(answer.sideUpdate ?? {}, askedAt);
     return Response.json(answer);
   } finally {
+    if (number === newestDrawing) entered.endWait();
     if (number === newestDrawing) actions.pageIsDrawn();
     if (number === newestDrawing && !hasArrived && !isLeavingToSignIn) offerToLoadAgain();
   }
@@ -84,6 +88,7 @@ async function runOnPage(asked, send) {
   const [path, search, heading] = [location.pathname, location.search, document.querySelector("h1")?.textContent];
   const isAction = actions.isAction(asked);
   const [number, page] = [++callbacksSent, pagesDrawn];
+  const beforeAction = isAction ? entered.values() : null;
   const answer = isAction ? await actions.run(asked, key, async () => read(await send())) : await read(await send());
   if (!answer) return nothing();
   if (path !== location.pathname) {
@@ -95,6 +100,7 @@ async function runOnPage(asked, send) {
     const { toast, address, [REDRAW]: again } = answer.sideUpdate ?? {};
     return Response.json({ multi: true, response: {}, sideUpdate: { toast, address, [REDRAW]: again } });
   }
+  if (beforeAction && answer.sideUpdate?.[REDRAW]) entered.beginWait(beforeAction);
   if (isAction) return Response.json(answer);
   // It answers controls that have since been changed, or drawn afresh. Dash drops only some such answers.
   const outputs = JSON.stringify([asked.output, asked.outputs]);

@@ -37,6 +37,10 @@ declare const dash_clientside: {
   set_props(id: DashId, props: DashProps): void;
 };
 
+declare const dash_component_api: {
+  getLayout(id: DashId): DashComponent | undefined;
+};
+
 interface PlotlyChart extends HTMLElement {
   data: { name?: string; hoverinfo?: string; x?: unknown[]; y?: unknown[] }[];
   layout: {

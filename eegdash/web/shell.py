@@ -25,8 +25,8 @@ def register(dash: Dash) -> None:
             dcc.Location(ADDRESS, refresh="callback-nav"),
             dcc.Store(REDRAW),
             html.Header(id="top"),
-            html.Main(html.P("Loading…", id="loading", className="quiet"), id="page", tabIndex=-1),
             html.Div(id=TOAST, role="status"),
+            html.Main(html.P("Loading…", id="loading", className="quiet"), id="page", tabIndex=-1),
         ]
     )
     # One callback draws every page, so that only the answer to the newest address is ever shown.

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -12,7 +14,7 @@ PATIENT = {"patient_code": "GP-0142", "recorded_on": "2025-03-04", "age": "74"}
 def test_the_patient_leads_and_the_record_s_text_is_copied_where_there_is_no_clipboard_api(page, server, recording):
     page.add_init_script("Object.defineProperty(navigator, 'clipboard', { value: undefined })")  # as over plain HTTP
     open_case(page, server, recording, label="Not for titles", **PATIENT)
-    expect(page).to_have_title("GP-0142 · 74 y · recorded 4 March 2025 · eegdash")
+    expect(page).to_have_title(re.compile(r"^Case \d{4} · eegdash$"))  # the browser's history keeps it
     press(page, "Copy for the record")
     expect(page.locator(".toast")).to_contain_text("Copied")
     page.get_by_role("link", name="Notes").click()

@@ -1,9 +1,10 @@
 """What is shown matches the controls, however late the server's answers come."""
 
+import pytest
 from playwright.sync_api import expect
 
 from scripts.live import choose, settle, visit
-from tests.browser.clinic import SlowNetwork
+from tests.browser.clinic import SlowNetwork, running_clinic
 from tests.browser.driving import open_case, press
 
 
@@ -59,9 +60,9 @@ def test_every_click_on_the_list_counts_and_its_address_tells_the_truth(page, se
         settle(page)
 
 
-def test_an_answer_to_controls_that_were_drawn_afresh_is_dropped(page, server, recording):
+def test_a_control_that_is_changed_while_its_page_arrives_stays_so(page, server, recording):
     open_case(page, server, recording, "entropy")
-    marker, caption = page.inner_text("#maps-marker"), page.inner_text("#maps-about")
+    caption = page.inner_text("#maps-about")
     network = SlowNetwork(page)
     page.locator(".tabs").get_by_role("link", name="Traces").click()
     network.wait_for(1)
@@ -74,4 +75,73 @@ def test_an_answer_to_controls_that_were_drawn_afresh_is_dropped(page, server, r
         page.wait_for_timeout(500)
     network.clear()
     settle(page)
-    assert (page.inner_text("#maps-marker"), page.inner_text("#maps-about")) == (marker, caption)
+    assert "Sample entropy" in page.inner_text("#maps-marker")
+    expect(page.locator("#maps-about")).not_to_have_text(caption)
+
+
+def test_a_search_that_is_typed_while_the_list_arrives_stays(page, server, recording):
+    server.finished(server.upload(recording, patient_code="STAYS-1"))
+    server.finished(server.upload(recording))
+    visit(page, f"{server.url}/cases")
+    network = SlowNetwork(page)
+    page.get_by_role("link", name="Cases", exact=True).click()
+    network.wait_for(1)
+    page.locator("#cases-search").press_sequentially("stays")
+    network.clear()
+    settle(page)
+    page.keyboard.type("-1")
+    assert page.input_value("#cases-search") == "stays-1"
+    expect(page.locator("#cases-count")).to_have_text("1 to 1 of 1")
+
+
+@pytest.fixture(scope="module")
+def clinic(browser, tmp_path_factory):
+    with running_clinic(tmp_path_factory.mktemp("late") / "data") as running:
+        running.sql("UPDATE users SET administers = 1 WHERE name = 'ann'")
+        yield running
+
+
+def test_a_password_that_is_typed_while_a_page_arrives_stays_with_its_own_account(clinic, page):
+    clinic.open(page, "ann", "/admin?account=bo")
+    network = SlowNetwork(page)
+    page.fill("#person-post", "Consultant")
+    press(page, "Save")
+    network.wait_for(1)
+    page.fill("#person-password", "typed meanwhile")
+    network.clear()
+    expect(page.locator("#toast")).to_contain_text("Saved")
+    settle(page)
+    assert page.input_value("#person-password") == "typed meanwhile"
+
+    network.is_slow = True
+    page.get_by_role("link", name="gp", exact=True).click()
+    network.wait_for(1)
+    page.fill("#person-password", "still meant for bo")
+    network.clear()
+    expect(page.locator("#person-name")).to_have_value("gp")
+    settle(page)
+    assert page.input_value("#person-password") == ""
+
+
+def test_the_later_of_two_searches_of_the_audit_trail_is_shown(clinic, page):
+    clinic.open(page, "ann", "/admin/audit")
+    network = SlowNetwork(page)
+    for search in ("signed in", "no such line"):
+        page.fill("#audit-search", search)
+        page.keyboard.press("Enter")
+        network.wait_for(1)
+    network.clear()
+    settle(page)
+    assert (page.input_value("#audit-search"), "No line matches" in page.inner_text("main")) == ("no such line", True)
+
+
+def test_an_error_message_covers_no_link_and_stays_in_sight(clinic, page):
+    clinic.open(page, "ann", "/account")
+    page.fill("#account-new", "one password")
+    press(page, "Change password")
+    message, bar, heading = (page.locator(each).bounding_box() for each in (".toast.problem", ".top", "h1"))
+    assert bar["y"] + bar["height"] <= message["y"] <= heading["y"] - message["height"]
+    page.set_viewport_size({"width": 390, "height": 300})
+    page.mouse.wheel(0, 900)
+    page.wait_for_function("scrollY > 200")
+    expect(page.locator(".toast.problem")).to_be_in_viewport()

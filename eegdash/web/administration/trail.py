@@ -15,8 +15,7 @@ _BY_ID = "A case that was deleted, or is not filed yet, is shown by its id. The 
 
 
 def render(query: dict[str, str]) -> Component:
-    search, typed = query.get("search", ""), query.get("page", "")
-    page = int(typed) if typed.isascii() and typed.isdigit() and len(typed) < 7 else 0
+    search, page = query.get("search", ""), parts.page_number(query)
     lines = audit.page(store(), viewer(), search, offset=page * PER_PAGE, limit=PER_PAGE + 1)
     audit.record_view(store(), viewer(), "read the audit trail")
     rows = [
@@ -39,9 +38,11 @@ def _address(search: str, page: int) -> str:
 
 
 def register(dash: Dash) -> None:
-    @dash.callback(
-        Input(FIND, "n_clicks"), Input(SEARCH, "n_submit"), State(SEARCH, "value"), prevent_initial_call=True
+    # In the browser, since an action would be dropped while the last one's page is still on its way.
+    dash.clientside_callback(
+        parts.in_browser("searchTrail"),
+        Input(FIND, "n_clicks"),
+        Input(SEARCH, "n_submit"),
+        State(SEARCH, "value"),
+        prevent_initial_call=True,
     )
-    def find(_clicks: int | None, _enters: int | None, search: str | None) -> None:
-        if parts.was_clicked():
-            parts.go_to(_address(search or "", 0))

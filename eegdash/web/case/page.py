@@ -76,6 +76,7 @@ def _page(case: Case, tab: str, query: dict[str, str]) -> Component:
     ]
     whose: Any = {
         "data-case": case.id,
+        "data-title": case.title,
         "data-of": case.record_id,  # it changes when the recording goes to another patient
         "data-stem": patient.file_stem(case),
         "data-whose": " · ".join(filter(None, labels)),
@@ -99,7 +100,7 @@ def _page(case: Case, tab: str, query: dict[str, str]) -> Component:
 def _damaged(case_id: str, message: str) -> Component:
     """Return the page of a case whose record cannot be read. It can still be deleted."""
     row = access.find_row(store(), viewer(), case_id)
-    whose: Any = {"data-case": row.id}
+    whose: Any = {"data-case": row.id, "data-title": f"Case {row.number:04d}"}
     title = f"Case {row.number:04d}: {row.patient_code or 'no patient code'}"
     delete = parts.action("Delete", DELETE, confirm=f"Delete {title}? This cannot be undone.")
     key = dcc.Store(CASE_KEY, data={"id": row.id, "revision": row.revision, "tab": ""})
