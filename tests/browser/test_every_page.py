@@ -23,7 +23,7 @@ TABBED_PAGES = {
 @pytest.fixture(scope="module")
 def cases(server, tmp_path_factory):
     path, ids = tmp_path_factory.mktemp("pages") / "a.edf", []
-    for content in (b"not an EEG", edf_bytes(0.1), edf_bytes(0.6)):
+    for content in (b"not an EEG", edf_bytes(0.1, seed=43), edf_bytes(0.6, seed=43)):
         path.write_bytes(content)
         server.finished(case_id := server.upload(path, patient_code="EVERY"))
         ids.append(case_id)

@@ -89,7 +89,7 @@ def test_the_pictures_fill_a_laptop_s_screen_and_an_opinion_does_not_crush_them(
 
 def test_the_answer_for_two_visits_is_on_a_phone_s_screen(new_page, server, tmp_path):
     for year, slowing in ((2024, 0.15), (2025, 0.75)):
-        (tmp_path / "a.edf").write_bytes(edf_bytes(slowing))
+        (tmp_path / "a.edf").write_bytes(edf_bytes(slowing, seed=42))
         server.finished(case_id := server.upload(tmp_path / "a.edf", patient_code="PHONE", recorded_on=f"{year}-01-01"))
     page = new_page({"width": 390, "height": 844})
     visit(page, f"{server.url}/cases/{case_id}?tab=follow-up")

@@ -148,7 +148,7 @@ def test_follow_up_offers_to_recompute_an_older_method_and_leaves_out_open_eyes(
 
 def test_follow_up_then_search_sort_and_delete(page, server, tmp_path):
     for year, slowing in ((2023, 0), (2024, 0.7)):
-        (tmp_path / "a.edf").write_bytes(edf_bytes(slowing))
+        (tmp_path / "a.edf").write_bytes(edf_bytes(slowing, seed=41))
         case_id = open_case(page, server, tmp_path / "a.edf", patient_code="ZQ-7", recorded_on=f"{year}-01-02")
     open_tab(page, "Follow-up")
     expect(page.locator("#visits-pair")).to_contain_text("more than")
