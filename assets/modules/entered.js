@@ -48,7 +48,10 @@ export function carryOver(/** @type {unknown} */ page) {
     const entered = now.get(id);
     // At another address, a password box is another account's.
     const isAnothers = control.props.type === "password" && earlier.search !== shown.search;
-    if (entered !== undefined && entered !== before?.get(id) && !isAnothers) enter(control, JSON.parse(entered));
+    // A wait can begin before the last page is on the screen, so what that page brought was not entered.
+    const drawn = earlier.controls.find((each) => idInPage(idOf(each)) === id)?.props.value;
+    const isNew = entered !== before?.get(id) && entered !== JSON.stringify(drawn ?? null);
+    if (entered !== undefined && isNew && !isAnothers) enter(control, JSON.parse(entered));
   }
 }
 
