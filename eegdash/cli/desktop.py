@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -20,10 +21,10 @@ def open_app(port: Port = 8050, data_dir: DataDir = None) -> None:
     import webbrowser
 
     from eegdash.settings import load_settings
+    from eegdash.storage import scratch
 
-    url = f"http://127.0.0.1:{port}"
+    url, folder = f"http://127.0.0.1:{port}", load_settings(data_dir=data_dir).data_dir
     if health_at(url) is None:
-        folder = load_settings(data_dir=data_dir).data_dir
         server, deadline = _start_server(port, folder), time.monotonic() + START_SECONDS
         while health_at(url) is None:
             # After a double click, the server that lost the port ends while the other is answering.
@@ -31,6 +32,11 @@ def open_app(port: Port = 8050, data_dir: DataDir = None) -> None:
                 said = (folder / "server.log").read_text("utf-8", errors="replace").strip().rpartition("\n")[2]
                 raise EegdashError(f"eegdash did not start. {said} Run 'eegdash doctor' to find out more.")
             time.sleep(0.2)
+    if not (scratch.is_in_use(folder / "tmp") or _asks_for_sign_in(port)):
+        raise EegdashError(
+            f"The eegdash at {url} has another data folder than {folder}, and may be another user's: "
+            "give 'eegdash open' or 'eegdash shortcut' a --port of your own."
+        )
     print(f"eegdash is at {url}", flush=True)
     webbrowser.open(url)
 
@@ -61,6 +67,14 @@ def health_at(url: str) -> str | None:
             return json.load(answer)["status"]
     except (OSError, ValueError, LookupError, TypeError, http.client.HTTPException):
         return None
+
+
+def _asks_for_sign_in(port: int) -> bool:
+    import http.client
+
+    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=10)) as connection:
+        connection.request("GET", "/api/v1/cases/none")
+        return connection.getresponse().status == http.client.UNAUTHORIZED
 
 
 def _start_server(port: int, folder: Path) -> "subprocess.Popen[bytes]":

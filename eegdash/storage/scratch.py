@@ -26,6 +26,11 @@ def own_folder(root: Path) -> Path:
     return folder
 
 
+def is_in_use(root: Path) -> bool:
+    """Return whether a process that has a folder here is running on this machine."""
+    return any(psutil.pid_exists(int(folder.name.partition("-")[2])) for folder in root.glob(f"{_machine()}-[0-9]*"))
+
+
 def abandoned(root: Path) -> Iterator[Path]:
     """Yield what no process will use again. Another machine's processes cannot be seen, so age decides for those."""
     for entry in list(root.iterdir()):

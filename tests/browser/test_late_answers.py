@@ -142,6 +142,5 @@ def test_an_error_message_covers_no_link_and_stays_in_sight(clinic, page):
     message, bar, heading = (page.locator(each).bounding_box() for each in (".toast.problem", ".top", "h1"))
     assert bar["y"] + bar["height"] <= message["y"] <= heading["y"] - message["height"]
     page.set_viewport_size({"width": 390, "height": 300})
-    page.mouse.wheel(0, 900)
-    page.wait_for_function("scrollY > 200")
+    assert page.evaluate("scrollTo(0, 900), scrollY") > 200
     expect(page.locator(".toast.problem")).to_be_in_viewport()
