@@ -85,7 +85,7 @@ def test_the_form_outlasts_the_checklist_a_half_typed_date_and_a_refusal(new_pag
     visit(page, server.url)
     page.fill("#upload-patient_code", "KEPT")
     page.fill("#upload-age", "700")
-    page.locator(".lead a").click()
+    page.locator("a[href='/checklist']").click()
     page.wait_for_selector(".checklist")
     page.go_back()
     page.locator("#upload-recorded_on").press_sequentially("0304")
