@@ -154,7 +154,8 @@ def test_follow_up_then_search_sort_and_delete(page, server, tmp_path):
     expect(page.locator("#visits-pair")).to_contain_text("more than")
 
     page.get_by_role("link", name="Cases").click()
-    page.fill("#cases-search", "zq-7")
+    with page.expect_request(lambda request: "zq-7" in (request.post_data or "")):  # it is sent after a pause
+        page.fill("#cases-search", "zq-7")
     expect(page.locator("#cases-count")).to_have_text("1 to 2 of 2")
     press(page, "Score")
     expect(page.locator("#cases-body .verdict")).to_have_text(["Control-like", "AD-like"])
