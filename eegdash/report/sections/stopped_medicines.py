@@ -22,7 +22,7 @@ _REASON = re.compile(r"\b(?:because|due to|owing to)\b", re.IGNORECASE)
 
 def still_taken(medication: str, is_medicine: Callable[[str], bool]) -> str:
     """Return the list without the entries that plainly say that their medicine was stopped."""
-    kept = []
+    kept: list[str] = []
     for line in re.split(r"[;\n]|\. ", re.sub(r":\s+", ": ", medication)):
         heading, has_heading, rest = line.partition(":")
         if has_heading and re.fullmatch(_STOPPED, plain(heading)):
