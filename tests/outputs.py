@@ -26,7 +26,7 @@ HEALTHY = synthetic.synthesise(seconds=60)
 OUTCOMES = {
     "Control-like": (lambda: HEALTHY, "does not rule out AD"),
     "AD-like": (lambda: synthetic.synthesise(slowing=0.8, seconds=60), "refer as usual"),
-    "Withheld": (lambda: replace(HEALTHY, signal=HEALTHY.signal[:, : 256 * 25], seconds=25), "Send this to the EEG"),
+    "Withheld": (lambda: replace(HEALTHY, signal=HEALTHY.signal[:, : 256 * 25], seconds=25), "Send this to whoever"),
     "Needs prompt specialist review": (lambda: with_delta(HEALTHY, ["T3", "T5"], 60), "neurophysiologist today"),
 }
 

@@ -80,7 +80,7 @@ def of_bands(result: Result, reference: Reference) -> Figure:
     heads = []
     for band in BANDS:
         key = f"relative_{band}"
-        head = Head(band.capitalize(), result.markers[key])
+        head = Head(band.capitalize(), result.markers[key], dot_size=3)
         heads.append((head, Comparison.of_marker(reference, key)))
     return _in_sds(heads, _MORE_POWER, 3)
 

@@ -31,6 +31,7 @@ class Head(NamedTuple):
     ringed: Sequence[str] = ()
     notes: Mapping[str, str] = {}
     is_named: bool = False  # whether its electrodes carry their names
+    dot_size: int = 5  # in pixels, on a head of full size
     marked: Sequence[str] = ()  # with AD's diamond
     outlined: Sequence[str] = ()  # with an empty one
     shown: Mapping[str, Number] | None = None  # the values to give as numbers, where `values` are only for colour
@@ -188,7 +189,8 @@ def _electrodes(head: Head, placement: HeadPlacement, scale: Scale, *, filled: b
             for site in sites
         ]
         trace = style.dots(*placement.at(x, y), colour, customdata=list(sites), **style.hover(texts))
-        trace["marker"] |= {"size": 5 if placement.radius == 1 else 3, "line": {"color": PAPER, "width": 1}, **look}
+        size = head.dot_size if placement.radius == 1 else 3
+        trace["marker"] |= {"size": size, "line": {"color": PAPER, "width": 1}, **look}
         return trace
 
     good = [site for site, value in head.values.items() if value is not None]

@@ -112,7 +112,8 @@ def page(
         left = max(first, start)
         if state in REASONS:
             shapes.append(style.box(left, min(last, stop), bottom, top, left_out_fill(state)))
-        if state in REASONS and state != before:  # once for a run, since part of an epoch has no room for it
+        # Once for a run, since part of an epoch has no room for it. A pattern is there to be read, not passed over.
+        if state in REASONS and state not in (before, Reason.PATTERN):
             labels.append(style.label(left, bottom, state_label(state), colour=INK, xanchor="left", yanchor="bottom"))
         before = state
     events = [(mark.onset, marks.LABELS[mark.kind]) for mark in detail.marks] + detail.breaks

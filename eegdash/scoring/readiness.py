@@ -32,6 +32,8 @@ class Readiness(BaseModel):
     waking_rhythm: bool
     urgent: bool
     patterns: list[str]  # a sentence for each urgent finding
+    seconds: float
+    sampling_hz: float
 
 
 def averaged_for_a_check(analysis: Analysis) -> AveragedMarkers:
@@ -61,6 +63,8 @@ def readiness_of(averaged: AveragedMarkers, assessment: Assessment) -> Readiness
         waking_rhythm=not urgent and _shows_waking_rhythm(averaged),
         urgent=bool(urgent),
         patterns=finding_words.sentences(urgent),
+        seconds=facts.seconds,
+        sampling_hz=facts.sampling_hz,
     )
 
 

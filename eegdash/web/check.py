@@ -9,6 +9,7 @@ from plotly.io.json import to_json_plotly
 from eegdash.clinic import intake
 from eegdash.errors import EegdashError
 from eegdash.figures import contacts
+from eegdash.formatting import duration
 from eegdash.jobs import checking
 from eegdash.recording.model import ReadOptions
 from eegdash.scoring.readiness import SHORTEST_SECONDS, Readiness
@@ -29,14 +30,15 @@ routes.before_request(require_uploads)
 def render() -> Component:
     require_uploads()
     zone = [
-        html.Strong(f"Drop {SHORTEST_SECONDS} seconds or more here, or choose a file"),
-        html.Span("Awake, with eyes closed. It makes no case, gives no score, and is not kept.", className="quiet"),
+        html.Strong("Drop a trial recording here, or choose a file"),
+        html.Span(f"{SHORTEST_SECONDS} seconds or more, awake with eyes closed"),
+        html.Span("It makes no case, gives no score, and is not kept.", className="quiet"),
         html.Span(id="check-picker"),
     ]
-    # They stay filled in from one try to the next.
+    # They stay filled in from one try to the next, and show only for a file that needs them.
     lacking = [
         html.Div(parts.entry("check-sampling_hz", "Samples a second (Hz)"), id="check-needs-sampling_hz", hidden=True),
-        html.Div(parts.entry("check-assign", "Channels, as 1=Fp1,2=Fp2"), id="check-needs-labels", hidden=True),
+        html.Div(parts.entry("check-labels", "Channels, as 1=Fp1,2=Fp2"), id="check-needs-labels", hidden=True),
         html.Button("Check again", id="check-again", className="primary", hidden=True),
     ]
     return html.Div(
@@ -59,7 +61,7 @@ def link() -> Component:
 def files() -> Response:
     """Answer with what the page is to show. It is sent to nobody else, and cannot be asked for again."""
     reserve.require_room_for_an_upload(store().settings.data_dir)
-    reading = ReadOptions.typed(sampling_hz=request.form.get("sampling_hz"), assign=request.form.get("assign"))
+    reading = ReadOptions.typed(sampling_hz=request.form.get("sampling_hz"), assign=request.form.get("labels"))
     with intake.recordings_among(store(), cast(StreamingRequest, request).parts()) as dropped:
         if len(dropped.recordings) > 1:
             raise EegdashError("Check one recording at a time.")
@@ -84,8 +86,9 @@ def _answer(name: str, found: Readiness) -> Component:
     elif found.ready:
         state, kind = "Ready", "ready"
     seen = readiness_words.seen(found.electrodes, found.patterns, has_rhythm=found.waking_rhythm)
+    what = f"{name} · {duration(found.seconds)} at {found.sampling_hz:g} Hz"
     words = [
-        parts.quiet([html.Span(state, className=f"badge {kind}"), " ", name]),
+        parts.quiet([html.Span(state, className=f"badge {kind}"), " ", what]),
         html.H2(found.advice, id="check-advice"),
         *map(html.P, seen),
     ]

@@ -26,6 +26,14 @@ def test_a_nurse_mends_two_contacts_and_makes_no_case(page, server, tmp_path):
     page.fill("#check-sampling_hz", f"{writers.HZ} Hz")
     press(page, "Check again")
     expect(page.locator("#check-advice")).to_have_text("Good: now record five minutes.")
+    expect(page.locator("#check-answer")).to_contain_text(f"second.csv · 20 s at {writers.HZ} Hz")
+    page.fill("#check-sampling_hz", "100")
+    page.set_input_files("#check-zone input", writers.table(tmp_path / "timed.csv", signal))
+    expect(page.locator("#check-answer")).to_contain_text(f"timed.csv · 20 s at {writers.HZ} Hz")
+    expect(page.locator("#check-sampling_hz")).to_be_hidden()
+    page.set_input_files("#check-zone input", good)
+    expect(page.locator("#check-answer")).to_contain_text("at 100 Hz")
+    expect(page.locator("#check-sampling_hz")).to_be_visible()
     assert cases() == before
 
 

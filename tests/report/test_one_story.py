@@ -43,7 +43,7 @@ def test_every_output_tells_one_story_at_every_stage(make_app, outcome):
     patient.do("rule_on_stretch", "leave_out", 0, 5)
     expect(step, "by hand")
     patient.sign("agrees")
-    step = step.replace("Send this to the EEG", "ask the EEG department whether")
+    step = step.replace("Send this to whoever", "ask the EEG department whether")
     signed = patient.get("/report.pdf")
     assert not any("with the automatic result" in text for text in expect(step, "agrees", "by hand").values())
 

@@ -15,7 +15,7 @@ from eegdash.measures.entropy import curve_peak_centre
 from eegdash.recording.electrodes import SITES
 from eegdash.reference import library
 from eegdash.reference.schema import MAP_MARKER, Reference
-from eegdash.report.sections import captions
+from eegdash.report.sections import captions, explanation
 from eegdash.scoring.result import Result
 from eegdash.simulation import synthetic
 from eegdash.storage import tables
@@ -87,6 +87,8 @@ def test_the_map_is_in_sds_with_its_electrodes_named_and_numbers_on_its_key(key,
         (set(SITES) - set(BACK[:4]), "control-like", "Does not look like AD: 2 of 6"),
         (BACK[:3], "control-like", "Looks like AD, unlike the score: 3 of 6"),
         (BACK[:3], "ad-like", "Looks like AD: 3 of 6"),
+        (BACK[:3], "inconclusive", "Looks like AD, which does not settle it: 3 of 6"),
+        (BACK[:2], "inconclusive", "Does not look like AD, which does not settle it: 2 of 6"),
         (BACK[:2], "ad-like", "Does not look like AD, unlike the score: 2 of 6"),
     ],
 )
@@ -139,8 +141,12 @@ def test_a_slowed_recording_s_bands_show_theta_up_and_are_on_the_specialist_s_pa
 
 
 def test_an_urgent_summary_shows_the_traces_and_asks_for_review_once(make_app):
-    body = Patient(make_app(), file_of("Needs prompt specialist review")).page()["case-body"]
+    case = Patient(make_app(), file_of("Needs prompt specialist review"))
+    page = case.page()
+    body = page["case-body"]
     assert (figure_ids(body), in_sight(body).count("prompt specialist review")) == ({"summary-traces"}, 1)
+    assert pdf_pages(case.get("/report.pdf").data)[0].count("prompt specialist review") == 1
+    assert "used of" not in words_in(page)
 
 
 def test_a_poor_recording_shows_its_contacts_and_no_warning_about_a_score(make_app):
@@ -148,6 +154,7 @@ def test_a_poor_recording_shows_its_contacts_and_no_warning_about_a_score(make_a
     case = Patient(make_app(), synthetic.to_edf(replace(HEALTHY, signal=HEALTHY.signal * ~dead[:, None])))
     body = case.page()["case-body"]
     assert figure_ids(body) == {"contacts"}
+    assert "/check" in [each.href for each in body._traverse() if isinstance(each, dcc.Link)]
     for text in (words_in(body), " ".join(pdf_pages(case.get("/report.pdf").data))):
         assert re.findall("Draw no conclusion|The score is no forecast|Entropy at each", text) == []
 
@@ -158,3 +165,24 @@ def test_a_one_sided_finding_is_drawn_on_both_sides_and_a_plain_result_at_a_scor
     assert (pair, is_of_a_finding) == (("O1", "O2"), True)
     assert any(begin <= start < end for begin, end in one_sided.to_check[0].seconds)
     assert plain.detail.epoch_states[plain.detail.epoch_starts.index(strip.choose(plain).start)] == "used"
+
+
+def test_a_warning_is_not_repeated_in_the_fold_and_page_one_captions_its_pictures(make_app):
+    case = Patient(make_app(), file_of("AD-like"), age=95)
+    assert words_in(case.page()["case-body"]).count("Age 95 is outside") == 1
+    first, *others = pdf_pages(case.get("/report.pdf").data)
+    for caption in ("Looks like AD", "Ends nearer to AD"):
+        assert (caption in first, caption in " ".join(others)) == (True, False)
+
+
+def test_a_sound_recording_with_no_waking_rhythm_gets_one_story():
+    found = eegdash.analyse(person("ahepa", "016"))
+    step = explanation.next_step(found)
+    assert (found.quality.grade, step.count("today")) == ("poor", 1)
+    assert "Ask whoever recorded it" in step
+    assert re.findall("technically sound|As for memory", " ".join([step, *found.score.warnings])) == []
+
+
+def test_a_reference_s_ages_say_how_many_people_have_none():
+    own = library.main_reference().model_copy(update={"name": "Ours", "without_age": 5})
+    assert explanation.compared_with(own).endswith("aged 49 to 79 (no age was given for 5).")

@@ -52,6 +52,8 @@ def test_twenty_good_seconds_are_ready_and_get_no_verdict(tmp_path):
         "waking_rhythm": True,
         "urgent": False,
         "patterns": [],
+        "seconds": 20,
+        "sampling_hz": 256,
     }
 
 

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from eegdash.findings import Level
 from eegdash.report.model import Report
 from eegdash.scoring.result import Result
+from eegdash.wording import finding_words
 
 MOST_WORDS = 150  # besides what people typed
 SPARE_WORDS = 3  # a hyphenated word that breaks over two lines reads as two
@@ -35,6 +36,8 @@ def of_the_result(report: Report, result: Result) -> list[Line]:
     if report.set_aside:
         return _without_blanks([Line("plain", f"{report.headline}. {report.finding}"), Line("plain", report.medicines)])
     urgent = [] if report.is_rejected else result.texts(Level.URGENT)
+    # The verdict and the next step ask for the review, so an urgent finding's own sentence need not.
+    raised = [finding_words.without_advice(each.code, each.text) for each in result.findings if each.text in urgent]
     answers = [
         Line("plain", each.text, each.question, rank=3 if "change" not in each.asks else 6) for each in report.answers
     ]
@@ -43,7 +46,7 @@ def of_the_result(report: Report, result: Result) -> list[Line]:
         lines.append(answers.pop(0)._replace(look="caution", rank=0))
     lines += [
         Line("heading", report.title),
-        *(Line("alarm", text, rank=1) for text in (*urgent, *report.other_findings)),
+        *(Line("alarm", text, rank=1) for text in (*raised, *report.other_findings)),
         Line("measured", report.finding, rank=6 if report.verdict == "withheld" else 4),
         Line("plain", "" if report.opinion else report.since.text, rank=2),
         Line("score", _score(report)),

@@ -87,6 +87,11 @@ def _first_page(report: Report, details: Details, *, has_pictures: bool) -> dict
     is_agreed = signed is not None and signed.stance == "agrees" and not report.is_set_aside
     has_result = signed is None or (is_agreed and page_one.has_room_for(lines, spent))
     first, overleaf = page_one.split(lines, spent) if has_result else ([], lines)
+    # The captions stand under their pictures, unless that would cost a line of the result its place.
+    said = _captions(details)
+    is_captioned = not has_result or page_one.split(lines, spent + page_one.words_in(*said)) == (first, overleaf)
+    under, in_text = (said, ("", "")) if is_captioned else (("", ""), said)
+    place, chosen = region_label(result_words.main_place(details.result)), strip.choose(details.result)
     pointer = page_one.MORE if overleaf else page_one.LIMITS_FOLLOW
     return {
         "patient": report.patient,
@@ -103,9 +108,21 @@ def _first_page(report: Report, details: Details, *, has_pictures: bool) -> dict
         "first": [line._asdict() for line in first],
         "overleaf": [line._asdict() for line in overleaf],
         "picture_titles": PICTURE_TITLES,
+        "under_pictures": under,
+        "captions": [
+            f"The map. {in_text[0]} {captions.HOW_TO_READ_THE_MAP}",
+            f"The curve ({place}). {in_text[1]} {captions.HOW_TO_READ_THE_CURVE}",
+        ],
+        "strip_title": chosen.title if chosen else "",
+        "leads_with_strip": bool(chosen and chosen.is_of_a_finding and signed is None),
         "leads_with_traces": report.urgent and signed is None,
         "pointer": pointer if has_result else page_one.RESULT_FOLLOWS,
     }
+
+
+def _captions(details: Details) -> tuple[str, str]:
+    result, reference = details.result, details.reference
+    return captions.of_map(result, reference, result.method.map_marker), captions.of_curve(result, reference)
 
 
 def _letter(report: Report, signed: SignedOpinion) -> dict[str, str]:
@@ -138,12 +155,6 @@ def _second_page(report: Report, details: Details) -> dict[str, object]:
         "result_name": report.result_name,
         "about_the_score": f"{score_is} {report.how_often}".strip(),
         "pushes": captions.pushes(result, reference) if report.score is not None else [],
-        "captions": [
-            f"The map. {captions.of_map(result, reference, result.method.map_marker)} {captions.HOW_TO_READ_THE_MAP}",
-            f"The curve ({region_label(result_words.main_place(result))}). {captions.of_curve(result, reference)} "
-            + captions.HOW_TO_READ_THE_CURVE,
-        ],
-        "strip_title": chosen.title if (chosen := strip.choose(result)) else "",
         "lewy_pattern": lewy_pattern.described(result) if any("lewy" in each.asks for each in report.answers) else "",
         "to_forward": report.to_forward,
         "checklist": list(checklist.STEPS.items()) if report.asks_to_record_again else [],

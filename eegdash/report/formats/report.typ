@@ -18,6 +18,7 @@
   else if each.look == "step" { v(3pt); panel("#eef2f6", body) }
   else { block(body) }
 }
+#let strip = picture("strip", "Four seconds of the EEG, on the left and on the right")
 #let pictures = if "maps" in d.figures {
   block(above: 14pt, breakable: false, grid(
     columns: (100mm, 1fr),
@@ -25,10 +26,12 @@
     [
       == #d.picture_titles.at(0)
       #picture("maps", "A scalp map of entropy, against healthy people")
+      #text(size: 9pt, d.under_pictures.at(0))
     ],
     [
       == #d.picture_titles.at(1)
       #picture("mse", "The multiscale entropy curve over the two groups' bands")
+      #text(size: 9pt, d.under_pictures.at(1))
     ],
   ))
 } else if "contacts" in d.figures {
@@ -78,7 +81,10 @@
   ]
   if not letter.is_urgent and letter.next_step != "" { panel("#eef2f6", letter.next_step) }
 }
-#for each in d.first { show-line(each, if d.letter == none { 20pt } else { 12pt }) }
+#for each in d.first {
+  if each.look == "score" and d.leads_with_strip { strip }
+  show-line(each, if d.letter == none { 20pt } else { 12pt })
+}
 #if d.has_result { pictures }
 #block(above: 12pt, if d.has_result and d.overleaf.len() > 0 { strong(d.pointer) } else { text(size: 9pt, fill: muted, d.pointer) })
 ]
@@ -102,9 +108,9 @@
 #if not d.has_result { pictures }
 #if d.has_result and "maps" in d.figures [== The pictures]
 #if "maps" in d.figures { for caption in d.captions { block(caption) } }
-#if "strip" in d.figures [
+#if "strip" in d.figures and not d.leads_with_strip [
   == #d.strip_title
-  #picture("strip", "Four seconds of the EEG, on the left and on the right")
+  #strip
 ]
 #d.quality
 

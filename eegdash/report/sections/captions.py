@@ -29,6 +29,7 @@ ABOUT_BANDS = (
     "muscle temporal beta."
 )
 _NOT_COMPARED = "The reference has no figures for this map: build it again."
+_UNSETTLED = "which does not settle it"  # a picture always leans one way, even beside an inconclusive score
 _NO_CONCLUSION = "Draw no conclusion from it here."
 # For a marker under, and over, the point midway between the groups.
 _PLAIN_NAMES = {
@@ -79,6 +80,8 @@ def of_map(result: Result, reference: Reference | None, key: str) -> str:
     looks = "Looks like AD" if comparison.looks_like_ad(values) else "Does not look like AD"
     if how_map_disagrees(result, reference, key):
         looks += ", unlike the score"
+    elif result.score.verdict == "inconclusive":
+        looks += f", {_UNSETTLED}"
     return f"{looks}: {len(comparison.marked(posterior))} of {len(posterior)} ◆ at the back."
 
 
@@ -103,6 +106,8 @@ def of_curve(result: Result, reference: Reference | None) -> str:
     nearer, opposite_verdict = ("AD", "control-like") if is_nearer_ad else ("healthy people", "ad-like")
     if result.score.verdict == opposite_verdict:
         return f"Ends nearer to {nearer}, unlike the score."
+    if result.score.verdict == "inconclusive":
+        return f"Ends nearer to {nearer}, {_UNSETTLED}."
     return f"Ends nearer to {nearer}."
 
 

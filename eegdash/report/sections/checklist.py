@@ -22,7 +22,7 @@ STEPS = {
     "With a headset": (
         "Charge it, and soak any felt pads in saline. Do not record while it is charging.",
         "Part the hair under each contact, above all at the back, and seat the reference contacts firmly.",
-        "Wait a minute for the contacts to settle. A headset can spare only one of those shown.",
+        "Wait a minute for the contacts to settle. With two of those shown bad, there is no score.",
         "Export the raw EEG, not band powers. If the file is a CSV, note its sampling rate.",
     ),
     "During": (

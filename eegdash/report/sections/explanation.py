@@ -38,14 +38,14 @@ ACUTE_STEP = (
 )
 _SPEAK_TODAY = "Speak to a neurologist or neurophysiologist today."
 _VERY_LARGE_STEP = "Ask the EEG department today to check the gain, and to have a specialist look at the traces."
+_IF_DROWSY = "If the patient is unusually drowsy, assess them today."
 _NOT_AT_REST_STEP = (
-    "If the patient is unusually drowsy, assess them today. Send this to the EEG department, who know whether the "
-    "patient was awake with eyes closed."
+    "Ask whoever recorded it whether the patient was awake with eyes closed. If so, send this to the EEG department."
 )
 _CONTACTS_STEP = "Have whoever recorded it mend the contacts, try them with “Check a recording”, and record again."
 _ANSWERED_NO_STEP = (
     "If the patient was awake with eyes closed for even a minute, change that answer under Notes. "
-    "If not, send this to the EEG department."
+    "If not, send this to whoever recorded it."
 )
 _SIGNED_WITHOUT_A_SCORE_STEP = (
     "Go by the clinical picture, and ask the EEG department whether to record again. Do not wait before referring."
@@ -142,7 +142,7 @@ def _step(result: Result, signed: SignedOpinion | None) -> str:
         first = _VERY_LARGE_STEP
     if signed or not first:
         return step
-    if score.verdict == "ad-like":  # its step names memory itself
+    if score.verdict in ("ad-like", "withheld"):  # one's step names memory itself, and the other's is not about it
         return f"{first} {step}"
     return f"{first} As for memory, {step[0].lower()}{step[1:]}"
 
@@ -152,15 +152,15 @@ def _step_without_a_score(result: Result) -> str:
     if Remedy.CHECK_AGE in remedies:
         return "Check the age under Notes. If it is right, ask a neurologist to read the EEG."
     if Remedy.CHECK_RATE in remedies:
-        return "Ask the EEG department at what rate it was recorded, and analyse it again at that rate."
+        return "Ask whoever recorded it for the sampling rate, and analyse it again at that rate."
     if Remedy.CHOOSE_PROTOCOL in remedies:
         return "Choose the standard protocol under Notes, or go by the clinical picture alone."
     if has_bad_contacts(result):
         step = f"{_CONTACTS_STEP} Do not wait for that before referring."
         return f"{step} {_EMERGENCY}" if Remedy.CHECK_AWAKE in remedies else step
-    step = "Send this to the EEG department."
-    if Remedy.CHECK_AWAKE in remedies:
-        step = _NOT_AT_REST_STEP
+    step = "Send this to whoever recorded it."
+    if Remedy.CHECK_AWAKE in remedies:  # the step for another finding has spoken of drowsiness already
+        step = _NOT_AT_REST_STEP if other_findings(result) else f"{_IF_DROWSY} {_NOT_AT_REST_STEP}"
     elif Remedy.ASK_SPECIALIST in remedies:
         step = "Send this to the EEG department, and ask for a specialist to read it."
     elif Remedy.CHECK_ANSWER in remedies:
@@ -215,8 +215,7 @@ def is_shipped(reference: Reference) -> bool:
 
 
 def compared_with(reference: Reference) -> str:
-    ages = f", aged {reference.ages[0]:g} to {reference.ages[1]:g}" if reference.ages else ""
-    people = f"{reference.control.n} healthy people and {reference.ad.n} with AD{ages}"
+    people = f"{reference.control.n} healthy people and {reference.ad.n} with AD{result_words.ages_of(reference)}"
     if is_shipped(reference):
         return f"Compared with {people}."
     return f"Compared with the reference “{reference.name}”, not the shipped one: {people}."

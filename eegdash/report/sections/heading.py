@@ -73,7 +73,8 @@ def finding(result: Result, signed: SignedOpinion | None = None) -> str:
     if score.urgent:
         return "This may be something other than dementia. A score could mislead here."
     if score.verdict == "withheld":
-        return "No score can be given. That counts neither for nor against Alzheimer's disease."
+        lack = "No score can be given" if score.value is None else "No score can be trusted here"
+        return f"{lack}. That counts neither for nor against Alzheimer's disease."
     is_slowed, hz = slowing(result) in ("slowed", "mild"), _rhythm_hz(result)
     is_local = "focal" in found or "epileptiform" in found or has_another_finding(result)
     if is_slowed and is_local:

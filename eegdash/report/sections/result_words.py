@@ -84,8 +84,10 @@ def looked_for(result: Result) -> str:
 
 def how_much(result: Result) -> str:
     count = len(result.recording.electrodes)
-    used = f"{duration(result.quality.seconds_used)} used of {duration(result.recording.seconds)}"
-    return f"{used} · {counted(count, 'electrode')}"
+    length = duration(result.recording.seconds)
+    if result.score.value is not None:
+        length = f"{duration(result.quality.seconds_used)} used of {length}"
+    return f"{length} · {counted(count, 'electrode')}"
 
 
 def how_often(score: Score, reference: Reference | None) -> str:
@@ -189,15 +191,20 @@ def _rises_in_ad(reference: Reference, contribution: Contribution) -> bool:
     return next(feature.weight > 0 for feature in features if feature.marker == contribution.marker)
 
 
+def ages_of(reference: Reference) -> str:
+    """Return the clause on ages that follows a count of its people."""
+    text = f", aged {reference.ages[0]:g} to {reference.ages[1]:g}" if reference.ages else ""
+    if reference.without_age:
+        text += f" (no age was given for {reference.without_age})"
+    return text
+
+
 def who_they_are(reference: Reference) -> str:
     mmse = [person.mmse for person in reference.people if person.group == AD and person.mmse is not None]
     text = f"{reference.name}: {reference.control.n} healthy controls and {reference.ad.n} people with AD"
     if mmse:
         text += f" (mean MMSE {sum(mmse) / len(mmse):.0f})"
-    if reference.ages:
-        text += f", aged {reference.ages[0]:g} to {reference.ages[1]:g}"
-    if reference.without_age:
-        text += f" (no age was given for {reference.without_age})"
+    text += ages_of(reference)
     if unfit := sum(reference.withheld.get(group, 0) for group in (CONTROL, AD)):
         text += f"; {unfit} more had an unsuitable recording"
     if reference.other_layouts:

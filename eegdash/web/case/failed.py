@@ -59,7 +59,7 @@ def _ask_for_labels(case: Case, failure: Failure) -> Component:
 
 def _next_step(case: Case, failure: Failure) -> Component:
     sentence = explanation.to_forward(patient.whose(case.notes), [failure.message])
-    step = html.P([html.Strong("What to do next: "), "If you cannot mend this, send this to the EEG department."])
+    step = html.P([html.Strong("What to do next: "), "If you cannot mend this, send it to whoever recorded it."])
     return html.Div([step, to_forward(sentence), html.P(checklist.link())], className="next-step")
 
 

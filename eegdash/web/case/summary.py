@@ -9,7 +9,7 @@ from eegdash.findings import Code, Level
 from eegdash.report import composing
 from eegdash.report.model import Report
 from eegdash.report.sections import explanation, result_words
-from eegdash.web import checklist, parts
+from eegdash.web import check, checklist, parts
 from eegdash.web.case import findings, overrule, referral, summary_folds, summary_pictures
 from eegdash.web.case.current import CaseView
 from eegdash.web.case.report import alerts, opinion_card
@@ -139,8 +139,8 @@ def _next_step(report: Report) -> Component:
         return None
     items: list[Component] = [html.P([html.Strong("What to do next: "), report.next_step])]
     if report.to_forward:
-        items.append(html.Details([html.Summary("A message for the EEG department"), to_forward(report.to_forward)]))
+        items.append(html.Details([html.Summary("A message to forward"), to_forward(report.to_forward)]))
     if report.asks_to_record_again:
-        items.append(html.P(checklist.link()))
+        items.append(html.Div([check.link(), checklist.link()], className="row middle"))
     is_pressing = report.is_acute or report.is_urgent
     return html.Div(items, className="next-step acute" if is_pressing else "next-step", id="next-step")

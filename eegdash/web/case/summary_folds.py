@@ -45,8 +45,8 @@ def _the_pictures(view: CaseView) -> list[Component]:
 
 
 def _the_recording(view: CaseView) -> list[Component]:
-    result = view.result
-    notes = [html.Li(note) for note in result.quality.notes]
+    result, said_above = view.result, (*view.report.caveats, *view.report.other_findings)
+    notes = [html.Li(note) for note in result.quality.notes if note not in said_above]
     return [
         html.H3("The recording"),
         html.P(f"{explanation.scored_on(result)} Recording quality: {result.quality.grade}.", id="quality"),

@@ -87,6 +87,7 @@ def _traces_card(view: CaseView) -> Component:
     def draw(excerpt: Excerpt) -> Component:
         title = trace_page.title(trace_page.Shown(page, excerpt, {}), result)
         figure = style.titled(trace_page.figure(page, excerpt, {}, result), title)
+        figure["layout"]["xaxis"]["automargin"] = True  # on a phone its times stand on end
         return [html.H2(title), parts.graph(figure, "A page of the traces", id="summary-traces")]
 
     return html.Section(_from_traces(view, page.start, page.seconds, draw), className="card page-of-traces")

@@ -139,9 +139,7 @@ WORDINGS = {
         "check the medicines",
         of_score=", and lower the score",
     ),
-    Code.UNEXPLAINED: Wording(
-        "The recording is technically sound, but fits neither healthy people nor AD, and eegdash cannot say why"
-    ),
+    Code.UNEXPLAINED: Wording("This EEG fits neither healthy people nor AD, and eegdash cannot say why"),
     Code.RAPID_SLOWING: Wording(_rapid_slowing),
     Code.ACUTE_ONSET: Wording("The illness began over days: assess the patient today, whatever the EEG shows"),
     Code.PATTERNS_SEARCHED: Wording(_searched),

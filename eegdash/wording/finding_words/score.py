@@ -210,8 +210,8 @@ WORDINGS = {
     ),
     Code.OTHER_LAYOUT_THAN_COHORT: Wording("It has other electrodes than the cohort", "leave it out"),
     Code.OWN_REFERENCE_NOT_USED: Wording(
-        "The site's own reference is for the {protocol} protocol on {layout}, and does not apply here: "
-        "{used}'s was used"
+        "The site's own reference ({protocol} protocol, {layout}) does not apply to this recording, so the shipped one "
+        "({used}) was used"
     ),
     Code.NO_VIGILANCE_CHECK: Wording(
         "This method lacks the check for dozing, which imitates AD: make sure from the traces that the person was awake"
