@@ -217,7 +217,8 @@ def test_page_one_has_150_words_at_most_and_loses_none(make_app, outcome, more):
     assert words_besides(pages[0], *typed.values()) <= 150
     report = composing.of_result(patient.case.result, None, patient.case.notes)
     for text in (*map(str, report.answers[:-1]), *report.caveats, report.finding, report.next_step, report.looked_for):
-        assert text in " ".join(pages[:2])
+        # The verdict's own line asks for the review.
+        assert text.replace(": this needs prompt specialist review", "") in " ".join(pages[:2])
     patient.sign("agrees")
     assert words_besides(page_one(patient), *typed.values(), "Signed as agrees") <= 150
 

@@ -5,6 +5,7 @@ import math
 import re
 from dataclasses import replace
 
+import edfio
 import numpy as np
 import pytest
 from dash import dcc, html
@@ -168,7 +169,7 @@ def test_a_one_sided_finding_is_drawn_on_both_sides_and_a_plain_result_at_a_scor
 
 
 def test_a_warning_is_not_repeated_in_the_fold_and_page_one_captions_its_pictures(make_app):
-    case = Patient(make_app(), file_of("AD-like"), age=95)
+    case = Patient(make_app(), file_of("AD-like"), age=95, eyes_closed=True)
     assert words_in(case.page()["case-body"]).count("Age 95 is outside") == 1
     first, *others = pdf_pages(case.get("/report.pdf").data)
     for caption in ("Looks like AD", "Ends nearer to AD"):
@@ -184,5 +185,15 @@ def test_a_sound_recording_with_no_waking_rhythm_gets_one_story():
 
 
 def test_a_reference_s_ages_say_how_many_people_have_none():
-    own = library.main_reference().model_copy(update={"name": "Ours", "without_age": 5})
+    own = library.main_reference().model_copy(update={"name": "Ours", "age_range": (49, 79), "ages_unknown": 5})
     assert explanation.compared_with(own).endswith("aged 49 to 79 (no age was given for 5).")
+
+
+def test_discharges_ask_for_review_once_too(make_app):
+    clip = edfio.read_edf(sorted(shared("data/clinical/iiic").rglob("*.edf"))[1])
+    signals = [
+        edfio.EdfSignal(np.tile(each.data, 9), each.sampling_frequency, label=each.label, physical_dimension="uV")
+        for each in clip.signals
+    ]
+    shown = in_sight(Patient(make_app(), edfio.Edf(signals).to_bytes()).page()["case-body"])
+    assert ("Repeating discharges" in shown, shown.count("prompt specialist review")) == (True, 1)

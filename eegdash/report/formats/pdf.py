@@ -32,6 +32,7 @@ WIDTH_MM, HALF_MM, MAP_MM, PICTURES_HIGH_MM = 178, 86, 100, 68
 PICTURE_TITLES = ("Entropy at each electrode", "Multiscale entropy")
 TRACE_HIGH_MM = 108  # two fit on a page, with their captions
 MOST_CHANGES = 4
+FEW_TYPED_WORDS = 40  # with more, or with a letter, page one has no height to spare
 _URGENT_COLOUR = "#a3231b"
 
 
@@ -89,7 +90,8 @@ def _first_page(report: Report, details: Details, *, has_pictures: bool) -> dict
     first, overleaf = page_one.split(lines, spent) if has_result else ([], lines)
     # The captions stand under their pictures, unless that would cost a line of the result its place.
     said = _captions(details)
-    is_captioned = not has_result or page_one.split(lines, spent + page_one.words_in(*said)) == (first, overleaf)
+    has_height = signed is None and page_one.words_in(*typed) <= FEW_TYPED_WORDS
+    is_captioned = has_height and page_one.split(lines, spent + page_one.words_in(*said)) == (first, overleaf)
     under, in_text = (said, ("", "")) if is_captioned else (("", ""), said)
     place, chosen = region_label(result_words.main_place(details.result)), strip.choose(details.result)
     pointer = page_one.MORE if overleaf else page_one.LIMITS_FOLLOW
@@ -114,7 +116,7 @@ def _first_page(report: Report, details: Details, *, has_pictures: bool) -> dict
             f"The curve ({place}). {in_text[1]} {captions.HOW_TO_READ_THE_CURVE}",
         ],
         "strip_title": chosen.title if chosen else "",
-        "leads_with_strip": bool(chosen and chosen.is_of_a_finding and signed is None),
+        "leads_with_strip": bool(chosen and chosen.is_of_a_finding and has_height),
         "leads_with_traces": report.urgent and signed is None,
         "pointer": pointer if has_result else page_one.RESULT_FOLLOWS,
     }

@@ -18,6 +18,7 @@
   else if each.look == "step" { v(3pt); panel("#eef2f6", body) }
   else { block(body) }
 }
+#let under(n) = if d.under_pictures.at(n) != "" { text(size: 9pt, d.under_pictures.at(n)) }
 #let strip = picture("strip", "Four seconds of the EEG, on the left and on the right")
 #let pictures = if "maps" in d.figures {
   block(above: 14pt, breakable: false, grid(
@@ -26,12 +27,12 @@
     [
       == #d.picture_titles.at(0)
       #picture("maps", "A scalp map of entropy, against healthy people")
-      #text(size: 9pt, d.under_pictures.at(0))
+      #under(0)
     ],
     [
       == #d.picture_titles.at(1)
       #picture("mse", "The multiscale entropy curve over the two groups' bands")
-      #text(size: 9pt, d.under_pictures.at(1))
+      #under(1)
     ],
   ))
 } else if "contacts" in d.figures {

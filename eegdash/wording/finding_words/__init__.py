@@ -69,6 +69,7 @@ def sentences(findings: Sequence[Finding], *, has_score: bool = True) -> list[st
 
 def without_advice(code: Code, text: str) -> str:
     """Return a stored finding's sentence for a signed report, where the specialist's advice takes the place of ours."""
+    text = text.replace(f": {brain.REVIEW}", "")  # a pattern's own text holds it, since only some episodes are urgent
     advice = _WORDINGS[code].advice if code in _WORDINGS else ""
     if callable(advice):  # its text has no colon of its own
         return re.sub(r": [^.]*", "", text, count=1)

@@ -7,7 +7,7 @@ from eegdash.findings import Code, Finding, Level, total_seconds
 from eegdash.formatting import clock, counted, duration, listed
 from eegdash.wording.finding_words.model import Wording
 
-_REVIEW = "this needs prompt specialist review"
+REVIEW = "this needs prompt specialist review"
 _SIDES_DIFFER = "The left and right sides differ markedly, as they can with a focal lesion"
 _OVER = {"left": "over the left side", "right": "over the right side", "both": "over both sides"}
 # A pattern that fills this share of the recording is there throughout. ACNS calls it continuous.
@@ -53,7 +53,7 @@ def _pattern(what: str, term: str) -> Wording:
 
 
 def _urgency(finding: Finding) -> str:
-    return f": {_REVIEW}" if finding.level is Level.URGENT else ""
+    return f": {REVIEW}" if finding.level is Level.URGENT else ""
 
 
 def _theta_run(finding: Finding) -> str:
@@ -144,12 +144,10 @@ WORDINGS = {
     Code.ACUTE_ONSET: Wording("The illness began over days: assess the patient today, whatever the EEG shows"),
     Code.PATTERNS_SEARCHED: Wording(_searched),
     Code.ASYMMETRIC_RHYTHM: Wording(_asymmetric_rhythm),
-    Code.MARKEDLY_SLOW: Wording("The EEG is markedly slow, as it can be in delirium or encephalopathy", _REVIEW),
-    Code.MARKED_FOCUS: Wording(_SIDES_DIFFER + " (slow waves are larger over the {place} region)", _REVIEW),
-    Code.WEAKER_HEMISPHERE: Wording(
-        _SIDES_DIFFER + " (the alpha rhythm is weaker over the {side} hemisphere)", _REVIEW
-    ),
-    Code.MARKED_SEIZURE: Wording("Whoever recorded it marked a seizure, {onset:duration} into the recording", _REVIEW),
+    Code.MARKEDLY_SLOW: Wording("The EEG is markedly slow, as it can be in delirium or encephalopathy", REVIEW),
+    Code.MARKED_FOCUS: Wording(_SIDES_DIFFER + " (slow waves are larger over the {place} region)", REVIEW),
+    Code.WEAKER_HEMISPHERE: Wording(_SIDES_DIFFER + " (the alpha rhythm is weaker over the {side} hemisphere)", REVIEW),
+    Code.MARKED_SEIZURE: Wording("Whoever recorded it marked a seizure, {onset:duration} into the recording", REVIEW),
     Code.MARKED_SPIKES: Wording(_marked_spikes),
     Code.FOCAL_SLOWING: Wording(
         "Focal slowing, {place}: one area is slower than its twin, as it can be after a stroke or with a lesion"
