@@ -16,7 +16,7 @@ CODE_PAGES = (
     WESTERN, "cp1250", "cp1254", "cp1251", "cp1253", "cp1257", "cp949", "gbk", "cp932", "cp950", "cp1255", "cp1256",
 )  # fmt: skip
 # Code pages whose mess, as charset-normalizer rates it, is this near the least are all possible. Its first choice
-# alone is wrong for a third of short lists: see docs/formats.md.
+# alone (in 3.5.3) was wrong for 180 of the 510 short lists of docs/formats.md, on which this margin was chosen.
 RIVAL_MARGIN = 0.1
 SHORTEST_SAMPLE = 100  # bytes; some of its tests pass over a shorter text
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "."}

@@ -20,7 +20,7 @@ def page(name):
     return (ROOT / "docs" / f"{name}.md").read_text("utf-8")
 
 
-@pytest.mark.parametrize("path", DOCS, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", [*DOCS, ROOT / "CHANGELOG.md"], ids=lambda path: path.name)
 def test_a_page_has_the_shipped_figures_and_no_broken_link(path):
     text = path.read_text("utf-8")
     assert fill(text, generated()) == text, "run make docs"

@@ -14,6 +14,7 @@ from eegdash.recording.model import WINDOW_SECONDS, Mark, Survey
 from eegdash.recording.montage import Montage
 from eegdash.recording.source import Source
 
+# To choose the hour that is scored, a sample of each step is read.
 STEP_SECONDS, SAMPLE_SECONDS = 30, 6
 # Beyond two days the steps grow, so that the survey takes no longer.
 MOST_STEPS = 5760
