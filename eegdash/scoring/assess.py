@@ -94,7 +94,8 @@ def assess(
     findings += onset.whatever_the_eeg(given.onset)
     if shown:
         findings += _age_outside_reference(given.age, reference)
-    findings += [finding for finding in facts.findings if finding.level is not Level.NOTE]
+    given_as_reasons = {reason.code for reason in judgement.reasons}
+    findings += [each for each in facts.findings if each.level is not Level.NOTE and each.code not in given_as_reasons]
     if own and reference and reference is not own:
         values = {"protocol": own.protocol.label, "layout": own.layout, "used": reference.name}
         findings.append(warning(Code.OWN_REFERENCE_NOT_USED, **values))

@@ -75,6 +75,9 @@ def about_recording(averaged: AveragedMarkers) -> list[Finding]:
         found.append(withheld(Code.NOT_EEG, sign=averaged.not_eeg))
     if facts.layout is None:
         found.append(_too_few_electrodes(facts))
+    # No reference was built on two ears. On a small headset they move the score either way: scripts/separate_ears.py.
+    if facts.layout not in (None, FULL_LAYOUT) and any(each.code is Code.SEPARATE_EARS for each in facts.findings):
+        found.append(withheld(Code.SEPARATE_EARS))
     if lines := [hz for hz in facts.interference_left if SCORED_HZ[0] <= hz <= SCORED_HZ[1]]:
         found.append(withheld(Code.INTERFERENCE_LEFT, hz=lines[0]))
     if averaged.seconds < averaged.fewest_seconds:

@@ -25,6 +25,7 @@ _BY_CODE = {
     Code.LEADS_EXCHANGED: "Two leads seem to be exchanged: look at {labels}, and check again.",
     Code.BACK_TO_FRONT: "Make sure that the cap is the right way round, and check again.",
     Code.NOT_EEG: "This does not look like EEG: seat the headset or cap, re-wet the reference, and check again.",
+    Code.SEPARATE_EARS: "Record on one common reference, or add an A1-A2 channel, and check again.",
     Code.INTERFERENCE_LEFT: "Switch off or move nearby equipment, and check again.",
     Code.EYES_NEVER_REST: "Rest light pads on the patient's closed eyelids, and check again.",
     Code.EYES_OPEN: _CLOSE_EYES,

@@ -25,6 +25,7 @@ from eegdash.clinic.outcomes import research_export
 from eegdash.cohorts.cohort import quietly
 from eegdash.errors import EegdashError
 from eegdash.findings import Code
+from eegdash.recording.electrodes import LAYOUTS
 from eegdash.recording.part import Part
 from eegdash.settings import Settings
 from eegdash.simulation import synthetic
@@ -124,6 +125,16 @@ def test_a_seizure_mark_and_two_unlinked_ears_and_the_synthetic_label_survive(pc
     case = add_case(pc, file.getvalue())
     again = eegdash.analyse(exported(pc, tmp_path / "bids", case)[0])
     assert (again.method.layout, again.score.urgent, again.recording.synthetic) == ("16 sites by side", True, True)
+
+
+def test_a_small_headset_on_two_ears_gets_no_score_from_its_export_either(pc, tmp_path):
+    small = synthetic.synthesise(seconds=60).only(LAYOUTS["8 sites"])
+    edf, file = edfio.read_edf(io.BytesIO(synthetic.to_edf(small))), io.BytesIO()
+    for signal in edf.signals:
+        signal.label += "-A1" if int(signal.label[-1]) % 2 else "-A2"
+    edf.write(file)
+    again = eegdash.analyse(exported(pc, tmp_path / "bids", add_case(pc, file.getvalue()))[0])
+    assert (again.score.verdict, "different ears" in str(again.score.reasons)) == ("withheld", True)
 
 
 def test_two_sites_pool_their_people_and_each_counts_once(tmp_path):

@@ -7,7 +7,8 @@ import eegdash
 from eegdash.errors import NeedsLabelsError, RecordingError
 from eegdash.recording import labels
 from eegdash.recording.derivations import rows_of
-from eegdash.recording.electrodes import BY_SIDE, COMMON, SITES, side
+from eegdash.recording.electrodes import BY_SIDE, COMMON, LAYOUTS, SITES, side
+from eegdash.simulation.synthetic import synthesise
 from eegdash.storage.records import Review
 from tests.writers import NAME, edf, notes_of, read, signal, warnings_of
 
@@ -112,6 +113,20 @@ def test_a_dead_link_in_the_double_banana_is_walked_around(tmp_path):
 
 def test_a_small_headset_on_two_ears_is_warned_of(tmp_path):
     assert "different ears" in warnings_of(recorded(tmp_path, to_own_ear(["Fp1", "Fp2", "C3", "C4", "O1", "O2"])))[0]
+
+
+@pytest.mark.parametrize("layout", ["10 sites", "8 sites"])
+def test_a_small_headset_on_two_ears_gets_no_verdict_until_a_channel_links_them(layout, tmp_path):
+    person = synthesise(slowing=0.9, seconds=60).only(LAYOUTS[layout])
+    labels = ["-".join(pair) for pair in to_own_ear(person.electrodes)]
+    between = 0.2 * person.signal[0]
+    rows = [row + between * label.endswith("A2") for row, label in zip(person.signal, labels, strict=True)]
+    apart = eegdash.analyse(edf(tmp_path / "a.edf", rows, labels, person.hz))
+    assert (apart.score.verdict, apart.score.value) == ("withheld", None)
+    [reason] = apart.score.reasons
+    assert ("different ears" in reason, "different ears" in str(apart.score.warnings)) == (True, False)
+    linked = eegdash.analyse(edf(tmp_path / "b.edf", [*rows, between], [*labels, "A1-A2"], person.hz))
+    assert linked.score.verdict == "ad-like"
 
 
 def test_chains_that_link_too_few_sites_are_refused(tmp_path):

@@ -61,9 +61,9 @@ def _bids_lines_unreadable(finding: Finding) -> str:
 WORDINGS = {
     Code.SEPARATE_EARS: Wording(
         "The two sides were recorded against different ears, with no channel between the ears, so whatever differs "
-        "between the ears stays in the signal, where it can skew left against right",
-        "an export on one common reference avoids this",
-        of_score=" and raise the score",
+        "between the ears stays in the signal, where it can pass for the brain's activity and skew left against right",
+        "export it on one common reference, or with an A1-A2 channel",
+        of_score=", and move the score either way",
     ),
     Code.SIDES_APART: Wording(
         "No channel links left to right, as in a double banana or with two separate ears. Each side was set against "
