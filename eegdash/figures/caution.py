@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from eegdash.figures.style import Figure
+from eegdash.figures.style import Figure, colour_scale
+
+# From low to high. In their own greys, the two ends of a diverging scale would look alike.
+RAMP = ("#404040", "#f0f0f0")
 
 
 def applied(figure: Figure, cautions: Sequence[str]) -> Figure:
@@ -21,7 +24,7 @@ def _in_grey(part: dict[str, Any]) -> dict[str, Any]:
         if key.endswith("color") and isinstance(value, str):
             grey[key] = _grey(value)
         elif key == "colorscale":
-            grey[key] = [[place, _grey(colour)] for place, colour in value]
+            grey[key] = colour_scale(RAMP)
         elif key in ("data", "shapes", "annotations"):
             grey[key] = [_in_grey(each) for each in value]
         elif isinstance(value, dict):

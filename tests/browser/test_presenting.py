@@ -30,6 +30,7 @@ def test_a_clicker_walks_the_whole_talk_and_each_slide_fits_the_projector_in_lar
         assert overflow(page) == [0, 0], number
         assert keys_over_plots(page) == 0, number
         assert page.evaluate(SMALLEST_TYPE) >= 18, number
+        assert len({each.bounding_box()["y"] for each in page.locator(".readouts > div").all()}) <= 1, number
         page.keyboard.press("PageDown")
     is_at(page, len(TALK))
     page.set_viewport_size({"width": 1920, "height": 1080})

@@ -259,6 +259,7 @@ def test_each_slide_with_a_healthy_person_in_the_ad_like_band_says_why(make_app)
     with make_app().test_request_context():
         pages = [str(presenting.slide_page(str(number), {})) for number in numbers]
     assert ["reads inconclusive: AD-like needs" in each for each in pages] == [True] * 3
+    assert ["footnote" in each for each in pages] == [True, False, False]  # the teacher's notes have it each time
     assert "person" not in LESSONS["people"].footnote()  # or it would seem to be the one on the slide
 
 

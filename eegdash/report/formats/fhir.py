@@ -165,7 +165,8 @@ def _rhythm(report: Report) -> Json:
             return {"dataAbsentReason": {"coding": [NOT_PERFORMED], "text": "Not measured"}}
         case "reworded":
             return {"dataAbsentReason": {"text": "The specialist's own description, in the report, replaces it"}}
-    return {"dataAbsentReason": {"text": report.headline}}
+    why = f"{report.headline}. No value is given without a score: see the report's Background for what was seen"
+    return {"dataAbsentReason": {"text": why}}
 
 
 def _urn(record_id: str, name: str) -> str:

@@ -89,7 +89,7 @@ def _as_measured(result: Result) -> dict[str, str]:
         return {**states, "Background": _why_not_described(result), **last}
     rhythm = {"Posterior dominant rhythm": rhythm_in_words(found)}
     if found.rhythm_hz and result.has(Code.TOO_SHORT):
-        rhythm["Posterior dominant rhythm"] += " So few seconds cannot show that this is a resting rhythm."
+        rhythm["Posterior dominant rhythm"] = "Withheld: so few seconds cannot show a resting rhythm."
     if found.rhythm_hz:
         rhythm["Reactivity"] = _reactivity(found, (result.quality.seconds_by_state or {}).get(State.EYES_OPEN, 0))
     if found.seconds < FEWEST_SECONDS_FOR_FINDINGS:

@@ -21,7 +21,7 @@ SCORE = "Cross-validated score"
 # The shelf that each person of the quiz comes from. Each shelf's first is passed over, since the slides show them.
 _QUIZ = (AD, CONTROL, "FTD", CONTROL, "wrong", AD, AD, "FTD", "wrong", CONTROL)
 _TYPICAL_VERDICTS = {CONTROL: "control-like", AD: "ad-like"}
-_DIAGNOSES = {CONTROL: "Healthy", AD: "AD", "FTD": "Frontotemporal dementia"}
+_DIAGNOSES = {CONTROL: "Healthy", AD: "AD", "FTD": "Frontotemporal"}
 
 
 def distances_from_typical(group: Sequence[Person]) -> FloatArray:
@@ -108,8 +108,12 @@ def _notes_on_answer(settings: Settings) -> str:
         outcome = "The score disagrees with the hospital's diagnosis."
     return (
         f"{outcome} Did the class do better? The black bar is the score's 90% interval. {verdict_rule.RULE} "
-        "The lesson's page has more people to guess."
+        f"{_footnote()} The lesson's page has more people to guess."
     )
+
+
+def _footnote() -> str:
+    return verdict_rule.healthy_in_ad_band(library.main_reference().people)
 
 
 def _notes_on_missed(_settings: Settings) -> str:
@@ -143,7 +147,7 @@ def _quiz_slides(person: int) -> list[Slide]:
             grid='"score"',
             settings=settings | {"guess": "answer"},
             readouts=["Person", SCORE, "Diagnosis"],
-            has_footnote=True,
+            has_footnote=person == 1,
         ),
     ]
 
@@ -175,7 +179,7 @@ LESSON = Lesson(
     grid='"map curve" "score spectrum"',
     draw=draw,
     fleeting="guess",
-    footnote=lambda: verdict_rule.healthy_in_ad_band(library.main_reference().people),
+    footnote=_footnote,
     slides=[
         _gallery_slide(
             CONTROL,
