@@ -1,4 +1,4 @@
-"""Measure speed and memory, and print the tables, of which docs/performance.md has most: `make benchmark`. Linux only."""
+"""Measure speed and memory, and print the tables: `make benchmark`. Linux only."""
 
 import argparse
 import os

@@ -23,7 +23,7 @@ class _Usage(ctypes.Structure):
 def private_bytes(process: psutil.Process) -> int:
     """Return a process's own memory, whether it is resident, compressed or swapped out. Mapped files do not count."""
     if sys.platform == "win32":
-        return process.memory_info().private
+        return process.memory_info().vms  # there it is the commit charge, and not the address space
     if sys.platform == "darwin":  # psutil has only the resident and the virtual size there
         usage = _Usage()
         if ctypes.CDLL(None, use_errno=True).proc_pid_rusage(process.pid, 0, ctypes.byref(usage)):

@@ -18,12 +18,15 @@ from eegdash.clinic.intake import details
 from eegdash.errors import BusyError, ConflictError
 from eegdash.recording.files import FileSet
 from eegdash.storage import reserve, uploads
+from eegdash.storage.case import Case
 from eegdash.storage.records import Review, Upload, printable
 from eegdash.storage.store import Store
 from eegdash.storage.tables import cases, deleted_recordings, tray
 
 MOST_WAITING = 200
 LONGEST_CELL = 2000
+# A full tray is filed in several transactions, so that others can write in between. SQLite has them look every 0.1 s.
+FILED_AT_ONCE, PAUSE_SECONDS = 20, 0.1
 Cells = Mapping[str, str]
 
 
@@ -129,11 +132,18 @@ def file(store: Store, viewer: Viewer, shown: Mapping[str, Cells], order: sheets
         surgery = recording.cells.get("surgery", "")
         case = intake.new_case(store, viewer, notes, review, surgery=surgery, urgency=found.urgency)
         made.append(replace(case, id=held_id, upload=recording.upload))
-    ids = [case.id for case in made]
+    intake.require_room(store, len(made))
+    for start in range(0, len(made), FILED_AT_ONCE):
+        if start:
+            time.sleep(PAUSE_SECONDS)
+        _admit(store, viewer, made[start : start + FILED_AT_ONCE])
+    return [case.id for case in made]
+
+
+def _admit(store: Store, viewer: Viewer, made: Sequence[Case]) -> None:
     with intake.admitting(store, viewer, made) as connection:
-        if connection.execute(tray.delete().where(tray.c.id.in_(ids))).rowcount != len(ids):
+        if connection.execute(tray.delete().where(tray.c.id.in_([case.id for case in made]))).rowcount != len(made):
             raise ConflictError("These recordings have just been filed, so nothing more was done.")
-    return ids
 
 
 def _tidied(store: Store, cells: Cells) -> dict[str, str]:
