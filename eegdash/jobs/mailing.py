@@ -25,6 +25,7 @@ _SUBJECTS: dict[mail.Kind, str] = {
     "withdrawal": "Urgent: an EEG result for your surgery has been withdrawn",
     "addendum": "An EEG report for your surgery has an addendum",
     "transfer": "A patient's EEGs have been transferred from your surgery",
+    "correction": "An EEG report on a former patient of your surgery has changed",
 }
 
 

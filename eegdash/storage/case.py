@@ -26,6 +26,8 @@ from eegdash.storage.records import (
 
 # Those of `sign_offs` that a SignOff holds as they are.
 SIGNATURE_COLUMNS = ("signer", "post", "department")
+# It ends the quote of a visit that the report already says may be another patient's.
+QUOTED_IN_DOUBT = " in doubt"
 ReadResult = Callable[[str], Result]
 
 

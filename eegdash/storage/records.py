@@ -283,11 +283,21 @@ class LastChange(Document):
     at: float
 
 
+class Holder(Document):
+    """A surgery that was given a case's reports, and all that it knows them by."""
+
+    surgery: str  # its key
+    patient_code: str
+    recorded_on: dt.date | None
+    report_number: int | None  # of the latest that it has
+
+
 class Told(Document):
-    """What the latest signed report and its addenda say because of other cases."""
+    """What the latest signed report and its addenda say because of other cases, and who else holds a report."""
 
     warnings: dict[str, str] = {}  # the words of each, by its basis
     quotes: dict[str, str] = {}  # by the id of each visit that it is compared with, that visit `as_quoted`
+    former_holders: list[Holder] = []  # the surgeries that the patient has left
 
 
 class Reassignment(Document):

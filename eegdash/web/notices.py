@@ -13,7 +13,7 @@ from eegdash.web.parts import Component
 from eegdash.web.serving.site import site, store, viewer
 
 PER_PAGE, MOST_ABOVE_THE_CASES = 50, 3
-_TITLES = {"withdrawal": "Withdrawn", "addendum": "Addendum", "transfer": "Transferred"}
+_TITLES = {"withdrawal": "Withdrawn", "addendum": "Addendum", "transfer": "Transferred", "correction": "Corrected"}
 
 
 def render(query: dict[str, str]) -> Component:

@@ -7,8 +7,8 @@ from contextlib import suppress
 from eegdash.formatting import isolated, listed, long_date
 
 COMPARISON_IS_VOID = (
-    "Disregard its comparison with an earlier visit: that visit has been corrected, set aside or removed. "
-    "The rest of the report stands."
+    "Disregard its comparison with an earlier visit: that visit has been corrected, set aside or removed, "
+    "or may be another patient's. The rest of the report stands."
 )
 NOT_THEIRS = "is another person's"
 DELETED = "has been deleted"
@@ -44,6 +44,14 @@ def withdrawal(code: str, recorded_on: dt.date | None, signed_at: Sequence[float
     else:
         withdrawn = f"Its reports of {days} are withdrawn. Take them out of the patient's record"
     return f"{recording} {withdrawn}, and review anything that was done as a result."
+
+
+def correction(code: str, recorded_on: dt.date | None, signed_at: float) -> str:
+    return (
+        f"The report of {_day(signed_at)}, on the recording{_of(recorded_on)} that was filed under "
+        f"{isolated(code) or 'no code'}, has been replaced or added to since the patient left your surgery. "
+        "Do not rely on your copy: ask the department if anything was done as a result of it."
+    )
 
 
 def earlier_codes(codes: Sequence[str]) -> str:

@@ -20,6 +20,7 @@ from eegdash.report.formats import exports
 from eegdash.report.sections import progress
 from eegdash.storage import tables
 from eegdash.storage.records import Notes, Review
+from eegdash.web.api import models
 from tests.actions import PATIENT, change, now, reassign, refile, sign, sign_with_pdf
 from tests.inbox import smtp, with_mail
 from tests.pdfs import pdf_pages
@@ -41,6 +42,10 @@ def read_report(store, content=None, details=PATIENT, **opinion):
 
 def told(store, viewer):
     return [(each.kind, each.patient_code) for each in reversed(notices.waiting(store, viewer, limit=99))]
+
+
+def delete(store, viewer, case):
+    removal.delete(store, viewer, case.id)
 
 
 def mailed(store):
@@ -178,9 +183,7 @@ def test_a_corrected_code_adds_both_codes_to_each_report_and_alters_no_signed_fi
     assert client.get(f"{address}/fhir").json["entry"][0]["resource"]["issued"] > before[0]["resource"]["issued"]
 
 
-@pytest.mark.parametrize(
-    "act", [reassign("S-1", "South"), lambda store, _, case: removal.delete(store, LOCAL, case.id)]
-)
+@pytest.mark.parametrize("act", [reassign("S-1", "South"), delete])
 def test_a_withdrawal_replaces_unread_addenda_and_gives_the_codes_that_the_surgery_knows(clinic, act):
     case = read_report(clinic)
     refile("Q-2")(clinic, LOCAL, case)
@@ -208,6 +211,81 @@ def test_no_change_is_told_from_a_recording_that_may_be_another_patient_s(clinic
     assert sources.report_of(clinic, NORTH, later).since.change.since == first.date
 
 
+@on_one_pc
+def test_a_signed_comparison_is_void_once_the_earlier_recording_turns_up_under_another_patient(clinic):
+    add_case(clinic, viewer=NORTH, **PATIENT)
+    later = read_report(clinic, edf_bytes(seed=1), LATER, conclusion="diffuse-slowing")
+    add_case(clinic, viewer=SOUTH, patient_code="S-2")
+    assert sources.report_of(clinic, NORTH, now(clinic, later)).since.change, "another surgery's is never told of"
+    add_case(clinic, viewer=NORTH, run=False, patient_code="P-2")
+    report = sources.report_of(clinic, NORTH, now(clinic, later))
+    assert (report.since.change, told(clinic, NORTH)) == (None, [("addendum", "P-1")])
+    assert "may be another patient's" in report.addenda[0].text
+
+    change("reopen")(clinic, LOCAL, now(clinic, later))
+    sign(clinic, LOCAL, now(clinic, later))
+    run_jobs(clinic)
+    report = sources.report_of(clinic, NORTH, now(clinic, later))
+    assert (report.addenda, "No comparison" in report.since.text) == ((), True)
+
+
+def amend(store, viewer, case):
+    change("reopen")(store, viewer, case)
+    sign(store, viewer, now(store, case), impression="Of S-9")
+
+
+@pytest.mark.parametrize("act", [reassign("S-1", "South"), reassign("N-2", "North"), delete])
+def test_a_surgery_that_a_patient_has_left_gets_the_withdrawal_in_its_own_terms(clinic, act):
+    case = read_report(clinic)
+    read_report(clinic, edf_bytes(seed=1), PATIENT | {"recorded_on": "2024-01-05"})
+    refile("S-9", "South")(clinic, LOCAL, now(clinic, case))
+    reopened_and("note", recorded_on="2025-04-03")(clinic, LOCAL, now(clinic, case))
+    sign(clinic, LOCAL, now(clinic, case))
+    act(clinic, LOCAL, now(clinic, case))
+    assert told(clinic, NORTH) == [("transfer", "P-1"), ("withdrawal", "P-1")]
+    assert ("withdrawal", "north-gp@example.org") in mailed(clinic)
+    notice = notices.waiting(clinic, NORTH, limit=1)[0]
+    assert ("4 March 2025" in notice.text, "Its report of" in notice.text, notice.record_id) == (
+        True,
+        True,
+        case.record_id,
+    )
+    read = str([notice, exports.export_withdrawal(clinic, NORTH, notice)])
+    assert [word for word in ("S-9", "S-1", "N-2", "South", "April") if word in read] == []
+    assert notices.reports_withdrawn_by(clinic, notice) == []
+    assert told(clinic, SOUTH).count(("withdrawal", "S-9")) == 1
+
+
+@pytest.mark.parametrize(
+    ("act", "is_corrected"),
+    [
+        (amend, True),
+        (lambda store, _, case: add_case(store, viewer=SOUTH, patient_code="S-2"), True),
+        (refile("S-10"), False),
+    ],
+    ids=["replaced", "in doubt", "recoded"],
+)
+@on_one_pc
+def test_a_surgery_that_a_patient_has_left_hears_that_its_report_no_longer_stands(clinic, act, is_corrected):
+    case = read_report(clinic)
+    refile("S-9", "South")(clinic, LOCAL, case)
+    act(clinic, LOCAL, now(clinic, case))
+    assert told(clinic, NORTH) == [("transfer", "P-1"), *[("correction", "P-1")] * is_corrected]
+    assert "S-" not in str(notices.listed(clinic, NORTH, limit=9))
+    amend(clinic, LOCAL, now(clinic, case))
+    assert told(clinic, NORTH).count(("correction", "P-1")) == 1, "one that waits is not repeated"
+    assert {models.Notice.of(each).kind for each in notices.listed(clinic, NORTH, limit=9)} == {"transfer", "addendum"}
+
+
+@on_one_pc
+def test_a_surgery_that_a_patient_returns_to_gets_one_withdrawal(clinic):
+    case = read_report(clinic)
+    for act in (refile("S-9", "South"), refile("P-1", "North"), delete):
+        act(clinic, LOCAL, now(clinic, case))
+    withdrawals = [each for viewer in (NORTH, SOUTH) for each in told(clinic, viewer) if each[0] == "withdrawal"]
+    assert withdrawals == [("withdrawal", "P-1"), ("withdrawal", "S-9")]
+
+
 def reopened_and(method, *arguments, **options):
     def act(store, viewer, case):
         change("reopen")(store, viewer, case)
@@ -233,7 +311,7 @@ def expire(store, _viewer, case):
     ("act", "is_void"),
     [
         (reassign("S-1", "South"), True),
-        (lambda store, viewer, case: removal.delete(store, viewer, case.id), True),
+        (delete, True),
         (set_aside, True),
         (reopened_and("note", recorded_on="2025-04-03"), True),
         (reopened_and("note", age=40), True),

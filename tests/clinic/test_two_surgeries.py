@@ -234,7 +234,10 @@ class TwoSurgeries(RuleBasedStateMachine):
         kinds = {each.kind for each in told if each.record_id == sent.record_id}
         has_left = sent.transfer_notice in [each.id for each in told]
         if case is None:
-            assert "withdrawal" in kinds or has_left
+            is_elsewhere = any(
+                each.record_id == sent.record_id for each in access.find_each(self.store, LOCAL, list(self.owners))
+            )
+            assert has_left if is_elsewhere else "withdrawal" in kinds
             return
         assert signing.signed_report(self.store, case, sent.number) == sent.file
         assert case.notes.patient_code == sent.code or "addendum" in kinds or has_left

@@ -5,7 +5,9 @@ import re
 import pytest
 from dash import dcc
 
+from eegdash.figures import caution, maps
 from eegdash.report.sections import visits
+from eegdash.simulation import synthetic
 from tests.outputs import Patient, file_of, words_in
 from tests.pdfs import pdf_pages
 from tests.sites import edf_bytes
@@ -49,3 +51,36 @@ def test_follow_up_draws_only_the_frequency_of_a_slow_visit_with_no_score_to_go_
     axes = [each["layout"]["xaxis"] for each in figures_in(tab)]
     frequency, *others = [axis["tickvals"] for axis in axes if axis.get("type") == "date"]
     assert (frequency, others) == (["2024-03-04", "2025-03-04"], [["2024-03-04"]] * 4)
+
+
+def test_follow_up_does_not_chart_a_visit_that_may_be_another_patient_s(make_app):
+    app = make_app()
+    Patient(app, edf_bytes(0.1), recorded_on="2024-03-04", age=73)
+    second = Patient(app, edf_bytes())
+    Patient(app, edf_bytes(0.1), patient_code="SOMEONE-ELSE")
+    tab = second.page("follow-up")
+    axes = [each["layout"]["xaxis"] for each in figures_in(tab)]
+    assert [axis["tickvals"] for axis in axes if axis.get("type") == "date"] == [["2025-03-04"]] * 5
+    assert "under another patient: 4 March 2024" in words_in(tab)
+
+
+@pytest.mark.parametrize("colours", [maps.DIVERGING, maps.SEQUENTIAL])
+def test_a_grey_map_has_another_shade_for_every_value(colours):
+    figure = maps.head_maps([maps.Head("", {"O1": -2, "O2": 2})], maps.Scale("SDs", -2, 2, 2, colours))
+    levels = [
+        int(colour[1:3], 16) for _, colour in caution.applied(figure, [CAUTION])["layout"]["coloraxis"]["colorscale"]
+    ]
+    assert (levels, levels[-1] - levels[0] > 150) == (sorted(set(levels)), True)
+
+
+def test_the_pdf_and_fhir_agree_on_the_rhythm_of_a_recording_with_no_score(make_app):
+    app = make_app()
+    brief = Patient(app, synthetic.to_edf(synthetic.synthesise(slowing=0.1, seconds=8)))
+    text = " ".join(pdf_pages(brief.get("/report.pdf").data))
+    assert (f"{brief.case.result.background.rhythm_hz:.1f} Hz" in text, "valueQuantity" in brief.resources()[2]) == (
+        False,
+        False,
+    )
+    young = Patient(app, edf_bytes(), age=30, patient_code="YOUNG")
+    assert f"{young.case.result.background.rhythm_hz:.1f} Hz" in " ".join(pdf_pages(young.get("/report.pdf").data))
+    assert "Background" in young.resources()[2]["dataAbsentReason"]["text"]

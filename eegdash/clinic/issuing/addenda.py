@@ -10,14 +10,15 @@ from eegdash.accounts.viewer import LOCAL
 from eegdash.clinic.issuing import notices
 from eegdash.clinic.patients import mix_ups
 from eegdash.errors import DamagedCaseError
-from eegdash.storage.case import Case
+from eegdash.storage.case import QUOTED_IN_DOUBT, Case
 from eegdash.storage.records import Told
 from eegdash.storage.store import Store
 from eegdash.storage.tables import cases
 from eegdash.wording import notice_words
 
+_OF_A_RECORDING = ("digest", "fingerprint")
 # Only cases that agree in one of these can bear on each other's reports.
-_LINKS = ("patient_id", "patient_key", "digest", "fingerprint")
+_LINKS = ("patient_id", "patient_key", *_OF_A_RECORDING)
 
 
 @contextmanager
@@ -33,8 +34,10 @@ def following(store: Store, connection: sa.Connection, case_ids: Collection[str]
         for text in texts:
             words = notice_words.addendum(case.last_signed.number, case.last_signed.at, str(case.date), text)
             notices.write(store, connection, "addendum", case.id, words)
+        if case.told and (told.warnings.keys() - case.told.warnings.keys() or told.quotes != case.told.quotes):
+            notices.correct_for_former_holders(store, connection, case.id)
         if told != case.told:
-            connection.execute(cases.update().where(cases.c.id == case.id).values(told=told.model_dump()))
+            connection.execute(cases.update().where(cases.c.id == case.id).values(told=told.model_dump(mode="json")))
 
 
 def due(connection: sa.Connection, case: Case, *, changed: Collection[str]) -> tuple[list[str], Told]:
@@ -52,7 +55,7 @@ def due(connection: sa.Connection, case: Case, *, changed: Collection[str]) -> t
     if not all(_holds(connection, case, visit_id, changed) for visit_id in quotes):
         additions.append(notice_words.COMPARISON_IS_VOID)
         quotes = {}
-    return additions, Told(warnings=warnings, quotes=quotes)
+    return additions, told.model_copy(update={"warnings": warnings, "quotes": quotes})
 
 
 def warnings_of(connection: sa.Connection, case: Case) -> dict[str, str]:
@@ -74,11 +77,14 @@ def _holds(connection: sa.Connection, case: Case, visit_id: str, changed: Collec
     row = connection.execute(access.with_results(LOCAL).where(cases.c.id == visit_id)).first()
     if row is None:
         return visit_id not in changed  # one that only passed the retention period was still theirs
-    if row.patient_id != case.patient_id or not case.told.quotes[visit_id].startswith(row.date):
+    quote = case.told.quotes[visit_id]
+    if row.patient_id != case.patient_id or not quote.startswith(row.date):
         return False
     with suppress(DamagedCaseError):
         visit = Case.of(row)
-        return visit.result is None or visit.bears_out(case.told.quotes[visit_id])
+        if not quote.endswith(QUOTED_IN_DOUBT) and mix_ups.under_two_patients(connection, [visit]):
+            return False
+        return visit.result is None or visit.bears_out(quote.removesuffix(QUOTED_IN_DOUBT))
     return True
 
 
@@ -90,10 +96,17 @@ def _is_being_analysed(connection: sa.Connection, basis: str) -> bool:
 
 
 def _signed_and_linked(connection: sa.Connection, case_ids: Collection[str]) -> set[str]:
+    """Return the signed cases that these bear on. A copy of a recording bears on all that its twin does."""
+    with_twins = _linked(connection, case_ids, _OF_A_RECORDING).union(case_ids)
+    return _linked(connection, with_twins, _LINKS, cases.c.told.is_not(None))
+
+
+def _linked(
+    connection: sa.Connection, case_ids: Collection[str], links: tuple[str, ...], *conditions: sa.ColumnElement[bool]
+) -> set[str]:
     found: set[str] = set()
-    rows = connection.execute(sa.select(*cases.c[_LINKS]).where(cases.c.id.in_(case_ids))).all()
-    for name in _LINKS:
+    rows = connection.execute(sa.select(*cases.c[links]).where(cases.c.id.in_(case_ids))).all()
+    for name in links:
         values = {getattr(row, name) for row in rows} - {None, ""}
-        linked = sa.select(cases.c.id).where(cases.c[name].in_(values), cases.c.told.is_not(None))
-        found.update(connection.scalars(linked))
+        found.update(connection.scalars(sa.select(cases.c.id).where(cases.c[name].in_(values), *conditions)))
     return found

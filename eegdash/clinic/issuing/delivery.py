@@ -1,17 +1,16 @@
 """Getting a signed report to its surgery, hearing that it was read, and taking it back."""
 
-import datetime as dt
 import time
-from contextlib import suppress
 
 import sqlalchemy as sa
 
 from eegdash.accounts import access, audit
 from eegdash.accounts.viewer import LOCAL, Viewer
-from eegdash.clinic.issuing import mail, notices
+from eegdash.clinic.issuing import holders, mail, notices
 from eegdash.errors import ConflictError, ForbiddenError, StaleError
 from eegdash.storage import database, tables
 from eegdash.storage.case import Case
+from eegdash.storage.records import Holder
 from eegdash.storage.store import Store
 from eegdash.storage.tables import IS_URGENT_REPORT, acknowledgements, cases, sign_offs
 from eegdash.wording import notice_words
@@ -54,33 +53,27 @@ def acknowledge(store: Store, viewer: Viewer, case_id: str, revision: int | None
 
 
 def withdraw(store: Store, connection: sa.Connection, viewer: Viewer, case_id: str, *, why: str) -> str | None:
-    """Tell a surgery that a case is being taken from its patient, and return the notice's id.
+    """Tell all who hold a report that a case is being taken from its patient. Return the present surgery's notice's id.
 
     There is none to give unless the surgery has a report, or waits for one that someone else has now stopped.
     """
     row = connection.execute(sa.select(cases).where(cases.c.id == case_id)).one()
-    signed = sa.select(sign_offs.c.at).where(sign_offs.c.case_id == case_id).order_by(sign_offs.c.number)
-    signed_at = connection.scalars(signed).all()
+    present = holders.present(connection, row)
     stops_a_request = row.requested and row.surgery and viewer.sees_every_surgery
-    if not (signed_at or stops_a_request):
+    if not (present.report_number or stops_a_request):
         return None
-    text = notice_words.withdrawal(row.patient_code, _recorded_on(row), signed_at, why=why)
-    known_as = _codes_on_reports(connection, row)
-    has_missed_addenda = notices.drop_unread_addenda(connection, row)  # one may have corrected the code
-    if has_missed_addenda and (earlier := [code for code in known_as if code not in ("", row.patient_code)]):
+    for holder in holders.former(row):
+        _withdraw_from(store, connection, row, holder, why)
+    return _withdraw_from(store, connection, row, present, why)
+
+
+def _withdraw_from(store: Store, connection: sa.Connection, row: sa.Row, holder: Holder, why: str) -> str:
+    reports = holders.reports_of(connection, row.id, holder)
+    text = notice_words.withdrawal(holder.patient_code, holder.recorded_on, [each.at for each in reports], why=why)
+    known_as = {each.notes.get("patient_code", "") for each in reports if isinstance(each.notes, dict)}
+    given_later = sa.select(tables.notices.c.patient_code).where(notices.is_update_for(row, holder))
+    known_as.update(connection.scalars(given_later))
+    has_missed_updates = notices.drop_unread_updates(connection, row, holder)  # one may have corrected the code
+    if has_missed_updates and (earlier := sorted(known_as - {"", holder.patient_code})):
         text += f" {notice_words.earlier_codes(earlier)}"
-    return notices.write(store, connection, "withdrawal", case_id, text)
-
-
-def _codes_on_reports(connection: sa.Connection, row: sa.Row) -> list[str]:
-    """Return each code that a case's reports were signed under, or that an addendum gave its present surgery."""
-    signed = connection.scalars(sa.select(sign_offs.c.notes).where(sign_offs.c.case_id == row.id))
-    found = {notes.get("patient_code", "") for notes in signed if isinstance(notes, dict)}
-    found.update(connection.scalars(sa.select(tables.notices.c.patient_code).where(notices.is_addendum_of(row))))
-    return sorted(found)
-
-
-def _recorded_on(row: sa.Row) -> dt.date | None:
-    with suppress(ValueError, TypeError, KeyError):  # it was not given, or the row is damaged
-        return dt.date.fromisoformat(row.notes["recorded_on"])
-    return None
+    return notices.write(store, connection, "withdrawal", row.id, text, to=holder)

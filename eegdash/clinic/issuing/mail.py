@@ -12,7 +12,9 @@ from eegdash.storage.records import Failure
 from eegdash.storage.store import Store, put_document
 from eegdash.storage.tables import cases, mail, notices, surgeries, users
 
-Kind = Literal["report", "urgent report", "request", "urgent request", "withdrawal", "addendum", "transfer"]
+Kind = Literal[
+    "report", "urgent report", "request", "urgent request", "withdrawal", "addendum", "transfer", "correction"
+]
 REPORTS: tuple[Kind, ...] = ("report", "urgent report")
 REQUESTS: tuple[Kind, ...] = ("request", "urgent request")
 FIRST_RETRY_SECONDS = 5

@@ -8,14 +8,17 @@ import sqlalchemy as sa
 
 from eegdash.accounts import access, audit, surgeries
 from eegdash.accounts.viewer import LOCAL, Viewer
-from eegdash.clinic.issuing import mail
+from eegdash.clinic.issuing import holders, mail
 from eegdash.errors import ForbiddenError, NotFoundError
 from eegdash.storage import database, tables
 from eegdash.storage.case import Case
+from eegdash.storage.records import Holder
 from eegdash.storage.store import Store
 from eegdash.storage.tables import notices, withdrawn_reports
+from eegdash.wording import notice_words
 
-Kind = Literal["withdrawal", "addendum", "transfer"]
+# A correction is for a surgery that the patient has left, which may read neither an addendum nor a later report.
+Kind = Literal["withdrawal", "addendum", "transfer", "correction"]
 NO_SUCH_NOTICE = "There is no such notice."
 # All that is left of a notice once it is acknowledged and its case is deleted.
 _ERASED = {"patient_code": "", "text": "The case has been deleted, so this notice no longer says whom it was about."}
@@ -36,21 +39,22 @@ class Notice(NamedTuple):
     surgery_name: str | None
 
 
-def write(store: Store, connection: sa.Connection, kind: Kind, case_id: str, text: str) -> str:
-    """Give a notice to the surgery that has this case, and return its id."""
+def write(
+    store: Store, connection: sa.Connection, kind: Kind, case_id: str, text: str, *, to: Holder | None = None
+) -> str:
+    """Give a notice about a case, by default to the surgery that has it, and return its id."""
     row = connection.execute(sa.select(tables.cases).where(tables.cases.c.id == case_id)).one()
-    signed = tables.sign_offs
-    number = connection.scalar(sa.select(sa.func.max(signed.c.number)).where(signed.c.case_id == case_id))
+    holder = to or holders.present(connection, row)
     notice_id = secrets.token_hex(8)
     values = {
         "id": notice_id,
         "kind": kind,
-        "surgery": row.surgery,
+        "surgery": holder.surgery,
         "case_id": row.id,
         "record_id": row.record_id,
-        "report_number": number,
+        "report_number": holder.report_number,
         "at": time.time(),
-        "patient_code": row.patient_code,
+        "patient_code": holder.patient_code,
         "text": text,
     }
     connection.execute(notices.insert(), values)
@@ -105,15 +109,26 @@ def addenda_to(connection: sa.Connection, case: Case) -> list[Notice]:
     return [Notice._make(row) for row in connection.execute(query.order_by(notices.c.at))]
 
 
-def is_addendum_of(case: sa.Row) -> sa.ColumnElement[bool]:
-    """Return the condition for the addenda that a case's present surgery was given about its present patient."""
-    is_theirs = (notices.c.case_id == case.id) & (notices.c.surgery == case.surgery)
-    return is_theirs & (notices.c.record_id == case.record_id) & (notices.c.kind == "addendum")
+def correct_for_former_holders(store: Store, connection: sa.Connection, case_id: str) -> None:
+    """Tell each surgery that the patient has left that its report no longer stands, unless such a notice waits."""
+    row = connection.execute(sa.select(tables.cases).where(tables.cases.c.id == case_id)).one()
+    for holder in holders.former(row):
+        waits = is_update_for(row, holder) & (notices.c.kind == "correction") & notices.c.acknowledged_at.is_(None)
+        if not connection.scalar(sa.select(sa.exists().where(waits))):
+            signed_at = holders.reports_of(connection, case_id, holder)[-1].at
+            text = notice_words.correction(holder.patient_code, holder.recorded_on, signed_at)
+            write(store, connection, "correction", case_id, text, to=holder)
 
 
-def drop_unread_addenda(connection: sa.Connection, case: sa.Row) -> bool:
-    """Remove the addenda that wait, with their mail, since their report is withdrawn. Return whether there were any."""
-    is_unread = is_addendum_of(case) & notices.c.acknowledged_at.is_(None)
+def is_update_for(case: sa.Row, holder: Holder) -> sa.ColumnElement[bool]:
+    """Return the condition for the addenda and corrections that a surgery was given about a case's present patient."""
+    is_theirs = (notices.c.case_id == case.id) & (notices.c.surgery == holder.surgery)
+    return is_theirs & (notices.c.record_id == case.record_id) & notices.c.kind.in_(("addendum", "correction"))
+
+
+def drop_unread_updates(connection: sa.Connection, case: sa.Row, holder: Holder) -> bool:
+    """Remove those that wait, with their mail, since their report is withdrawn. Return whether there were any."""
+    is_unread = is_update_for(case, holder) & notices.c.acknowledged_at.is_(None)
     return bool(connection.execute(notices.delete().where(is_unread)).rowcount)
 
 

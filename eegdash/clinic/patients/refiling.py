@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from eegdash.accounts import surgeries
 from eegdash.accounts.viewer import Viewer
 from eegdash.clinic import patients
-from eegdash.clinic.issuing import addenda, delivery, notices
+from eegdash.clinic.issuing import addenda, delivery, holders, notices
 from eegdash.clinic.patients import filing
 from eegdash.clinic.review import results, revisions
 from eegdash.errors import ConflictError, DamagedCaseError, EegdashError
@@ -102,6 +102,8 @@ def _apply(store: Store, connection: sa.Connection, viewer: Viewer, found: Plan)
     if found.is_transfer and before.surgery:
         text = notice_words.transfer(before.code, has_reports=bool(found.signed_ids))
         notices.write(store, connection, "transfer", found.visit_ids[-1], text)
+        for case_id in found.signed_ids:
+            holders.note_transfer(connection, case_id, to=found.surgery)
     if found.joins:
         filing.hand_over_outcome(connection, before, found.joins)
     else:

@@ -232,7 +232,8 @@ class Editor(saving.Edit):
         with self.store.engine.connect() as connection:
             warnings = addenda.warnings_of(connection, self.case)
         copy = render(self.case)
-        self.case = replace(self.case, told=Told(warnings=warnings, quotes=copy.quotes))
+        told = (self.case.told or Told()).model_copy(update={"warnings": warnings, "quotes": copy.quotes})
+        self.case = replace(self.case, told=told)
         self.action, self.signed_row = "signed off", signing.row_of(self.case, copy)
 
     def ask_for_review(self, urgency: str) -> None:

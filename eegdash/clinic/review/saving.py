@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from eegdash.accounts.viewer import Viewer
 from eegdash.clinic import patients
-from eegdash.clinic.issuing import addenda, delivery, mail
+from eegdash.clinic.issuing import addenda, delivery, mail, notices
 from eegdash.clinic.patients import filing
 from eegdash.clinic.review import drafts, results, revisions
 from eegdash.errors import ConflictError, StaleError
@@ -99,10 +99,11 @@ def _issue_report(store: Store, connection: sa.Connection, signer: Viewer, case:
     if additions:
         raise StaleError("Another case that bears on this report has just changed, so it was not signed.")
     connection.execute(sign_offs.insert(), row)
-    connection.execute(cases.update().where(cases.c.id == case.id).values(told=case.told.model_dump()))
+    connection.execute(cases.update().where(cases.c.id == case.id).values(told=case.told.model_dump(mode="json")))
     drafts.set_aside(connection, case.id, signer=signer)
     mail.withdraw(connection, case.id, *mail.REQUESTS)
     delivery.send(store, connection, case.id)
+    notices.correct_for_former_holders(store, connection, case.id)
 
 
 def _what_changed(before: Case, after: Case) -> str:

@@ -6,7 +6,7 @@ from eegdash.evidence import frequency
 from eegdash.formatting import listed, long_date
 from eegdash.report.model import Change, Statement
 from eegdash.scoring import change
-from eegdash.storage.case import Case
+from eegdash.storage.case import QUOTED_IN_DOUBT, Case
 
 UNKNOWN_NOISE = "The noise between visits is unknown."
 UNDATED_PAIR = "A visit with no recording date is not judged, since nobody knows which came first. Give it under Notes."
@@ -51,7 +51,13 @@ def _since(case: Case, visits: Sequence[Case], in_doubt: Collection[str]) -> Sta
     if last.date > compared.date and not last.was_urgent:
         sentences.append(f"The visit of {long_date(last.date)} could not be compared.")
         quoted.append(last)
-    basis = "; ".join(dict.fromkeys(f"{visit.id} {visit.as_quoted}" for visit in quoted))
+    quotes = {visit.id: visit.as_quoted for visit in quoted}
+    for visit in quoted:
+        if visit.id in in_doubt:
+            quotes[visit.id] = visit.as_quoted + QUOTED_IN_DOUBT
+            if visit is not compared:
+                sentences.append(f"The recording of {long_date(visit.date)} is also filed under another patient.")
+    basis = "; ".join(f"{visit_id} {quote}" for visit_id, quote in quotes.items())
     return Statement(text=" ".join(sentences), basis=basis, change=found)
 
 

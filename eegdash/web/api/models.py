@@ -290,7 +290,7 @@ class CaseState(_Model):
 
 class Notice(_Model):
     id: str
-    kind: notices.Kind
+    kind: Literal["withdrawal", "addendum", "transfer"]
     surgery: str | None
     """The one that it was given to."""
     case_id: str | None
@@ -305,6 +305,8 @@ class Notice(_Model):
     def of(cls, notice: notices.Notice) -> "Notice":
         acknowledged_at = with_zone(notice.acknowledged_at) if notice.acknowledged_at else None
         shown = {"surgery": notice.surgery_name, "at": with_zone(notice.at), "acknowledged_at": acknowledged_at}
+        if notice.kind == "correction":  # to its reader it is an addendum; it only joins no report
+            shown["kind"] = "addendum"
         return cls.model_validate(notice._asdict() | shown)
 
 

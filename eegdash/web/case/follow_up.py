@@ -87,15 +87,21 @@ def _offer_to_recompute(cases: list[Case]) -> Component:
 
 
 def _over_time(view: CaseView, cases: list[Case]) -> Component:
-    comparable = [case for case in cases if since.are_measured_alike(case, view.case)]
+    with store().engine.connect() as connection:
+        in_doubt = mix_ups.under_two_patients(connection, cases)
+    theirs = [case for case in cases if case.id not in in_doubt]
+    comparable = [case for case in theirs if since.are_measured_alike(case, view.case)]
     dated = [case for case in comparable if case.notes.recorded_on]
+    notes = []
+    if doubted := [visits.name(case) for case in cases if case.id in in_doubt]:
+        notes.append(f"Left off, since the recording is also filed under another patient: {'; '.join(doubted)}.")
     if not dated:
-        return parts.card("Over time", html.P("Give each visit its recording date under Notes."), kind="snug")
+        why = notes or "Give each visit its recording date under Notes."
+        return parts.card("Over time", html.P(why), kind="snug")
     figures = [
         html.Figure([html.Figcaption(title), parts.graph(chart, f"{title} over time", height=170)])
         for title, chart in _trends(view, dated).items()
     ]
-    notes = []
     if any(case.mean_hz is not None for case in dated):
         notes.append("The bars on the mean frequency show its noise within one sitting.")
     if unmeasured := [f"{visits.name(case)}, {since.why_no_frequency(case)}" for case in dated if case.mean_hz is None]:
@@ -106,7 +112,7 @@ def _over_time(view: CaseView, cases: list[Case]) -> Component:
         notes.append(f"No score or marker is drawn for: {'; '.join(unscored)}.")
     if any(case.has_score and not visits.is_sound(case) for case in dated):
         notes.append("A poor recording's markers are not drawn.")
-    if others := len(cases) - len(comparable):
+    if others := len(theirs) - len(comparable):
         notes.append(f"Left off: {counted(others, 'visit')} with another protocol or headset.")
     if not all(change.are_scored_alike(result_of(case), view.result) for case in dated):
         notes.append("A score from another reference is not drawn.")
