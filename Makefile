@@ -42,7 +42,7 @@ docs: .venv/tests
 	$(BIN)/python -m scripts.doc_tables
 
 screenshots: .venv/tests
-	$(BIN)/python -m scripts.screenshots $(DATA)
+	$(BIN)/python -m scripts.screenshots
 
 benchmark: .venv/tests
 	$(INSTALL) --constraint requirements.txt --editable '.[peers]'
