@@ -138,6 +138,17 @@ def test_a_half_typed_date_erases_nothing_and_unsaved_notes_wait(page, server, r
     expect(page.locator("#notes-comment")).to_have_value("")
 
 
+def test_a_deleted_case_leaves_no_unsaved_note_in_the_browser(page, server, recording):
+    open_case(page, server, recording, "notes")
+    page.fill("#notes-comment", "Lives alone")
+    stored = "JSON.stringify([{...sessionStorage}, {...localStorage}])"
+    assert "Lives alone" in page.evaluate(stored)
+    page.once("dialog", lambda dialog: dialog.accept())
+    press(page, "Delete")
+    page.wait_for_url(re.compile(r"/cases(\?|$)"))
+    assert "Lives alone" not in page.evaluate(stored)
+
+
 def test_a_failed_case_is_corrected_and_completed(new_page, server, tmp_path):
     page = new_page(tolerated=["400"])
     header = writers.brainvision(tmp_path, writers.signal())

@@ -207,3 +207,9 @@ def test_a_table_gives_the_onset_the_questions_and_another_test(store):
     [filed] = file_all(store)
     assert (filed.notes.onset, filed.notes.asks, filed.notes.cognitive_test) == ("days", ("ad", "lewy"), "MoCA 21/30")
     assert list(cells(store)) == ["b.edf"]
+
+
+def test_a_tray_that_is_filed_in_several_turns_is_filed_whole(store, monkeypatch):
+    monkeypatch.setattr(tray, "FILED_AT_ONCE", 2)
+    hold(store, *(f"{number}.edf" for number in range(5)))
+    assert (len({case.id for case in file_all(store)}), cells(store)) == (5, {})

@@ -13,7 +13,7 @@ from pypdf import PdfReader
 import eegdash
 from eegdash.accounts.viewer import LOCAL
 from eegdash.analysis.filtering import Excerpt
-from eegdash.figures import curves, departures
+from eegdash.figures import curves, departures, style
 from eegdash.reference import library
 from eegdash.reference.comparison import Comparison
 from eegdash.report.formats import trace_page
@@ -158,3 +158,7 @@ def test_two_visits_show_what_else_changed_and_an_undated_one_is_not_judged(make
     assert "Yes" in answers()
     first.do("note", recorded_on="")
     assert answers() == {"Cannot be judged"}
+
+
+def test_a_group_s_name_keeps_its_quotation_marks_and_makes_no_tag():
+    assert style.look_of('"mild" <b>').name == '"mild" &lt;b&gt;'
