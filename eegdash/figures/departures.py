@@ -55,7 +55,7 @@ def _show_the_rule(figure: Figure) -> None:
     """Add the line behind which electrodes count, and say how, so that the picture needs no caption."""
     layout, edge = figure["layout"], np.sqrt(1 - BACK_Y**2)
     figure["data"].append(style.line([-edge, edge], [BACK_Y, BACK_Y], MUTED, width=1, dash="dash"))
-    rule = f"Like AD if half of the ◇ are filled (past {MARKED_SDS:.1f})"
+    rule = f"Like AD if half or more ◇ are filled (past {MARKED_SDS:.1f})"
     layout["annotations"] += [
         style.label(-1.05, -0.85, "back", xanchor="left"),
         style.label(float(np.mean(layout["xaxis"]["range"])), KEY_Y - 0.42, rule, colour=INK, yanchor="top"),
