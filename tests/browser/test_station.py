@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from eegdash.simulation import synthetic
 from eegdash.simulation.patterns import with_discharges
-from scripts.live import LAPTOP, Server, settle, visit
+from scripts.live import LAPTOP, Server, eventually, settle, visit
 from tests.browser.clinic import SlowNetwork
 from tests.browser.driving import conclude, open_case, overflow, page_starts_at, press, serious_findings, sign
 from tests.pdfs import pdf_pages
@@ -137,3 +137,15 @@ def test_with_no_sign_in_a_saved_impression_that_another_browser_replaces_is_sti
     expect(first.locator(".replaced")).to_be_empty()
     press(second, "Discard")
     expect(second.locator(".replaced")).to_be_empty()
+
+
+def test_enter_on_a_choice_changes_nothing(page, server, recording):
+    case_id = open_case(page, server, recording, "traces", patient_code="ENTER", recorded_on="2025-03-04")
+    keys(page, "r")
+    page.fill("#report-signer", "Test Reviewer")
+    page.fill("#report-impression", "Both.")
+    conclude(page, "Focal abnormality")
+    page.get_by_label("Marked", exact=True).press("Enter")
+    page.get_by_label("Focal abnormality", exact=True).focus()
+    sign_by_keyboard(page, "ENTER", "Focal abnormality and diffuse slowing, not urgent")
+    assert eventually(lambda: server.case(case_id)["opinion"], 60)["also"] == ["diffuse-slowing"]
