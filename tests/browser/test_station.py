@@ -149,3 +149,18 @@ def test_enter_on_a_choice_changes_nothing(page, server, recording):
     page.get_by_label("Focal abnormality", exact=True).focus()
     sign_by_keyboard(page, "ENTER", "Focal abnormality and diffuse slowing, not urgent")
     assert eventually(lambda: server.case(case_id)["opinion"], 60)["also"] == ["diffuse-slowing"]
+
+
+def test_with_no_sign_in_each_browser_remembers_its_own_signer(new_page, server, recording):
+    signers = {new_page(): ("Δρ Ένα; a=b", "Consultant"), new_page(): ("Dr Two", "")}
+    for number, (page, (name, post)) in enumerate(signers.items()):
+        open_case(page, server, recording, "report", patient_code=f"OWN-{number}", recorded_on="2025-03-04")
+        expect(page.locator("#report-signer")).to_have_value("")
+        conclude(page)
+        for field, text in (("signer", name), ("post", post), ("impression", "Slow.")):
+            page.fill(f"#report-{field}", text)
+        sign(page)
+        expect(page.locator("#opinion")).to_contain_text(name)
+    for page, signer in signers.items():
+        open_case(page, server, recording, "report")
+        assert (page.input_value("#report-signer"), page.input_value("#report-post")) == signer

@@ -1,4 +1,4 @@
-"""What goes with a reviewer from case to case: the viewer's settings, their montages, and how they sign."""
+"""What goes with a reviewer from case to case: the viewer's settings, and their montages."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -22,8 +22,6 @@ MOST_MONTAGES, MOST_NAME_CHARACTERS, MOST_TYPED_CHARACTERS = 12, 24, 2000
 class Preferences(Document):
     settings: dict[str, str] = Field(default_factory=dict)  # the viewer passes over any that it does not offer
     montages: tuple[OwnMontage, ...] = ()
-    signer: str = ""  # this and the post are kept only where nobody signs in
-    post: str = ""
 
     @property
     def every_montage(self) -> dict[str, Montage | OwnMontage]:
@@ -43,11 +41,6 @@ def of(store: Store, viewer: Viewer) -> Preferences:
 def keep_settings(store: Store, viewer: Viewer, settings: Mapping[str, str]) -> None:
     with _changing(store, viewer) as document:
         document["settings"] |= {name: printable(value)[: 2 * MOST_NAME_CHARACTERS] for name, value in settings.items()}
-
-
-def keep_signer(store: Store, viewer: Viewer, signer: str, post: str) -> None:
-    with _changing(store, viewer) as document:
-        document.update(signer=signer, post=post)
 
 
 def keep_montage(store: Store, viewer: Viewer, name: str, rows: str) -> str:

@@ -15,6 +15,7 @@ from eegdash.storage.case import Case
 from eegdash.storage.input_rules import MOST_TRACE_PAGES
 from eegdash.storage.records import ABNORMAL, Grade, Opinion, TracePage
 from eegdash.web import parts, whose
+from eegdash.web.case import last_signer
 from eegdash.web.case.current import CURRENT, CaseKey, CaseView, current_case, editing, redraw
 from eegdash.web.parts import Component
 from eegdash.web.serving.site import store, viewer
@@ -144,10 +145,10 @@ def _labels(view: CaseView) -> dict[str, str]:
 
 def _for_the_signature(case: Case, values: dict[str, Any]) -> list[Component]:
     """Return the fields for what a signature needs and does not yet have."""
-    kept = preferences.of(store(), viewer())
+    name, post = last_signer.name_and_post()
     date = parts.entry("report-recorded_on", "Recording date", values["recorded_on"], "date")
     code = parts.entry("report-patient_code", "Patient code", values["patient_code"])
-    signer = [parts.entry(SIGNER, "Your name", kept.signer), parts.entry(POST, "Your post (optional)", kept.post)]
+    signer = [parts.entry(SIGNER, "Your name", name), parts.entry(POST, "Your post (optional)", post)]
     details = [html.Div(code, hidden=not case.may_be_given_a_code), html.Div(date, hidden=bool(values["recorded_on"]))]
     return [
         html.Div(details, className="fields"),

@@ -8,14 +8,13 @@ from dash import ALL, Dash, Input, State, ctx, html, set_props
 
 from eegdash.accounts.viewer import LOCAL
 from eegdash.clinic import listing
-from eegdash.clinic.review import preferences
 from eegdash.clinic.review.editing import Editor, edit
 from eegdash.errors import EegdashError
 from eegdash.report import signed_copy
 from eegdash.report.formats import record
 from eegdash.storage.case import Case
 from eegdash.web import parts
-from eegdash.web.case import opinion_form
+from eegdash.web.case import last_signer, opinion_form
 from eegdash.web.case.current import CURRENT, CaseKey, current_case, editing, redraw
 from eegdash.web.case.opinion_form import DETAILS, OPINION_FIELDS, POST, PREVIEW, SIGN, SIGNER
 from eegdash.web.parts import Component
@@ -99,7 +98,7 @@ def _dialog(preview: signed_copy.Preview, case: Case) -> Component:
 def _after_signing(case: Case, *, goes_on: bool) -> None:
     assert case.signed
     if viewer() == LOCAL:
-        preferences.keep_signer(store(), viewer(), case.signed.signer, case.signed.post)
+        last_signer.keep(case.signed)
     following = listing.next_unsigned(store(), viewer(), case) if goes_on else None
     done = "Signed"
     if following:
