@@ -58,9 +58,9 @@ async function saveCase(caseId) {
   };
   try {
     const address = `/save/${caseId}/draft?${new URLSearchParams(follows ? { follows } : {})}`;
-    const { replaced } = await postJson(address, { typed: texts("value"), shown: texts("shown") });
+    const { replaced, isLate } = await postJson(address, { typed: texts("value"), shown: texts("shown") });
     refusals.delete(caseId);
-    for (const entry of sent) markSaved(entry, replaced[nameOf(entry)]);
+    for (const entry of sent) markSaved({ ...entry, isLate }, replaced[nameOf(entry)]);
   } catch (error) {
     const refusal = error instanceof Refusal ? error : new Refusal(503, { error: "The server is not answering." });
     refusals.set(caseId, refusal);
@@ -75,5 +75,5 @@ function markSaved(sent, replaced) {
   const now = typed.find(sent.scope, sent.id);
   if (!now) return;
   const savedAt = String(now.value) === String(sent.value) ? Date.now() : undefined;
-  typed.put({ ...now, shown: sent.value, savedAt, theirs: replaced ?? now.theirs });
+  typed.put({ ...now, shown: sent.value, savedAt, isLate: sent.isLate, theirs: replaced ?? now.theirs });
 }

@@ -14,6 +14,7 @@ import { user } from "./session.js";
  * @property {string} [follows] the report that a draft was begun from
  * @property {string} [of] the record that it was typed about
  * @property {number} [savedAt] when drafts.js did
+ * @property {boolean} [isLate] whether a report was signed or withdrawn first, so that it went to the older draft
  * @property {boolean} [isReplaced] whether it was saved, and then replaced from elsewhere
  * @property {string} [theirs] a value that was saved from elsewhere meanwhile, as the field shows it
  */
@@ -63,7 +64,8 @@ export function keep(field, value) {
   const before = find(scope, field.id);
   const stored = drawn.get(keyOf(scope, field.id));
   const isDraft = Boolean(field.closest(".draft"));
-  const entry = { scope, id: field.id, value, isDraft, shown: before ? before.shown : stored, theirs: before?.theirs };
+  const { theirs, isLate } = before ?? {};
+  const entry = { scope, id: field.id, value, isDraft, shown: before ? before.shown : stored, theirs, isLate };
   if (!isDraft && areSame(value, stored)) forget(entry);
   else {put({
       ...entry,

@@ -5,6 +5,9 @@ import * as drafts from "./drafts.js";
 import { isLeavingToSignIn, signInAgain } from "./session.js";
 import * as typed from "./typed.js";
 
+const LATE = "A report was signed or withdrawn meanwhile. What you type here is kept, but is not in the report. " +
+  "Reload to see the case as it is.";
+
 export function start() {
   onDrawn(show);
   typed.changes.addEventListener("change", show);
@@ -70,7 +73,8 @@ function showIn(place, form) {
   place.setAttribute("data-says", lines.join());
   place.replaceChildren(...lines.map((text) => Object.assign(document.createElement("p"), { textContent: text })));
   const refusal = drafts.refusals.get(form.dataset.keep ?? "");
-  place.classList.toggle("problem", Boolean(waiting.length || (refusal && form.querySelector(".draft"))));
+  const isAmiss = waiting.length || lines.includes(LATE) || (refusal && form.querySelector(".draft"));
+  place.classList.toggle("problem", Boolean(isAmiss));
   if (refusal?.status === 401) {
     place.append(
       Object.assign(document.createElement("button"), { textContent: "Sign in again", onclick: signInAgain }),
@@ -91,6 +95,7 @@ function aboutDraft(form, entries) {
   const refusal = drafts.refusals.get(form.dataset.keep ?? "");
   if (refusal?.status !== 404) {
     if (!entries.length) return ["Your draft is saved as you type."];
+    if (!refusal && entries.some(({ isLate }) => isLate)) return [LATE];
     if (entries.every(({ savedAt }) => savedAt)) return ["Your draft is saved."];
   }
   return [refusal ? `Your draft is not saved. ${refusal.message}` : "Saving your draft…"];

@@ -21,13 +21,13 @@ routes = Blueprint("saving", __name__, url_prefix="/save")
 def draft(case_id: str) -> Response:
     """Save the typed fields. Answer with any text that this replaced and that the page had never shown."""
     typed, shown = _texts("typed", OPINION_FIELDS), _texts("shown", OPINION_FIELDS)
-    before = drafts.write(store(), viewer(), case_id, follows=request.args.get("follows"), **as_stored(typed))
+    before, is_late = drafts.write(store(), viewer(), case_id, follows=request.args.get("follows"), **as_stored(typed))
     replaced = {}
     for name, text in typed.items():
         stored = as_typed(before)[name]
         if stored and stored not in (printable(text), printable(shown.get(name, ""))):
             replaced[name] = stored
-    return jsonify(replaced=replaced)
+    return jsonify(replaced=replaced, isLate=is_late)
 
 
 @routes.post("/<case_id>/details")

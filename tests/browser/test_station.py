@@ -164,3 +164,22 @@ def test_with_no_sign_in_each_browser_remembers_its_own_signer(new_page, server,
     for page, signer in signers.items():
         open_case(page, server, recording, "report")
         assert (page.input_value("#report-signer"), page.input_value("#report-post")) == signer
+
+
+def test_news_from_another_browser_is_told_and_leaves_the_form_in_sight(new_page, server, recording):
+    first, second = new_page(), new_page()
+    open_case(first, server, recording, "report", patient_code="LONG", recorded_on="2025-03-04")
+    visit(second, first.url.replace("report", "traces"))
+    keys(second, "r")
+    first.fill("#report-impression", "A long impression. " * 70)
+    expect(first.locator(".unsaved")).to_contain_text("Your draft is saved.")
+    second.fill("#report-impression", "Short.")
+    expect(second.locator(".unsaved")).to_contain_text("A long impression.")
+    assert second.locator(".opinion-form .pinned").bounding_box()["height"] < LAPTOP["height"] / 5
+
+    conclude(first)
+    first.fill("#report-signer", "Test Reviewer")
+    sign(first)
+    expect(first.locator("#opinion")).to_be_visible()
+    second.fill("#report-advice", "Too late.")
+    expect(second.locator(".unsaved")).to_contain_text("What you type here is kept, but is not in the report.")

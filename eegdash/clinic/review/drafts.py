@@ -16,8 +16,10 @@ from eegdash.storage.store import Store
 from eegdash.storage.tables import drafts
 
 
-def write(store: Store, viewer: Viewer, case_id: str, *, follows: str | None = None, **fields: Any) -> Opinion:
-    """Change these fields of the viewer's draft, and return the draft as it was before.
+def write(
+    store: Store, viewer: Viewer, case_id: str, *, follows: str | None = None, **fields: Any
+) -> tuple[Opinion, bool]:
+    """Change these fields of the viewer's draft. Return the draft as it was before, and whether it is the older one.
 
     `follows` is the case's `starting_point` when the text was typed. If that has passed, it goes to the older draft.
     """
@@ -28,7 +30,7 @@ def write(store: Store, viewer: Viewer, case_id: str, *, follows: str | None = N
         if not found:
             raise NotFoundError(access.NO_SUCH_CASE)
         case = found[0]
-        if case.signed or follows not in (None, case.starting_point):
+        if is_older := bool(case.signed) or follows not in (None, case.starting_point):
             before = case.older_draft or Opinion()
             _put(connection, viewer, case.id, "older", before.changed(**fields))
         else:
@@ -36,7 +38,7 @@ def write(store: Store, viewer: Viewer, case_id: str, *, follows: str | None = N
             put(connection, viewer, case.id, before.changed(**fields))
         if case.own_draft is None and case.older_draft is None:
             audit.record_work(connection, viewer, "drafted", case.id)
-    return before
+    return before, is_older
 
 
 def put(connection: sa.Connection, viewer: Viewer, case_id: str, draft: Opinion | None) -> None:
