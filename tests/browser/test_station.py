@@ -183,3 +183,19 @@ def test_news_from_another_browser_is_told_and_leaves_the_form_in_sight(new_page
     expect(first.locator("#opinion")).to_be_visible()
     second.fill("#report-advice", "Too late.")
     expect(second.locator(".unsaved")).to_contain_text("What you type here is kept, but is not in the report.")
+
+
+def test_a_fifth_page_is_refused_before_its_caption_is_written(page, server, recording):
+    open_case(page, server, recording, "traces")
+    for count in range(1, 5):
+        keys(page, "p Enter")
+        expect(page.locator(".of-traces li")).to_have_count(count)
+        keys(page, "PageDown")
+        page_starts_at(page, 10 * count)
+    keys(page, "p")
+    expect(page.locator(".toast")).to_contain_text("Your report already has 4 pages of traces")
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    keys(page, "Home")
+    page_starts_at(page, 0)
+    keys(page, "p")
+    expect(page.locator("dialog[open]")).to_contain_text("The page from 0:00")

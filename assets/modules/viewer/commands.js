@@ -1,6 +1,6 @@
 // What each key does. A button with data-viewer does the same as the key that it names.
 import { pressWhenFree, whenFree } from "../actions.js";
-import { idInPage, setProps } from "../dash.js";
+import { idInPage, setProps, tell } from "../dash.js";
 import { ask, button, element, field } from "../dialogs.js";
 import { box, clock, control, focusTraces, isOnPage, list } from "./controls.js";
 import * as layout from "./layout.js";
@@ -182,6 +182,10 @@ function addPage(viewer) {
   const { config, view: { start, seconds, montage, signal, polarity, low, high, notch } } = viewer;
   if (!config.isReviewer || config.isFrozen) return;
   const before = config.pages.find((page) => page.start === start && page.montage === montage);
+  if (!before && config.pages.length >= config.mostPages) {
+    const text = `Your report already has ${config.mostPages} pages of traces: remove one at the foot of the form.`;
+    return tell(text, { problem: true });
+  }
   const caption = element("input", { value: before?.caption ?? "", maxLength: 200 });
   const time = clock(config, start);
   const page = { start, seconds, time, montage, cleaned: signal === "cleaned", is_flipped: polarity < 0 };

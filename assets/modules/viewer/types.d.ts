@@ -25,6 +25,7 @@ interface ViewerConfig {
   isFrozen: boolean;
   isReviewer: boolean;
   settings: Record<string, string>;
+  mostPages: number;
   pages: { start: number; montage: string; caption: string }[];
   hz: number;
   hum: number[];

@@ -18,6 +18,7 @@ from eegdash.recording.pauses import as_stored
 from eegdash.report.sections import authorship, patient
 from eegdash.scoring.result import Result
 from eegdash.storage.case import Case
+from eegdash.storage.input_rules import MOST_TRACE_PAGES
 from eegdash.storage.records import TracePage
 from eegdash.web import parts
 from eegdash.web.case import findings, long_recording, opinion_form, report, unknown_marks
@@ -250,6 +251,7 @@ def _config(view: CaseView) -> dict[str, Any]:
         "hum": (50, 60) if detail.hum is None else detail.hum,
         "isReviewer": viewer().role == "reviewer",
         "settings": preferences.of(store(), viewer()).settings,
+        "mostPages": MOST_TRACE_PAGES,
         "pages": [
             {"start": page.start, "montage": preferences.key_of(page.montage), "caption": page.caption}
             for page in case.draft.trace_pages
