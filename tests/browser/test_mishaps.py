@@ -17,14 +17,15 @@ def test_a_wrong_rate_is_corrected_with_one_click(page, server, tmp_path):
     (tmp_path / "a.edf").write_bytes(synthetic.to_edf(replace(humming, hz=200)))
     open_case(page, server, tmp_path / "a.edf", tab="traces")
     expect(page.locator("#traces-notch :checked")).to_have_text("Auto: off")
-    open_tab(page, "Summary")
+    open_tab(page, "Entropy")
     with page.expect_download() as picture:
-        page.get_by_role("button", name="Save as SVG: This person's scalp map").click()
+        page.get_by_role("button", name="Save as SVG").first.click()
     with page.expect_download() as numbers:
-        page.get_by_role("button", name="Save as CSV: This person's scalp map").click()
+        page.get_by_role("button", name="Save as CSV").first.click()
     for saved in (picture.value, numbers.value):
         assert "Draw no conclusion" in saved.path().read_text("utf-8")
-        assert "-mse-peak-scale-at-each-electrode." in saved.suggested_filename
+        assert "-at-each-electrode." in saved.suggested_filename
+    open_tab(page, "Summary")
     press(page, "Analyse it at 250 Hz")
     expect(page.locator("#verdict")).to_have_text("Control-like")
     expect(page.locator(".summary")).to_contain_text("although the file says 200 Hz")

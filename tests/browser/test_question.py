@@ -15,7 +15,9 @@ def test_what_is_ticked_outlasts_a_reload_goes_with_one_recording_and_can_be_cha
     expect(page.locator("#upload-asks input:checked")).to_have_count(2)
     page.set_input_files("#drop-zone input", recording)
     expect(page.locator("#heading")).to_have_text("Slowed, with onset over weeks")
-    expect(page.locator("#referral")).to_contain_text("Question: Epilepsy? Lewy body dementia? Onset: over weeks")
+    expect(page.locator("#referral")).to_have_text("Onset: over weeks")
+    expect(page.locator("#answers")).to_contain_text("Lewy body dementia?")
+    expect(page.get_by_text("Epilepsy? This analysis cannot answer that")).to_be_visible()
     assert (overflow(page)[0], serious_findings(page)) == (0, [])
 
     open_tab(page, "Notes")

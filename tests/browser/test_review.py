@@ -133,6 +133,7 @@ def test_a_withheld_score_asked_for_anyway_carries_a_warning(page, server, recor
 
 
 def test_follow_up_offers_to_recompute_an_older_method_and_leaves_out_open_eyes(page, server, recording):
+    recording.write_bytes(edf_bytes(seconds=90, seed=43))  # one that another patient has too is not charted
     for year, fields in ((2021, {"protocol": "escudero-2006"}), (2022, {"eyes_closed": "false"}), (2023, {})):
         open_case(page, server, recording, "follow-up", patient_code="TWO", recorded_on=f"{year}-01-02", **fields)
     drawn = "plot._fullData.at(-1).y.filter(Number.isFinite).length"

@@ -31,6 +31,16 @@ ON_SCREEN = """() => {
     };
 }"""
 
+# In one step: Playwright's `fill` takes two, and its text goes nowhere if another page is drawn between them.
+TYPE_OVER = """([field, caseId, before, text]) => {
+    const box = document.querySelector(`[data-keep="${caseId}"] ${field}`);
+    box?.focus();
+    if (!box || box !== document.activeElement) return false;
+    if (before !== null && box.value !== before) throw new Error(`"${before}" has become "${box.value}"`);
+    box.select();
+    return document.execCommand("insertText", false, text);
+}"""
+
 
 def recording_of(code):
     made = synthetic.synthesise(seconds=60, seed=WAVES[code])
@@ -100,19 +110,22 @@ class Reviewer:
         if self.page.locator("#traces-panel:not(:visible)").count():
             self.page.get_by_role("button", name="Report form").dispatch_event("click")
         for tab, field in self.fields.items():
-            if self.page.locator(field).count():
-                before = self.typed.get((self.case_id, tab), "")
+            if not self.page.locator(field).count():
+                continue
+            case_id, word = self.case_id, self.word()
+            before = self.typed.get((case_id, tab), "")
+            text = f"{before} {word}".strip()
+            if self.page.evaluate(TYPE_OVER, [field, case_id, before if tab == "report" else None, text]):
+                self.typed[case_id, tab] = text
                 if tab == "report":
-                    assert self.page.input_value(field) == before
                     self.words_in_panel += self.page.locator("#traces-panel").count()
-                self.typed[self.case_id, tab] = f"{before} {self.word()}".strip()
-                self.page.fill(field, self.typed[self.case_id, tab])
                 if self.chance.random() < 0.4:
                     self.click(self.button("Save" if tab == "notes" else "Sign…"))  # it lacks a conclusion
         if self.page.locator("#traces-note:enabled").count():
-            if not self.page.input_value("#traces-note"):
-                self.notes_added.append((self.case_id, self.word()))
-                self.page.fill("#traces-note", self.notes_added[-1][1])
+            case_id, word = self.case_id, self.word()
+            is_empty = not self.page.input_value("#traces-note")
+            if is_empty and self.page.evaluate(TYPE_OVER, ["#traces-note", case_id, None, word]):
+                self.notes_added.append((case_id, word))
             self.click(self.button("Add"))
 
     def leave_out(self):

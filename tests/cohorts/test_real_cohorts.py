@@ -15,6 +15,7 @@ from eegdash.evidence.gather import cohort_evidence, samples_of
 from eegdash.evidence.schema import shipped_evidence
 from eegdash.pipeline import analyse_recording
 from eegdash.reference import library
+from eegdash.reference.schema import MAP_MARKER
 from eegdash.scoring import change
 from eegdash.scoring.averaging import AveragedMarkers
 from eegdash.simulation.splicing import stretch_of
@@ -57,9 +58,12 @@ def test_every_shipped_reference_matches_the_method_on_some_of_its_people(path):
     assert library.matching(reference.protocol, reference.layout) == reference, STALE
     for person in reference.people[10::40]:
         averaged = AveragedMarkers.of(analyse_recording(cohort.recording(person, reference.layout), reference.protocol))
-        assert {key: values["overall"] for key, values in averaged.markers.items()} == pytest.approx(
-            person.overall, rel=2e-3, abs=1e-5
-        ), STALE
+        # The map's marker came after these references, which have its groups' figures alone.
+        overall = {key: values["overall"] for key, values in averaged.markers.items() if key != MAP_MARKER}
+        assert overall == pytest.approx(person.overall, rel=2e-3, abs=1e-5), STALE
+        for key, by_site in person.maps.items():
+            mapped = {site: value for site, value in by_site.items() if value is not None}
+            assert {site: averaged.markers[key][site] for site in mapped} == pytest.approx(mapped, rel=6e-3), STALE
 
 
 def test_the_shipped_evidence_is_of_the_shipped_reference():
