@@ -87,6 +87,8 @@ def _fetch(example: Example, path: Path, url: str) -> None:
     try:
         pooch.retrieve(url, example.sha256, fname=path.name, path=path.parent, downloader=downloader)
     except requests.RequestException as error:
+        if error.response is not None:
+            error.response.close()  # Pooch leaves a refusal open
         raise EegdashError(
             f"{url} could not be downloaded: {_cause(error)}. Run the command again, and it goes on from this file. "
             "Behind a firewall, set HTTPS_PROXY, or run it on another computer and copy the folder."

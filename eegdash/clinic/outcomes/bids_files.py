@@ -11,7 +11,8 @@ import mne_bids
 import numpy as np
 
 from eegdash.errors import RecordingError
-from eegdash.recording.electrodes import hemisphere_rows
+from eegdash.findings import Code
+from eegdash.recording.electrodes import side
 from eegdash.recording.formats.edf_header import SYNTHETIC_EQUIPMENT
 from eegdash.recording.marks import LABELS, RULING_PREFIX
 from eegdash.recording.model import Recording
@@ -54,10 +55,9 @@ def _state_filters(written: mne_bids.BIDSPath, recording: Recording) -> None:
 
 def _as_raw(recording: Recording, bad: Sequence[str], rulings: Sequence[Ruling]) -> mne.io.BaseRaw:
     names = list(recording.electrodes)
-    if recording.sides_apart:  # each side stays on its own ear, or it would be read as if they were linked
-        for rows, ear in zip(hemisphere_rows(recording.electrodes), ("A1", "A2"), strict=True):
-            for row in rows:
-                names[row] += f"-{ear}"
+    if recording.sides_apart or any(finding.code is Code.SEPARATE_EARS for finding in recording.findings):
+        # Each side stays on its own ear, or it would be read as if they were linked.
+        names = [f"{site}-A2" if side(site) == "right" else f"{site}-A1" for site in names]
     # EDF holds whole records. MNE makes each a second long, or just under at a fractional rate.
     per_record = int(recording.hz)
     samples = recording.signal.shape[1] // per_record * per_record
