@@ -60,8 +60,8 @@ def _result(view: CaseView) -> Component:
         _heading(report),
         *(parts.notice([_under(report.title, raised[text]), *link(text)], "problem") for text in raised),
         summary_pictures.strip_of(view, of_a_finding=True),
-        html.P(html.Strong(_under(report.title, report.finding).replace(" Hz", "\u00a0Hz")), id="finding"),
-        html.P(report.since.text, id="since") if report.since.text else None,
+        html.P(html.Strong(_unbroken(_under(report.title, report.finding))), id="finding"),
+        html.P(_unbroken(report.since.text), id="since") if report.since.text else None,
     ]
     scored = [
         _verdict(report),
@@ -86,6 +86,11 @@ def _under(title: str, sentence: str) -> str:
     if title.endswith("resting rhythm"):
         rest = rest.removeprefix("The resting rhythm is ")
     return f"{rest[0].upper()}{rest[1:]}"
+
+
+def _unbroken(text: str) -> str:
+    """Keep each frequency on one line with its unit."""
+    return text.replace(" Hz", "\u00a0Hz")
 
 
 def _scale(view: CaseView) -> Component:
