@@ -54,8 +54,15 @@ def correction(code: str, recorded_on: dt.date | None, signed_at: float) -> str:
     )
 
 
-def earlier_codes(codes: Sequence[str]) -> str:
-    return f"You may have filed it under an earlier code: {listed([isolated(code) for code in codes])}."
+def earlier_codes(codes: Sequence[str], *, was_elsewhere: bool) -> str:
+    """`was_elsewhere`: another surgery has had the patient, so a code may be someone else's at this one."""
+    earlier = f"an earlier code: {listed([isolated(code) for code in codes])}"
+    if was_elsewhere:
+        return (
+            f"Your copy may bear {earlier}. Such a code may be another surgery's, and someone else's at yours: "
+            "take out only the reports on this recording."
+        )
+    return f"You may have filed it under {earlier}."
 
 
 def transfer(code: str, *, has_reports: bool) -> str:

@@ -202,6 +202,18 @@ def test_a_new_surgery_is_told_that_the_code_on_a_report_is_not_one_of_its_own(c
 
 
 @on_one_pc
+@pytest.mark.parametrize("act", [reassign("S-1", "South"), delete])
+def test_a_withdrawal_does_not_send_a_new_surgery_to_its_own_patient_of_the_old_code(clinic, act):
+    case = read_report(clinic)
+    refile("Q-2")(clinic, LOCAL, case)
+    refile("S-9", "South")(clinic, LOCAL, now(clinic, case))
+    act(clinic, LOCAL, now(clinic, case))
+    north, south = (notices.waiting(clinic, viewer, limit=1)[0].text for viewer in (NORTH, SOUTH))
+    assert "You may have filed it under an earlier code: P-1" in north
+    assert ("P-1" in south, "another surgery's" in south, "You may have filed" in south) == (True, True, False)
+
+
+@on_one_pc
 def test_no_change_is_told_from_a_recording_that_may_be_another_patient_s(clinic):
     first, later = add_case(clinic, viewer=NORTH, **PATIENT), add_case(clinic, edf_bytes(0.1), NORTH, **LATER)
     twin = add_case(clinic, viewer=NORTH, patient_code="P-2")

@@ -75,5 +75,6 @@ def _withdraw_from(store: Store, connection: sa.Connection, row: sa.Row, holder:
     known_as.update(connection.scalars(given_later))
     has_missed_updates = notices.drop_unread_updates(connection, row, holder)  # one may have corrected the code
     if has_missed_updates and (earlier := sorted(known_as - {"", holder.patient_code})):
-        text += f" {notice_words.earlier_codes(earlier)}"
+        was_elsewhere = any(each.surgery != holder.surgery for each in holders.former(row))
+        text += f" {notice_words.earlier_codes(earlier, was_elsewhere=was_elsewhere)}"
     return notices.write(store, connection, "withdrawal", row.id, text, to=holder)
