@@ -5,15 +5,18 @@ import io
 import shutil
 from dataclasses import replace
 
+import pytest
+
 from eegdash.accounts.viewer import LOCAL, Viewer
 from eegdash.clinic import listing
 from eegdash.clinic.issuing import delivery
 from eegdash.recording.model import Mark
 from eegdash.report import sources, worklist
 from eegdash.simulation import synthetic
+from eegdash.storage import uploads
 from tests.actions import PATIENT, change, now, refile, sign
-from tests.outputs import Patient
-from tests.sites import add_account, add_case, edf_bytes
+from tests.outputs import Patient, words_in
+from tests.sites import add_account, add_case, edf_bytes, run_jobs
 
 GP = Viewer("ann", "clinician", "north")
 SEIZURE = synthetic.to_edf(replace(synthetic.synthesise(seconds=40), marks=(Mark(onset=9, seconds=0, kind="seizure"),)))
@@ -67,11 +70,26 @@ def test_search_and_sort_follow_the_row_when_a_score_is_set_aside(store):
     assert numbers(store, sort="verdict", descending=False) == [1, 2], "'Normal EEG' comes before 'Not slowed'"
 
 
-def test_a_row_flags_a_lost_recording(make_app):
+def test_a_row_flags_a_lost_recording_and_so_does_its_case_before_a_report_is_written(make_app):
     patient = Patient(make_app(), edf_bytes())
     assert "missing" not in patient.row()
+    assert uploads.MISSING not in words_in(patient.page())
     shutil.rmtree(patient.store.recordings / patient.id)
     assert "Its recording is missing" in patient.row()
+    assert [uploads.MISSING in words_in(patient.page(tab)) for tab in ("summary", "report")] == [True, True]
+
+
+@pytest.mark.parametrize("fault", [uploads.MISSING, uploads.REPLACED], ids=["missing", "replaced"])
+def test_a_fault_of_the_data_folder_is_not_sent_to_whoever_recorded_it(make_app, fault):
+    patient = Patient(make_app(), edf_bytes())
+    change("rule_on_electrode", "O1")(patient.store, LOCAL, patient.case)
+    path = patient.store.files(patient.case).main.path
+    path.unlink()
+    if fault == uploads.REPLACED:
+        path.write_bytes(edf_bytes(seed=1))
+    run_jobs(patient.store)
+    words = words_in(patient.page())
+    assert (fault in words, "whoever recorded it" in words) == (True, False)
 
 
 def test_a_list_gives_each_case_the_report_that_its_own_page_has(store):

@@ -9,6 +9,7 @@ from eegdash.recording.electrodes import SITES
 from eegdash.recording.files import may_lack_companions
 from eegdash.recording.model import without_hertz
 from eegdash.report.sections import explanation, patient
+from eegdash.storage import uploads
 from eegdash.storage.case import Case
 from eegdash.storage.records import Failure
 from eegdash.web import checklist, parts, whose
@@ -58,6 +59,8 @@ def _ask_for_labels(case: Case, failure: Failure) -> Component:
 
 
 def _next_step(case: Case, failure: Failure) -> Component:
+    if failure.message in (uploads.MISSING, uploads.REPLACED):  # the fault is the server's, and not the recorder's
+        return None
     sentence = explanation.to_forward(patient.whose(case.notes), [failure.message])
     step = html.P([html.Strong("What to do next: "), "If you cannot mend this, send it to whoever recorded it."])
     return html.Div([step, to_forward(sentence), html.P(checklist.link())], className="next-step")

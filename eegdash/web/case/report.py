@@ -8,6 +8,7 @@ from dash import html, set_props
 from eegdash.clinic.issuing import notices, signing
 from eegdash.report.model import Report, SignedOpinion
 from eegdash.report.sections import opinion, patient
+from eegdash.storage import uploads
 from eegdash.storage.case import Case, SignOff
 from eegdash.storage.records import Opinion
 from eegdash.web import notices as notice_cards
@@ -112,6 +113,8 @@ def alerts(case: Case, report: Report) -> list[Component]:
         standing = notice_cards.standing(each) if each.surgery == case.surgery else None
         shown.append(html.Div([html.P(each.text), standing], className="notice problem addendum"))
     others = report.model_copy(update={"addenda": ()}).alerts
+    if not case.signed and uploads.is_missing(store(), case):  # before anyone writes a report that cannot be signed
+        others += (uploads.MISSING,)
     return [*shown, *(parts.notice(text, "problem") for text in others)]
 
 
