@@ -25,6 +25,12 @@ rec1.edf;P-1;25/03/2025;north road;F;22;Is there a lesion?
 rec2.edf;P-1;26/03/2025;South Lane;M;;
 rec9.edf;P-9;26/03/2025;South Lane;M;;
 """
+BROKEN_WORDS = """(cells) => cells.flatMap((cell) => [...cell.textContent.matchAll(/\\S+/g)].filter((word) => {
+    const range = new Range();
+    range.setStart(cell.firstChild, word.index);
+    range.setEnd(cell.firstChild, word.index + word[0].length);
+    return range.getClientRects().length > 1;
+}).map(([word]) => word))"""
 PASTE = """(box, text) => {
     const clipboardData = new DataTransfer();
     clipboardData.setData("text/plain", text);
@@ -97,6 +103,7 @@ def file_a_week(staff, folder):
     staff.get_by_label("Surgery of rec3.edf").evaluate(PASTE, "North Road\tP-3\t03/04/2025\n")
     expect(staff.locator("#tray")).to_contain_text("could be 4 March 2025 or 3 April 2025")
     assert serious_findings(staff) == []
+    assert staff.locator("#tray thead th").evaluate_all(BROKEN_WORDS) == []
     staff.get_by_label("Age of rec1.edf").fill("74")
     staff.reload()
     expect(staff.get_by_label("Age of rec1.edf")).to_have_value("74")
