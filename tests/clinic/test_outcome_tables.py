@@ -17,14 +17,23 @@ from eegdash.storage.store import Store
 from eegdash.web.results.outcomes import _preview
 from tests.actions import reassign
 from tests.shared import FIRST
-from tests.sites import store_of
-from tests.visits import counted, on_one_pc, visit
+from tests.sites import add_case, store_of
+from tests.visits import NORTH, SOUTH, add_two_surgeries, counted, on_one_pc, visit
 
 
 def saved(store, table):
     reading = outcome_lists.read(store, LOCAL, table.encode(), "")
     assert reading.doubts == []
     return outcome_lists.save(store, LOCAL, table.encode(), "", reading.digest)
+
+
+@pytest.mark.parametrize(("second", "advice"), [(SOUTH, "“Surgery”, or “Case”."), (NORTH, "headed “Case”.")])
+def test_a_shared_code_asks_only_for_a_column_that_would_tell_the_patients_apart(store, second, advice):
+    add_two_surgeries(store)
+    for viewer, age in ((NORTH, 60), (second, 90)):
+        add_case(store, viewer=viewer, run=False, patient_code="A", age=age)
+    (doubt,) = outcome_lists.read(store, LOCAL, b"Patient code,Diagnosis\nA,AD", "").doubts
+    assert doubt.endswith(advice)
 
 
 def test_a_blank_changes_nothing_and_a_bare_no_withdraws_the_clearance(store):

@@ -213,7 +213,9 @@ def _patient(
     if not found:
         raise EegdashError("no case matches.")
     if len(found) > 1:
-        raise EegdashError(f"{len(found)} patients have this code. Add a column headed “Surgery”, or “Case”.")
+        surgery_tells = len({patient.visits[0].surgery for patient in found}) == len(found)
+        heading = "“Surgery”, or “Case”" if surgery_tells else "“Case”"
+        raise EegdashError(f"{len(found)} patients have this code. Add a column headed {heading}.")
     return found[0]
 
 
