@@ -65,6 +65,11 @@ def test_the_class_opens_on_the_lecturer_s_control_like_recording_over_their_ad_
         assert panels["b"].caption == "B: Recording 1 at O1, scored AD-like"
 
 
+def test_the_first_lesson_does_not_say_of_a_real_recording_that_it_is_of_nobody(make_app, folder):
+    examples = make_app(examples=folder).extensions["eegdash"].examples
+    assert ["no real person" in course.lessons(some)["why"].text for some in (examples[:0], examples)] == [True, False]
+
+
 def test_the_slides_start_at_the_recording_that_was_chosen_on_the_page(make_app, folder):
     with make_app(examples=folder).test_request_context():
         assert "Recording 2: what do you see?" in str(page.render("slides/recordings", {"recording": "2"}))

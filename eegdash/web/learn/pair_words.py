@@ -5,6 +5,7 @@ from eegdash.web.learn.exhibits import Exhibit, Pair
 
 # Two shares of the spectrum that are closer than this look alike on the slide.
 CLEAR_DIFFERENCE = 0.05
+ABOUT_SYNTHETIC = "A synthetic trace is of no real person. It has a real group's median spectrum, with random phases."
 _AS_IN_AD = "as in Alzheimer's disease (AD)"
 
 
@@ -15,9 +16,7 @@ def opening_notes(pair: Pair) -> str:
         f"The next slide gives the answer: {which_is_slowed(pair)}.",
     ]
     if not all(each.verdict for each in pair.values()):
-        sentences.append(
-            "A synthetic trace is of no real person. It has a real group's median spectrum, with random phases."
-        )
+        sentences.append(ABOUT_SYNTHETIC)
     return " ".join(sentences)
 
 

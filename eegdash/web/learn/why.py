@@ -139,7 +139,7 @@ def lesson(examples: Sequence[Example]) -> Lesson:
         text=(
             "An EEG is the brain's voltage on the scalp, a few millionths of a volt. Here are four seconds from the "
             "back of the head, at rest with eyes closed. Is either trace slowed, as in Alzheimer's disease (AD)? "
-            "A synthetic trace is of no real person. It has the median spectrum of a real group, with random phases."
+            + ("The numbered recordings are the lecturer's own." if scored else pair_words.ABOUT_SYNTHETIC)
         ),
         question="What differs in AD?",
         answer=(
