@@ -91,7 +91,9 @@ def _export() -> Component:
 
 
 def _filters() -> dict[str, str]:
-    filters = {"all": "All", "urgent": "Urgent", "unsigned": "Unsigned", "mine": "Mine"}
+    filters = {"all": "All", "urgent": "Urgent", "unsigned": "Unsigned"}
+    if site().requires_login:
+        filters["mine"] = "Mine"
     if store().settings.retention_days:
         filters["spared"] = "Past retention"
     if not site().serves_surgeries:

@@ -45,7 +45,7 @@ def register(dash: Dash) -> None:
 def show_failure(error: Exception) -> Any:
     message = failures.describe(error)[1]
     if isinstance(error, StaleError):
-        message += " The page now shows it as it is, and what you typed is kept."
+        message += " The page now shows it as it is."
         redraw()
     parts.tell(message, problem=True)
     return None if not ctx.outputs_list else no_update

@@ -62,8 +62,9 @@ def render(view: CaseView) -> Component:
         html.Div(last, className="row"),
         parts.unsaved(),
     ]
+    why_frozen = parts.quiet("This case is signed. To change its notes, a reviewer must reopen it.") if frozen else None
     left = [
-        parts.card("Notes", parts.kept(case.id, *form, disabled=frozen, id="notes-form"), kind="snug"),
+        parts.card("Notes", why_frozen, parts.kept(case.id, *form, disabled=frozen, id="notes-form"), kind="snug"),
         None if site().is_demo else side_files.card(case),
         _changes(view),
     ]

@@ -72,11 +72,10 @@ def render(query: Query) -> list[Component]:
         )
         for slot, title in _SLOTS.items()
     ]
-    bases = {SHIPPED: _BASES[SHIPPED]} if site().is_demo else _BASES
     last = [parts.quiet(_about(basis)), html.Button("Compare", id=COMPARE, className="primary push")]
     form = parts.card(
         None,
-        parts.address_choice(BASIS, "by", "People", bases, basis, "wider"),
+        parts.address_choice(BASIS, "by", "People", _bases(), basis, "wider"),
         html.Div(slots, className="fields three", key=basis),
         html.Div(last, className="row middle"),
     )
@@ -123,10 +122,15 @@ def _drawn(query: Query, groups: Groups) -> tuple[str, str]:
     return key, query["place"] if query.get("place") in groups.places else "overall"
 
 
-def _basis(query: Query) -> str:
+def _bases() -> dict[str, str]:
     if site().is_demo:
-        return SHIPPED
-    return query["by"] if query.get("by") in _BASES else "outcome"
+        return {SHIPPED: _BASES[SHIPPED]}
+    return {key: words for key, words in _BASES.items() if key != "surgery" or site().serves_surgeries}
+
+
+def _basis(query: Query) -> str:
+    bases = _bases()
+    return query["by"] if query.get("by") in bases else next(iter(bases))
 
 
 def _about(basis: str) -> str:

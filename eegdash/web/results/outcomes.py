@@ -17,7 +17,7 @@ from eegdash.report.studies.against_outcomes import DIAGNOSES
 from eegdash.storage.records import Outcome
 from eegdash.web import parts
 from eegdash.web.parts import Component
-from eegdash.web.serving.site import store, viewer
+from eegdash.web.serving.site import site, store, viewer
 
 TABLE, ORDER, PREVIEW, SAVE, SHOWN = (
     "outcomes-table",
@@ -31,7 +31,7 @@ Table = dict[str, str]  # its name, and its contents as the browser sends them
 MOST_ROWS_SHOWN = 200
 _ORDERS = {"": "Not chosen", "day": "3 April", "month": "4 March"}
 _HOW = (
-    "Head its columns “Patient code” and “Diagnosis”. It may also have “Surgery”, “Case”, “Date of diagnosis”, “Basis” "
+    "Head its columns “Patient code” and “Diagnosis”. It may also have {surgery}“Case”, “Date of diagnosis”, “Basis” "
     "and “Research” (yes or no). The diagnoses are healthy, MCI, AD, Lewy, FTD, vascular and other. "
     "The cases' own CSV will do, with its “outcome” column filled in. A blank cell changes nothing."
 )
@@ -39,7 +39,8 @@ _HOW = (
 
 def render(_query: dict[str, str]) -> list[Component]:
     order = parts.radios(ORDER, "A date such as 03/04/2025 means", _ORDERS, "")
-    form = parts.card(None, html.P(_HOW), html.Div(_chooser(), id=CHOOSER), order)
+    how = _HOW.format(surgery="“Surgery”, " if site().serves_surgeries else "")
+    form = parts.card(None, html.P(how), html.Div(_chooser(), id=CHOOSER), order)
     return [form, html.Div(id=PREVIEW, role="status"), dcc.Store(HELD), dcc.Store(SHOWN)]
 
 
