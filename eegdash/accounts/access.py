@@ -14,7 +14,7 @@ from eegdash.storage import tables
 from eegdash.storage.case import SIGNATURE_COLUMNS, Case, ReadResult
 from eegdash.storage.store import Store
 
-NO_SUCH_CASE = "There is no such case: it may have been deleted, or filed under another surgery."
+NO_SUCH_CASE = "There is no such case: it may have been deleted or moved."
 
 
 def role_of(store: Store, name: str) -> Role:

@@ -67,7 +67,7 @@ def test_a_misfiled_urgent_report_is_acknowledged_and_so_is_its_withdrawal(clini
     expect(reviewer.locator("#waiting")).to_contain_text("1 unread notice")
 
     gp.evaluate("dash_clientside.set_props('waiting-watch', { interval: 200 })")  # the page was left open
-    gp.get_by_role("link", name="1 notice to acknowledge").click()
+    gp.get_by_role("link", name="1 notice waiting").click()
     expect(gp.locator(".of-notice")).to_contain_text("filed under 001042 is another person's")
     visit(gp, address)
     assert (overflow(gp)[0], serious_findings(gp), "S-3" in gp.content()) == (0, [], False)

@@ -132,4 +132,4 @@ def test_every_page_shows_what_waits(make_app):
         body["inputs"][0]["value"], body["state"][0]["value"] = path, None
         top = str(client.post("/_dash-update-component", json=body).json["response"]["top"])
         assert "1 new report to acknowledge (1 urgent)" in top
-        assert "1 notice to acknowledge" in top
+        assert "1 notice waiting" in top

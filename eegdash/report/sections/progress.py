@@ -80,7 +80,7 @@ def _why_unsent(failing: Sequence[sa.Row]) -> str:
 def of_notices(waiting: Waiting) -> list[Badge]:
     if not waiting.notices:
         return []
-    return [Badge(f"{counted(waiting.notices, 'notice')} to acknowledge", "/notices", is_urgent=True)]
+    return [Badge(f"{counted(waiting.notices, 'notice')} waiting", "/notices", is_urgent=True)]
 
 
 def for_the_surgery(waiting: Waiting) -> list[Badge]:
