@@ -11,6 +11,7 @@ import * as numberBoxes from "./number-boxes.js";
 import * as offers from "./offers.js";
 import * as phrases from "./phrases.js";
 import * as record from "./record.js";
+import * as searchBox from "./search-box.js";
 import * as session from "./session.js";
 import * as signing from "./signing.js";
 import * as tray from "./tray.js";
@@ -40,6 +41,7 @@ for (
     offers,
     phrases,
     record,
+    searchBox,
     signing,
     tray,
     typed,

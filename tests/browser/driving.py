@@ -70,6 +70,7 @@ def overflow(page):
 
 
 def serious_findings(page):
+    page.locator("body:not(.busy)").wait_for()  # buttons are faint while they cannot be pressed
     found = Axe().run(page).response["violations"]
     return [(v["id"], v["nodes"][0]["html"][:200]) for v in found if v["impact"] in ("serious", "critical")]
 

@@ -94,6 +94,20 @@ def test_a_search_that_is_typed_while_the_list_arrives_stays(page, server, recor
     expect(page.locator("#cases-count")).to_have_text("1 to 1 of 1")
 
 
+def test_a_code_that_is_scanned_into_the_search_keeps_its_order(page, server, recording):
+    server.finished(server.upload(recording))
+    visit(page, f"{server.url}/cases")
+    page.focus("#cases-search")
+    page.evaluate("""async () => {
+        const type = (key) => document.execCommand("insertText", false, key);
+        await type("1");
+        const third = new Promise((resume) => setTimeout(() => resume(type("3"))));
+        await type("2");
+        await third;
+    }""")
+    assert page.input_value("#cases-search") == "123"
+
+
 @pytest.fixture(scope="module")
 def clinic(browser, tmp_path_factory):
     with running_clinic(tmp_path_factory.mktemp("late") / "data") as running:
