@@ -41,10 +41,19 @@ def _wine_stays_up():
         yield
 
 
+def said_by_the_end(process):
+    """Return its output in a list once it has ended. A service that wine started for it may keep the pipe open."""
+    has_ended = process.poll() is not None
+    try:
+        return [process.communicate(timeout=2)[0]]
+    except subprocess.TimeoutExpired as waiting:
+        return [(waiting.output or b"").decode().replace("\r\n", "\n")] if has_ended else []
+
+
 def run(*arguments, status=0, **environment):
     with start(*arguments, **environment) as process:
         try:
-            said = process.communicate(timeout=PATIENCE_SECONDS)[0]
+            [said] = eventually(lambda: said_by_the_end(process), PATIENCE_SECONDS)
         finally:
             process.kill()
     assert process.returncode == status, said
