@@ -32,7 +32,7 @@ def share_of_the_height(page):
 
 
 def mark(page, code):
-    """Leave out two seconds, write a note, and put the page in the report, without waiting for any answer."""
+    """Leave out two seconds, write a note, and put the page in the report. Only then wait for the answers."""
     keys(page, "Home PageDown")
     page_starts_at(page, 10)
     keys(page, "Shift+ArrowRight Shift+ArrowRight x a")
@@ -40,6 +40,9 @@ def mark(page, code):
     keys(page, "Enter p")
     page.keyboard.type(f"Page of {code}")
     keys(page, "Enter")
+    expect(page.locator("#traces-panel")).to_contain_text(f"Page of {code}")
+    page.locator("body:not(.busy)").wait_for()
+    settle(page)
 
 
 def sign_by_keyboard(page, code, says):
