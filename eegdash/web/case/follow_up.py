@@ -41,19 +41,24 @@ def render(view: CaseView) -> Component:
         parts.choice(SECOND, "To", names, second.id, "widest"),
         parts.choice(MARKER, "Marker", parts.marker_choices(view.result), key, "wide"),
     ]
-    pair = html.Div(_pair(first, second, key), id=PAIR, className="stack")
+    in_doubt = _in_doubt(cases)
+    pair = html.Div(_pair(first, second, key, in_doubt), id=PAIR, className="stack")
     return [
         _first_mix_up(cases),
         _offer_to_recompute(cases),
-        _over_time(view, cases),
+        _over_time(view, cases, in_doubt),
         parts.card("Two visits side by side", html.Div(pickers, className="row"), pair, kind="snug"),
     ]
 
 
-def _pair(first: Case, second: Case, key: str) -> list[Component]:
+def _in_doubt(cases: list[Case]) -> set[str]:
     with store().engine.connect() as connection:
-        if mix_ups.under_two_patients(connection, (first, second)):
-            return [parts.notice(f"These visits are not compared, since {since.IN_DOUBT}.")]
+        return mix_ups.under_two_patients(connection, cases)
+
+
+def _pair(first: Case, second: Case, key: str, in_doubt: set[str]) -> list[Component]:
+    if first.id in in_doubt or second.id in in_doubt:
+        return [parts.notice(f"These visits are not compared, since {since.IN_DOUBT}.")]
     return two_visits.side_by_side(first, second, key)
 
 
@@ -86,9 +91,7 @@ def _offer_to_recompute(cases: list[Case]) -> Component:
     return html.Div([parts.notice(text), button], className="row middle")
 
 
-def _over_time(view: CaseView, cases: list[Case]) -> Component:
-    with store().engine.connect() as connection:
-        in_doubt = mix_ups.under_two_patients(connection, cases)
+def _over_time(view: CaseView, cases: list[Case], in_doubt: set[str]) -> Component:
     theirs = [case for case in cases if case.id not in in_doubt]
     comparable = [case for case in theirs if since.are_measured_alike(case, view.case)]
     dated = [case for case in comparable if case.notes.recorded_on]
@@ -157,7 +160,7 @@ def register(dash: Dash) -> None:
         cases = {case.id: case for case in listing.visits(store(), viewer(), current_case(case_key))}
         if not {first, second} <= cases.keys():
             raise ConflictError("One of these visits is no longer filed under this patient: reload the page.")
-        return _pair(cases[first], cases[second], key)
+        return _pair(cases[first], cases[second], key, _in_doubt([cases[first], cases[second]]))
 
     @dash.callback(Input(RECOMPUTE, "n_clicks"), CURRENT, prevent_initial_call=True)
     def recompute(clicks: int | None, case_key: CaseKey) -> None:
